@@ -1,0 +1,96 @@
+"""What is wrong with a description, and where."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from typing import Literal
+
+from attrs import evolve, field, frozen
+
+_EXCERPT_WIDTH = 160
+
+
+@frozen
+class Span:
+    """A stretch of one source line. Lines and columns count from 1; `end_column` is just past the end."""
+
+    file: str
+    line: int
+    column: int
+    end_column: int
+    source: str = field(default="", repr=False)
+
+    @property
+    def text(self) -> str:
+        return self.source[self.column - 1 : self.end_column - 1]
+
+    def narrowed(self, word: str) -> "Span":
+        """The part that spells `word`, if there is one; whole words are preferred."""
+        text = self.text
+        at = f" {text} ".replace(",", " ").replace(":", " ").find(f" {word} ")
+        at = at if at >= 0 else text.find(word)
+        return self if at < 0 else evolve(self, column=self.column + at, end_column=self.column + at + len(word))
+
+    def excerpt(self) -> str:
+        """The source line with carets under the span."""
+        first = max(0, self.column - _EXCERPT_WIDTH // 2) if len(self.source) > _EXCERPT_WIDTH else 0
+        shown = printable(self.source[first : first + _EXCERPT_WIDTH])
+        before, marked = shown[: self.column - 1 - first], shown[self.column - 1 - first : self.end_column - 1 - first]
+        gutter = " " * len(str(self.line))
+        return f" {self.line} | {shown}\n {gutter} | {' ' * _width(before)}{'^' * max(1, _width(marked))}"
+
+
+@frozen
+class Fault:
+    """One error or warning. `span` is None for objects built in Python."""
+
+    code: str
+    message: str
+    span: Span | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        head = f"{self.severity}: {printable(self.message)}"
+        if self.span is None:
+            return head
+        head = f"{printable(self.span.file)}:{self.span.line}:{self.span.column}: {head}"
+        return f"{head}\n{self.span.excerpt()}" if self.span.source else head
+
+
+class InputError(ValueError):
+    """A description, stored result or request that cannot be used. `faults` lists every cause found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def error(code: str, message: str, span: Span | None = None) -> InputError:
+    return InputError([Fault(code, message, span)])
+
+
+def warning(code: str, message: str, span: Span | None = None) -> Fault:
+    return Fault(code, message, span, "warning")
+
+
+def in_source_order(faults: Iterable[Fault]) -> list[Fault]:
+    return sorted(dict.fromkeys(faults), key=lambda f: (f.span.line, f.span.column) if f.span else (0, 0))
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The tail of a message that suggests the nearest known word, or nothing."""
+    folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold()[:80], folded, n=1)
+    return f"; did you mean {folded[close[0]]}?" if close else ""
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters blanked, so that it cannot drive a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

@@ -1,0 +1,13 @@
+"""The stated limits of a description; docs/language.md lists them."""
+
+FILE_BYTES = 8_000_000
+STATEMENT_CHARACTERS = 200_000
+NESTING = 8
+FAULTS = 100
+NAME_CHARACTERS = 200
+SECONDS = 1_000_000
+METRES = 10_000
+COUNT = 1_000_000
+PLACES = 500
+HOISTS = 8
+MOVES_PER_CYCLE = 1_000

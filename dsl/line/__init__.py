@@ -1,0 +1,1 @@
+"""The `line` block: its objects, reader and checks."""

@@ -1,0 +1,93 @@
+"""A whole line, checked as it is built."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import ClassVar
+
+from attrs import field, frozen
+
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, in_source_order
+from timeway.dsl.fields import (
+    each,
+    in_range,
+    is_a,
+    is_count,
+    is_duration,
+    is_name,
+    optional,
+    sequence,
+    span_field,
+    text,
+)
+from timeway.dsl.line import checks, grid, rail_checks, references
+from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
+from timeway.dsl.window import Window, to_window
+
+
+def _to_hoists(hoists: Iterable[Hoist]) -> tuple[Hoist, ...]:
+    return sequence(hoists) or (Hoist("H1"),)
+
+
+@frozen
+class Line:
+    """A plating line. Building one raises InputError, with every fault found, unless it is sound."""
+
+    kind: ClassVar[str] = "line"
+
+    name: str = field(converter=text, validator=is_name)
+    places: tuple[Place, ...] = field(converter=sequence, validator=each(is_a(Place)))
+    recipes: tuple[Recipe, ...] = field(converter=sequence, validator=each(is_a(Recipe)))
+    cycle: Cycle | None = field(default=None, kw_only=True, validator=optional(is_a(Cycle)))
+    travel: Travel | None = field(default=None, kw_only=True, validator=optional(is_a(Travel)))
+    hoists: tuple[Hoist, ...] = field(default=(), kw_only=True, converter=_to_hoists, validator=each(is_a(Hoist)))
+    groups: tuple[Group, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Group)))
+    clearance: float | None = field(
+        default=None, kw_only=True, validator=optional(in_range(0.001, limits.METRES, " m"))
+    )
+    carriers: int | None = field(default=None, kw_only=True, validator=optional(is_count))
+    hold: Window = field(default=Window(0, 0), kw_only=True, converter=to_window)
+    margin: float = field(default=0, kw_only=True, validator=is_duration)
+    resolution: float | None = field(default=None, kw_only=True, validator=optional(in_range(0.001, 3600, " s")))
+    span: Span | None = span_field()
+    spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
+    # The resolution in force: as stated, or the coarsest that holds the written durations.
+    tick: float = field(init=False, eq=False, repr=False)
+    warnings: tuple[Fault, ...] = field(init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        faults: list[Fault] = []
+        checks.check_size(self)
+        for name, value in references.resolved(self, faults).items():
+            object.__setattr__(self, name, value)
+        object.__setattr__(self, "tick", grid.tick_of(self))
+        faults = in_source_order([*faults, *checks.faults_of(self, names_resolve=not faults)])
+        if any(fault.severity == "error" for fault in faults):
+            raise InputError(faults)
+        object.__setattr__(self, "warnings", tuple(faults))
+
+    @cached_property
+    def _baths(self) -> dict[str, tuple[Place, ...]]:
+        named = {place.name: place for place in self.places}
+        members = {name: (name,) for name in named} | {group.name: group.baths for group in self.groups}
+        return {name: tuple(named[b] for b in baths if not named[b].closed) for name, baths in members.items()}
+
+    def baths(self, name: str) -> tuple[Place, ...]:
+        """The open places that a step naming this place or group may use."""
+        return self._baths[name]
+
+    @cached_property
+    def served(self) -> list[set[str]]:
+        """For each hoist, the names of the places where it can lift and lower."""
+        return rail_checks.served(self)
+
+    @property
+    def running(self) -> tuple[Recipe, ...]:
+        """The recipes that are to be scheduled."""
+        wanted = {name for name, _ in self.cycle.mix} if self.cycle else set()
+        return tuple(recipe for recipe in self.recipes if recipe.name in wanted)
+
+    def reach(self, hoist: Hoist) -> tuple[float, float]:
+        """Where a hoist may travel: as stated, or from the leftmost place to the rightmost."""
+        ends = hoist.reach or [place.at or 0 for place in self.places]
+        return min(ends), max(ends)

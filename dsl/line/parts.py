@@ -1,0 +1,182 @@
+"""The parts of a plating line. Durations are in seconds and lengths in metres."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from attrs import field, frozen
+
+from timeway.dsl.faults import Span, error
+from timeway.dsl.fields import (
+    each,
+    in_range,
+    is_a,
+    is_count,
+    is_duration,
+    is_name,
+    is_position,
+    optional,
+    sequence,
+    span_field,
+    text,
+    texts,
+)
+from timeway.dsl.window import Window, to_optional_window, to_window
+
+_is_speed = optional(in_range(0.001, 100, " m/s"))
+_is_acceleration = optional(in_range(0.001, 100, " m/s2"))
+
+
+@frozen
+class Place:
+    """Somewhere a carrier can stand. `lift`, `lower` and `drip` replace the hoist's own times here."""
+
+    name: str = field(converter=text, validator=is_name)
+    at: float | None = field(default=None, kw_only=True, validator=optional(is_position))
+    slots: int | None = field(default=None, kw_only=True, validator=optional(is_count))
+    lift: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    lower: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    drip: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    lid: float = field(default=0, kw_only=True, validator=is_duration)
+    wet: float = field(default=0, kw_only=True, validator=is_duration)
+    closed: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    span: Span | None = span_field()
+
+
+@frozen
+class Station(Place):
+    """Holds any number of carriers, unless it has `slots`."""
+
+
+@frozen
+class Tank(Place):
+    """Holds one carrier, unless it has more `slots`."""
+
+    slots: int = field(default=1, kw_only=True, validator=is_count)
+
+
+@frozen
+class Group:
+    """Interchangeable baths; a step may name the group instead of a tank."""
+
+    name: str = field(converter=text, validator=is_name)
+    baths: tuple[str, ...] = field(converter=texts, validator=each(is_name))
+    span: Span | None = span_field()
+
+
+def _to_reach(ends: Iterable[float] | None) -> tuple[float, ...] | None:
+    return None if ends is None else sequence(ends)
+
+
+def _to_served(names: Iterable[str] | None) -> tuple[str, ...] | None:
+    return None if names is None else texts(names)
+
+
+@frozen
+class Hoist:
+    """Loaded figures default to the empty ones. With no acceleration, speed changes at once."""
+
+    name: str = field(converter=text, validator=is_name)
+    speed: float | None = field(default=None, kw_only=True, validator=_is_speed)
+    loaded_speed: float | None = field(default=None, kw_only=True, validator=_is_speed)
+    acceleration: float | None = field(default=None, kw_only=True, validator=_is_acceleration)
+    loaded_acceleration: float | None = field(default=None, kw_only=True, validator=_is_acceleration)
+    lift: float = field(default=0, kw_only=True, validator=is_duration)
+    lower: float = field(default=0, kw_only=True, validator=is_duration)
+    drip: float = field(default=0, kw_only=True, validator=is_duration)
+    pickup: float = field(default=0, kw_only=True, validator=is_duration)
+    release: float = field(default=0, kw_only=True, validator=is_duration)
+    reach: tuple[float, ...] | None = field(
+        default=None, kw_only=True, converter=_to_reach, validator=optional(each(is_position))
+    )
+    serves: tuple[str, ...] | None = field(
+        default=None, kw_only=True, converter=_to_served, validator=optional(each(is_name))
+    )
+    span: Span | None = span_field()
+    spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.reach is not None and (len(self.reach) != 2 or self.reach[0] > self.reach[1]):
+            message = f"hoist {self.name}: reach runs from the left end to the right end"
+            raise error("range", message, self.spans.get("reach"))
+        for quantity in ("speed", "acceleration"):
+            empty, loaded = getattr(self, quantity), getattr(self, f"loaded_{quantity}")
+            if empty is not None and loaded is not None and loaded > empty:
+                message = f"hoist {self.name}: loaded {quantity} is above the empty hoist's"
+                raise error("loaded-beats-empty", message, self.spans.get(f"loaded_{quantity}"))
+
+
+@frozen
+class TravelRow:
+    """Empty travel times from one place to every place, in declared order."""
+
+    place: str = field(converter=text, validator=is_name)
+    times: tuple[float, ...] = field(converter=sequence, validator=each(is_duration))
+    span: Span | None = span_field()
+
+
+def _to_table(rows: Mapping[str, Iterable[float]] | Iterable[TravelRow] | None) -> tuple[TravelRow, ...] | None:
+    if isinstance(rows, Mapping):
+        return tuple(TravelRow(place, times) for place, times in rows.items())
+    return None if rows is None else sequence(rows)
+
+
+@frozen
+class Travel:
+    """Given times: `empty` and `loaded` for each neighbouring place, or a `table` of empty times."""
+
+    empty: float | None = field(default=None, validator=optional(is_duration))
+    loaded: float | None = field(default=None, validator=optional(is_duration))
+    table: tuple[TravelRow, ...] | None = field(
+        default=None, kw_only=True, converter=_to_table, validator=optional(each(is_a(TravelRow)))
+    )
+    span: Span | None = span_field()
+
+
+@frozen
+class Step:
+    """A stay in a place or group. `carry`, `drip` and `hold` belong to the move out of it."""
+
+    place: str = field(converter=text, validator=is_name)
+    window: Window = field(default=Window(), converter=to_window)
+    carry: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    drip: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    hold: Window | None = field(default=None, kw_only=True, converter=to_optional_window)
+    span: Span | None = span_field()
+
+
+def _to_steps(steps: Iterable[Step | str]) -> tuple[Step, ...]:
+    return tuple(Step(step) if isinstance(step, str) else step for step in sequence(steps))
+
+
+@frozen
+class Recipe:
+    """A route. A plain name is a step with no window."""
+
+    name: str = field(converter=text, validator=is_name)
+    steps: tuple[Step, ...] = field(converter=_to_steps, validator=each(is_a(Step)))
+    span: Span | None = span_field()
+
+
+def _to_mix(mix: Mapping[str, int] | Iterable[str | tuple[str, int]]) -> tuple[tuple[str, int], ...]:
+    shares: Iterable[Any] = mix.items() if isinstance(mix, Mapping) else sequence(mix)
+    return tuple((text(s[0]), s[1]) if isinstance(s, tuple | list) and len(s) == 2 else (text(s), 1) for s in shares)
+
+
+def _is_share(owner: "Cycle", attribute: Any, share: tuple[str, int]) -> None:
+    is_name(owner, attribute, share[0])
+    is_count(owner, attribute.evolve(name=f"the count of {share[0]}"), share[1])
+
+
+@frozen
+class Cycle:
+    """The mix to repeat, as (recipe, count) pairs, and the cycle time if one is required."""
+
+    mix: tuple[tuple[str, int], ...] = field(converter=_to_mix, validator=each(_is_share))
+    in_order: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    every: Window | None = field(default=None, kw_only=True, converter=to_optional_window)
+    span: Span | None = span_field()
+
+    @property
+    def carriers(self) -> tuple[str, ...]:
+        """The recipe of each carrier of one cycle, as listed."""
+        return tuple(recipe for recipe, count in self.mix for _ in range(count))

@@ -1,0 +1,101 @@
+"""Checks on a line whose times come from the hoists' motion."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from timeway.dsl.faults import Fault
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Step
+
+if TYPE_CHECKING:
+    from timeway.dsl.line.block import Line
+
+_NOISE = 1e-9
+
+
+def equipment(line: "Line") -> Iterator[Fault]:
+    if all(place.at is None for place in line.places) and all(hoist.speed is None for hoist in line.hoists):
+        message = f"line {line.name} has no travel times; add `travel empty 5 s loaded 10 s`, or positions and a hoist"
+        yield Fault("missing", message, line.span)
+        return
+    for place in line.places:
+        if place.at is None:
+            yield Fault("missing", f"{place.name} has no position; add, say, `at 2.5 m`", place.span)
+    for hoist in line.hoists:
+        if hoist.speed is None:
+            message = f"hoist {hoist.name} has no speed; write, say, `hoist {hoist.name} {{ speed 0.5 m/s }}`"
+            yield Fault("missing", message, hoist.span or line.span)
+    if len(line.hoists) > 1 and line.clearance is None:
+        yield Fault("missing", "several hoists need a `clearance`, such as `clearance 1.5 m`", line.hoists[1].span)
+    elif line.places and all(place.at is not None for place in line.places):
+        for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
+            if left > right + _NOISE:
+                message = f"hoist {hoist.name} has no room between its neighbours; hoists are declared left to right"
+                yield Fault("no-room", message, hoist.span)
+                break
+
+
+def free_reaches(line: "Line") -> list[tuple[float, float]]:
+    """Each hoist's reach, less the room that its neighbours need even when they stand aside."""
+    lefts, rights = map(list, zip(*map(line.reach, line.hoists)))
+    gap = line.clearance or 0
+    for number in range(1, len(lefts)):
+        lefts[number] = max(lefts[number], lefts[number - 1] + gap)
+        rights[-number - 1] = min(rights[-number - 1], rights[-number] - gap)
+    return list(zip(lefts, rights))
+
+
+def served(line: "Line") -> list[set[str]]:
+    """For each hoist, the places where it can lift and lower."""
+    found = []
+    for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
+        places = line.places if hoist.serves is None else [b for name in hoist.serves for b in line.baths(name)]
+        found.append({p.name for p in places if line.travel or left - _NOISE <= (p.at or 0) <= right + _NOISE})
+    return found
+
+
+def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Place, Place]]:
+    """Every way to make a move: a hoist and the two places."""
+    return [
+        (hoist, start, end)
+        for hoist, places in zip(line.hoists, line.served)
+        for start in line.baths(source)
+        if start.name in places
+        for end in line.baths(target)
+        if end.name in places
+    ]
+
+
+def unreachable(recipe: Recipe, step: Step, following: Step) -> Fault:
+    message = (
+        f"no hoist can carry recipe {recipe.name} from {step.place} to {following.place}; "
+        "check each hoist's reach, the tanks it serves and the room its neighbours need"
+    )
+    return Fault("unreachable", message, following.span)
+
+
+def moves(line: "Line", recipe: Recipe) -> Iterator[Fault]:
+    for step, following in pairwise(recipe.steps):
+        ways = carriers_of(line, step.place, following.place)
+        if not ways and line.baths(step.place) and line.baths(following.place):
+            yield unreachable(recipe, step, following)
+        for hoist, source, target in ways:
+            need = _least_time(hoist, step, source, target)
+            way = f"the move from {source.name} to {target.name}"
+            if step.carry is not None and step.carry < need - _NOISE:
+                message = f"{way} takes hoist {hoist.name} {need:.4g} s, more than this `carry`"
+                yield Fault("loaded-beats-empty", message, step.span)
+                break
+            if not (step.carry or need) and source is not target:
+                yield Fault("range", f"{way} takes no time; give hoist {hoist.name} lift and lower times", step.span)
+                break
+
+
+def _least_time(hoist: Hoist, step: Step, source: Place, target: Place) -> float:
+    distance = abs((source.at or 0) - (target.at or 0))
+    speed = hoist.loaded_speed or hoist.speed or 1
+    rate = hoist.loaded_acceleration or hoist.acceleration or math.inf
+    ride = distance / speed + speed / rate if distance >= speed**2 / rate else 2 * math.sqrt(distance / rate)
+    choices = ((source.lift, hoist.lift), (step.drip, source.drip, hoist.drip), (target.lower, hoist.lower))
+    return ride + target.lid + sum(next(time for time in choice if time is not None) for choice in choices)

@@ -1,0 +1,43 @@
+"""A whole file to its blocks."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, in_source_order
+from timeway.dsl.outline import Statement, outline
+from timeway.dsl.reading import Block, body_of
+from timeway.dsl.syntax import parse_statement
+from timeway.dsl.terms import Terms
+
+BlockReader = Callable[[str, Statement], Block]
+
+
+def parse(text: str, file: str, readers: Mapping[str, BlockReader]) -> list[Block]:
+    """Raises InputError with every fault found, warnings included, if any is an error."""
+    if len(text) > limits.FILE_BYTES:
+        raise error("limit", f"the text is past the limit of {limits.FILE_BYTES:,} characters", Span(file, 1, 1, 1))
+    faults: list[Fault] = []
+    blocks = []
+    for statement in outline(text, file, faults):
+        try:
+            blocks.append(_read_block(statement, readers))
+        except InputError as cause:
+            faults += cause.faults
+            if len(faults) >= limits.FAULTS:
+                break
+    if faults:
+        faults += [fault for block in blocks for fault in block.warnings]
+        raise InputError(in_source_order(faults)[: limits.FAULTS])
+    return blocks
+
+
+def _read_block(statement: Statement, readers: Mapping[str, BlockReader]) -> Block:
+    word = re.split(r'[\s"]', statement.span.text)[0]
+    kind = word.casefold()
+    if kind not in readers:
+        hint = did_you_mean(word, readers) or f"; a block starts with {' or '.join(readers)}"
+        raise error("unknown-block", f"unknown kind of block `{word[:40]}`{hint}", statement.part(0, len(word)))
+    header = parse_statement(kind, "header", statement)
+    body_of(statement)
+    return readers[kind](Terms(statement).name(header.children[1]), statement)

@@ -1,0 +1,1 @@
+"""Checked objects to verified results. Nothing here reads text or prints."""

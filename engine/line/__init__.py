@@ -1,0 +1,1 @@
+"""Hoist scheduling: one neutral model, its solvers, a verifier and the analyses."""

@@ -1,0 +1,14 @@
+cimport cython
+
+@cython.final
+cdef class Stack:
+    cdef int* items
+    cdef Py_ssize_t size, capacity
+    cdef bint overflowed
+    cdef int* grow(self, Py_ssize_t count) noexcept nogil
+
+cdef class Arena:
+    cdef list blocks
+    cdef void* zeroed(self, Py_ssize_t count, Py_ssize_t size) except NULL
+    cdef int* ints(self, Py_ssize_t count) except NULL
+    cdef int* filled(self, object values) except NULL

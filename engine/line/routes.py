@@ -1,0 +1,119 @@
+"""Recipes in ticks: legs (moves) and the stays between them.
+
+Where a step may use several baths, the leg is planned for the slowest of them, and a quicker way starts late or
+ends early. The stay on that side absorbs the difference, so every bath's real soak lies in the window.
+"""
+
+import math
+from collections.abc import Sequence
+
+from attrs import define
+
+from timeway.dsl.line.parts import Recipe, Step
+from timeway.engine.line.rail import Rail, Way
+
+
+@define(eq=False)
+class Pool:
+    """Slots that carriers compete for: one place, or the chosen baths of a group. `slots` None is unlimited."""
+
+    name: str
+    places: tuple[int, ...]
+    slots: int | None
+
+
+@define(eq=False)
+class Leg:
+    step: Step
+    ways: dict[int, list[Way]]  # by hoist; several where there is a choice of baths
+    ticks: dict[int, int]  # by hoist: the slowest way
+    least_hold: int
+    most_hold: int | None
+    spread: int  # by how much a way can be quicker than the slowest
+    starts_late: bool = False  # whether a quicker way starts late, rather than ending early
+
+    @property
+    def holds(self) -> bool:
+        return self.most_hold != self.least_hold
+
+    def offsets(self, hoist: int, way: Way) -> tuple[int, int]:
+        """How late this way starts and how early it ends."""
+        spare = self.ticks[hoist] - way.ticks
+        return (spare, 0) if self.starts_late else (0, spare)
+
+
+@define(eq=False)
+class Stay:
+    """Between the planned end of one leg and the planned start of the next; at a route's ends, (un)loading."""
+
+    step: Step
+    pool: Pool
+    least: int
+    most: int | None
+    early: int = 0  # the carrier may really arrive this much sooner
+    late: int = 0  # and leave this much later
+
+    @property
+    def room(self) -> float:
+        return math.inf if self.most is None else self.most - self.least
+
+
+@define(eq=False)
+class Route:
+    recipe: Recipe
+    stays: list[Stay]
+    legs: list[Leg]
+
+    @property
+    def possible(self) -> bool:
+        return all(leg.ways for leg in self.legs) and all(stay.room >= 0 for stay in self.stays)
+
+
+def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:
+    """`pools` gives each step's place or baths."""
+    last = len(recipe.steps) - 1
+    stays = [
+        _soak(rail, step, pool) if 0 < number < last else Stay(step, pool, rail.up(step.window.minimum), None)
+        for number, (step, pool) in enumerate(zip(recipe.steps, pools))
+    ]
+    legs = [_leg(rail, before, after) for before, after in zip(stays, stays[1:])]
+    for leg, before, after in zip(legs, stays, stays[1:]):
+        if leg.spread:
+            _absorb(leg, before, after)
+    return Route(recipe, stays, legs)
+
+
+def _soak(rail: Rail, step: Step, pool: Pool) -> Stay:
+    wet = [rail.line.places[place].wet for place in pool.places]
+    window, margin = step.window, rail.line.margin
+    most = None if window.maximum is None else rail.down(window.maximum - margin - max(wet))
+    return Stay(step, pool, max(0, rail.up(window.minimum + margin - min(wet))), most)
+
+
+def _leg(rail: Rail, before: Stay, after: Stay) -> Leg:
+    line, step = rail.line, before.step
+    names = [line.places[place].name for place in (*before.pool.places, *after.pool.places)]
+    ways = {
+        hoist: [rail.way(hoist, step, source, target) for source in before.pool.places for target in after.pool.places]
+        for hoist, served in enumerate(line.served)
+        if served.issuperset(names)
+    }
+    ticks = {hoist: max([way.ticks for way in found]) for hoist, found in ways.items()}
+    spread = max([ticks[hoist] - way.ticks for hoist, found in ways.items() for way in found], default=0)
+    hold = step.hold or line.hold
+    return Leg(
+        step, ways, ticks, rail.up(hold.minimum), None if hold.maximum is None else rail.down(hold.maximum), spread
+    )
+
+
+def _absorb(leg: Leg, before: Stay, after: Stay) -> None:
+    """The group's own soak takes the spread if it can, since it is usually the long and forgiving one."""
+    own, other = (before, after) if len(before.pool.places) > 1 else (after, before)
+    stay = own if own.room >= min(leg.spread, other.room) else other
+    leg.starts_late = stay is before
+    if leg.starts_late:
+        stay.late = leg.spread
+    else:
+        stay.early = leg.spread
+    if stay.most is not None:
+        stay.most -= leg.spread

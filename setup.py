@@ -1,0 +1,53 @@
+"""Builds the compiled kernel. Everything else about the package is in pyproject.toml."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+# Cython finds a module's declarations by its installed name, so it works on a copy in the installed shape.
+STAGE = Path("build", "cython")
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
+
+def staged(source: Path) -> Path:
+    copy = STAGE / "timeway" / source
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if not copy.exists() or copy.read_bytes() != source.read_bytes():
+        shutil.copyfile(source, copy)
+    for package in copy.relative_to(STAGE).parents[:-1]:
+        if not (STAGE / package / "__init__.py").exists():
+            (STAGE / package / "__init__.py").touch()
+    return copy
+
+
+def kernels() -> list[Extension]:
+    declarations = [staged(path) for path in sorted(Path("engine").rglob("*.pxd"))]
+    headers = [staged(path) for path in Path("engine").rglob("*.h")]
+    extensions = [
+        Extension(
+            ".".join(declaration.relative_to(STAGE).with_suffix("").parts),
+            [str(staged(declaration.relative_to(STAGE / "timeway").with_suffix(".py")))],
+            include_dirs=[str(header.parent) for header in headers],
+            depends=[str(header) for header in headers],
+            extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"],
+        )
+        for declaration in declarations
+    ]
+    compiled = cythonize(extensions, include_path=[str(STAGE)], compiler_directives=DIRECTIVES, quiet=True)
+    for extension in compiled:
+        extension.optional = True  # with no C compiler the install goes on, and lines are solved on CP-SAT
+    return compiled
+
+
+setup(ext_modules=kernels(), options={"build_ext": {"parallel": os.cpu_count() or 1}})
