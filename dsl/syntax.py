@@ -13,10 +13,9 @@ from timeway.dsl.outline import Statement
 
 Node = Tree[Token]
 
-_WORD_END = r"(?![^\W\d])"
+_WORD_END = r"\b"
 _WORDING = {
     "NAME": "a name",
-    "QUOTED": "a name",
     "HOW_MANY": "a count",
     "NUMBER": "a number",
     "CLOCK": "a number",

@@ -38,7 +38,7 @@ class Terms:
         return found
 
     def name(self, token: Any) -> str:
-        if token.type == "NAME":
+        if token[0] not in '"“„':
             return str(token)
         return re.sub(r'\\(["\\])', r"\1", token[1:-1]) if token[0] == '"' else str(token[1:-1])
 
