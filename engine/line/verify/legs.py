@@ -1,0 +1,90 @@
+"""Joins a result's moves to the parts they name, and sets aside those that make no sense."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from attrs import define
+
+from timeway.dsl.line.parts import Hoist, Place, Step
+from timeway.engine.line.result import Move
+from timeway.engine.line.verify.figures import is_number, quoted
+from timeway.engine.line.verify.plant import Plant
+from timeway.engine.result import Violation
+
+
+@define
+class Leg:
+    """A move with its names looked up. `hold` is how much longer it lasts than it must."""
+
+    move: Move
+    step: Step
+    source: Place
+    target: Place
+    hoist: Hoist
+    hold: float
+
+    def __str__(self) -> str:
+        return f"carrier {self.move.carrier} from {self.source.name} to {self.target.name}"
+
+    def violation(self, code: str, message: str, place: Place, time: float, amount: float | None = None) -> Violation:
+        carrier, hoist = self.move.carrier, self.hoist.name
+        return Violation(code, message, place=place.name, carrier=carrier, hoist=hoist, time=time, amount=amount)
+
+
+class Trip(NamedTuple):
+    """One carrier's whole route. It has no legs if any of its moves is missing or makes no sense."""
+
+    carrier: str
+    recipe: str
+    steps: tuple[Step, ...]
+    legs: list[Leg]
+
+
+def trips(plant: Plant, moves: Iterable[Move], found: list[Violation]) -> list[Trip]:
+    by_carrier: dict[str, list[Move]] = {}
+    for move in moves:
+        by_carrier.setdefault(str(move.carrier), []).append(move)
+    return [_trip(plant, carrier, its_moves, found) for carrier, its_moves in by_carrier.items()]
+
+
+def _trip(plant: Plant, carrier: str, moves: list[Move], found: list[Violation]) -> Trip:
+    name = str(moves[0].recipe)
+    if name not in plant.recipes:
+        found.append(Violation("unknown", f"carrier {carrier} has an unknown recipe, {quoted(name)}", carrier=carrier))
+        return Trip(carrier, name, (), [])
+    steps = plant.recipes[name].steps
+    legs: dict[int, Leg | None] = {}
+    faults = []
+    for move in moves:
+        number = move.step
+        if move.recipe != name:
+            faults.append(("route", f"is listed with two recipes, {name} and {quoted(move.recipe)}"))
+        elif not isinstance(number, int) or not 0 <= number < len(steps) - 1:
+            faults.append(("unknown", f"leaves step {quoted(number)}; {name} has moves 0 to {len(steps) - 2}"))
+        elif number in legs:
+            faults.append(("duplicate", f"has two moves out of step {number}, {steps[number].place}"))
+        else:
+            legs[number] = _leg(plant, move, steps[number], faults)
+    if len(legs) < len(steps) - 1:
+        missing = [f"{number} ({step.place})" for number, step in enumerate(steps[:-1]) if number not in legs]
+        faults.append(("missing", f"has no move out of step {', '.join(missing)}"))
+    if faults:
+        found += [Violation(code, f"carrier {carrier} {text}", carrier=carrier) for code, text in faults]
+        return Trip(carrier, name, steps, [])
+    return Trip(carrier, name, steps, [leg for number in range(len(legs)) if (leg := legs[number])])
+
+
+def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) -> Leg | None:
+    start, end = move.start, move.end
+    try:
+        source, target, hoist = plant.places[move.source], plant.places[move.target], plant.hoists[move.hoist]
+    except (KeyError, TypeError):
+        names = (move.source, plant.places), (move.target, plant.places), (move.hoist, plant.hoists)
+        for kind, (name, known) in zip(("tank or station", "tank or station", "hoist"), names):
+            if not isinstance(name, str) or name not in known:
+                faults.append(("unknown", f"names an unknown {kind}, {quoted(name)}, at step {move.step}"))
+        return None
+    if not (is_number(start) and is_number(end)):
+        faults.append(("number", f"leaves {source.name} at no usable time: {quoted(start)} to {quoted(end)}"))
+        return None
+    return Leg(move, step, source, target, hoist, end - start - plant.move(hoist, step, source, target))

@@ -1,0 +1,115 @@
+"""Replays the hoists' paths: reach, speed, acceleration, standing over tanks, and clearance."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+
+from timeway.dsl.line.parts import Hoist
+from timeway.engine.line.result import Path
+from timeway.engine.line.verify.figures import HAIR, figure, metres, quoted, seconds
+from timeway.engine.line.verify.hoists import Task, Work, stands
+from timeway.engine.line.verify.plant import Plant, limits, position
+from timeway.engine.line.verify.track import Track, fault_of
+from timeway.engine.result import Violation
+
+_ROUNDING = 1e-8  # of a point's time and position, with room to spare
+_BRIEF = 5e-5  # a shorter segment has no speed that can be read
+_SAMPLE = 1.0  # a longer segment is a straight run, not the chord of a curve
+
+
+def check(plant: Plant, work: Work, paths: Mapping[str, Path], period: float | None) -> Iterator[Violation]:
+    for name in paths:
+        if name not in plant.hoists:
+            yield Violation("unknown", f"there is a path for an unknown hoist, {quoted(name)}")
+    tracks = {}
+    for name, hoist in plant.hoists.items():
+        if fault := fault_of(paths[name], period) if name in paths else "is missing":
+            yield Violation("path", f"the path of hoist {name} {fault}", hoist=name)
+            continue
+        track = tracks[name] = Track(paths[name], period)
+        loaded = {number for start, end, _ in work[name] for number in track.segments(start, end)}
+        yield from _reach(name, track, plant.line.reach(hoist))
+        yield from _speed(hoist, track, loaded)
+        if hoist.acceleration or hoist.loaded_acceleration:
+            yield from _acceleration(hoist, track, loaded)
+        yield from _standing(track, work[name])
+    for left, right in pairwise(plant.hoists):
+        if left in tracks and right in tracks:
+            yield from _clearance(left, right, tracks, plant.line.clearance or 0)
+
+
+def _worst(excesses: Sequence[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+    """Of (time, metres too far) pairs in order, the worst of each run that goes too far."""
+    for too_far, run in groupby(excesses, key=lambda pair: pair[1] > HAIR):
+        if too_far:
+            yield max(run, key=lambda pair: pair[1])
+
+
+def _reach(name: str, track: Track, reach: tuple[float, float]) -> Iterator[Violation]:
+    left, right = reach
+    for time, beyond in _worst([(time, max(left - at, at - right)) for time, at in track.points]):
+        message = f"hoist {name} is {metres(beyond)} beyond its reach at {seconds(time)}"
+        yield Violation("reach", message, hoist=name, time=time, amount=beyond)
+
+
+def _speed(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[Violation]:
+    speeds = limits(hoist, loaded=False)[0], limits(hoist, loaded=True)[0]
+    for number, ((start, here), (end, there)) in enumerate(pairwise(track.points)):
+        speed = speeds[number in loaded]
+        if (excess := abs(there - here) - speed * (end - start)) > HAIR:
+            message = (
+                f"hoist {hoist.name} covers {metres(abs(there - here))} in {seconds(end - start)} from "
+                f"{seconds(start)}, {metres(excess)} more than it can {'loaded' if number in loaded else 'empty'} "
+                f"at {figure(speed)} m/s"
+            )
+            yield Violation("speed", message, hoist=hoist.name, time=start, amount=excess)
+
+
+def _runs(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[tuple[float, float, float]]:
+    """Each segment's start, its speed, and how far the speed at either end of it may differ from that."""
+    accelerations = limits(hoist, loaded=False)[1], limits(hoist, loaded=True)[1]
+    start, here = track.points[0]
+    for number, (end, there) in enumerate(track.points[1:]):
+        if (span := end - start) >= _BRIEF:
+            speed = (there - here) / span
+            play = accelerations[number in loaded] * min(span, _SAMPLE) / 2
+            yield start, speed, play + _ROUNDING * (1 + abs(speed)) / span
+            start, here = end, there
+
+
+def _acceleration(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[Violation]:
+    runs = list(_runs(hoist, track, loaded))
+    for (_, before, play), (time, after, more_play) in pairwise(runs + runs[:1] if track.period else runs):
+        if (excess := abs(after - before) - play - more_play) > HAIR:
+            message = (
+                f"hoist {hoist.name} goes from {figure(before)} m/s to {figure(after)} m/s at {seconds(time)}, "
+                f"{figure(excess)} m/s more than its acceleration allows"
+            )
+            yield Violation("acceleration", message, hoist=hoist.name, time=time, amount=excess)
+
+
+def _standing(track: Track, tasks: Iterable[Task]) -> Iterator[Violation]:
+    for task in tasks:
+        leg = task[2]
+        for (start, end, place), doing in zip(stands(task), ("lift", "lower")):
+            over = position(place)
+            off, time = max((abs(at - over), time) for time, at in track.during(start, end))
+            if off > HAIR:
+                time = time % track.period if track.period else time
+                message = (
+                    f"hoist {leg.hoist.name} is {metres(off)} from {place.name} at {seconds(time)}, "
+                    f"when it must stand there to {doing} carrier {leg.move.carrier}"
+                )
+                yield leg.violation("standing", message, place, time, off)
+
+
+def _clearance(left: str, right: str, tracks: Mapping[str, Track], clearance: float) -> Iterator[Violation]:
+    """Both paths are straight between points, so they are closest at a point of one of them."""
+    one, other = tracks[left], tracks[right]
+    lacks = [(time, clearance - other.at(time) + at) for time, at in one.points]
+    lacks += [(time, clearance - at + one.at(time)) for time, at in other.points]
+    for time, lack in _worst(sorted(lacks)):
+        message = (
+            f"hoists {left} and {right} are at {metres(one.at(time))} and {metres(other.at(time))} at "
+            f"{seconds(time)}, {metres(lack)} short of the clearance of {metres(clearance)}"
+        )
+        yield Violation("clearance", message, hoist=left, time=time, amount=lack)
