@@ -1,5 +1,74 @@
-"""Timeway."""
+"""Hoist scheduling for plating lines. The names in `__all__` are the public API; each is imported on first use."""
 
+import importlib
 import pkgutil
+from typing import TYPE_CHECKING
 
+# In a checkout, this folder hides the editable install's mapping of dsl/, engine/ and grammars/.
 __path__ = pkgutil.extend_path(__path__, __name__)
+__version__ = "0.1.0"
+
+_HOMES = {
+    "api": ("load", "move_orders", "parse", "solve", "verify"),
+    "stored.reading": ("from_json",),
+    "stored.writing": ("to_json",),
+    "dsl.faults": ("Fault", "InputError"),
+    "dsl.window": ("Window",),
+    "dsl.line.block": ("Line",),
+    "dsl.line.parts": ("Cycle", "Group", "Hoist", "Recipe", "Station", "Step", "Tank", "Travel"),
+    "engine.control": ("Progress",),
+    "engine.result": ("EngineError", "Result", "Violation"),
+    "engine.line.result": ("LineResult", "Move"),
+}
+
+__all__ = [
+    "Cycle",
+    "EngineError",
+    "Fault",
+    "Group",
+    "Hoist",
+    "InputError",
+    "Line",
+    "LineResult",
+    "Move",
+    "Progress",
+    "Recipe",
+    "Result",
+    "Station",
+    "Step",
+    "Tank",
+    "Travel",
+    "Violation",
+    "Window",
+    "__version__",
+    "from_json",
+    "load",
+    "move_orders",
+    "parse",
+    "solve",
+    "to_json",
+    "verify",
+]
+
+if TYPE_CHECKING:
+    from timeway.api import load, move_orders, parse, solve, verify
+    from timeway.dsl.faults import Fault, InputError
+    from timeway.dsl.line.block import Line
+    from timeway.dsl.line.parts import Cycle, Group, Hoist, Recipe, Station, Step, Tank, Travel
+    from timeway.dsl.window import Window
+    from timeway.engine.control import Progress
+    from timeway.engine.line.result import LineResult, Move
+    from timeway.engine.result import EngineError, Result, Violation
+    from timeway.stored.reading import from_json
+    from timeway.stored.writing import to_json
+else:  # hidden from type checkers, which would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"timeway.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'timeway' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

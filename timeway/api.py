@@ -1,0 +1,108 @@
+"""The functions of the public API."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
+
+from timeway.dsl.faults import Span, error
+from timeway.dsl.source import read_text
+from timeway.engine.control import Options, Progress
+from timeway.engine.result import Result, Violation
+from timeway.kinds import KINDS, kind_of
+
+if TYPE_CHECKING:
+    from timeway.dsl.line.block import Line
+    from timeway.dsl.reading import Block
+    from timeway.engine.line.orders import MoveOrder
+    from timeway.engine.line.result import LineResult
+
+
+def load(path: str | os.PathLike[str]) -> "list[Block]":
+    """The blocks of a file, in order. Raises InputError with every fault found."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"load takes a path, not {type(path).__name__}; `parse` takes text")
+    return parse(read_text(path), file=os.fspath(path))
+
+
+def parse(text: str, *, file: str = "<text>") -> "list[Block]":
+    """The blocks of a text, in order. Raises InputError with every fault found; `file` names the text in them."""
+    from timeway.dsl import parser
+
+    if not isinstance(text, str):
+        raise TypeError(f"parse takes text, not {type(text).__name__}; `load` reads a file")
+    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), {name: kind.read for name, kind in KINDS.items()})
+    if not blocks:
+        raise error("empty", "there is no block here; one starts like `line Zinc {`", Span(str(file), 1, 1, 1))
+    return blocks
+
+
+class _SolveOptions(TypedDict, total=False):
+    time_limit: float
+    solver: str
+    workers: int | None
+    seed: int
+    work_limit: float | None
+    progress: Callable[[Progress], object] | None
+    cancel: threading.Event | None
+
+
+@overload
+def solve(block: "Line", **options: Unpack[_SolveOptions]) -> "LineResult": ...
+@overload
+def solve(block: "Block", **options: Unpack[_SolveOptions]) -> Result: ...
+def solve(
+    block: "Block",
+    *,
+    time_limit: float = 60,
+    solver: str = "auto",
+    workers: int | None = None,
+    seed: int = 0,
+    work_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """The best result found within the limits, already verified.
+
+    `progress` is called on this thread a few times a second. Setting `cancel`, from any thread, ends the search
+    and returns the best result so far.
+    """
+    kind = kind_of(block)
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function of one argument, not {type(progress).__name__}")
+    options = Options(
+        time_limit=time_limit,
+        solver=solver,
+        workers=workers,
+        seed=seed,
+        work_limit=work_limit,
+        progress=progress,
+        cancel=_event(cancel),
+    )
+    return kind.solve(block, options)
+
+
+def verify(block: "Block", result: Result) -> list[Violation]:
+    """Every way in which a result breaks the description; none if it is sound."""
+    kind = kind_of(block)
+    if not isinstance(result, kind.result_class):
+        wanted = kind.result_class.__name__
+        raise TypeError(f"a {block.kind} is verified against one {wanted}, not {type(result).__name__}")
+    return kind.verify(block, result)
+
+
+def move_orders(line: "Block", *, time_limit: float = 60, cancel: threading.Event | None = None) -> "list[MoveOrder]":
+    """Every feasible order of a small line's moves, with its range of cycle times."""
+    from timeway.dsl.line.block import Line
+    from timeway.engine.line import orders
+
+    kind_of(line)
+    if not isinstance(line, Line):
+        raise TypeError(f"only a line has move orders, not a {line.kind}")
+    return orders.move_orders(line, Options(time_limit=time_limit, cancel=_event(cancel)))
+
+
+def _event(cancel: threading.Event | None) -> threading.Event | None:
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise TypeError(f"cancel must be a threading.Event, not {type(cancel).__name__}")
+    return cancel

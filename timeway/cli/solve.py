@@ -1,0 +1,107 @@
+"""`timeway solve`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+from attrs import define, evolve, field
+
+from timeway.cli import console, inputs, outputs
+from timeway.cli.console import Exit
+from timeway.cli.watching import cancel_on_interrupt, progress_line
+from timeway.dsl.faults import Fault, InputError, did_you_mean, error
+from timeway.dsl.reading import Block
+from timeway.engine.control import Options
+from timeway.engine.result import Result
+from timeway.kinds import KINDS, kind_of
+
+_EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NOTHING_FOUND}
+
+
+@click.command("solve")
+@inputs.files_argument
+@console.json_option
+@click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each block.  [default: 60]")
+@click.option("--solver", default="auto", metavar="NAME", help="Such as kernel, cpsat or exhaustive.  [default: auto]")
+@click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]")
+@click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]")
+@click.option("--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly.")
+@click.option(
+    "--out", multiple=True, metavar="PATH", help=f"Also write a file ({', '.join(outputs.FORMATS)}); repeatable."
+)
+def command(files: Sequence[str], as_json: bool, out: Sequence[str], **asked: Any) -> int:
+    """Solve every block in the files.
+
+    `-` reads standard input. Ctrl-C stops the search and prints the best result so far.
+    """
+    options = Options(**asked)
+    for path in out:
+        outputs.check(path, files)
+    blocks = inputs.blocks_of(files)
+    _check_solver(options.solver, blocks)
+    run = _Run(inputs.warnings_of(blocks))
+    with cancel_on_interrupt() as cancel:
+        for block in blocks:
+            result = run.solve(block, evolve(options, cancel=cancel))
+            if result and not as_json and not run.show(block, result) and not out:
+                return Exit.PIPE_CLOSED
+        run.write(out)
+        if as_json:
+            faults = {"faults": console.fault_records(run.faults)} if run.faults else {}
+            console.say_json(results=[result for _, result in run.solved], **faults)
+    return run.status
+
+
+def _check_solver(name: str, blocks: Sequence[Block]) -> None:
+    kinds = dict.fromkeys(block.kind for block in blocks)
+    known = dict.fromkeys(solver for kind in kinds for solver in KINDS[kind].solver_names)
+    if name not in known:
+        hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
+        raise error("unknown-solver", f"unknown solver {name}{hint}")
+
+
+@define
+class _Run:
+    """One command's results. A block or a file that fails is reported, and does not cost the others theirs."""
+
+    faults: list[Fault]
+    solved: list[tuple[Block, Result]] = field(factory=list)
+    answered: int = 0
+    status: Exit = Exit.OK
+
+    def solve(self, block: Block, options: Options) -> Result | None:
+        kind = kind_of(block)
+        try:
+            with progress_line(options.time_limit) as progress:
+                result = kind.solve(block, evolve(options, progress=progress))
+        except Exception as cause:
+            reasons = tuple(fault.message for fault in self._fail(cause))
+            # Stands in, so that stored results still match their blocks.
+            blank = kind.result_class(name=block.name, kind=block.kind, status="unknown", solver=options.solver)
+            self.solved.append((block, evolve(blank, notes=reasons)))
+            return None
+        self.solved.append((block, result))
+        self.answered += 1
+        self.status = max(self.status, _EXITS[result.status])
+        return result
+
+    def show(self, block: Block, result: Result) -> bool:
+        return console.say("\n" * (self.answered > 1) + kind_of(block).show(block, result))
+
+    def write(self, paths: Sequence[str]) -> None:
+        """With no answer at all, older files are left as they are."""
+        for path in paths if self.answered else ():
+            try:
+                outputs.write(path, self.solved)
+            except Exception as cause:
+                self._fail(cause)
+
+    def _fail(self, cause: Exception) -> Sequence[Fault]:
+        if isinstance(cause, InputError):
+            faults, status = cause.faults, Exit.BAD_INPUT
+        else:
+            faults, status = (console.internal_fault(cause),), Exit.INTERNAL
+        console.tell_faults(faults)
+        self.faults += faults
+        self.status = max(self.status, status)
+        return faults

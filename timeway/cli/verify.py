@@ -1,0 +1,77 @@
+"""`timeway verify`."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+
+import click
+from attrs import frozen
+
+from timeway import api
+from timeway.cli import console, inputs
+from timeway.cli.console import Exit
+from timeway.dsl.faults import printable
+from timeway.dsl.reading import Block
+from timeway.engine.result import Result, Violation
+from timeway.reports.text import counted, title
+from timeway.stored import FILE_BYTES
+
+
+@frozen
+class _Verdict:
+    name: str
+    kind: str
+    replayed: bool
+    violations: Sequence[Violation]
+
+
+@click.command("verify")
+@click.argument("file", type=inputs.FILE)
+@click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
+@console.json_option
+def command(file: str, stored: str, as_json: bool) -> int:
+    """Replay a stored result against its description.
+
+    The result may have been edited by hand. Either file may be `-`, standard input.
+    """
+    from timeway.stored.reading import from_json
+
+    inputs.read_once([file, stored])
+    if file.lower().endswith(".json") and stored.lower().endswith(".hsp"):
+        raise click.UsageError("the description comes first, then the result")
+    blocks = inputs.blocks_of([file])
+    results = from_json(inputs.text_of(stored, FILE_BYTES), file=inputs.name_of(stored))
+    verdicts = list(_verdicts(blocks, results))
+    sound = not any(verdict.violations for verdict in verdicts)
+    if as_json:
+        console.say_json(valid=sound, results=verdicts)
+    else:
+        console.say("".join(map(_wording, verdicts)))
+    return Exit.OK if sound else Exit.REFUTED
+
+
+def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_Verdict]:
+    """Results are matched to blocks by kind and name, and in order where those repeat."""
+    waiting: defaultdict[tuple[str, str], deque[Result]] = defaultdict(deque)
+    for result in results:
+        waiting[result.name, result.kind].append(result)
+    for block in blocks:
+        if queue := waiting[block.name, block.kind]:
+            result = queue.popleft()
+            yield _Verdict(block.name, block.kind, result.objective is not None, api.verify(block, result))
+        else:
+            missing = Violation("missing-result", f"the result file has nothing for {block.kind} {block.name}")
+            yield _Verdict(block.name, block.kind, False, [missing])
+    for (name, kind), queue in waiting.items():
+        extra = Violation("extra-result", f"the description has no {kind} {name} for this result")
+        yield from (_Verdict(name, kind, False, [extra]) for _ in queue)
+
+
+def _wording(verdict: _Verdict) -> str:
+    if verdict.violations:
+        finding = click.style(counted(len(verdict.violations), "violation"), fg="red")
+    elif verdict.replayed:
+        finding = click.style("ok", fg="green")
+    else:
+        finding = click.style("nothing to replay; the result holds no solution", fg="yellow")
+    details = "".join(f"  {printable(violation.message)}\n" for violation in verdict.violations)
+    return f"{title(verdict.kind, verdict.name)}: {finding}\n{details}"

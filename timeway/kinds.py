@@ -1,0 +1,71 @@
+"""The registry of kinds of block. An entry names its parts as `module:name`, and none is imported until it is used."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, cast
+
+from attrs import frozen
+
+if TYPE_CHECKING:
+    from timeway.dsl.outline import Statement
+    from timeway.dsl.reading import Block
+    from timeway.engine.control import Options
+    from timeway.engine.result import Result, Violation
+
+
+@frozen(kw_only=True)
+class Kind:
+    """The methods below give the signature that each part must have."""
+
+    block: str
+    reader: str
+    solver: str
+    solvers: str
+    verifier: str
+    result: str
+    report: str
+
+    @property
+    def block_class(self) -> type:
+        return cast("type", resolve_name(self.block))
+
+    @property
+    def result_class(self) -> "type[Result]":
+        return cast("type[Result]", resolve_name(self.result))
+
+    @property
+    def solver_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(("auto", *resolve_name(self.solvers))))
+
+    def read(self, name: str, statement: "Statement") -> "Block":
+        return cast("Block", resolve_name(self.reader)(name, statement))
+
+    def solve(self, block: "Block", options: "Options") -> "Result":
+        return cast("Result", resolve_name(self.solver)(block, options))
+
+    def verify(self, block: "Block", result: "Result") -> "list[Violation]":
+        return list(resolve_name(self.verifier)(block, result))
+
+    def show(self, block: "Block", result: "Result", whole: bool = False) -> str:
+        """The result as styled text. Unless it is to be `whole`, a very long table may be cut short."""
+        return cast("str", resolve_name(self.report)(block, result, whole))
+
+
+KINDS = {
+    "line": Kind(
+        block="timeway.dsl.line.block:Line",
+        reader="timeway.dsl.line.reader:read_line",
+        solver="timeway.engine.line.solve:solve",
+        solvers="timeway.engine.line.solve:SOLVERS",
+        verifier="timeway.engine.line.verify:verify",
+        result="timeway.engine.line.result:LineResult",
+        report="timeway.reports.line:report",
+    ),
+}
+
+
+def kind_of(block: object) -> Kind:
+    kind = KINDS.get(str(getattr(block, "kind", "")))
+    if kind is None or not isinstance(block, kind.block_class):
+        hint = "; `load` and `parse` give a list of them" if isinstance(block, list | tuple | str) else ""
+        raise TypeError(f"expected one block, such as a Line, not {type(block).__name__}{hint}")
+    return kind

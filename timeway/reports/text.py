@@ -1,0 +1,82 @@
+"""What every kind's terminal report is drawn with.
+
+Reports are plain strings with ANSI styles, in ASCII apart from users' names, so they suit any terminal and hundreds
+print in an instant. Users' text goes through `printable` here, and no markup is ever read.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from click import style
+
+from timeway.dsl.faults import printable
+from timeway.engine.result import Result
+
+_INDENT = "  "
+_STATUS = {
+    "optimal": ("green", "proved"),
+    "feasible": ("yellow", "not proved best"),
+    "infeasible": ("red", "proved impossible"),
+    "unknown": ("yellow", "nothing found, and nothing ruled out"),
+}
+
+
+def number(value: float, decimals: int = 3) -> str:
+    return f"{value:z.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def title(kind: str, name: str) -> str:
+    return f"{kind} {style(printable(name), bold=True)}"
+
+
+def fact(label: str, value: str, colour: str | None = None, bold: bool = False) -> str:
+    shown = style(printable(value), fg=colour, bold=bold) if colour or bold else printable(value)
+    return f"{_INDENT}{label:<14}{shown}"
+
+
+def outcome(result: Result, unit: str = "") -> list[str]:
+    """The status with its bound and gap, and how it was reached."""
+    colour, meaning = _STATUS[result.status]
+    status = f"{result.status} ({meaning})"
+    if result.bound is not None:
+        status += f"; bound {number(result.bound)}{unit}"
+    if result.gap is not None:
+        status += f", gap {'under 0.1' if 0 < result.gap < 0.001 else number(100 * result.gap, 1)}%"
+    return [fact("Status", status, colour), fact("Solver", f"{result.solver}, {result.seconds:.3f} s")]
+
+
+def notes(texts: Iterable[str]) -> list[str]:
+    return [f"{_INDENT}{style('Note:', fg='yellow')} {printable(text)}" for text in texts]
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
+    """A heading that starts with `>` is set to the right, with its column. A column with nothing in it is left out."""
+    body = [[printable(cell) for cell in row] for row in rows]
+    drawn = []
+    for heading, cells in zip(columns, zip(*body)):
+        if any(cells):
+            drawn.append(_aligned([heading.removeprefix(">"), *cells], right=heading.startswith(">")))
+    lines = [(_INDENT + "  ".join(cells)).rstrip() for cells in zip(*drawn)]
+    return [style(line, dim=True) for line in lines[:1]] + lines[1:]
+
+
+def paragraphs(*parts: Sequence[str]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
+
+
+def _aligned(cells: list[str], right: bool) -> list[str]:
+    widths = [_width(cell) for cell in cells]
+    widest = max(widths)
+    pads = [" " * (widest - width) for width in widths]
+    return [pad + cell if right else cell + pad for cell, pad in zip(cells, pads)]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

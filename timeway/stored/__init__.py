@@ -1,0 +1,13 @@
+"""Results as JSON, both ways."""
+
+from typing import Any
+
+from attrs import Attribute
+
+FORMAT = 1
+FILE_BYTES = 50_000_000
+
+
+def key_of(field: "Attribute[Any]") -> str:
+    """A field's name in JSON."""
+    return str(field.metadata.get("json", field.name))
