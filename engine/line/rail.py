@@ -84,6 +84,15 @@ class Rail:
         drive = self.loaded_drives[hoist]
         return Track(source, target, start - way.before, arrive - way.ride, arrive, end + way.after, drive)
 
+    def longest_influence(self) -> int:
+        """Ticks from the end of one move after which any other move may start."""
+        line = self.line
+        ends = [end for hoist in line.hoists for end in line.reach(hoist)]
+        crawl = Drive(*map(min, zip(*self.loaded_drives))).limited(self.slowest)
+        standing = max(h.pickup for h in line.hoists) + max(h.release for h in line.hoists)
+        flight = crawl.time(max(ends) - min(ends) + len(line.hoists) * self.clearance)
+        return self.up(standing + max(place.lid for place in line.places) + 3 * flight)
+
     def give_way_is_exact(self) -> bool:
         """Whether planning for the slowest hoist loses nothing."""
         if len(self.empty_drives) == 1:

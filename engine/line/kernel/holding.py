@@ -24,7 +24,9 @@ class Holding(Arena):
         self.assignment = Assignment(self.count)
         for index in range(self.count):
             hold = self.holds + index
-            hold.start, hold.end, hold.choice, hold.ticks = model.holds[index]
+            hold.start, hold.end, hold.choice, ticks = model.holds[index]
+            for value in range(8):
+                hold.ticks[value] = ticks[value]
 
     def least(self, store: Store) -> int:
         """A lower bound on the total hold, exact once everything is decided."""
@@ -38,7 +40,6 @@ class Holding(Arena):
 
     def limit(self, store: Store, most: int) -> bool:
         """Keeps each hold within what the others leave of `most`."""
-
         slack = most
         for index in range(self.count):
             hold = self.holds + index

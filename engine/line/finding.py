@@ -1,0 +1,172 @@
+"""The search for a line's least cycle time, and what it may claim."""
+
+import contextlib
+import threading
+
+from attrs import define, field, frozen
+
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget, OutOfBudget, Progress
+from timeway.engine.line.model import Solution
+from timeway.engine.line.plan import ROTATION, Impossible, Plan, outline
+from timeway.engine.line.polish import polished
+from timeway.engine.line.solvers import Chosen, choose
+from timeway.engine.line.standing import Standing
+from timeway.engine.result import Status
+
+_PROGRESS_SECONDS = 0.2
+
+
+@frozen
+class Finding:
+    status: Status
+    solver: str
+    notes: tuple[str, ...]
+    bound: float | None = None
+    plan: Plan | None = None
+    solution: Solution | None = None
+
+
+@define(eq=False)
+class _Attempt:
+    """The search of one plan. A line with groups has several, with more or fewer baths."""
+
+    plan: Plan
+    standing: Standing | None = None
+
+
+def find(line: Line, budget: Budget, polish: bool = True) -> Finding:
+    """Without `polish`, only the cycle time matters: holds and slots are left as they come."""
+    chosen = choose(budget.options.solver)
+    try:
+        first = outline(line)
+    except Impossible as cause:
+        notes = (*chosen.notes, *_restricted(cause.restrictions))
+        return Finding("unknown" if cause.restrictions else "infeasible", chosen.name, notes)
+    if chosen.name == "exhaustive":
+        from timeway.engine.line.exhaustive import check_size
+
+        check_size(first.compiled.model)
+    return _Search(line, chosen, budget, [_Attempt(first)]).run(polish)
+
+
+@define
+class _Search:
+    line: Line
+    chosen: Chosen
+    budget: Budget
+    attempts: list[_Attempt]
+    _thread: int = field(factory=threading.get_ident)
+    _told: tuple[float, int | None] = (0.0, None)
+
+    def run(self, polish: bool) -> Finding:
+        compiled = self.attempts[0].plan.compiled
+        polish = polish and bool(compiled.model.holds or any((pool.slots or 0) > 1 for pool in compiled.uses))
+        searching = self.budget.share(0.96) if polish else self.budget
+        with contextlib.suppress(OutOfBudget):
+            if ROTATION in self.attempts[0].plan.restrictions:
+                self._try_bath_counts(searching)
+            else:
+                self._search(self.attempts[0], searching)
+        attempt, solution = self._best()
+        notes = self._notes()
+        if solution and polish and attempt.standing:
+            solution, least = polished(attempt.plan, solution, self.chosen.solver, self.budget)
+            notes += () if least else ("the holds are not proved least",)
+        bound = self._bound()
+        if solution is None and self._refuted():
+            return Finding("infeasible", self.chosen.name, notes)
+        status: Status = "unknown" if solution is None else "optimal" if bound >= solution.cycle else "feasible"
+        if status != "optimal":
+            notes += _restricted(attempt.plan.restrictions)
+        self._tell(last=True)
+        return Finding(status, self.chosen.name, notes, attempt.plan.rail.seconds(bound), attempt.plan, solution)
+
+    def _search(self, attempt: _Attempt, budget: Budget) -> None:
+        model = attempt.plan.compiled.model
+        best = self._best()[1]
+        if attempt.standing is None:
+            self.budget.check()
+            attempt.plan.constrain(self.budget)
+            attempt.standing = Standing(model.least_cycle, model.most_cycle, self._tell)
+            if attempt.plan.fallback:
+                attempt.standing.offer(attempt.plan.fallback)
+        if best and attempt.standing.best is not best and best.cycle <= attempt.standing.floor:
+            attempt.standing.ceiling = min(attempt.standing.ceiling, best.cycle - 1)
+        if not attempt.standing.settled:
+            self.chosen.solver.search(model, attempt.standing, budget)
+
+    def _try_bath_counts(self, budget: Budget) -> None:
+        """Fewer baths mean shorter rides but longer cycles, so try the counts near what the best cycle needs."""
+        seen = {_sizes(self.attempts[0].plan)}
+        self._search(self.attempts[0], budget.share(0.1))
+        while not budget.over:
+            for sizes in self._promising_sizes():
+                with contextlib.suppress(Impossible):
+                    plan = outline(self.line, sizes)
+                    if _sizes(plan) not in seen:
+                        seen.add(_sizes(plan))
+                        self.attempts.append(_Attempt(plan))
+                        self._search(self.attempts[-1], budget.share(0.1))
+                        break
+            else:
+                best = self._best()[1]
+                unsettled = [a for a in self.attempts if a.standing and not a.standing.settled]
+                hopeful = [a for a in unsettled if not best or (a.standing and a.standing.floor < best.cycle)]
+                if not hopeful:
+                    return
+                leader = min(hopeful, key=lambda a: a.standing.ceiling if a.standing else 0)
+                self._search(leader, budget.share(0.5 if budget.seconds_left > 2 else 1))
+
+    def _promising_sizes(self) -> list[dict[str, int]]:
+        best = self._best()[1]
+        loads: dict[str, int] = {}
+        slots: dict[str, int] = {}
+        for route in self.attempts[0].plan.compiled.routes:
+            for stay in route.stays:
+                if len(stay.pool.places) > 1:
+                    loads[stay.pool.name] = loads.get(stay.pool.name, 0) + stay.least + 1
+                    slots[stay.pool.name] = (stay.pool.slots or 1 << 30) // len(stay.pool.places)
+        cycle = best.cycle if best else 1 << 60
+        least = {name: load // (cycle * slots[name]) + 1 for name, load in loads.items()}
+        more = [{name: count + extra for name, count in least.items()} for extra in (1, 0, 2)]
+        return more + [least | {name: least[name] + 1} for name in least]
+
+    def _best(self) -> tuple[_Attempt, Solution | None]:
+        found = [(a, a.standing.best if a.standing else a.plan.fallback) for a in self.attempts]
+        # Later attempts use fewer baths, so they win a tie.
+        return min(reversed(found), key=lambda pair: pair[1].cycle if pair[1] else 1 << 62)
+
+    def _bound(self) -> int:
+        first = self.attempts[0]
+        return first.standing.floor if first.standing and not first.plan.restrictions else first.plan.bound
+
+    def _refuted(self) -> bool:
+        first, every = self.attempts[0], self.line.cycle and self.line.cycle.every
+        if every and every.maximum is not None and first.plan.bound > first.plan.rail.down(every.maximum):
+            return True
+        return bool(first.standing and first.standing.settled and not first.plan.restrictions)
+
+    def _notes(self) -> tuple[str, ...]:
+        if all(attempt.standing and attempt.standing.settled for attempt in self.attempts) or not self.budget.cancelled:
+            return self.chosen.notes
+        return (*self.chosen.notes, "the search was interrupted")
+
+    def _tell(self, last: bool = False) -> None:
+        """Progress goes to the caller on its own thread only, a few times a second."""
+        progress = self.budget.options.progress
+        if progress is None or threading.get_ident() != self._thread:
+            return
+        best, now = self._best()[1], self.budget.elapsed
+        if last or now - self._told[0] >= _PROGRESS_SECONDS or (best and self._told[1] is None):
+            self._told = (now, best and best.cycle)
+            seconds = self.attempts[0].plan.rail.seconds
+            progress(Progress(self.line.name, now, seconds(best.cycle) if best else None, seconds(self._bound())))
+
+
+def _sizes(plan: Plan) -> frozenset[tuple[int, ...]]:
+    return frozenset(stay.pool.places for route in plan.compiled.routes for stay in route.stays)
+
+
+def _restricted(restrictions: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"solved under a safe restriction: {text}" for text in restrictions)

@@ -1,0 +1,54 @@
+"""The trivial schedule: one carrier at a time. It needs no model, so it is there however short the time limit."""
+
+from timeway.engine.line.compiler import Compiled
+from timeway.engine.line.model import ALWAYS, Solution
+from timeway.engine.line.routes import Leg, Route
+from timeway.engine.line.spacing import Spacings
+
+# A leg's hoist, start and end, counted from the carrier's entry.
+_Timed = tuple[Leg, int, int, int]
+
+
+def one_at_a_time(compiled: Compiled) -> Solution | None:
+    """None where a soak is too short for its hoist to let go and take hold again, or to hand over."""
+    rail, routes = compiled.rail, compiled.routes
+    shared = len(rail.line.hoists) > 1
+    reach = rail.longest_influence() if shared else 0
+    trips = {route: _alone(route, compiled.spacings, reach) for route in dict.fromkeys(routes)}
+    times, choices = [0] * len(compiled.model.starts), [0] * len(compiled.model.domains)
+    entry = 0
+    for route, lifts, following in zip(routes, compiled.by_carrier, [*routes[1:], routes[0]]):
+        trip = trips[route]
+        if trip is None:
+            return None
+        for lift, (_, hoist, start, end) in zip(lifts, trip):
+            times[lift.start], times[lift.end] = entry + start, entry + end - lift.length
+            if lift.choice != ALWAYS:
+                choices[lift.choice] = hoist
+        free = end + route.stays[-1].least + following.stays[0].least + 1
+        back = end + reach if shared else _after(compiled.spacings, trip[-1], following.legs[0], 0, 0)
+        entry += max(free, back)
+    return Solution(entry, tuple(times), tuple(choices))
+
+
+def _alone(route: Route, spacings: Spacings, reach: int) -> list[_Timed] | None:
+    trip: list[_Timed] = []
+    for leg, stay in zip(route.legs, route.stays):
+        _, last_hoist, _, dropped = trip[-1] if trip else (leg, 0, 0, -stay.least)
+        near = [earlier for earlier in trip[-1 if not reach else 0 :] if earlier[3] + reach >= dropped]
+        for hoist in sorted(leg.ways, key=lambda hoist: abs(hoist - last_hoist)):
+            length = leg.ticks[hoist] + leg.least_hold
+            start = max([dropped + stay.least, *(_after(spacings, earlier, leg, hoist, length) for earlier in near)])
+            if stay.most is None or start <= dropped + stay.most:
+                trip.append((leg, hoist, start, start + length))
+                break
+        else:
+            return None
+    return trip
+
+
+def _after(spacings: Spacings, earlier: _Timed, leg: Leg, hoist: int, length: int) -> int:
+    """The earliest start of `leg` that keeps its distance from an earlier one."""
+    other, other_hoist, *instants = earlier
+    needs = spacings.between(other, other_hoist, leg, hoist)
+    return max([instants[need.a_last] + need.a_then_b - need.b_first * length for need in needs], default=0)

@@ -1,0 +1,30 @@
+"""The solvers of a line, by name."""
+
+import importlib
+from typing import NamedTuple, cast
+
+from timeway.dsl.faults import did_you_mean, error
+from timeway.engine.line import kernel
+from timeway.engine.line.standing import Solver
+
+_MODULES = {"auto": "kernel.portfolio", "kernel": "kernel.portfolio", "cpsat": "cpsat", "exhaustive": "exhaustive"}
+SOLVERS = tuple(_MODULES)
+_NOT_COMPILED = "the kernel is not compiled; install Timeway again with a C compiler at hand"
+
+
+class Chosen(NamedTuple):
+    name: str
+    solver: Solver
+    notes: tuple[str, ...] = ()
+
+
+def choose(name: str) -> Chosen:
+    if name not in _MODULES:
+        hint = did_you_mean(name, SOLVERS) or f"; a line's solvers are {', '.join(SOLVERS)}"
+        raise error("unknown-solver", f"unknown solver {name}{hint}")
+    if _MODULES[name].startswith("kernel") and not kernel.is_compiled():
+        if name != "auto":
+            raise error("no-kernel", _NOT_COMPILED)
+        return choose("cpsat")._replace(notes=(f"solved on CP-SAT, which is slower, because {_NOT_COMPILED}",))
+    module = importlib.import_module(f"timeway.engine.line.{_MODULES[name]}")
+    return Chosen("kernel" if name == "auto" else name, cast(Solver, module))
