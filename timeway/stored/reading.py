@@ -45,9 +45,9 @@ def _reason(cause: json.JSONDecodeError) -> str:
     before, rest = cause.doc[: cause.pos].rstrip(), cause.doc[cause.pos :].rstrip()
     if not rest:
         return "it ends too soon"
-    if before.endswith(",") and rest[0] in "]}":
-        return f"no comma may stand before `{rest[0]}`"
-    if re.search(r"\d,$", before[-2:]) and rest[0].isdigit():
+    if trailing := re.match(r",\s*([]}])", rest) or re.match(r",\s*([]}])", before[-1:] + rest[0]):
+        return f"no comma may stand before `{trailing[1]}`"
+    if re.search(r"\d,", before[-2:]) and rest[0].isdigit():
         return "a number takes a decimal point, not a comma"
     if rest[0] in "'“”„‘’":
         return 'text goes in straight double quotes (")'
