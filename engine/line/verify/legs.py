@@ -79,9 +79,8 @@ def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) ->
     try:
         source, target, hoist = plant.places[move.source], plant.places[move.target], plant.hoists[move.hoist]
     except (KeyError, TypeError):
-        names = (move.source, plant.places), (move.target, plant.places), (move.hoist, plant.hoists)
-        for kind, (name, known) in zip(("tank or station", "tank or station", "hoist"), names):
-            if not isinstance(name, str) or name not in known:
+        for kind, name in ("place", move.source), ("place", move.target), ("hoist", move.hoist):
+            if not isinstance(name, str) or name not in (plant.hoists if kind == "hoist" else plant.places):
                 faults.append(("unknown", f"names an unknown {kind}, {quoted(name)}, at step {move.step}"))
         return None
     if not (is_number(start) and is_number(end)):

@@ -59,7 +59,7 @@ def _stays(trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], list[Stay]]:
 def fullest(stays: Sequence[Stay], period: float | None) -> tuple[int, float]:
     """The most stays under way at once, and when."""
     count = 0
-    events = []
+    events: list[tuple[float, int]] = []
     for start, end, _ in stays:
         if end > start:
             if period:
@@ -89,7 +89,8 @@ def _crowded(
     ages = {stay: (moment - stay[0]) % period if period else moment - stay[0] for stay in stays}
     there = sorted((age, carrier) for (start, end, carrier), age in ages.items() if 0 <= age < end - start)
     names = list(dict.fromkeys(carrier for _, carrier in there))
-    repeats = ", counting their repeats" if len(there) < count else ""
+    repeats = ", counting repeats from other cycles" if len(there) < count else ""
+    listed = ", ".join(f"carrier {name}" for name in sorted(names))
     time = round(when, 4)
-    message = f"{limit}, but it holds {count} carriers at {seconds(time)}: {', '.join(sorted(names))}{repeats}"
+    message = f"{limit}, but it holds {count} carriers at {seconds(time)}: {listed}{repeats}"
     return Violation(code, message, place=place, carrier=next(iter(names), None), time=time, amount=count - room)
