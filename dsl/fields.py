@@ -1,39 +1,50 @@
 """Checks on single fields, shared by objects read from text and objects built in Python."""
 
+import contextlib
 import numbers
+import operator
 import unicodedata
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
-
-from attrs import field
+from typing import Any
 
 from timeway.dsl import limits
 from timeway.dsl.faults import InputError, Span, error
 
-T = TypeVar("T")
 Check = Callable[[Any, Any, Any], None]
-
-
-def span_field() -> Any:
-    """Where an object was written. It takes no part in equality."""
-    return field(default=None, eq=False, repr=False, kw_only=True)
 
 
 def text(value: str) -> str:
     """Names compare in composed form, and a whole number names a tank as its digits do."""
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
-    return unicodedata.normalize("NFC", value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", str.__str__(value))
+    return str(value) if type(plain(value)) is int else value
 
 
-def sequence(values: Iterable[T]) -> tuple[T, ...]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
+def plain(value: Any) -> Any:
+    """NumPy's numbers, fractions and decimals as Python's own. Anything else is left for its validator."""
+    if value is None or type(value) in (int, float, bool) or not isinstance(value, numbers.Number):
+        return value
+    number: Any = value
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        if isinstance(value, numbers.Integral):
+            return operator.index(number)
+        # Through its digits, so that a 32-bit 0.1 stays 0.1.
+        return float(number if isinstance(value, numbers.Rational) else str(value))
+    return value
+
+
+def sequence(values: Iterable[Any]) -> tuple[Any, ...]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise error("type", f"expected a list, not {values!r}")
     return tuple(values)
 
 
 def texts(values: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(text, sequence(values)))
+
+
+def plains(values: Iterable[float]) -> tuple[float, ...]:
+    return tuple(map(plain, sequence(values)))
 
 
 def is_name(owner: Any, attribute: Any, value: Any) -> None:
@@ -66,12 +77,12 @@ def optional(check: Check) -> Check:
 
 def in_range(least: float, most: float, unit: str = "", whole: bool = False) -> Check:
     def check(owner: Any, attribute: Any, value: Any) -> None:
-        if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):
+        number = plain(value)
+        if type(number) not in ((int,) if whole else (int, float)) or number != number:
             raise _refuse(owner, attribute, "type", f"must be a {'whole ' * whole}number, not {value!r}")
-        number: Any = value
         if number > most:
             raise _refuse(owner, attribute, "limit", f"is past the limit of {most:,}{unit}")
-        if not number >= least:
+        if number < least:
             need = "cannot be negative" if least == 0 else f"must be at least {least:g}{unit}"
             raise _refuse(owner, attribute, "range", need)
 
@@ -85,6 +96,7 @@ is_count = in_range(1, limits.COUNT, whole=True)
 
 def _refuse(owner: Any, attribute: Any, code: str, complaint: str) -> InputError:
     name = getattr(owner, "name", None) or getattr(owner, "place", None)
-    subject = type(owner).__name__.lower() + (f" {name[:40]}" if isinstance(name, str) else "")
+    subject = type(owner).__name__.lower().strip("_") + (f" {name[:40]}" if isinstance(name, str) else "")
     span: Span | None = getattr(owner, "spans", {}).get(attribute.name) or getattr(owner, "span", None)
-    return error(code, f"{subject}: {attribute.name.replace('_', ' ')} {complaint}", span)
+    message = f"{attribute.name.replace('_', ' ')} {complaint}"
+    return error(code, message if owner is None else f"{subject}: {message}", span)

@@ -1,20 +1,22 @@
 """Cutting text into statements, nested by their braces."""
 
 import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
 
 from attrs import define
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
 
-_LINE_END = re.compile(r"\r\n|\r|\n")
-_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
-_PIECE = re.compile(
-    r"""(?P<mark>[{}])|;|\#.*
-      |(?P<text>(?:[^{};\#"“„]++|"(?:\\.|[^"\\])*+"|[“„][^“”]*+[“”])++)
-      |(?P<open_quote>["“„])[^{};]*""",
-    re.VERBOSE,
-)
+QUOTED = r'"(?:\\.|[^"\\\n]){0,400}+"|[“”„][^“”„\n]*+[“”]'
+
+_OTHER_LINE_END = re.compile("[\r\x85\u2028\u2029]")
+_OTHER_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\x1a\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+# Gaps and comments, then a brace or a statement. A quote left open stays in its statement, and fails there.
+_PIECE = re.compile(rf'(?:[\s;]++|#.*)*+([{{}}]|(?:[^{{}};#"“”„\n]++|{QUOTED}|["“”„][^{{}};\n]*+)*+)')
 
 
 @define
@@ -34,35 +36,57 @@ def outline(text: str, file: str, faults: list[Fault]) -> list[Statement]:
     top: list[Statement] = []
     current = top
     opened: list[tuple[Statement, list[Statement]]] = []
-    for number, source in enumerate(_LINE_END.split(_INVISIBLE.sub("", text)), 1):
-        for piece in _PIECE.finditer(source):
-            if piece.lastgroup is None or not (word := piece[0].strip()):
-                continue
-            column = piece.start() + piece[0].index(word) + 1
-            span = Span(file, number, column, column + len(word), source)
-            if len(word) > limits.STATEMENT_CHARACTERS:
-                raise error("limit", f"a statement may have {limits.STATEMENT_CHARACTERS:,} characters at most", span)
-            if piece.lastgroup == "open_quote":
-                faults.append(Fault("syntax", "this quote is never closed", span))
-            elif piece.lastgroup == "text":
-                current.append(Statement(span))
-            elif word == "{":
-                if len(opened) == limits.NESTING:
-                    raise error("limit", f"braces may nest {limits.NESTING} deep at most", span)
-                owner = _owner(current, span, faults)
-                opened.append((owner, current))
-                owner.body = current = []
-            elif opened:
-                _, current = opened.pop()
-            else:
-                faults.append(Fault("syntax", "this } closes nothing", span))
-            if len(faults) >= limits.FAULTS:
-                raise InputError(faults)
+    for span in _pieces(_tidy(text), file):
+        word = span.text
+        if word == "{":
+            if len(opened) == limits.NESTING:
+                raise error("limit", f"braces may nest {limits.NESTING} deep at most", span)
+            owner = _owner(current, span, faults)
+            opened.append((owner, current))
+            owner.body = current = []
+        elif word != "}":
+            current.append(Statement(span))
+        elif opened:
+            _, current = opened.pop()
+        else:
+            faults.append(Fault("syntax", "this } closes nothing", span))
+        if len(faults) >= limits.FAULTS:
+            raise InputError(faults)
     if opened:
         # Whatever follows a missing brace is read at the wrong depth, so its faults would only mislead.
         owner = _left_open(opened[-1][0])
-        raise InputError([*faults, Fault("syntax", f"the {{ of `{owner.span.text}` is never closed", owner.span)])
+        raise InputError([*faults, Fault("syntax", f"the {{ of `{owner.span.text[:60]}` is never closed", owner.span)])
     return top
+
+
+def _tidy(text: str) -> str:
+    """Text that looks the same reads the same."""
+    text = _OTHER_LINE_END.sub("\n", text.replace("\r\n", "\n"))
+    return unicodedata.normalize("NFC", _OTHER_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+
+
+def _pieces(text: str, file: str) -> Iterator[Span]:
+    """Each brace and statement."""
+    number, line_start, line_end, source = 1, 0, -1, ""
+    # Counted first, which is quick. A statement owns two braces at most, so more than this is past the limit too.
+    most = 3 * limits.STATEMENTS + 2
+    pieces = list(islice(_PIECE.finditer(text), most + 1))
+    if len(pieces) > most or sum(piece[1] not in "{}" for piece in pieces) > limits.STATEMENTS:
+        raise error("limit", f"a file may have {limits.STATEMENTS:,} statements at most", Span(file, 1, 1, 1))
+    for piece in pieces:
+        if not (word := piece[1].rstrip()):
+            continue
+        start = piece.start(1)
+        if start > line_end:
+            number += text.count("\n", line_start, start)
+            line_start = text.rfind("\n", 0, start) + 1
+            line_end = end if (end := text.find("\n", start)) >= 0 else len(text)
+            source = text[line_start:line_end]
+        column = start - line_start + 1
+        span = Span(file, number, column, column + len(word), source)
+        if len(word) > limits.STATEMENT_CHARACTERS:
+            raise error("limit", f"a statement may have {limits.STATEMENT_CHARACTERS:,} characters at most", span)
+        yield span
 
 
 def _owner(siblings: list[Statement], brace: Span, faults: list[Fault]) -> Statement:

@@ -15,11 +15,17 @@ BlockReader = Callable[[str, Statement], Block]
 
 def parse(text: str, file: str, readers: Mapping[str, BlockReader]) -> list[Block]:
     """Raises InputError with every fault found, warnings included, if any is an error."""
+    if not isinstance(text, str):
+        raise error("type", f"expected text, not {type(text).__name__}")
     if len(text) > limits.FILE_BYTES:
         raise error("limit", f"the text is past the limit of {limits.FILE_BYTES:,} characters", Span(file, 1, 1, 1))
     faults: list[Fault] = []
     blocks = []
-    for statement in outline(text, file, faults):
+    statements = outline(text, file, faults)
+    if faults and any(_first_word(statement).casefold() not in readers for statement in statements):
+        # A stray brace ended a block early, so neither half of it would make sense.
+        raise InputError(faults)
+    for statement in statements:
         try:
             blocks.append(_read_block(statement, readers))
         except InputError as cause:
@@ -28,12 +34,17 @@ def parse(text: str, file: str, readers: Mapping[str, BlockReader]) -> list[Bloc
                 break
     if faults:
         faults += [fault for block in blocks for fault in block.warnings]
-        raise InputError(in_source_order(faults)[: limits.FAULTS])
+        errors_first = sorted(faults, key=lambda fault: fault.severity != "error")
+        raise InputError(in_source_order(errors_first[: limits.FAULTS]))
     return blocks
 
 
+def _first_word(statement: Statement) -> str:
+    return re.split(r'[\s"“”„]', statement.span.text, maxsplit=1)[0] or statement.span.text
+
+
 def _read_block(statement: Statement, readers: Mapping[str, BlockReader]) -> Block:
-    word = re.split(r'[\s"]', statement.span.text)[0]
+    word = _first_word(statement)
     kind = word.casefold()
     if kind not in readers:
         hint = did_you_mean(word, readers) or f"; a block starts with {' or '.join(readers)}"

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Protocol, TypeVar
 
+from attrs import evolve
+
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
 from timeway.dsl.outline import Statement
@@ -31,19 +33,44 @@ class Reading:
         self.grammar = grammar
         self.faults: list[Fault] = []
         self.spans: dict[str, Span] = {}
+        # What the statements left out might have declared, and the routes that have lost a step.
         self._lost_words: set[str] = set()
+        self._in_doubt: set[Span] = set()
 
     def each(self, statements: Iterable[Statement], rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
+        """Reads statements on which anything else in the block may depend."""
+        return self._each(statements, rule, read, self._lose_words)
+
+    def each_within(self, owner: Statement, rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
+        """Reads a body whose faults cast doubt on that body alone."""
+        spans = [statement.span for statement in (owner, *body_of(owner))]
+        return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.update(spans))
+
+    def _each(
+        self,
+        statements: Iterable[Statement],
+        rule: str,
+        read: Callable[[Node, Terms], T],
+        leave_out: Callable[[Statement], None],
+    ) -> list[T]:
         values = []
         for statement in statements:
             try:
+                self.screen(rule, statement)
                 values.append(read(parse_statement(self.grammar, rule, statement), Terms(statement)))
             except InputError as cause:
-                self.faults += cause.faults
-                self._lost_words.update(re.findall(r'[^\s:,"]+', statement.span.text.casefold()))
+                if len(self.faults) < limits.FAULTS:
+                    self.faults += [evolve(fault, span=fault.span or statement.span) for fault in cause.faults]
                 if len(self.faults) >= limits.FAULTS:
                     raise InputError(self.faults) from None
+                leave_out(statement)
         return values
+
+    def screen(self, rule: str, statement: Statement) -> None:
+        """A kind's chance to refuse a statement before it is parsed."""
+
+    def _lose_words(self, statement: Statement) -> None:
+        self._lost_words.update(_words(statement.span.text) or {statement.span.text})
 
     def once(self, key: str, span: Span) -> None:
         """Notes where a statement that may stand only once was written."""
@@ -63,19 +90,25 @@ class Reading:
         return block
 
     def _follows(self, fault: Fault) -> bool:
-        if not self.faults or fault.code == "duplicate":
+        if not self.faults or fault.code in ("duplicate", "limit", "type", "ambiguous-name"):
             return False
         if fault.code == "unknown-name" and fault.span:
-            return set(fault.span.text.casefold().split()) <= self._lost_words
-        return fault.code not in ("limit", "range", "type", "ambiguous-name")
+            return _words(fault.span.text) <= self._lost_words
+        if self._lost_words or fault.severity == "warning":
+            return True
+        return fault.span in self._in_doubt and fault.code not in ("closed", "too-wet")
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r'[^\s:,"“”„]+', text.casefold()))
 
 
 def body_of(statement: Statement) -> list[Statement]:
     if statement.body is None:
-        raise error("syntax", f"`{statement.span.text}` needs a body in {{ }}", statement.span)
+        raise error("syntax", f"`{statement.span.text[:60]}` needs a body in {{ }}", statement.span)
     return statement.body
 
 
 def no_body(statement: Statement) -> None:
     if statement.body is not None:
-        raise error("syntax", f"`{statement.span.text}` takes no {{ }}", statement.span)
+        raise error("syntax", f"`{statement.span.text[:60]}` takes no {{ }}", statement.span)

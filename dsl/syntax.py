@@ -2,18 +2,16 @@
 
 import functools
 import re
-from pathlib import Path
+import unicodedata
 
 from lark import Lark, Token, Tree, UnexpectedInput
-from lark.lexer import PatternRE, PatternStr, TerminalDef
 
-from timeway import grammars
 from timeway.dsl.faults import InputError, did_you_mean, error
-from timeway.dsl.outline import Statement
+from timeway.dsl.outline import QUOTED, Statement
+from timeway.dsl.tables import WORD_END, parser_of
 
 Node = Tree[Token]
 
-_WORD_END = r"\b"
 _WORDING = {
     "NAME": "a name",
     "HOW_MANY": "a count",
@@ -27,60 +25,88 @@ _WORDING = {
     "$END": "the end of the statement",
 }
 
+# Common slips: how the good text ends, how the rest starts, something that could have come next, and the advice.
+_SLIPS = (
+    (r"[\w.]\s*$", r"[-–—−~…]|to\b", "`..`", "a window is written with two dots, as in 60..90"),
+    (r"\.\.$", r"\.", "a number", "a window is written with two dots, as in 60..90"),
+    (r"\.\.\s*$", r"∞|inf|\*", "a number", "for no maximum, end with the dots, as in 60.."),
+    (r"", r"m\b(?!/)", _WORDING["TIME_UNIT"], "m is metres, and minutes are written min"),
+    (r"\d\s*(min|h)\s*$", r"\d", "`..`", "a duration has one unit, as in 90 s or 1.5 min, or is written 00:01:30"),
+    (r"", r"['‘‚«]", "a name", 'a name goes in double quotes, as in "Rinse 2"'),
+    (r"", r"//|/\*", _WORDING["$END"], "a comment starts with #"),
+    (r":", r"[^\s:]+:", "a number", "each row needs a line of its own, or a ; before it"),
+    (r"^cycle\b", r"[\w+]", "`,`", "a mix has whole counts and commas, as in `cycle 2 A, B`"),
+)
+
 
 def parse_statement(grammar: str, rule: str, statement: Statement) -> Node:
-    try:
-        return _parse(grammar, rule, statement.span.text)
-    except UnexpectedInput as cause:
-        raise _syntax_error(_parser(grammar), rule, statement, cause) from None
-
-
-@functools.lru_cache(maxsize=512)
-def _parse(grammar: str, rule: str, text: str) -> Node:
-    return _parser(grammar).parse(text, start=rule)
-
-
-@functools.cache
-def _parser(grammar: str) -> Lark:
-    folder = Path(grammars.__file__).parent
-    text = "\n".join((folder / f"{name}.lark").read_text("utf-8") for name in dict.fromkeys(("common", grammar)))
-    starts = re.findall(r"^(header|\w+_statement):", text, re.MULTILINE)
-    return Lark(text, parser="lalr", start=starts, edit_terminals=_as_keyword)
-
-
-def _as_keyword(terminal: TerminalDef) -> None:
-    if isinstance(terminal.pattern, PatternStr) and terminal.pattern.value.isalpha():
-        terminal.pattern = PatternRE(terminal.pattern.value + _WORD_END, flags=("i",))
-
-
-def _syntax_error(parser: Lark, rule: str, statement: Statement, cause: UnexpectedInput) -> InputError:
     text = statement.span.text
-    ended = getattr(getattr(cause, "token", None), "type", "") == "$END"
-    at = len(text) if ended else cause.pos_in_stream or 0
-    for comma in re.finditer(r"(?<![\w.,])\d+,\d+|(?<=\.\.)\d+,\d+", text):
+    try:
+        return (_parse_short if len(text) < 200 else _parse)(grammar, rule, text)
+    except UnexpectedInput as cause:
+        ended = getattr(getattr(cause, "token", None), "type", "") == "$END"
+        at = len(text) if ended else cause.pos_in_stream or 0
+    raise _open_quote(statement) or _decimal_comma(statement, at) or _unexpected(grammar, rule, statement, at)
+
+
+def _parse(grammar: str, rule: str, text: str) -> Node:
+    return parser_of(grammar).parse(text, start=rule)
+
+
+_parse_short = functools.lru_cache(maxsize=512)(_parse)
+
+
+def _open_quote(statement: Statement) -> InputError | None:
+    text = statement.span.text
+    for quote in re.finditer(f'{QUOTED}|(?P<open>["“”„])', text):
+        if quote["open"]:
+            return error("syntax", "this quote is never closed", statement.part(quote.start(), len(text)))
+    return None
+
+
+def _decimal_comma(statement: Statement, at: int) -> InputError | None:
+    for comma in re.finditer(r"(?:(?<![\w.,])|(?<=\.\.))\d++,\d++", statement.span.text):
         if comma.start() <= at <= comma.end() + 1:
             point, whole = comma[0].replace(",", "."), comma[0].replace(",", "")
             advice = f"{point} or {whole}" if re.fullmatch(r"\d+,\d{3}", comma[0]) else point
             message = f"{comma[0]} has a decimal comma or a thousands separator; write {advice}"
             return error("decimal-comma", message, statement.part(*comma.span()))
+    return None
+
+
+def _unexpected(grammar: str, rule: str, statement: Statement, at: int) -> InputError:
+    parser, text = parser_of(grammar), statement.span.text
     expected = _expected(parser, rule, text[:at])
     listed = ", ".join(expected[:-1]) + " or " * (len(expected) > 1) + expected[-1]
-    if ended:
+    if at == len(text):
         return error("syntax", f"the statement ends too soon; expected {listed}", statement.part(at, at + 1))
     word = text[at:].split()[0]
-    hint = _hint(text[:at], word, expected) or f"; expected {listed}"
-    return error("syntax", f"unexpected `{word[:40]}`{hint}", statement.part(at, at + len(word)))
+    before, shown = text[:at][-300:], word[:40]
+    if f"`{word.casefold()}`" in _expected(parser, rule, "") and _WORDING["$END"] in expected:
+        hint = "; a statement needs a line of its own, or a ; before it"
+    else:
+        hint = _slip(before, shown, expected) or _respelling(before, text[at:], expected) or f"; expected {listed}"
+    return error("syntax", f"unexpected `{shown}`{hint}", statement.part(at, at + len(word)))
 
 
-def _hint(before: str, word: str, expected: list[str]) -> str:
-    if re.match(r"[-–—−~…]\s*\d*", word) and "`..`" in expected:
-        return "; a window is written with two dots, as in 60..90"
-    if word.lower().startswith("m") and word[1:2] in ("", ".") and _WORDING["TIME_UNIT"] in expected:
-        return "; m is metres, and minutes are written min"
+def _slip(before: str, word: str, expected: list[str]) -> str:
+    for ending, start, wanted, advice in _SLIPS:
+        if wanted in expected and re.match(start, word, re.IGNORECASE) and re.search(ending, before, re.IGNORECASE):
+            return f"; {advice}"
+    plain = unicodedata.normalize("NFKC", word)
+    return f"; in plain characters, that is {plain}" if plain != word and plain.isascii() else ""
+
+
+def _respelling(before: str, rest: str, expected: list[str]) -> str:
+    """A stray word may be a misspelt keyword, or the rest of a name that needs quotes."""
+    word, *after = rest[:40].split()
     keyword = did_you_mean(word, [item.strip("`") for item in expected if item[1:-1].isalpha() and item[0] == "`"])
-    if not keyword and re.fullmatch(r"(?i)(tank|station|recipe|hoist|group)\s+\w\S*\s+", before) and word[0].isalnum():
-        return f'; a name with a space needs quotes, as in "{before.split()[1]} {word}"'
-    return keyword
+    if keyword and after and after[0][0].isdigit():
+        return keyword
+    named = re.fullmatch(r"(?i)(?:(line|tank|station|recipe|hoist)\s+)?(\w\S*)\s+", before)
+    if not named or _WORDING["$END"] not in expected or not word[0].isalnum() or not (named[1] or "`..`" in expected):
+        return keyword
+    return f'{keyword}{" A" if keyword else "; a"} name with a space needs quotes, as in "{named[2]} {word}"'
 
 
 def _expected(parser: Lark, rule: str, good_text: str) -> list[str]:
@@ -90,8 +116,9 @@ def _expected(parser: Lark, rule: str, good_text: str) -> list[str]:
         state.exhaust_lexer()
     except UnexpectedInput:
         return ["something else"]
-    return sorted({_WORDING.get(name) or _spelling(parser, name) for name in state.accepts()})
+    accepted = state.accepts()  # type: ignore[no-untyped-call]
+    return sorted({_WORDING.get(name) or _spelling(parser, name) for name in accepted})
 
 
 def _spelling(parser: Lark, terminal: str) -> str:
-    return f"`{parser.get_terminal(terminal).pattern.value.removesuffix(_WORD_END)}`"
+    return f"`{parser.get_terminal(terminal).pattern.value.removesuffix(WORD_END)}`"

@@ -38,12 +38,20 @@ class Terms:
         return found
 
     def name(self, token: Any) -> str:
-        if token[0] not in '"“„':
+        if token[0] not in '"“”„':
             return str(token)
         return re.sub(r'\\(["\\])', r"\1", token[1:-1]) if token[0] == '"' else str(token[1:-1])
 
     def number(self, token: Token) -> float:
         return _tidy(float(token.replace("−", "-")))
+
+    def durations(self, nodes: list[Node]) -> list[float]:
+        """A list in which `0 1 2 min` cannot pass for two times in seconds."""
+        longer = next((node for node in nodes if (_unit(node) or "s")[0].casefold() != "s"), None)
+        for node in nodes:
+            if longer is not None and self.value(node) != 0:
+                self._needs_own_unit(node, beside=longer)
+        return [self.value(node) for node in nodes]
 
     def span(self, piece: Any) -> Span:
         tokens = [piece] if isinstance(piece, Token) else list(piece.scan_values(lambda v: v is not None))
@@ -82,7 +90,12 @@ class Terms:
         shares_unit = _unit(low) is None and high.data == "duration"
         low_pieces: Any = [low.children[0], high.children[1]] if shares_unit else low.children
         minimum = self.value(Node(low.data, low_pieces))
-        return Window(minimum, self.value(high), span=self.span(node))
+        maximum = self.value(high)
+        if shares_unit and self.value(low) <= maximum < minimum:
+            written = low.children[0]
+            message = f"the window is reversed, since its unit applies to both ends; for seconds, write {written} s"
+            raise self._error("reversed-window", message, node)
+        return Window(minimum, maximum, span=self.span(node))
 
     def _around(self, node: Node, middle: Node, _: Token, spread: Node) -> Window:
         self._needs_own_unit(spread, beside=middle)
@@ -104,6 +117,11 @@ class Terms:
 
     def _length(self, node: Node, number: Token, unit: Token | None) -> float:
         return self._in_metres(node, number, unit, "a length needs a unit: mm, cm, m, inch or ft")
+
+    def _stretch(self, _: Node, left: Node, right: Node) -> tuple[float, float]:
+        """As in a window, a unit at the end applies to both ends."""
+        pieces: list[Any] = [left.children[0], left.children[1] or right.children[1]]
+        return self._length(left, *pieces), self.value(right)
 
     def _speed(self, node: Node, number: Token, unit: Token | None, per: Token | None) -> float:
         metres = self._in_metres(node, number, unit, "a speed needs a unit, such as m/s or m/min")

@@ -1,33 +1,39 @@
 """A least and a greatest duration."""
 
+import math
+
 from attrs import field, frozen
 
 from timeway.dsl.faults import Span, error
-from timeway.dsl.fields import in_range, is_duration, optional, span_field
+from timeway.dsl.fields import in_range, is_duration, optional, plain
+
+
+def _to_maximum(value: float | None) -> float | None:
+    maximum: float | None = plain(value)
+    return None if isinstance(maximum, float) and maximum == math.inf else maximum
 
 
 @frozen
 class Window:
     """From `minimum` to `maximum` seconds, both included. No maximum is None."""
 
-    minimum: float = field(default=0, validator=is_duration)
-    maximum: float | None = field(default=None, validator=optional(is_duration))
+    minimum: float = field(default=0, converter=plain, validator=is_duration)
+    maximum: float | None = field(default=None, converter=_to_maximum, validator=optional(is_duration))
     # Set for `5 min +- 10%`: the ends were computed, not written, so they do not set the resolution.
-    nominal: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
-    span: Span | None = span_field()
+    nominal: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.maximum is not None and self.maximum < self.minimum:
-            message = (
-                f"the window is reversed: its minimum, {self.minimum:g} s, is above its maximum, {self.maximum:g} s"
-            )
+            low, high = f"{self.minimum:.10g} s", f"{self.maximum:.10g} s"
+            message = f"the window is reversed: its minimum, {low}, is above its maximum, {high}"
             raise error("reversed-window", message, self.span)
 
     @classmethod
     def around(cls, nominal: float, percent: float, *, span: Span | None = None) -> "Window":
         """`nominal` seconds, plus or minus a percentage."""
-        _Tolerance(nominal, percent, span)
-        spread = nominal * percent / 100
+        given = _Tolerance(nominal, percent, span)
+        nominal, spread = given.nominal, given.nominal * given.percentage / 100
         return cls(round(nominal - spread, 9), round(nominal + spread, 9), nominal=nominal, span=span)
 
     def __str__(self) -> str:
@@ -38,8 +44,8 @@ class Window:
 
 @frozen
 class _Tolerance:
-    nominal: float = field(validator=is_duration)
-    percentage: float = field(validator=in_range(0, 100, "%"))
+    nominal: float = field(converter=plain, validator=is_duration)
+    percentage: float = field(converter=plain, validator=in_range(0, 100, "%"))
     span: Span | None
 
 
@@ -52,6 +58,8 @@ def to_window(value: WindowLike) -> Window:
         return value
     if isinstance(value, tuple | list) and len(value) == 2:
         return Window(*value)
+    if value is None:
+        raise error("type", "expected a window, a pair or a number, not None")
     return Window(value, value)
 
 

@@ -16,11 +16,11 @@ from timeway.dsl.fields import (
     is_duration,
     is_name,
     optional,
+    plain,
     sequence,
-    span_field,
     text,
 )
-from timeway.dsl.line import checks, grid, rail_checks, references
+from timeway.dsl.line import checks, grid, rail_checks, references, sizes
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
 from timeway.dsl.window import Window, to_window
 
@@ -43,13 +43,15 @@ class Line:
     hoists: tuple[Hoist, ...] = field(default=(), kw_only=True, converter=_to_hoists, validator=each(is_a(Hoist)))
     groups: tuple[Group, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Group)))
     clearance: float | None = field(
-        default=None, kw_only=True, validator=optional(in_range(0.001, limits.METRES, " m"))
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, limits.METRES, " m"))
     )
-    carriers: int | None = field(default=None, kw_only=True, validator=optional(is_count))
+    carriers: int | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_count))
     hold: Window = field(default=Window(0, 0), kw_only=True, converter=to_window)
-    margin: float = field(default=0, kw_only=True, validator=is_duration)
-    resolution: float | None = field(default=None, kw_only=True, validator=optional(in_range(0.001, 3600, " s")))
-    span: Span | None = span_field()
+    margin: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    resolution: float | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, 3600, " s"))
+    )
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
     # The resolution in force: as stated, or the coarsest that holds the written durations.
     tick: float = field(init=False, eq=False, repr=False)
@@ -57,20 +59,21 @@ class Line:
 
     def __attrs_post_init__(self) -> None:
         faults: list[Fault] = []
-        checks.check_size(self)
+        sizes.check_line(self)
         for name, value in references.resolved(self, faults).items():
             object.__setattr__(self, name, value)
         object.__setattr__(self, "tick", grid.tick_of(self))
-        faults = in_source_order([*faults, *checks.faults_of(self, names_resolve=not faults)])
-        if any(fault.severity == "error" for fault in faults):
-            raise InputError(faults)
+        faults = in_source_order([*faults, *checks.faults_of(self)])
+        if errors := [fault for fault in faults if fault.severity == "error"]:
+            raise InputError(faults if len(faults) <= limits.FAULTS else errors[: limits.FAULTS])
         object.__setattr__(self, "warnings", tuple(faults))
 
     @cached_property
     def _baths(self) -> dict[str, tuple[Place, ...]]:
         named = {place.name: place for place in self.places}
         members = {name: (name,) for name in named} | {group.name: group.baths for group in self.groups}
-        return {name: tuple(named[b] for b in baths if not named[b].closed) for name, baths in members.items()}
+        usable = {name for name, place in named.items() if not place.closed}
+        return {name: tuple(named[bath] for bath in baths if bath in usable) for name, baths in members.items()}
 
     def baths(self, name: str) -> tuple[Place, ...]:
         """The open places that a step naming this place or group may use."""

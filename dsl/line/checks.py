@@ -1,42 +1,57 @@
-"""Checks on a line as a whole: its size, routes and given travel times."""
+"""Checks on a line as a whole: its routes and given travel times."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
-from timeway.dsl import limits
-from timeway.dsl.faults import Fault, error, warning
+from timeway.dsl.faults import Fault, Span, warning
 from timeway.dsl.line import grid, rail_checks
-from timeway.dsl.line.parts import Recipe, Travel
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
 
 
-def check_size(line: "Line") -> None:
-    """Runs first, so that an oversized line is refused before any slower check."""
-    moves = {recipe.name.casefold(): len(recipe.steps) - 1 for recipe in line.recipes}
-    per_cycle = sum(count * moves.get(name.casefold(), 0) for name, count in line.cycle.mix) if line.cycle else 0
-    for size, limit, what, span in (
-        (len(line.places), limits.PLACES, "tanks and stations", line.span),
-        (len(line.hoists), limits.HOISTS, "hoists", line.hoists[-1].span),
-        (max(moves.values(), default=0), limits.MOVES_PER_CYCLE, "moves in one recipe", line.span),
-        (per_cycle, limits.MOVES_PER_CYCLE, "moves in a cycle", line.cycle and line.cycle.span),
-    ):
-        if size > limit:
-            raise error("limit", f"line {line.name} has {size:,} {what}; the limit is {limit:,}", span)
-
-
-def faults_of(line: "Line", names_resolve: bool) -> list[Fault]:
-    """Later checks rely on earlier ones, so each round runs only while there is no error."""
-    faults = [*_outline(line), *grid.off_grid(line)]
-    faults += _given_travel(line, line.travel) if line.travel else rail_checks.equipment(line)
-    if names_resolve and all(fault.severity == "warning" for fault in faults):
-        for recipe in line.running:
-            faults += _route(line, recipe)
-            faults += _given_moves(line, line.travel, recipe) if line.travel else rail_checks.moves(line, recipe)
+def faults_of(line: "Line") -> list[Fault]:
+    """Every fault but those of names. A check that relies on something faulty is left out."""
+    timing = list(_given_travel(line, line.travel) if line.travel else rail_checks.equipment(line))
+    stops = _sound_stops(line)
+    served = {name for hoist in line.hoists for name in hoist.serves or ()}
+    can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
+    faults = [*_outline(line), *grid.off_grid(line), *timing]
+    for recipe in line.running:
+        faults += _route(line, recipe, stops)
+        if can_time:
+            moves = _distinct_moves(line, recipe, stops)
+            faults += (
+                _given_moves(line, line.travel, recipe, moves)
+                if line.travel
+                else rail_checks.moves(line, recipe, moves)
+            )
     return faults
+
+
+def _sound_stops(line: "Line") -> set[str]:
+    """The places and groups that are declared once, and in full."""
+    declared = Counter([*(place.name for place in line.places), *(group.name for group in line.groups)])
+    places = {place.name for place in line.places if declared[place.name] == 1}
+    return places | {g.name for g in line.groups if declared[g.name] == 1 and g.baths and places.issuperset(g.baths)}
+
+
+def _rows_fit(line: "Line") -> bool:
+    """Distances count places, so each must be declared once, and be the subject of its row."""
+    names = {place.name for place in line.places}
+    rows = line.travel.table or () if line.travel else ()
+    return len(names) == len(line.places) and all(row.place in names for row in rows)
+
+
+def _distinct_moves(line: "Line", recipe: Recipe, stops: set[str]) -> list[tuple[Step, Step]]:
+    moves: dict[object, tuple[Step, Step]] = {}
+    for step, following in pairwise(recipe.steps):
+        if step.place != following.place and all(s.place in stops and line.baths(s.place) for s in (step, following)):
+            moves.setdefault((step.place, following.place, step.carry, step.drip), (step, following))
+    return list(moves.values())
 
 
 def _outline(line: "Line") -> Iterator[Fault]:
@@ -62,8 +77,10 @@ def _outline(line: "Line") -> Iterator[Fault]:
                 yield Fault("no-move", message, following.span)
 
 
-def _route(line: "Line", recipe: Recipe) -> Iterator[Fault]:
+def _route(line: "Line", recipe: Recipe, stops: set[str]) -> Iterator[Fault]:
     for number, step in enumerate(recipe.steps):
+        if step.place not in stops:
+            continue
         baths = line.baths(step.place)
         if not baths:
             yield Fault("closed", f"recipe {recipe.name} needs {step.place}, which is closed", step.span)
@@ -72,8 +89,10 @@ def _route(line: "Line", recipe: Recipe) -> Iterator[Fault]:
             if wet > step.window.maximum:
                 message = f"lowering and lifting alone keep parts wet for {wet:g} s in {step.place}, past this maximum"
                 yield Fault("too-wet", message, step.span)
+    if line.carriers is None or not recipe.steps:
+        return
     first, last = recipe.steps[0].place, recipe.steps[-1].place
-    if line.carriers is not None and first != last:
+    if first != last and {first, last} <= stops:
         message = (
             f"carriers are limited, but recipe {recipe.name} ends at {last}, not at {first} where it starts; "
             "an empty carrier is taken to get back in no time"
@@ -92,12 +111,13 @@ def _given_travel(line: "Line", travel: Travel) -> Iterator[Fault]:
     if travel.table is not None:
         yield from _table(line, travel)
     steps = [step for recipe in line.recipes for step in recipe.steps]
-    for part in (*line.places, *line.hoists, *steps):
+    parts: list[Place | Hoist | Step] = [*line.places, *line.hoists, *steps]
+    for part in parts:
         for option in ("lift", "lower", "drip", "lid"):
             if getattr(part, option, None):
                 message = f"`{option}` is not added: `travel loaded` and `carry` already give the whole move"
                 yield warning("unused", message, part.span)
-    for part in (*line.places, *line.hoists):
+    for part in parts:
         if getattr(part, "at", None) is not None or getattr(part, "reach", None):
             yield warning("unused", "positions are not used, because `travel` gives the times", part.span)
             break
@@ -109,24 +129,23 @@ def _table(line: "Line", travel: Travel) -> Iterator[Fault]:
     for row in travel.table or ():
         if row.place in seen:
             yield Fault("duplicate", f"the travel table has two rows for {row.place}", row.span)
-        elif len(row.times) != len(line.places):
+        elif len(row.times) not in (len(line.places), len(column)):
             message = f"the row of {row.place} has {len(row.times)} times, but the line has {len(column)} places"
             yield Fault("table", message, row.span)
-        elif row.place in column and row.times[column[row.place]] != 0:
+        elif len(column) == len(line.places) and row.place in column and row.times[column[row.place]] != 0:
             yield Fault("table", f"the time from {row.place} to itself must be 0", row.span)
         seen.add(row.place)
-    if missing := [name for name in column if name not in seen]:
+    if seen <= column.keys() and (missing := [name for name in column if name not in seen]):
         yield Fault("table", f"the travel table has no row for {', '.join(missing)}", travel.span)
 
 
-def _given_moves(line: "Line", travel: Travel, recipe: Recipe) -> Iterator[Fault]:
+def _given_moves(line: "Line", travel: Travel, recipe: Recipe, moves: list[tuple[Step, Step]]) -> Iterator[Fault]:
     column = {place.name: number for number, place in enumerate(line.places)}
     table = {row.place: row.times for row in travel.table or ()}
-    for step, following in pairwise(recipe.steps):
+    for step, following in moves:
         if step.carry is None and travel.loaded is None:
-            yield Fault(
-                "missing", f"the move out of {step.place} has no time; add `carry` or `travel loaded`", step.span
-            )
+            message = f"the move out of {step.place} has no time; add `carry` or `travel loaded`"
+            yield Fault("missing", message, step.span)
             continue
         if not rail_checks.carriers_of(line, step.place, following.place):
             yield rail_checks.unreachable(recipe, step, following)
@@ -134,12 +153,19 @@ def _given_moves(line: "Line", travel: Travel, recipe: Recipe) -> Iterator[Fault
             apart = abs(column[source.name] - column[target.name])
             empty = table[source.name][column[target.name]] if table else apart * (travel.empty or 0)
             loaded = apart * (travel.loaded or 0) if step.carry is None else step.carry
-            way = f"the move from {source.name} to {target.name}"
-            span = travel.span if step.carry is None and not table else step.span
-            if loaded < empty - 1e-9:
-                message = f"{way} takes {loaded:g} s, which beats the empty hoist's {empty:g} s"
-                yield Fault("loaded-beats-empty", message, span)
-                return
-            if loaded == 0 and source is not target:
-                yield Fault("range", f"{way} must take more than 0 s", span)
-                return
+            if source is target or (loaded > 0 and loaded >= empty - 1e-9):
+                continue
+            if step.carry is None and not table:
+                # The `travel` statement is at fault for every move alike, and equal faults are reported once.
+                yield _too_fast("a move to the next place", travel.loaded or 0, travel.empty or 0, travel.span)
+            else:
+                yield _too_fast(f"the move from {source.name} to {target.name}", loaded, empty, step.span)
+            break
+
+
+def _too_fast(move: str, loaded: float, empty: float, span: Span | None) -> Fault:
+    if loaded < empty:
+        return Fault(
+            "loaded-beats-empty", f"{move} takes {loaded:g} s, which beats the empty hoist's {empty:g} s", span
+        )
+    return Fault("range", f"{move} must take more than 0 s", span)

@@ -15,8 +15,9 @@ from timeway.dsl.fields import (
     is_name,
     is_position,
     optional,
+    plain,
+    plains,
     sequence,
-    span_field,
     text,
     texts,
 )
@@ -31,15 +32,15 @@ class Place:
     """Somewhere a carrier can stand. `lift`, `lower` and `drip` replace the hoist's own times here."""
 
     name: str = field(converter=text, validator=is_name)
-    at: float | None = field(default=None, kw_only=True, validator=optional(is_position))
-    slots: int | None = field(default=None, kw_only=True, validator=optional(is_count))
-    lift: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
-    lower: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
-    drip: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
-    lid: float = field(default=0, kw_only=True, validator=is_duration)
-    wet: float = field(default=0, kw_only=True, validator=is_duration)
+    at: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_position))
+    slots: int | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_count))
+    lift: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    lower: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    drip: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    lid: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    wet: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
     closed: bool = field(default=False, kw_only=True, validator=is_a(bool))
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 @frozen
@@ -51,7 +52,7 @@ class Station(Place):
 class Tank(Place):
     """Holds one carrier, unless it has more `slots`."""
 
-    slots: int = field(default=1, kw_only=True, validator=is_count)
+    slots: int = field(default=1, kw_only=True, converter=plain, validator=is_count)
 
 
 @frozen
@@ -60,11 +61,11 @@ class Group:
 
     name: str = field(converter=text, validator=is_name)
     baths: tuple[str, ...] = field(converter=texts, validator=each(is_name))
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 def _to_reach(ends: Iterable[float] | None) -> tuple[float, ...] | None:
-    return None if ends is None else sequence(ends)
+    return None if ends is None else plains(ends)
 
 
 def _to_served(names: Iterable[str] | None) -> tuple[str, ...] | None:
@@ -76,22 +77,22 @@ class Hoist:
     """Loaded figures default to the empty ones. With no acceleration, speed changes at once."""
 
     name: str = field(converter=text, validator=is_name)
-    speed: float | None = field(default=None, kw_only=True, validator=_is_speed)
-    loaded_speed: float | None = field(default=None, kw_only=True, validator=_is_speed)
-    acceleration: float | None = field(default=None, kw_only=True, validator=_is_acceleration)
-    loaded_acceleration: float | None = field(default=None, kw_only=True, validator=_is_acceleration)
-    lift: float = field(default=0, kw_only=True, validator=is_duration)
-    lower: float = field(default=0, kw_only=True, validator=is_duration)
-    drip: float = field(default=0, kw_only=True, validator=is_duration)
-    pickup: float = field(default=0, kw_only=True, validator=is_duration)
-    release: float = field(default=0, kw_only=True, validator=is_duration)
+    speed: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_speed)
+    loaded_speed: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_speed)
+    acceleration: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_acceleration)
+    loaded_acceleration: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_acceleration)
+    lift: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    lower: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    drip: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    pickup: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    release: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
     reach: tuple[float, ...] | None = field(
         default=None, kw_only=True, converter=_to_reach, validator=optional(each(is_position))
     )
     serves: tuple[str, ...] | None = field(
         default=None, kw_only=True, converter=_to_served, validator=optional(each(is_name))
     )
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -110,8 +111,8 @@ class TravelRow:
     """Empty travel times from one place to every place, in declared order."""
 
     place: str = field(converter=text, validator=is_name)
-    times: tuple[float, ...] = field(converter=sequence, validator=each(is_duration))
-    span: Span | None = span_field()
+    times: tuple[float, ...] = field(converter=plains, validator=each(is_duration))
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 def _to_table(rows: Mapping[str, Iterable[float]] | Iterable[TravelRow] | None) -> tuple[TravelRow, ...] | None:
@@ -124,12 +125,12 @@ def _to_table(rows: Mapping[str, Iterable[float]] | Iterable[TravelRow] | None) 
 class Travel:
     """Given times: `empty` and `loaded` for each neighbouring place, or a `table` of empty times."""
 
-    empty: float | None = field(default=None, validator=optional(is_duration))
-    loaded: float | None = field(default=None, validator=optional(is_duration))
+    empty: float | None = field(default=None, converter=plain, validator=optional(is_duration))
+    loaded: float | None = field(default=None, converter=plain, validator=optional(is_duration))
     table: tuple[TravelRow, ...] | None = field(
         default=None, kw_only=True, converter=_to_table, validator=optional(each(is_a(TravelRow)))
     )
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 @frozen
@@ -138,14 +139,14 @@ class Step:
 
     place: str = field(converter=text, validator=is_name)
     window: Window = field(default=Window(), converter=to_window)
-    carry: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
-    drip: float | None = field(default=None, kw_only=True, validator=optional(is_duration))
+    carry: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    drip: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
     hold: Window | None = field(default=None, kw_only=True, converter=to_optional_window)
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 def _to_steps(steps: Iterable[Step | str]) -> tuple[Step, ...]:
-    return tuple(Step(step) if isinstance(step, str) else step for step in sequence(steps))
+    return tuple(Step(step) if isinstance(text(step), str) else step for step in sequence(steps))
 
 
 @frozen
@@ -154,12 +155,14 @@ class Recipe:
 
     name: str = field(converter=text, validator=is_name)
     steps: tuple[Step, ...] = field(converter=_to_steps, validator=each(is_a(Step)))
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 def _to_mix(mix: Mapping[str, int] | Iterable[str | tuple[str, int]]) -> tuple[tuple[str, int], ...]:
     shares: Iterable[Any] = mix.items() if isinstance(mix, Mapping) else sequence(mix)
-    return tuple((text(s[0]), s[1]) if isinstance(s, tuple | list) and len(s) == 2 else (text(s), 1) for s in shares)
+    return tuple(
+        (text(s[0]), plain(s[1])) if isinstance(s, tuple | list) and len(s) == 2 else (text(s), 1) for s in shares
+    )
 
 
 def _is_share(owner: "Cycle", attribute: Any, share: tuple[str, int]) -> None:
@@ -174,7 +177,7 @@ class Cycle:
     mix: tuple[tuple[str, int], ...] = field(converter=_to_mix, validator=each(_is_share))
     in_order: bool = field(default=False, kw_only=True, validator=is_a(bool))
     every: Window | None = field(default=None, kw_only=True, converter=to_optional_window)
-    span: Span | None = span_field()
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
     @property
     def carriers(self) -> tuple[str, ...]:

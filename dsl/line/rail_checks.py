@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from timeway.dsl.faults import Fault
@@ -75,10 +74,10 @@ def unreachable(recipe: Recipe, step: Step, following: Step) -> Fault:
     return Fault("unreachable", message, following.span)
 
 
-def moves(line: "Line", recipe: Recipe) -> Iterator[Fault]:
-    for step, following in pairwise(recipe.steps):
+def moves(line: "Line", recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterator[Fault]:
+    for step, following in pairs:
         ways = carriers_of(line, step.place, following.place)
-        if not ways and line.baths(step.place) and line.baths(following.place):
+        if not ways:
             yield unreachable(recipe, step, following)
         for hoist, source, target in ways:
             need = _least_time(hoist, step, source, target)

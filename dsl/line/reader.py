@@ -3,8 +3,10 @@
 import re
 from typing import Any
 
+from attrs import evolve, fields_dict
+
 from timeway.dsl.faults import error
-from timeway.dsl.fields import text
+from timeway.dsl.line import sizes
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
 from timeway.dsl.outline import Statement
@@ -12,8 +14,11 @@ from timeway.dsl.reading import Reading, body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms
 
+_REST_OF_WINDOW = re.compile(r"\.\.|\+|±|(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?)\b")
+
 
 def read_line(name: str, block: Statement) -> Line:
+    sizes.check_text(name, block)
     return _LineReading().read(name, block)
 
 
@@ -23,49 +28,49 @@ class _LineReading(Reading):
         self.places: list[Place] = []
         self.groups: list[Group] = []
         self.hoists: list[Hoist] = []
-        self.routes: list[tuple[str, Statement]] = []
-        self.travel: dict[str, Any] = {}
+        self.routes: list[tuple[Recipe, Statement]] = []
+        self.travel: Travel | None = None
         self.settings: dict[str, Any] = {}
+        self.stops: dict[str, str] = {}
 
     def read(self, name: str, block: Statement) -> Line:
         self.each(body_of(block), "line_statement", self._statement)
         # Steps come last: reading one depends on which tanks exist, wherever they are declared.
-        spaced = {part.name.casefold(): part.name for part in (*self.places, *self.groups) if " " in part.name}
-        steps = [self.each(self._plain(route, spaced), "recipe_statement", _step) for _, route in self.routes]
+        names = [*(place.name for place in self.places), *(group.name for group in self.groups)]
+        self.stops = {" ".join(name.casefold().split()): name for name in names}
+        recipes = [evolve(r, steps=self.each_within(route, "recipe_statement", _step)) for r, route in self.routes]
         return self.finish(
             lambda: Line(
                 name,
                 self.places,
-                [Recipe(title, found, span=route.span) for (title, route), found in zip(self.routes, steps)],
+                recipes,
                 hoists=self.hoists,
                 groups=self.groups,
-                travel=Travel(**self.travel) if self.travel else None,
+                travel=self.travel,
                 span=block.span,
                 spans=self.spans,
                 **self.settings,
             )
         )
 
-    def _plain(self, route: Statement, spaced: dict[str, str]) -> list[Statement]:
-        """The steps of a recipe, less those like `Rinse 2` that spell a tank's name without its quotes."""
-        plain = []
-        for step in body_of(route):
-            words = text(step.span.text).casefold().split() if spaced else []
-            meant = next((spaced[key] for n in range(2, 9) if (key := " ".join(words[:n])) in spaced), None)
-            if meant is None:
-                plain.append(step)
-                continue
-            first, rest = meant.split(" ", 1)
-            other = f", or {first} {rest} s for a soak in {first}" if rest.isdigit() else ""
-            self.faults += error("ambiguous-name", f'write "{meant}" in quotes for that tank{other}', step.span).faults
-        return plain
+    def screen(self, rule: str, statement: Statement) -> None:
+        """Refuses a step like `Rinse 2` that spells a tank's name without its quotes."""
+        words = statement.span.text.casefold().split(maxsplit=8) if rule == "recipe_statement" else []
+        for count in range(len(words), 1, -1):
+            if meant := self.stops.get(" ".join(words[:count])):
+                soak = count == 2 and words[0] in self.stops and words[1][0].isdigit()
+                if soak and _REST_OF_WINDOW.match(" ".join(words[2:])):
+                    return
+                first = meant.split()[0]
+                other = f", or {first} {words[1]} s for a soak in {first}" if soak else ""
+                raise error("ambiguous-name", f'write "{meant}" in quotes for that tank{other}', statement.span)
 
     def _statement(self, node: Node, terms: Terms) -> None:
         statement = terms.statement
         match node.data:
             case "recipe":
                 body_of(statement)
-                self.routes.append((terms.name(node.children[0]), statement))
+                self.routes.append((Recipe(terms.name(node.children[0]), (), span=statement.span), statement))
             case "hoist":
                 self.hoists.append(self._hoist(terms.name(node.children[0]), statement))
             case "travel":
@@ -83,6 +88,9 @@ class _LineReading(Reading):
                 no_body(statement)
                 self.once(str(setting), statement.span)
                 value = _cycle(node, terms) if setting == "cycle" else terms.value(node.children[0])
+                # Checked here, so that a bad value does not keep the rest of the line from being checked.
+                if (attribute := fields_dict(Line)[setting]).validator:
+                    attribute.validator(None, attribute, value)
                 self.settings[str(setting)] = value
 
     def _hoist(self, name: str, statement: Statement) -> Hoist:
@@ -104,11 +112,12 @@ class _LineReading(Reading):
             options["table"] = self.each(body_of(statement), "travel_statement", _row)
         for option in options:
             self.once(f"travel_{option}", statement.span)
-        self.travel |= options | {"span": statement.span}
+        self.travel = evolve(self.travel or Travel(), span=statement.span, **options)
 
 
 def _step(node: Node, terms: Terms) -> Step:
     no_body(terms.statement)
+    _no_hash_in_name(terms.statement)
     name, window, *options = node.children
     found = terms.options(options)
     if window is not None:
@@ -116,15 +125,27 @@ def _step(node: Node, terms: Terms) -> Step:
     return Step(terms.name(name), span=terms.statement.span, **found)
 
 
+def _no_hash_in_name(step: Statement) -> None:
+    """In `Rinse#1 60..90` the window would vanish into a comment."""
+    span = step.span
+    rest = span.source[span.end_column - 1 : span.end_column + 40]
+    if " " not in span.text and (number := re.match(r"#\d+(?=\s+[\d.])", rest)):
+        message = f'# starts a comment; write "{span.text}{number[0]}" in quotes, or put a space before the #'
+        raise error("ambiguous-name", message, span)
+
+
 def _row(node: Node, terms: Terms) -> TravelRow:
     no_body(terms.statement)
     name, *cells = node.children
-    times = [terms.value(cell) for cell in cells if not isinstance(cell, str)]
+    times = terms.durations([cell for cell in cells if not isinstance(cell, str)])
     return TravelRow(terms.name(name), times, span=terms.statement.span)
 
 
 def _cycle(node: Node, terms: Terms) -> Cycle:
     pieces: list[Any] = node.children
     shares = [piece.children for piece in pieces if piece.data == "share"]
-    mix = [(terms.name(name), int(re.sub(r"\D", "", count)[:18]) if count else 1) for count, name in shares]
+    mix = [
+        (terms.name(name), int(re.sub(r"\D", "", count).lstrip("0")[:18] or 0) if count else 1)
+        for count, name in shares
+    ]
     return Cycle(mix, span=terms.statement.span, **terms.options(pieces[len(shares) :]))
