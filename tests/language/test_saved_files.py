@@ -1,0 +1,63 @@
+"""Files as people save them, and the parser's own saved tables."""
+
+import unicodedata
+
+import pytest
+from line_texts import line_text, read
+
+import timeway
+from timeway.dsl.faults import InputError
+from timeway.dsl.tables import load_or_build
+
+CLEAN = line_text('"Rinçage à chaud" 60..90\n Décapage 5 min ± 10%', 'tank "Rinçage à chaud"; tank Décapage # été')
+
+SAVED = {
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    "crlf": CLEAN.replace("\n", "\r\n").encode(),
+    "cr": CLEAN.replace("\n", "\r").encode(),
+    "line separators": CLEAN.replace("\n", "\u2028").encode(),
+    "tabs": CLEAN.replace("\n ", "\n\t").replace("tank ", "tank\t").encode(),
+    "non-breaking spaces": CLEAN.replace(" ", "\xa0").encode(),
+    "curly quotes": CLEAN.replace('"R', "“R").replace('d"', "d”").encode("cp1252"),
+    "german quotes": CLEAN.replace('"R', "„R").replace('d"', "d“").encode(),
+    "swedish quotes": CLEAN.replace('"', "”").encode(),
+    "decomposed": unicodedata.normalize("NFD", CLEAN).encode(),
+    "invisible marks": CLEAN.replace("tank Déca", "\u200btank \u200eDéca\xad").encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_each_form_gives_the_clean_line(form, tmp_path):
+    (tmp_path / "line.hsp").write_bytes(SAVED[form])
+    assert timeway.load(tmp_path / "line.hsp") == [read(CLEAN)]
+
+
+@pytest.mark.parametrize(
+    ("name", "code"), [("book.xlsx", "encoding"), ("absent.hsp", "unreadable"), ("", "unreadable")]
+)
+def test_what_is_not_a_text_file(name, code, tmp_path):
+    (tmp_path / "book.xlsx").write_bytes(b"PK\3\4\0\0\xff")
+    with pytest.raises(InputError) as raised:
+        timeway.load(tmp_path / name)
+    assert [fault.code for fault in raised.value.faults] == [code]
+
+
+def accepts(word, path):
+    return load_or_build(f'header: "{word}"', path).parse(word.upper(), start="header").data == "header"
+
+
+def test_saved_tables_are_reused_unless_stale_or_damaged(tmp_path):
+    path = tmp_path / "cache" / "line.tables"
+    assert accepts("one", path)
+    first = path.stat().st_ino
+    assert accepts("one", path)
+    assert path.stat().st_ino == first
+    assert accepts("two", path)
+    path.write_bytes(path.read_bytes()[:50])
+    assert accepts("two", path)
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_tables_need_not_be_saved(tmp_path):
+    (tmp_path / "file").touch()
+    assert accepts("one", tmp_path / "file" / "line.tables")
