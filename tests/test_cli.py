@@ -95,7 +95,7 @@ def test_a_warning_is_shown_and_does_not_fail(command):
 def test_a_refused_block_does_not_cost_the_others_their_results():
     ran = run("solve", "-", "dip.hsp", "--solver", "exhaustive", "--json", stdin=endless_line())
     assert [result["status"] for result in ran.json["results"]] == ["unknown", "optimal"]
-    assert (ran.status, len(ran.json["faults"])) == (2, 1)
+    assert (ran.status, [fault["span"]["file"] for fault in ran.json["faults"]]) == (2, ["<stdin>"])
 
 
 @pytest.mark.parametrize("part", ["read", "solve"])

@@ -1,9 +1,11 @@
 """Reading the files named on the command line."""
 
+import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import click
+from attrs import evolve
 
 from timeway import api
 from timeway.cli import console
@@ -61,6 +63,16 @@ def blocks_of(paths: Sequence[str]) -> list[Block]:
         raise InputError(faults)
     console.tell_faults(faults)
     return [block for _, blocks in sound for block in blocks]
+
+
+@contextlib.contextmanager
+def blaming(block: Block) -> Iterator[None]:
+    """A refusal that has no place of its own is placed at its block, which may be one of hundreds."""
+    try:
+        yield
+    except InputError as cause:
+        span = getattr(block, "span", None)
+        raise InputError(evolve(fault, span=fault.span or span) for fault in cause.faults) from None
 
 
 def warnings_of(blocks: Sequence[Block]) -> list[Fault]:

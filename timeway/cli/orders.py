@@ -10,6 +10,7 @@ from timeway import api
 from timeway.cli import console, inputs
 from timeway.cli.console import Exit
 from timeway.dsl.faults import error
+from timeway.engine.control import Options
 from timeway.reports.text import counted, number, paragraphs, table, title
 
 if TYPE_CHECKING:
@@ -30,9 +31,11 @@ def command(files: Sequence[str], as_json: bool, time_limit: float) -> int:
     lines = [block for block in inputs.blocks_of(files) if block.kind == "line"]
     if not lines:
         raise error("no-line", "only a line has move orders, and there is none here")
+    Options(time_limit=time_limit)  # a bad limit is no line's fault
     found: list[tuple[str, list[MoveOrder]]] = []
     for line in lines:
-        orders = api.move_orders(line, time_limit=time_limit)
+        with inputs.blaming(line):
+            orders = api.move_orders(line, time_limit=time_limit)
         if not as_json and not console.say("\n" * bool(found) + _report(line.name, orders)):
             return Exit.PIPE_CLOSED
         found.append((line.name, orders))

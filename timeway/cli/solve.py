@@ -72,7 +72,7 @@ class _Run:
     def solve(self, block: Block, options: Options) -> Result | None:
         kind = kind_of(block)
         try:
-            with progress_line(options.time_limit) as progress:
+            with inputs.blaming(block), progress_line(options.time_limit) as progress:
                 result = kind.solve(block, evolve(options, progress=progress))
         except Exception as cause:
             reasons = tuple(fault.message for fault in self._fail(cause))

@@ -34,7 +34,7 @@ def title(kind: str, name: str) -> str:
 
 def fact(label: str, value: str, colour: str | None = None, bold: bool = False) -> str:
     shown = style(printable(value), fg=colour, bold=bold) if colour or bold else printable(value)
-    return f"{_INDENT}{label:<14}{shown}"
+    return f"{_INDENT}{label:<15}{shown}"
 
 
 def outcome(result: Result, unit: str = "") -> list[str]:
