@@ -132,7 +132,7 @@ def stretched(ticks: int, least: int, most: int) -> int:
 
 
 def scaled_distances(events: int, edges: Iterable[Edge], least: int, most: int) -> Distances | None:
-    """Bounds on every schedule with T in least..most, once scaled to T = most; None if there can be no such schedule."""
+    """Bounds on every schedule with T in least..most, once scaled to T = most; None if there can be none."""
     scaled = [edge._replace(w=stretched(edge.w, least, most)) for edge in edges]
     return None if isinstance(earliest(events, scaled, most), Loop) else Distances(events, scaled, most)
 

@@ -9,14 +9,15 @@ from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from timeway.engine.control import Budget
 from timeway.engine.line.model import ALWAYS, VALUES, Disjunction, Edge, Model, Solution, values_of
 from timeway.engine.line.network import Distances
 
+Term = LinearExpr | int
 Literals = Sequence[Any]
-Cases = Iterator[tuple[Literals, LinearExprT]]
+Cases = Iterator[tuple[Literals, Term]]
 _MOST_BOOLEANS = 16
 
 
@@ -27,7 +28,7 @@ class Wraps:
         self.cycle, self.low, self.high = cycle, low, high
         self.product: IntVar | None = None
         self.steps: list[IntVar] = []
-        self.count: LinearExprT
+        self.count: Term
         if high - low > _MOST_BOOLEANS:
             self.count = sat.new_int_var(low, high, "")
             self.product = sat.new_int_var(min(low, 0) * most_cycle, max(high, 0) * most_cycle, "")
@@ -65,11 +66,11 @@ class Phases:
         self.phase = [self._phase(event) for event in range(len(model.starts))]
         self._laps: dict[tuple[int, int], Wraps] = {}
         self._orders: dict[tuple[int, int], Wraps] = {}
-        self._floors: dict[tuple[int, int, int], LinearExprT] = {}
+        self._floors: dict[tuple[int, int, int], Term] = {}
         self._guards: dict[tuple[int, int, int], IntVar] = {}
         # For two moves that never overlap: the second's first event comes this long after the first's last event.
         self._turns: dict[tuple[int, int], tuple[int, int, int]] = {}
-        self.lap: dict[int, LinearExprT] = {0: 0}
+        self.lap: dict[int, Term] = {0: 0}
         self._post(budget)
 
     def solution(self, values: cp_model.CpSolverSolutionCallback) -> Solution:
@@ -84,8 +85,8 @@ class Phases:
         for literals, choice in zip(self.chosen, solution.choices):
             self.sat.add_hint(literals[choice], True)
 
-    def holding(self) -> LinearExprT:
-        total: list[LinearExprT] = []
+    def holding(self) -> Term:
+        total: list[Term] = []
         for start, end, choice, ticks in self.model.holds:
             ways = [ticks[0]] if choice == ALWAYS else [ticks[v] * taken for v, taken in self.chosen[choice].items()]
             total.append(hold := self.sat.new_int_var(0, max(0, self._lengths[start, end]), ""))
@@ -157,7 +158,7 @@ class Phases:
                 self.sat.add(laps.count == self.lap[b] - self.lap[a])
         return self._laps[a, b]
 
-    def _lap_gain(self, u: int, v: int) -> LinearExprT:
+    def _lap_gain(self, u: int, v: int) -> Term:
         a, b = self.model.starts[u], self.model.starts[v]
         return self._laps_between(a, b).count if a <= b else -self._laps_between(b, a).count
 
@@ -183,7 +184,7 @@ class Phases:
         turn = self._turns.get((self.model.starts[u], self.model.starts[v]))
         return turn and self._within(u, turn[0]) + turn[2] + self._within(turn[1], v)
 
-    def _ordered(self, u: int, v: int) -> LinearExprT:
+    def _ordered(self, u: int, v: int) -> Term:
         a, b = self.model.starts[u], self.model.starts[v]
         return self._order(a, b).count if a < b else -1 - self._order(b, a).count
 
@@ -193,7 +194,7 @@ class Phases:
         ticks = -self._within(v, b) - self._within(a, u) - gap
         return max((ticks + (cycle - 1 if b else 0)) // cycle for cycle in (self.least, self.most))
 
-    def _floor(self, u: int, v: int, gap: int) -> LinearExprT:
+    def _floor(self, u: int, v: int, gap: int) -> Term:
         """(phase[v] - phase[u] - gap) // T. Often the order of the two moves settles it."""
         ahead, behind = self._apart(u, v), self._apart(v, u)
         if ahead is not None and behind is not None and -behind < gap <= ahead:
@@ -204,7 +205,7 @@ class Phases:
             self._floors[u, v, gap] = wraps.count
         return self._floors[u, v, gap]
 
-    def _wrap(self, disjunction: Disjunction) -> LinearExprT:
+    def _wrap(self, disjunction: Disjunction) -> Term:
         _, u, v, _, gap = disjunction[:5]
         return self._floor(u, v, gap) + self.lap[self.model.starts[v]] - self.lap[self.model.starts[u]]
 
