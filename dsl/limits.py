@@ -1,7 +1,7 @@
 """The stated limits of a description; docs/language.md lists them."""
 
 FILE_BYTES = 8_000_000
-STATEMENTS = 150_000
+STATEMENTS = 100_000
 STATEMENT_CHARACTERS = 200_000
 NESTING = 8
 FAULTS = 100
