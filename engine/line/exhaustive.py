@@ -19,6 +19,7 @@ from timeway.engine.line.model import (
     Edge,
     Model,
     Solution,
+    Why,
     applies,
     edges_at,
     values_of,
@@ -68,14 +69,26 @@ def search(model: Model, standing: Standing, budget: Budget) -> None:
 
 def least_hold(model: Model, solution: Solution, budget: Budget) -> tuple[Solution, bool]:
     best, cycle, holds = solution, solution.cycle, [(hold.start, hold.end) for hold in model.holds]
-    found = assignments(model, cycle, lambda: cycle, budget)
+    found, unavoidable = assignments(model, cycle, lambda: cycle, budget), _unavoidable_holding(model)
     try:
-        while best.holding(model) and (assignment := next(found, None)):
+        while best.holding(model) > unavoidable and (assignment := next(found, None)):
             times = network.closest(len(model.starts), assignment.edges, cycle, holds)
             best = min(best, Solution(cycle, times, assignment.solution.choices), key=lambda s: s.holding(model))
     except OutOfBudget:
         return best, False
     return best, True
+
+
+def _unavoidable_holding(model: Model) -> int:
+    """The sum of the holds' own minima."""
+    total = 0
+    for start, end, choice, ticks in model.holds:
+        lengths = [edge for edge in model.edges if (edge.u, edge.v, edge.h) == (end, start, 0)]
+        total += min(
+            max((-e.w for e in lengths if e.choice == ALWAYS or e.values >> value & 1), default=0) - ticks[value]
+            for value in ([0] if choice == ALWAYS else values_of(model.domains[choice]))
+        )
+    return total
 
 
 def assignments(model: Model, least: int, ceiling: Callable[[], int], budget: Budget) -> Iterator[Assignment]:
@@ -214,7 +227,13 @@ class _Walk:
         disjunction: Disjunction = self.model.disjunctions[variable.number]
         if disjunction[7] != ALWAYS and applies(disjunction, self._choices(values)) == (value is None):
             return None
-        return [] if value is None else [*edges_at(disjunction, value)]
+        if value is None:
+            return []
+        after, before = edges_at(disjunction, value)
+        if after.w + before.w < 0:
+            return [after, before]
+        # Gaps this small can leave one schedule several wrap counts, so take only the greatest.
+        return [after, before, Edge(after.v, after.u, -after.w - 1, value + 1, Why.CANONICAL)]
 
     def _with(self, state: _State, added: list[Edge]) -> _State | None:
         _, limit, matrix = state

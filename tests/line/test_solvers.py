@@ -80,7 +80,7 @@ def small_lines(draw):
     hoists = [hoist(f"H{n}") for n in range(draw(st.integers(1, 2)))]
     recipes = []
     for name in "AB"[: draw(st.integers(1, 2))]:
-        visits = draw(st.permutations([place.name for place in places]))[: draw(st.integers(2, 4))]
+        visits = draw(st.permutations([place.name for place in places]))[: draw(st.integers(2, 5 - len(hoists)))]
         recipes.append(Recipe(name, [Step(place, window()) for place in visits]))
     mix = draw(st.sampled_from([[recipe.name for recipe in recipes], {"A": 2}]))
     return Line(
