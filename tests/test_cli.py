@@ -185,3 +185,8 @@ def test_orders():
     assert run("orders", "dip.hsp").out.splitlines()[-1].split() == ["54..", "1", "Load,", "Bath"]
     assert run("orders", "-", stdin=IMPOSSIBLE)[:2] == (1, "line Rushed: 0 feasible move orders\n")
     assert run("orders", "-", stdin=endless_line()).status == 2
+
+
+def test_orders_that_differ_only_in_their_laps_look_different():
+    rows = run("orders", "-", stdin=DIP.replace("tank Bath", "tank Bath slots 2").replace("30..40", "30..90")).out
+    assert [row.partition("Load, ")[2] for row in rows.splitlines()[3:]] == ["Bath [1]", "Bath"]

@@ -51,7 +51,7 @@ def _record(order: "MoveOrder") -> dict[str, Any]:
 
 def _report(name: str, orders: Sequence["MoveOrder"]) -> str:
     heading = f"{title('line', name)}: {counted(len(orders), 'feasible move order')}"
-    columns = ("Cycle time (s)", ">On the line", "Moves, each by the place that it lifts from")
+    columns = ("Cycle time (s)", ">On the line", "Lifts from [cycles since the carrier entered]")
     rows = ((_range(order), str(order.carriers_on_line), _sequence(order)) for order in orders)
     return paragraphs([heading], table(columns, rows))
 
@@ -67,6 +67,9 @@ def _sequence(order: "MoveOrder") -> str:
     carriers = len({move.carrier for move in order.moves}) > 1
     hoists = len({move.hoist for move in order.moves}) > 1
     return ", ".join(
-        move.source + f" ({move.carrier} {move.recipe})" * carriers + f" on {move.hoist}" * hoists
+        move.source
+        + f" ({move.carrier} {move.recipe})" * carriers
+        + f" on {move.hoist}" * hoists
+        + f" [{move.lap}]" * bool(move.lap)
         for move in order.moves
     )
