@@ -15,6 +15,8 @@ def least_cycle(line):
     assert not line.groups and len(line.hoists) <= 2
     facts = Facts(line)
     carriers = line.cycle.carriers
+    if not all(facts.soaks(step, 0) for recipe in carriers for step in facts.routes[recipe][1:-1]):
+        return None
     # Any schedule stays valid with carriers taken out, so if there is one, there is one with a carrier at a time.
     alone = {recipe: facts.ample(recipe) for recipe in carriers}
     if not all(Search(facts, [recipe], period, facts.patience).finds_one() for recipe, period in alone.items()):
@@ -25,6 +27,8 @@ def least_cycle(line):
     if every and every.maximum is not None:
         most = min(most, facts.down(every.maximum))
     least = max(least, sum(facts.workload(recipe) for recipe in carriers) // len(line.hoists))
+    if line.carriers:
+        least = max(least, sum(facts.quickest(recipe) for recipe in carriers) // line.carriers)
     for period in range(least, most + 1):
         # A soak a whole period longer changes nothing but the slots it takes.
         if Search(facts, carriers, period, period - 1).finds_one():
@@ -110,6 +114,9 @@ class Facts:
     def workload(self, recipe):
         return sum(self.durations(recipe, min))
 
+    def quickest(self, recipe):
+        return self.workload(recipe) + sum(self.soaks(step, 0).start for step in self.routes[recipe][1:-1])
+
     def ample(self, recipe):
         """A period in which one carrier can run alone, if it can in any."""
         stays = sum(self.up(step.window.minimum + self.line.margin) + self.patience for step in self.routes[recipe])
@@ -157,9 +164,11 @@ class Search:
         loading = self.facts.up(first.window.minimum)
         follows = self.line.cycle.in_order or self.carriers[carrier] == self.carriers[carrier - 1]
         for lift in range(last_entry if follows else 0, self.period + 1) if carrier else [0]:
+            if not (ways := self.ways(carrier, 0, lift, moves)):
+                continue
             now = self.take(taken, first.place, 2 * (lift - loading) + 1, 2 * lift + 2) if loading else taken
             now = now and self.take(now, None, 2 * (lift - loading), 2 * lift)
-            if now and self.carry(carrier, lift, 0, lift, moves, now, rail):
+            if now and self.carry(carrier, lift, 0, lift, ways, moves, now, rail):
                 return True
         return False
 
@@ -174,17 +183,20 @@ class Search:
             if facts.may_work(hoist, step.place) and facts.may_work(hoist, following.place)
         ]
 
-    def carry(self, carrier, entry, number, lift, moves, taken, rail):
-        steps = self.facts.routes[self.carriers[carrier]]
-        for hoist, length in self.options(self.carriers[carrier], number):
-            move = Move(lift % self.period, length, steps[number].place, steps[number + 1].place, hoist)
-            if not self.hoist_is_free(move, moves) or not (
-                now := self.take(taken, None, 2 * lift, 2 * (lift + length))
-            ):
+    def ways(self, carrier, number, lift, moves):
+        """The moves out of a step at this time for which a hoist is free."""
+        recipe = self.carriers[carrier]
+        source, target = (step.place for step in self.facts.routes[recipe][number : number + 2])
+        ways = (Move(lift % self.period, length, source, target, h) for h, length in self.options(recipe, number))
+        return [move for move in ways if self.hoist_is_free(move, moves)]
+
+    def carry(self, carrier, entry, number, lift, ways, moves, taken, rail):
+        for move in ways:
+            if not (now := self.take(taken, None, 2 * lift, 2 * (lift + move.length))):
                 continue
             if rail and not (narrowed := self.keep_clear(rail, move)):
                 continue
-            if self.stay(carrier, entry, number + 1, lift + length, (*moves, move), now, rail and narrowed):
+            if self.stay(carrier, entry, number + 1, lift + move.length, (*moves, move), now, rail and narrowed):
                 return True
         return False
 
@@ -197,11 +209,13 @@ class Search:
             now = now and self.take(now, None, 2 * drop, gone)
             return bool(now) and self.enter(carrier + 1, entry, moves, now, rail)
         for soak in self.facts.soaks(step, self.patience):
+            if not (ways := self.ways(carrier, number, drop + soak, moves)):
+                continue
             now = self.take(taken, step.place, 2 * drop, 2 * (drop + soak) + 2)
             now = now and self.take(now, None, 2 * drop, 2 * (drop + soak))
             if not now:
                 return False
-            if self.carry(carrier, entry, number, drop + soak, moves, now, rail):
+            if self.carry(carrier, entry, number, drop + soak, ways, moves, now, rail):
                 return True
         return False
 

@@ -5,11 +5,12 @@ from typing import TypeGuard
 INSTANT = 1e-6  # seconds
 HAIR = 1e-6  # metres
 _HUGE = 1e10  # beyond this a float no longer tells instants apart
+_NUMBERS = (int, float)
 
 
 def is_number(value: object) -> TypeGuard[float]:
     """False for NaN, infinities and absurd sizes too."""
-    return isinstance(value, (int, float)) and -_HUGE < value < _HUGE
+    return isinstance(value, _NUMBERS) and -_HUGE < value < _HUGE
 
 
 def on_grid(time: float, tick: float) -> bool:

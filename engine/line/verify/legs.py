@@ -55,17 +55,18 @@ def _trip(plant: Plant, carrier: str, moves: list[Move], found: list[Violation])
     steps = plant.recipes[name].steps
     legs: dict[int, Leg | None] = {}
     faults = []
+    last = len(steps) - 2
     for move in moves:
         number = move.step
         if move.recipe != name:
             faults.append(("route", f"is listed with two recipes, {name} and {quoted(move.recipe)}"))
-        elif not isinstance(number, int) or not 0 <= number < len(steps) - 1:
-            faults.append(("unknown", f"leaves step {quoted(number)}; {name} has moves 0 to {len(steps) - 2}"))
+        elif not isinstance(number, int) or not 0 <= number <= last:
+            faults.append(("unknown", f"leaves step {quoted(number)}; {name} has moves 0 to {last}"))
         elif number in legs:
             faults.append(("duplicate", f"has two moves out of step {number}, {steps[number].place}"))
         else:
             legs[number] = _leg(plant, move, steps[number], faults)
-    if len(legs) < len(steps) - 1:
+    if len(legs) <= last:
         missing = [f"{number} ({step.place})" for number, step in enumerate(steps[:-1]) if number not in legs]
         faults.append(("missing", f"has no move out of step {', '.join(missing)}"))
     if faults:

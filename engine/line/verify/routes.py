@@ -42,7 +42,7 @@ def _visit(plant: Plant, leg: Leg, step: Step, place: Place, time: float) -> Ite
 def _moves(legs: Iterable[Leg], usual_hold: Window, tick: float) -> Iterator[Violation]:
     for leg in legs:
         start, end, hold = leg.move.start, leg.move.end, leg.step.hold or usual_hold
-        if not (on_grid(start, tick) and on_grid(end, tick)):
+        if (start % tick or end % tick) and not (on_grid(start, tick) and on_grid(end, tick)):
             message = (
                 f"the move of {leg} runs from {seconds(start)} to {seconds(end)}, off the resolution of {seconds(tick)}"
             )

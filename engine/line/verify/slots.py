@@ -63,9 +63,12 @@ def fullest(stays: Sequence[Stay], period: float | None) -> tuple[int, float]:
     for start, end, _ in stays:
         if end > start:
             if period:
-                count += int(end // period - start // period)  # its repeats that span the start of the pattern
-                start, end = start % period, end % period
-            events += (start, 1), (end, -1)
+                start, end = (phase := start % period), phase + end - start
+                if end >= period:
+                    count += int(end // period)  # its repeats that span the start of the pattern
+                    end %= period
+            events.append((start, 1))
+            events.append((end, -1))
     events.sort()
     most, when = 0, 0.0
     for time, change in events:
