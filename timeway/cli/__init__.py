@@ -1,6 +1,8 @@
 """The command line. Each command is `command` in the module of its name, imported only when it is run."""
 
+import atexit
 import contextlib
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -38,6 +40,8 @@ def _timeway() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and gives its exit status. Whatever goes wrong ends here as a message."""
     console.accept_any_text()
+    if arguments is None:
+        atexit.register(gc.freeze)  # the process is ours, and a last collection would only delay its end
     try:
         return int(_timeway.main(arguments, "timeway", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as cause:
