@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import define
 
 from timeway.engine.control import Budget
-from timeway.engine.line.model import ALWAYS, VALUES, Count, Edge, Hold, Model, Spread, Why
+from timeway.engine.line.model import ALWAYS, VALUES, Count, Edge, Flow, Hold, Model, Spread, Why
 from timeway.engine.line.rail import Rail
 from timeway.engine.line.routes import Leg, Pool, Route
 from timeway.engine.line.spacing import Spacing, Spacings
@@ -162,6 +162,25 @@ class Compiled:
                 (start, end, first, last, row[b], turns[b][a], why, ALWAYS, ALWAYS, 0)
                 for first, last, b in lifts[index + 1 :]
             ]
+        model.flow = self._flow(turns, number)
+
+    def _flow(self, turns: list[list[int]], number: dict[Leg, int]) -> Flow | None:
+        routes = list(dict.fromkeys(self.routes))
+        tanks = [stay.pool for stay in routes[0].stays[1:-1]]
+        if any(pool.slots != 1 for pool in tanks) or any([s.pool for s in r.stays[1:-1]] != tanks for r in routes):
+            return None
+        rows = []
+        for route in routes:
+            rows.append([])
+            for stage, (leg, stay) in enumerate(zip(route.legs, route.stays[1:]), 1):
+                length, row = leg.ticks[0] + leg.least_hold, turns[number[leg]]
+                # A route's legs are numbered in a run.
+                row = list(map(min, *(row[number[r.legs[0]] : number[r.legs[-1]] + 1] for r in (route, *routes))))
+                row = [turn + length for turn in row] if leg.holds else row
+                if stage < len(row):
+                    row[stage] = max(row[stage], length + stay.least)  # the carrier just lowered is the next one out
+                rows[-1].append(row)
+        return Flow(len(self.routes), [list(map(min, same[0], *same)) for same in zip(*rows)])
 
     def _shared_rail(self, budget: Budget) -> None:
         known: dict[tuple[Leg, Leg], list[tuple[Spacing, Why, int | None]]] = {}

@@ -74,6 +74,20 @@ class Hold(NamedTuple):
     ticks: tuple[int, ...]
 
 
+class Flow(NamedTuple):
+    """One hoist takes every carrier through the same one-slot tanks. The constraints imply this; it only aids search.
+
+    turns[i][j] is the least time from the start of a move out of step i to the start of the next, out of step j.
+    """
+
+    carriers: int
+    turns: list[list[int]]
+
+    @property
+    def states(self) -> int:
+        return self.carriers * len(self.turns) << len(self.turns) - 1
+
+
 @define
 class Model:
     least_cycle: int = 1
@@ -86,6 +100,7 @@ class Model:
     counts: list[Count] = field(factory=list)
     spreads: list[Spread] = field(factory=list)
     holds: list[Hold] = field(factory=list)
+    flow: Flow | None = None
 
 
 @frozen

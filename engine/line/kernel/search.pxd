@@ -4,6 +4,7 @@ from timeway.engine.line.kernel.leaf cimport Network
 from timeway.engine.line.kernel.matrix cimport FAR
 from timeway.engine.line.kernel.memory cimport Stack
 from timeway.engine.line.kernel.store cimport MAYBE, SURELY, Disjunction, Store
+from timeway.engine.line.kernel.tour cimport Tour
 
 # A wrap count's range, or for `what` < 0 the values (in `least`) of choice -1 - what.
 cdef struct Decision:
@@ -11,7 +12,7 @@ cdef struct Decision:
 
 cdef struct Frame:
     Decision taken, other
-    int has_other, matrix_mark, trail_mark, open_count
+    int has_other, matrix_mark, trail_mark, open_count, toured
 
 cpdef enum Outcome:
     EXHAUSTED, FOUND, PAUSED, OUT_OF_MEMORY
@@ -34,6 +35,10 @@ cdef class Search(Store):
     cdef public long long nodes, cutoff
     cdef public float noise
     cdef public float p0, p1, p2, p3
+    cdef Tour tour
+    cdef void _enter(self, Frame* frame) noexcept nogil
+    cdef int _tightest(self, float* least) noexcept nogil
+    cdef int _most_failed(self) noexcept nogil
 
     cdef Outcome _run(self, long long work) noexcept nogil
     cdef long long _work(self) noexcept nogil

@@ -9,6 +9,7 @@ from cython.cimports.timeway.engine.line.kernel.leaf import Network
 from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Stack
 from cython.cimports.timeway.engine.line.kernel.store import MAYBE, SURELY, Store
+from cython.cimports.timeway.engine.line.kernel.tour import Tour
 
 from timeway.engine.line.model import Model, Solution
 
@@ -20,13 +21,15 @@ Path = tuple[tuple[int, int, int], ...]
 
 
 class Search(Store):
-    def __init__(self, model: Model, seed: int = 0, least_hold: bool = False) -> None:
+    def __init__(self, model: Model, seed: int = 0, least_hold: bool = False, in_time_order: bool = False) -> None:
         """With `least_hold`, bands must be single cycle times, and each solution holds less than `cutoff`."""
         Store.__init__(self, model)
         events = len(model.starts)
         self.network = Network(events, self.edge_count + 2 * self.disjunction_count)
         self.holding = Holding(model)
         self.frames = Stack()
+        self.tour = Tour(model.flow, sorted(set(model.starts))) if in_time_order else None
+        self.p0 = self.p1 = 1
         self.least_hold = least_hold
         self.cutoff = 1 << 60
         self.found_times = self.ints(events)
@@ -43,6 +46,8 @@ class Search(Store):
         self.path = path
         self.frames.size = 0
         self.begin(low, high)
+        if self.tour is not None:
+            self.tour.length = 0
         for index in range(self.spread_count):
             spread = self.spreads + 3 * index
             self.matrix.note(spread[1], spread[0], -(self.high // spread[2]))
@@ -51,6 +56,15 @@ class Search(Store):
         decision = cython.declare(Decision)
         for decision.what, decision.least, decision.most in path:
             self.alive = self.alive and self._take(decision)
+
+    def narrow(self, high: int) -> None:
+        """Lowers the top of the band, and goes on from the same place in the tree."""
+        depth = self._depth()
+        self.start(self.low, high, self.path)
+        for level in range(depth):
+            if self.alive:
+                self.frames.size += cython.sizeof(Frame) // 4
+                self._enter(self._frame(level))
 
     def start_near(self, low: int, high: int, guide: Solution, blocks: Sequence[int]) -> None:
         """Like `start`, but events that share a block other than 0 keep their hoists and order from `guide`."""
@@ -131,7 +145,8 @@ class Search(Store):
                     return Outcome.FOUND
 
     def _work(self) -> int:
-        return self.work + self.matrix.work + self.network.work + self.holding.assignment.work
+        work = self.work + self.matrix.work + self.network.work + self.holding.assignment.work
+        return work if self.tour is None else work + self.tour.workload.work
 
     def _take(self, decision: Any) -> bool:
         self.nodes += 1
@@ -142,12 +157,12 @@ class Search(Store):
 
     def _settle(self) -> bool:
         while self.propagate():
-            if not self.least_hold:
-                return True
-            if not self.holding.limit(self, self.cutoff - 1):
+            if self.tour is not None and not self.tour.extend(self):
+                return False
+            if self.least_hold and not self.holding.limit(self, self.cutoff - 1):
                 return False
             if not self.changed:
-                return self.holding.least(self) < self.cutoff
+                return not self.least_hold or self.holding.least(self) < self.cutoff
         return False
 
     def _backtrack(self) -> bool:
@@ -157,6 +172,8 @@ class Search(Store):
                 self.matrix.undo(frame.matrix_mark)
                 self.undo(frame.trail_mark)
                 self.open_count = frame.open_count
+                if self.tour is not None:
+                    self.tour.length = frame.toured
                 frame.taken, frame.has_other = frame.other, False
                 self.alive = self._take(frame.taken)
                 return True
@@ -164,9 +181,33 @@ class Search(Store):
         return False
 
     def _branch(self) -> bool:
-        """Takes the first half of the tightest open decision. False at a leaf."""
+        """Takes the first half of the next open decision. False at a leaf."""
+        score = cython.declare(cython.float, 0)
+        asked = -1 if self.tour is None else self.tour.question
+        index = asked if asked >= 0 else self._tightest(cython.address(score))
+        choice = self._most_failed()
+        if index < 0 and choice < 0:
+            return False
+        frame = cython.cast(cython.pointer[Frame], self.frames.grow(cython.sizeof(Frame) // 4))
+        if choice >= 0 and (index < 0 or score >= self.p2):
+            self._split_choice(choice, frame)
+        else:
+            self._split_wrap(index, frame)
+            if asked >= 0 and self.tour.answer < FAR and not frame.taken.least <= self.tour.answer <= frame.taken.most:
+                frame.taken, frame.other = frame.other, frame.taken
+        frame.has_other = True
+        self._enter(frame)
+        return True
+
+    def _enter(self, frame: Any) -> None:
+        frame.open_count, frame.matrix_mark, frame.trail_mark = self.open_count, self.matrix.mark(), self.trail.size
+        frame.toured = 0 if self.tour is None else self.tour.length
+        self.alive = self._take(frame.taken)
+
+    def _tightest(self, least: Any) -> int:
+        """The open disjunction with the least room for its size and its failures."""
         cells, cycle = self.matrix.cells, self.high
-        tightest, best = -1, cython.cast(cython.float, 1e30)
+        tightest, least[0] = -1, 1e30
         for position in range(self.open_count):
             d = self.disjunctions + self.open[position]
             if d.least == d.most and d.choice_a < 0:
@@ -177,9 +218,12 @@ class Search(Store):
                 continue
             if self.noise:
                 score *= 1 + self.noise * self._random()
-            if score < best:
-                tightest, best = self.open[position], score
+            if score < least[0]:
+                tightest, least[0] = self.open[position], score
         self.work += 2 * self.open_count
+        return tightest
+
+    def _most_failed(self) -> int:
         choice, most_failed = -1, cython.cast(cython.float, -1)
         for candidate in range(self.choice_count):
             domain = self.domains[candidate]
@@ -187,17 +231,7 @@ class Search(Store):
                 failed = (1 + self.choice_failures[candidate]) * (1 + self.noise * self._random())
                 if failed > most_failed:
                     choice, most_failed = candidate, failed
-        if tightest < 0 and choice < 0:
-            return False
-        frame = cython.cast(cython.pointer[Frame], self.frames.grow(cython.sizeof(Frame) // 4))
-        if choice >= 0 and (tightest < 0 or best >= self.p2):
-            self._split_choice(choice, frame)
-        else:
-            self._split_wrap(tightest, frame)
-        frame.has_other, frame.open_count = True, self.open_count
-        frame.matrix_mark, frame.trail_mark = self.matrix.mark(), self.trail.size
-        self.alive = self._take(frame.taken)
-        return True
+        return choice
 
     def _split_wrap(self, index: int, frame: Any) -> None:
         d = self.disjunctions + index
