@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from cli_support import COMMAND, DIP, endless_line, folder, run  # noqa: F401
 
+from timeway import Progress
+from timeway.cli.watching import progress_line
 from timeway.engine.line.kernel import is_compiled
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
@@ -83,11 +85,20 @@ sys.exit(timeway.cli.main())"""
 @pytest.mark.parametrize(("setting", "styled"), [({}, True), ({"NO_COLOR": "1"}, False)])
 def test_colour_on_a_terminal(start, setting, styled):
     ours, theirs = os.openpty()
-    start("solve", "dip.hsp", stdout=theirs, stderr=theirs, env=environment(TERM="xterm", **setting))
+    start("solve", "dip.hsp", stdout=theirs, env=environment(TERM="xterm", **setting))
     os.close(theirs)
     shown = read_until(ours, b"Idle")
     os.close(ours)
-    assert (b"\x1b[" in shown, b"Ctrl-C" in shown) == (styled, False)
+    assert (b"\x1b[" in shown) == styled
+
+
+@pytest.mark.parametrize(("seconds", "shown"), [(0.5, False), (2, True)])
+def test_only_a_long_run_shows_progress(capsys, monkeypatch, seconds, shown):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress_line(60) as show:
+        show(Progress("[red]Dip", seconds, 60, 54))
+    assert ("[red]Dip: best 60, bound 54" in capsys.readouterr().err) == shown
 
 
 @posix
