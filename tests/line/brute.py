@@ -15,7 +15,8 @@ def least_cycle(line):
     assert not line.groups and len(line.hoists) <= 2
     facts = Facts(line)
     carriers = line.cycle.carriers
-    if not all(facts.soaks(step, 0) for recipe in carriers for step in facts.routes[recipe][1:-1]):
+    steps = [step for recipe in carriers for step in facts.routes[recipe][1:-1]]
+    if not all(facts.soaks(step, 0) for step in steps):
         return None
     # Any schedule stays valid with carriers taken out, so if there is one, there is one with a carrier at a time.
     alone = {recipe: facts.ample(recipe) for recipe in carriers}
@@ -29,6 +30,8 @@ def least_cycle(line):
     least = max(least, sum(facts.workload(recipe) for recipe in carriers) // len(line.hoists))
     if line.carriers:
         least = max(least, sum(facts.quickest(recipe) for recipe in carriers) // line.carriers)
+    for place in (place for place in line.places if place.slots):
+        least = max(least, sum(facts.soaks(step, 0).start for step in steps if step.place == place.name) // place.slots)
     for period in range(least, most + 1):
         # A soak a whole period longer changes nothing but the slots it takes.
         if Search(facts, carriers, period, period - 1).finds_one():
@@ -127,8 +130,9 @@ def first_given(*values):
     return next(value for value in values if value is not None)
 
 
-class Move(NamedTuple):
-    phase: int
+class Way(NamedTuple):
+    """One way to make a move."""
+
     length: int
     source: str
     target: str
@@ -136,7 +140,7 @@ class Move(NamedTuple):
 
 
 class Search:
-    """Places the moves one by one, carrier by carrier, in one period.
+    """Places the moves one by one, carrier by carrier, in one period. A placed move is a (phase, way) pair.
 
     What is taken is kept as sets of half ticks, one bit each. A tick's first half is for drops, its second for the
     start of loading and for lifts. `taken[place][n]` has the half ticks at which more than n carriers are there.
@@ -145,83 +149,130 @@ class Search:
     def __init__(self, facts, carriers, period, patience):
         self.facts, self.line, self.period, self.patience = facts, facts.line, period, patience
         self.carriers = carriers if self.line.cycle.in_order else sorted(carriers)
-        self.options = cache(self.options)
-        self.extreme = cache(self.extreme)
+        self.ways, self.offsets, self.extreme = cache(self.ways), cache(self.offsets), cache(self.extreme)
 
     def finds_one(self):
         taken = {name: place.slots and (0,) * place.slots for name, place in self.facts.places.items()}
         taken[None] = self.line.carriers and (0,) * self.line.carriers
-        rail = None
-        if len(self.line.hoists) == 2:
-            left, right = (self.line.reach(hoist) for hoist in self.line.hoists)
-            rail = [left[0]] * self.period, [right[1]] * self.period
-        return self.enter(0, 0, (), taken, rail)
+        return self.enter(0, 0, (), taken)
 
-    def enter(self, carrier, last_entry, moves, taken, rail):
+    def enter(self, carrier, last_entry, moves, taken):
         if carrier == len(self.carriers):
             return self.consecutive_moves_fit(moves)
         first = self.facts.routes[self.carriers[carrier]][0]
         loading = self.facts.up(first.window.minimum)
         follows = self.line.cycle.in_order or self.carriers[carrier] == self.carriers[carrier - 1]
-        for lift in range(last_entry if follows else 0, self.period + 1) if carrier else [0]:
-            if not (ways := self.ways(carrier, 0, lift, moves)):
-                continue
+        lifts = range(last_entry if follows else 0, self.period + 1) if carrier else [0]
+        for lift, way in self.choices(carrier, 0, lifts, moves):
             now = self.take(taken, first.place, 2 * (lift - loading) + 1, 2 * lift + 2) if loading else taken
-            now = now and self.take(now, None, 2 * (lift - loading), 2 * lift)
-            if now and self.carry(carrier, lift, 0, lift, ways, moves, now, rail):
+            now = self.take(now, None, 2 * (lift - loading), 2 * (lift + way.length))
+            if now and self.stay(carrier, lift, 1, lift + way.length, (*moves, (lift % self.period, way)), now):
                 return True
         return False
 
-    def options(self, recipe, number):
-        """Each (hoist, length) that this move may have."""
-        facts = self.facts
-        step, following = facts.routes[recipe][number : number + 2]
-        return [
-            (rank, facts.duration(hoist, step, following.place) + hold)
-            for hold in facts.holds(step, self.patience)
-            for rank, hoist in enumerate(self.line.hoists)
-            if facts.may_work(hoist, step.place) and facts.may_work(hoist, following.place)
-        ]
-
-    def ways(self, carrier, number, lift, moves):
-        """The moves out of a step at this time for which a hoist is free."""
-        recipe = self.carriers[carrier]
-        source, target = (step.place for step in self.facts.routes[recipe][number : number + 2])
-        ways = (Move(lift % self.period, length, source, target, h) for h, length in self.options(recipe, number))
-        return [move for move in ways if self.hoist_is_free(move, moves)]
-
-    def carry(self, carrier, entry, number, lift, ways, moves, taken, rail):
-        for move in ways:
-            if not (now := self.take(taken, None, 2 * lift, 2 * (lift + move.length))):
-                continue
-            if rail and not (narrowed := self.keep_clear(rail, move)):
-                continue
-            if self.stay(carrier, entry, number + 1, lift + move.length, (*moves, move), now, rail and narrowed):
-                return True
-        return False
-
-    def stay(self, carrier, entry, number, drop, moves, taken, rail):
+    def stay(self, carrier, entry, number, drop, moves, taken):
         steps = self.facts.routes[self.carriers[carrier]]
         step = steps[number]
         if number == len(steps) - 1:
             gone = 2 * (drop + self.facts.up(step.window.minimum))
-            now = self.take(taken, step.place, 2 * drop, max(gone, 2 * drop + 1))
-            now = now and self.take(now, None, 2 * drop, gone)
-            return bool(now) and self.enter(carrier + 1, entry, moves, now, rail)
-        for soak in self.facts.soaks(step, self.patience):
-            if not (ways := self.ways(carrier, number, drop + soak, moves)):
-                continue
-            now = self.take(taken, step.place, 2 * drop, 2 * (drop + soak) + 2)
-            now = now and self.take(now, None, 2 * drop, 2 * (drop + soak))
-            if not now:
+            now = self.take(self.take(taken, step.place, 2 * drop, max(gone, 2 * drop + 1)), None, 2 * drop, gone)
+            return bool(now) and self.enter(carrier + 1, entry, moves, now)
+        lifts = [drop + soak for soak in self.facts.soaks(step, self.patience)]
+        for lift, way in self.choices(carrier, number, lifts, moves):
+            if not (now := self.take(taken, step.place, 2 * drop, 2 * lift + 2)):
                 return False
-            if self.carry(carrier, entry, number, drop + soak, ways, moves, now, rail):
+            end = lift + way.length
+            now = self.take(now, None, 2 * drop, 2 * end)
+            if now and self.stay(carrier, entry, number + 1, end, (*moves, (lift % self.period, way)), now):
                 return True
         return False
 
+    def choices(self, carrier, number, lifts, moves):
+        """Each (lift, way) that suits the moves placed so far; none if that is so for any later move."""
+        later = [(recipe, 0) for recipe in self.carriers[carrier + 1 :]]
+        for recipe, first in {(self.carriers[carrier], number + 1), *later}:
+            for step in range(first, len(self.facts.routes[recipe]) - 1):
+                if not any(self.phases(way, moves) for way in self.ways(recipe, step)):
+                    return []
+        free = [(way, bits) for way in self.ways(self.carriers[carrier], number) if (bits := self.phases(way, moves))]
+        return ((lift, way) for lift in lifts for way, bits in free if bits >> lift % self.period & 1)
+
+    def ways(self, recipe, number):
+        facts = self.facts
+        step, following = facts.routes[recipe][number : number + 2]
+        ways = [
+            Way(facts.duration(hoist, step, following.place) + hold, step.place, following.place, rank)
+            for hold in facts.holds(step, self.patience)
+            for rank, hoist in enumerate(self.line.hoists)
+            if facts.may_work(hoist, step.place) and facts.may_work(hoist, following.place)
+        ]
+        return [way for way in ways if self.fits_alone(way)]
+
+    def fits_alone(self, way):
+        if way.length + self.facts.detours[way.hoist][way.target, way.source] > self.period:
+            return False
+        if len(self.line.hoists) == 1:
+            return True
+        left, right = self.extreme(way), self.extreme(way)
+        if way.hoist == 0:
+            right = [self.line.reach(self.line.hoists[1])[1]]
+        else:
+            left = [self.line.reach(self.line.hoists[0])[0]]
+        return min(right) - max(left) >= self.line.clearance
+
+    def phases(self, way, moves):
+        """When a move may start, given the others: one bit for each tick."""
+        bits = (1 << self.period) - 1
+        for phase, other in moves:
+            bits &= self.offsets(other, way) << phase >> self.period
+        return bits
+
+    def offsets(self, first, second):
+        """How long after the first move the second may start: one bit for each tick of two periods."""
+        period = self.period
+        if first.hoist == second.hoist:
+            gaps = self.facts.detours[first.hoist]
+            latest = period - second.length - gaps[second.target, first.source]
+            allowed = range(first.length + gaps[first.target, second.source], latest + 1)
+        else:
+            mine, theirs, side = self.extreme(first), self.extreme(second), second.hoist - first.hoist
+            allowed = [
+                offset
+                for offset in range(period)
+                if all(side * (theirs[t - offset] - mine[t]) >= self.line.clearance for t in range(period))
+            ]
+        return sum(1 << offset for offset in allowed) * (1 + (1 << period))
+
+    def extreme(self, way):
+        """Of the positions that a hoist can have at each tick, given this move, the farthest from the other hoist."""
+        hoist, period = self.line.hoists[way.hoist], self.period
+        source, target = self.facts.places[way.source], self.facts.places[way.target]
+        ride = abs(target.at - source.at) / (hoist.loaded_speed or hoist.speed)
+        assert self.line.tick == 1 and ride == int(ride) and not hoist.acceleration
+        arrives = way.length - self.facts.lowering(hoist, way.target)
+        forced = {
+            tick % period: target.at + (source.at - target.at) * min(1, max(0, (arrives - tick) / ride))
+            for tick in range(-int(hoist.pickup + source.lid), way.length + int(hoist.release) + 1)
+        }
+        released, due = way.length + hoist.release, period - hoist.pickup - source.lid
+        away, nearest = ((-1, max), (1, min))[way.hoist]
+        speed, limit = away * hoist.speed, self.line.reach(hoist)[way.hoist]
+        return [
+            forced.get(t, nearest(limit, target.at + speed * (t - released), source.at + speed * (due - t)))
+            for t in range(period)
+        ]
+
+    def consecutive_moves_fit(self, moves):
+        for hoist, gaps in enumerate(self.facts.gaps):
+            own = sorted((phase, way) for phase, way in moves if way.hoist == hoist)
+            own += [(phase + self.period, way) for phase, way in own[:1]]
+            if any(start + a.length + gaps[a.target, b.source] > due for (start, a), (due, b) in pairwise(own)):
+                return False
+        return True
+
     def take(self, taken, place, start, end):
         """One more carrier in a place, or on the line if that is None. Gives None if there is no room."""
-        if not (layers := taken[place]):
+        if not taken or not (layers := taken[place]):
             return taken
         size = 2 * self.period
         for lap in range(start, end, size):
@@ -235,50 +286,3 @@ class Search:
                 return None
             layers = raised
         return {**taken, place: layers}
-
-    def hoist_is_free(self, move, moves):
-        gaps = self.facts.detours[move.hoist]
-        for other in moves:
-            if other.hoist == move.hoist:
-                after = (move.phase - other.phase) % self.period
-                if after < other.length + gaps[other.target, move.source]:
-                    return False
-                if self.period - after < move.length + gaps[move.target, other.source]:
-                    return False
-        return True
-
-    def consecutive_moves_fit(self, moves):
-        for hoist, gaps in enumerate(self.facts.gaps):
-            own = sorted(move for move in moves if move.hoist == hoist)
-            own += [move._replace(phase=move.phase + self.period) for move in own[:1]]
-            if any(a.phase + a.length + gaps[a.target, b.source] > b.phase for a, b in pairwise(own)):
-                return False
-        return True
-
-    def keep_clear(self, rail, move):
-        """`rail` has, for each tick, the leftmost position of the left hoist and the rightmost of the right one."""
-        bound = self.extreme(move._replace(phase=0))
-        bound = bound[-move.phase :] + bound[: -move.phase]
-        left, right = rail
-        if move.hoist == 0:
-            left = list(map(max, left, bound))
-        else:
-            right = list(map(min, right, bound))
-        return (left, right) if all(b - a >= self.line.clearance for a, b in zip(left, right)) else None
-
-    def extreme(self, move):
-        """How far from the other hoist this move lets its own be, at each tick."""
-        hoist, period = self.line.hoists[move.hoist], self.period
-        source, target = self.facts.places[move.source], self.facts.places[move.target]
-        ride = abs(target.at - source.at) / (hoist.loaded_speed or hoist.speed)
-        assert self.line.tick == 1 and ride == int(ride) and not hoist.acceleration
-        arrives = move.length - self.facts.lowering(hoist, move.target)
-        forced = {
-            tick: target.at + (source.at - target.at) * min(1, max(0, (arrives - tick) / ride))
-            for tick in range(-int(hoist.pickup + source.lid), move.length + int(hoist.release) + 1)
-        }
-        away, nearest = ((-1, max), (1, min))[move.hoist]
-        return [
-            nearest(at + away * hoist.speed * min((now - t) % period, (t - now) % period) for t, at in forced.items())
-            for now in range(period)
-        ]
