@@ -52,16 +52,20 @@ def lines(
     max_hoists: int = 1,
     timings: Sequence[Timing] = TIMINGS,
     features: Collection[Feature] = FEATURES,
+    always: Collection[Feature] = (),
 ) -> Line:
-    """Lines with at most `max_moves` moves a cycle, each using some of `features`. A few have no schedule.
+    """Lines with at most `max_moves` moves a cycle, each using some of `features` and all of `always`.
 
-    Positions are whole metres. Several hoists always have motion, whatever `timings` says.
+    A few have no schedule. Positions are whole metres. Several hoists always have motion, whatever `timings` says.
     """
-    if max_tanks < 1 or max_moves < 2 or not 1 <= min_hoists <= max_hoists or not FEATURES.issuperset(features):
-        raise ValueError("a line needs a tank, two moves and a hoist, and only features listed in FEATURES")
+    if unknown := {*features, *always} - FEATURES:
+        raise ValueError(f"unknown features: {', '.join(sorted(unknown))}")
+    if max_tanks < 1 + ("groups" in always) or max_moves < 2 or not 1 <= min_hoists <= max_hoists:
+        raise ValueError("a line needs a hoist, two moves and a tank; a group needs two tanks")
     hoists = draw(st.integers(min_hoists, max_hoists))
     timing = "motion" if hoists > 1 else draw(st.sampled_from(timings))
     used = frozenset(feature for feature in sorted(features) if draw(st.sampled_from((False, False, True))))
+    used |= frozenset(always)
     unit = draw(st.sampled_from((0.5, 0.1, 2))) if "resolution" in used else 1
     return _Designer(draw, used, timing, unit, max_soak).line(max_tanks, max_moves, hoists)
 
@@ -75,7 +79,7 @@ class _Designer:
     max_soak: int
 
     def line(self, max_tanks: int, max_moves: int, hoist_count: int) -> Line:
-        places = self.places(self.number(1, max_tanks))
+        places = self.places(self.number(min(2, max_tanks) if "groups" in self.features else 1, max_tanks))
         places, groups = self.grouped(places)
         travel = self.travel(places)
         recipes, mix = self.products(places, groups, travel, max_moves)

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from attrs import evolve
 from brute import least_cycle
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from strategies import FEATURES, lines
 
@@ -18,6 +18,12 @@ SOLVERS = ("kernel", "cpsat", "exhaustive")
 RESTRICTED = {"groups", "closed", "differing", "shortcuts"}
 EXACT = FEATURES - RESTRICTED
 ON_THE_GRID = EXACT - {"resolution", "speeds", "acceleration"}
+
+
+def tiny_pairs(features):
+    """Two hoists. Holds multiply the brute force's work, so they come with fewer moves."""
+    size = {"max_tanks": 3, "max_soak": 10, "min_hoists": 2, "max_hoists": 2}
+    return lines(max_moves=4, features=features - {"holds"}, **size) | lines(max_moves=3, features=features, **size)
 
 
 def solve(line, solver="auto", time_limit=20):
@@ -63,19 +69,44 @@ def test_solvers_agree_with_brute_force_on_one_hoist(line):
     assert [proved(line, solver) for solver in SOLVERS] == [pytest.approx(least_cycle(line))] * len(SOLVERS)
 
 
-@given(lines(max_tanks=3, max_moves=4, max_soak=10, min_hoists=2, max_hoists=2, features=ON_THE_GRID))
+# The kernel once ran for ever on this line.
+SHORT_RAIL = """line ShortRail {
+  station Dock at 0 m; tank T1 at 2 m; clearance 2 m; carriers 2
+  hoist H1 { speed 1 m/s; lower 1 s; reach -2 m .. 4 m }
+  hoist H2 { speed 1 m/s; lower 1 s; reach -2 m .. 4 m }
+  recipe R1 { Dock carry 4; T1 0..2; Dock }
+  cycle R1
+}"""
+
+
+@given(tiny_pairs(ON_THE_GRID))
+@example(timeway.parse(SHORT_RAIL)[0])
 def test_solvers_agree_with_brute_force_on_two_hoists(line):
     assert [proved(line, solver) for solver in SOLVERS] == [pytest.approx(least_cycle(line))] * len(SOLVERS)
 
 
 @given(
     lines(max_tanks=3, max_moves=5, max_soak=12, timings=["table"], features=EXACT | {"shortcuts"})
-    | lines(max_tanks=3, max_moves=4, max_soak=10, min_hoists=2, max_hoists=2, features=ON_THE_GRID | {"differing"})
+    | tiny_pairs(ON_THE_GRID | {"differing"})
 )
 def test_a_restricted_line_claims_no_more_than_is_true(line):
     least = least_cycle(line)
     for solver in SOLVERS:
         assert_honest(solve(line, solver), least)
+
+
+@given(lines(max_moves=5, features=EXACT | {"closed"}, always={"groups"}))
+def test_a_group_is_never_proved_worse_than_one_of_its_baths(line):
+    bath = line.baths("Baths")[0].name
+    recipes = [
+        evolve(recipe, steps=[evolve(step, place=bath) if step.place == "Baths" else step for step in recipe.steps])
+        for recipe in line.recipes
+    ]
+    single = proved(evolve(line, recipes=recipes, groups=()))
+    assume(single)
+    result = solve(line)
+    assert result.status != "infeasible"
+    assert (result.bound or 0) <= single + 1e-9
 
 
 @given(lines(max_moves=7, features=EXACT) | lines(max_moves=4, max_hoists=3))
