@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import define
 
 from timeway.engine.control import Budget
-from timeway.engine.line.model import ALWAYS, VALUES, Count, Edge, Flow, Hold, Model, Spread, Why
+from timeway.engine.line.model import ALWAYS, VALUES, Count, Edge, Flow, Hold, Model, Spread, Whereabouts, Why
 from timeway.engine.line.rail import Rail
 from timeway.engine.line.routes import Leg, Pool, Route
 from timeway.engine.line.spacing import Spacing, Spacings
@@ -63,6 +63,7 @@ class Compiled:
         for route, lifts in zip(self.routes, self.by_carrier):
             self._soaks(route, lifts)
         self._entry_order()
+        self.model.moves = [self._whereabouts(lift) for lift in self.lifts]
         if len(self.rail.line.hoists) == 1:
             self._one_hoist(budget)
         else:
@@ -86,6 +87,12 @@ class Compiled:
         model.starts.append(start)
         self._duration(leg, start, start + 1, choice)
         return Lift(carrier, step, leg, start, start + 1, 0, choice)
+
+    def _whereabouts(self, lift: Lift) -> Whereabouts:
+        route = self.routes[lift.carrier]
+        places = [route.stays[step].pool.places[0] for step in (lift.step, lift.step + 1)]
+        position = sum(places if self.rail.line.travel else map(self.rail.positions.__getitem__, places)) / 2
+        return Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / len(route.legs), position)
 
     def _duration(self, leg: Leg, start: int, end: int, choice: int) -> None:
         edges, lengths = self.model.edges, sorted(set(leg.ticks.values()))
@@ -162,27 +169,27 @@ class Compiled:
                 (start, end, first, last, row[b], turns[b][a], why, ALWAYS, ALWAYS, 0)
                 for first, last, b in lifts[index + 1 :]
             ]
-        model.flow = self._flow(turns, number)
+        model.longest_gap = max(map(max, turns))
+        model.flow = self._flow(turns, [leg for _, _, leg in lifts])
 
-    def _flow(self, turns: list[list[int]], number: dict[Leg, int]) -> Flow | None:
-        routes = list(dict.fromkeys(self.routes))
-        tanks = [stay.pool for stay in routes[0].stays[1:-1]]
-        if any(pool.slots != 1 for pool in tanks) or any([s.pool for s in r.stays[1:-1]] != tanks for r in routes):
+    def _flow(self, turns: list[list[int]], moves: list[int]) -> Flow | None:
+        routes = dict.fromkeys(self.routes)
+        pools = dict.fromkeys(stay.pool for route in routes for stay in route.stays[1:-1])
+        if any(pool.slots != 1 for pool in pools):
             return None
-        rows = []
+        numbers = {pool: number for number, pool in enumerate(pools, 1)}
+        legs, gaps = [], []
         for route in routes:
-            rows.append([])
-            for stage, (leg, stay) in enumerate(zip(route.legs, route.stays[1:]), 1):
-                length, row = leg.ticks[0] + leg.least_hold, turns[number[leg]]
-                # A route's legs are numbered in a run.
-                row = list(map(min, *(row[number[r.legs[0]] : number[r.legs[-1]] + 1] for r in (route, *routes))))
-                row = [turn + length for turn in row] if leg.holds else row
-                if stage < len(row):
-                    row[stage] = max(row[stage], length + stay.least)  # the carrier just lowered is the next one out
-                rows[-1].append(row)
-        return Flow(len(self.routes), [list(map(min, same[0], *same)) for same in zip(*rows)])
+            tanks = [0, *(numbers[stay.pool] for stay in route.stays[1:-1]), 0]
+            for leg, stay, source, target in zip(route.legs, route.stays[1:], tanks, tanks[1:]):
+                length, row = leg.ticks[0] + leg.least_hold, turns[len(legs)]
+                stretch = None if leg.most_hold is None else leg.most_hold - leg.least_hold
+                legs.append((source, target, length, stretch, stay.least, stay.most))
+                gaps.append(row if leg.holds else [turn - length for turn in row])
+        return Flow(len(pools), legs, gaps, moves, bool(self.rail.line.cycle and self.rail.line.cycle.in_order))
 
     def _shared_rail(self, budget: Budget) -> None:
+        self.model.longest_gap = self.rail.longest_influence()
         known: dict[tuple[Leg, Leg], list[tuple[Spacing, Why, int | None]]] = {}
         for index, a in enumerate(self.lifts):
             for hoist in a.leg.ways:
@@ -220,6 +227,8 @@ class Compiled:
 
     def _capacity(self, uses: list[Use], slots: int | None, why: Why, name: str | None) -> None:
         model = self.model
+        if slots is not None:
+            model.longest_gap = max([model.longest_gap, *(abs(use.begins) + abs(use.ends) for use in uses)])
         if slots == 1:
             model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, why) for use in uses]
             model.disjunctions += [

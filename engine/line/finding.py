@@ -148,9 +148,11 @@ class _Search:
         return bool(first.standing and first.standing.settled and not first.plan.restrictions)
 
     def _notes(self) -> tuple[str, ...]:
-        if all(attempt.standing and attempt.standing.settled for attempt in self.attempts) or not self.budget.cancelled:
-            return self.chosen.notes
-        return (*self.chosen.notes, "the search was interrupted")
+        standings = [attempt.standing for attempt in self.attempts]
+        notes = [*self.chosen.notes, *(note for standing in standings if standing for note in standing.notes)]
+        if self.budget.cancelled and not all(standing and standing.settled for standing in standings):
+            notes.append("the search was interrupted")
+        return tuple(dict.fromkeys(notes))
 
     def _tell(self, last: bool = False) -> None:
         """Progress goes to the caller on its own thread only, a few times a second."""

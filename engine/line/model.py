@@ -75,17 +75,31 @@ class Hold(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """One hoist takes every carrier through the same one-slot tanks. The constraints imply this; it only aids search.
+    """One hoist's moves through one-slot tanks. The constraints imply all of this; it only aids the search.
 
-    turns[i][j] is the least time from the start of a move out of step i to the start of the next, out of step j.
+    A leg is (source, target, least duration, longest further hold, least and greatest soak after it), with tanks
+    counted from 1, 0 for either end of a route, and None for no limit.
     """
 
-    carriers: int
-    turns: list[list[int]]
+    tanks: int
+    legs: list[tuple[int, int, int, int | None, int, int | None]]
+    gaps: list[list[int]]  # from the end of one leg to the start of another
+    moves: list[int]  # each move's leg
+    in_order: bool
 
-    @property
-    def states(self) -> int:
-        return self.carriers * len(self.turns) << len(self.turns) - 1
+    def pair(self, a: int, b: int) -> int:
+        """The disjunction of two moves: the hoist's come first in the model, a row for each move."""
+        a, b = min(a, b), max(a, b)
+        return a * len(self.moves) - a * (a + 1) // 2 + b - a - 1
+
+
+class Whereabouts(NamedTuple):
+    """Which moves lie near each other, for choosing neighbourhoods."""
+
+    event: int
+    carrier: int
+    progress: float  # along its route, from 0 to 1
+    position: float  # along the line
 
 
 @define
@@ -100,7 +114,9 @@ class Model:
     counts: list[Count] = field(factory=list)
     spreads: list[Spread] = field(factory=list)
     holds: list[Hold] = field(factory=list)
+    moves: list[Whereabouts] = field(factory=list)
     flow: Flow | None = None
+    longest_gap: int = 0  # in any disjunction
 
 
 @frozen

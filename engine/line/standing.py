@@ -11,11 +11,12 @@ from timeway.engine.line.model import Model, Solution
 class Standing:
     """No solution has a cycle time below `floor`; one above `ceiling` is of no use."""
 
-    def __init__(self, floor: int, ceiling: int, changed: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, floor: int, ceiling: int, tell: Callable[[], None] = lambda: None) -> None:
         self.floor = floor
         self.ceiling = ceiling
         self.best: Solution | None = None
-        self._changed = changed
+        self.notes: list[str] = []
+        self.tell = tell
         self._lock = threading.Lock()
 
     @property
@@ -28,12 +29,12 @@ class Standing:
             if solution.cycle > self.ceiling:
                 return
             self.best, self.ceiling = solution, solution.cycle - 1
-        self._changed()
+        self.tell()
 
     def refute_below(self, cycle: int) -> None:
         with self._lock:
             self.floor = max(self.floor, min(cycle, self.ceiling + 1))
-        self._changed()
+        self.tell()
 
 
 class Solver(Protocol):

@@ -11,7 +11,7 @@
 #endif
 
 /* For each r: rows[r] = min(rows[r], offsets[r] + through). `through` is none of the rows. */
-WIDEST static void relax_rows(int *cells, int stride, const int *rows, const int *offsets, int count,
+WIDEST static inline void relax_rows(int *cells, int stride, const int *rows, const int *offsets, int count,
                               const int *__restrict through) {
     for (int r = 0; r < count; r++) {
         int *__restrict row = cells + rows[r] * stride;

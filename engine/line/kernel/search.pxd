@@ -3,7 +3,7 @@ from timeway.engine.line.kernel.holding cimport Holding
 from timeway.engine.line.kernel.leaf cimport Network
 from timeway.engine.line.kernel.matrix cimport FAR
 from timeway.engine.line.kernel.memory cimport Stack
-from timeway.engine.line.kernel.store cimport MAYBE, SURELY, Disjunction, Store
+from timeway.engine.line.kernel.store cimport MAYBE, PATIENCE, SURELY, Disjunction, Store
 from timeway.engine.line.kernel.tour cimport Tour
 
 # A wrap count's range, or for `what` < 0 the values (in `least`) of choice -1 - what.
@@ -15,7 +15,7 @@ cdef struct Frame:
     int has_other, matrix_mark, trail_mark, open_count, toured
 
 cpdef enum Outcome:
-    EXHAUSTED, FOUND, PAUSED, OUT_OF_MEMORY
+    EXHAUSTED, FOUND, PAUSED, GAVE_UP
 
 @cython.final
 cdef class Search(Store):
@@ -24,7 +24,7 @@ cdef class Search(Store):
     cdef Stack frames
     cdef object path
     cdef bint alive, least_hold
-    cdef int found_cycle
+    cdef int found_cycle, floor
     cdef int* found_times
     cdef int* choice_events
     cdef int* blocks
@@ -40,7 +40,7 @@ cdef class Search(Store):
     cdef int _tightest(self, float* least) noexcept nogil
     cdef int _most_failed(self) noexcept nogil
 
-    cdef Outcome _run(self, long long work) noexcept nogil
+    cdef Outcome _run(self, long long work, long long nodes) noexcept nogil
     cdef long long _work(self) noexcept nogil
     cdef bint _take(self, Decision decision) noexcept nogil
     cdef bint _settle(self) noexcept nogil

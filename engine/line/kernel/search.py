@@ -8,7 +8,7 @@ from cython.cimports.timeway.engine.line.kernel.holding import Holding
 from cython.cimports.timeway.engine.line.kernel.leaf import Network
 from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Stack
-from cython.cimports.timeway.engine.line.kernel.store import MAYBE, SURELY, Store
+from cython.cimports.timeway.engine.line.kernel.store import MAYBE, PATIENCE, SURELY, Store
 from cython.cimports.timeway.engine.line.kernel.tour import Tour
 
 from timeway.engine.line.model import Model, Solution
@@ -21,14 +21,13 @@ Path = tuple[tuple[int, int, int], ...]
 
 
 class Search(Store):
-    def __init__(self, model: Model, seed: int = 0, least_hold: bool = False, in_time_order: bool = False) -> None:
+    def __init__(self, model: Model, seed: int = 0, least_hold: bool = False) -> None:
         """With `least_hold`, bands must be single cycle times, and each solution holds less than `cutoff`."""
         Store.__init__(self, model)
         events = len(model.starts)
         self.network = Network(events, self.edge_count + 2 * self.disjunction_count)
         self.holding = Holding(model)
         self.frames = Stack()
-        self.tour = Tour(model.flow, sorted(set(model.starts))) if in_time_order else None
         self.p0 = self.p1 = 1
         self.least_hold = least_hold
         self.cutoff = 1 << 60
@@ -41,14 +40,18 @@ class Search(Store):
         self.nodes = 0
         self.noise = 0.0
 
-    def start(self, low: int, high: int, path: Path = ()) -> None:
-        """Prepares to search cycle times from `low` to `high`, below the decisions of `path`."""
-        self.path = path
+    def start(self, low: int, high: int, path: Path = (), tour: Tour | None = None) -> None:
+        """Prepares to search cycle times from `low` to `high`, below the decisions of `path`.
+
+        With a `tour`, moves are placed in the order of time, and `path` must first fix the tour's entry order.
+        """
+        self.path, self.tour, self.floor = path, tour, low
         self.frames.size = 0
         self.begin(low, high)
         if self.tour is not None:
             self.tour.length = 0
-        for index in range(self.spread_count):
+        # Tours take one entry order of each rotation, which may not be the rotation that the spreads pick.
+        for index in range(self.spread_count if tour is None else 0):
             spread = self.spreads + 3 * index
             self.matrix.note(spread[1], spread[0], -(self.high // spread[2]))
         with cython.nogil:
@@ -57,18 +60,23 @@ class Search(Store):
         for decision.what, decision.least, decision.most in path:
             self.alive = self.alive and self._take(decision)
 
-    def narrow(self, high: int) -> None:
-        """Lowers the top of the band, and goes on from the same place in the tree."""
+    def narrow(self, low: int, high: int) -> None:
+        """Narrows the band, and goes on from the same place in the tree."""
         depth = self._depth()
-        self.start(self.low, high, self.path)
+        self.start(low, high, self.path, self.tour)
         for level in range(depth):
             if self.alive:
                 self.frames.size += cython.sizeof(Frame) // 4
                 self._enter(self._frame(level))
 
-    def start_near(self, low: int, high: int, guide: Solution, blocks: Sequence[int]) -> None:
-        """Like `start`, but events that share a block other than 0 keep their hoists and order from `guide`."""
-        self.path = ()
+    def start_afresh(self, floor: int, cycle: int) -> None:
+        """Searches one cycle time only. A solution then takes the least one from `floor` up that its order allows."""
+        self.start(cycle, cycle)
+        self.floor = floor
+
+    def start_near(self, floor: int, cycle: int, guide: Solution, blocks: Sequence[int]) -> None:
+        """Like `start_afresh`, but events that share a block other than 0 keep their hoists and order from `guide`."""
+        self.path, self.tour, self.floor = (), None, floor
         self.frames.size = 0
         self.guide_cycle = guide.cycle
         times, choices = guide.times, guide.choices
@@ -76,7 +84,8 @@ class Search(Store):
             self.guide_times[event], self.blocks[event] = times[event], blocks[event]
         for choice in range(self.choice_count):
             self.guide_choices[choice] = choices[choice]
-        self.begin(low, high)
+        self.begin(cycle, cycle)
+        self.work += 10000 + 100 * self.matrix.size  # choosing the blocks
         with cython.nogil:
             self.alive = self._keep_blocks() and self.close() and self._settle()
 
@@ -95,11 +104,12 @@ class Search(Store):
                 self.fix(d, wrap, wrap)
         return True
 
-    def run(self, work: int) -> int:
-        """Searches on for about this much work, and returns an Outcome."""
+    def run(self, work: int, nodes: int = 1 << 60) -> int:
+        """Searches on for about this much work or this many nodes, and returns an Outcome."""
         until = cython.declare(cython.longlong, self._work() + work)
+        last = cython.declare(cython.longlong, self.nodes + nodes)
         with cython.nogil:
-            outcome = self._run(until)
+            outcome = self._run(until, last)
         return cython.cast(cython.int, outcome)
 
     @property
@@ -122,20 +132,15 @@ class Search(Store):
             path.append((frame.taken.what, frame.taken.least, frame.taken.most))
         return None
 
-    def position(self) -> Path:
-        """The node at which the search stands."""
-        path = list(self.path)
-        for depth in range(self._depth()):
-            taken = self._frame(depth).taken
-            path.append((taken.what, taken.least, taken.most))
-        return tuple(path)
-
-    def _run(self, work: int) -> Any:
+    def _run(self, work: int, nodes: int) -> Any:
         while True:
             if self.trail.overflowed or self.matrix.trail.overflowed or self.frames.overflowed:
-                return Outcome.OUT_OF_MEMORY
-            if self._work() >= work:
+                return Outcome.GAVE_UP
+            if self.matrix.work > self.patience:
+                return Outcome.GAVE_UP
+            if self._work() >= work or self.nodes >= nodes:
                 return Outcome.PAUSED
+            self.patience = self.matrix.work + PATIENCE
             if not self.alive:
                 if not self._backtrack():
                     return Outcome.EXHAUSTED
@@ -145,8 +150,7 @@ class Search(Store):
                     return Outcome.FOUND
 
     def _work(self) -> int:
-        work = self.work + self.matrix.work + self.network.work + self.holding.assignment.work
-        return work if self.tour is None else work + self.tour.workload.work
+        return self.work + self.matrix.work + self.network.work + self.holding.assignment.work
 
     def _take(self, decision: Any) -> bool:
         self.nodes += 1
@@ -270,7 +274,7 @@ class Search(Store):
             if self.applies(d) == SURELY:
                 self.network.add(d.b_first, d.a_last, -d.a_then_b, -d.least)
                 self.network.add(d.a_first, d.b_last, -d.b_then_a, d.least + 1)
-        self.found_cycle = self.network.least_cycle(self.low, self.high)
+        self.found_cycle = self.network.least_cycle(self.floor, self.high)
         for event in range(self.matrix.size):
             self.found_times[event] = self.network.times[event]
         return self.found_cycle >= 0

@@ -20,6 +20,8 @@ cdef enum:
     NEVER = 0
     MAYBE = 1
     SURELY = 2
+    # The most work for one node. A model that needs more would overrun the time limit, and is given up.
+    PATIENCE = 500000000
 
 cdef class Store(Arena):
     cdef Matrix matrix
@@ -37,7 +39,7 @@ cdef class Store(Arena):
     cdef int* spreads
     cdef unsigned long long* rows_of
     cdef bint changed
-    cdef long long work
+    cdef long long work, patience
 
     cdef int stretched(self, int w) noexcept nogil
     cdef void begin(self, int low, int high) noexcept nogil

@@ -12,7 +12,7 @@ from cython.cimports.timeway.engine.line.kernel.matrix import FAR, Matrix
 from cython.cimports.timeway.engine.line.kernel.memory import Arena, Stack
 
 if TYPE_CHECKING:
-    from cython.cimports.timeway.engine.line.kernel.store import MAYBE, NEVER, SURELY, Disjunction, Edge
+    from cython.cimports.timeway.engine.line.kernel.store import MAYBE, NEVER, PATIENCE, SURELY, Disjunction, Edge
 
     from timeway.engine.line.model import Model
 
@@ -46,7 +46,8 @@ class Store(Arena):
         self.guarded_count = 0
         for index in range(self.edge_count):
             edge = self.edges + index
-            edge.u, edge.v, edge.w, edge.h, _, edge.choice, edge.values = model.edges[index]
+            edge.u, edge.v, w, edge.h, _, edge.choice, edge.values = model.edges[index]
+            edge.w = min(w, FAR)
             if edge.choice >= 0:
                 self.guarded[self.guarded_count] = index
                 self.guarded_count += 1
@@ -77,6 +78,7 @@ class Store(Arena):
         self.trail.size = 0
         self.trail.overflowed = False
         self.matrix.clear()
+        self.patience = self.matrix.work + PATIENCE
         for choice in range(self.choice_count):
             self.domains[choice] = self.first_domains[choice]
         for index in range(self.edge_count):
@@ -178,6 +180,8 @@ class Store(Arena):
         """Tightens the matrix to the two ends of the wrap count's domain."""
         cells, stride = self.matrix.cells, self.matrix.stride
         ahead, behind = -d.gap_ahead - d.least * self.high, -d.gap_behind + (d.most + 1) * self.high
+        if self.matrix.work > self.patience:
+            return False
         if cells[d.b_first * stride + d.a_last] > ahead:
             self.changed = True
             if not self.matrix.add(d.b_first, d.a_last, ahead):
@@ -199,7 +203,7 @@ class Store(Arena):
                 continue
             applies = self.applies(d)
             if applies != NEVER:
-                if stale:
+                if stale and d.least <= d.most:
                     least, most = d.least, d.most
                     while most >= least and cells[d.ahead] < d.gap_ahead + most * cycle:
                         most -= 1

@@ -1,30 +1,39 @@
 cimport cython
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY
+from libc.string cimport memset
 from timeway.engine.line.kernel.matrix cimport FAR
-from timeway.engine.line.kernel.memory cimport Arena
+from timeway.engine.line.kernel.memory cimport Arena, Stack
 from timeway.engine.line.kernel.store cimport Store
 from timeway.engine.line.kernel.workload cimport Workload
+from timeway.engine.line.kernel.zones cimport CONTENT, Arc, Zones
+
+# A zone that the moves so far may have led to, and by how much the whole round must then overrun the cycle.
+cdef struct Lead:
+    int zone
+    float excess
 
 @cython.final
 cdef class Tour(Arena):
     cdef Workload workload
-    cdef int carriers, stages, moves, length, question, answer
-    cdef int* events
+    cdef Zones zones
+    cdef int moves, length, question, answer
     cdef int* laps
-    cdef int* ranks
-    cdef int* queues
-    cdef int* full
+    cdef int* content
     cdef int* made
+    cdef int* places
+    cdef int* ends
+    cdef float* excesses
+    cdef Stack leads
     cdef bint extend(self, Store store) noexcept nogil
-    @cython.locals(carrier=int, other=int, stage=int, move=int)
-    cdef bint _is_anchored(self, Store store) noexcept nogil
-    @cython.locals(carrier=int, other=int, stage=int, first=int, previous=int, full=int, late=bint)
+    @cython.locals(move=int, tank=int, kept=int, zone=int, index=int)
     cdef bint _set_out(self, Store store) noexcept nogil
-    @cython.locals(stage=int, other=int, best=int, rival=int, best_end=int, best_rest=int)
+    @cython.locals(move=int, best=int, rival=int)
     cdef bint _step(self, Store store) noexcept nogil
-    cdef void _advance(self, int stage) noexcept nogil
-    cdef int _next(self, int stage) noexcept nogil
+    @cython.locals(index=int, other=int, total=float)
+    cdef void _follow(self, Store store, int move) noexcept nogil
     @cython.locals(other=int)
-    cdef bint _may_lead(self, Store store, int move, int options) noexcept nogil
+    cdef bint _lead(self, Store store, int move, bint impose) noexcept nogil
+    cdef bint _is_made(self, int move) noexcept nogil
+    cdef Lead* _at(self, int index) noexcept nogil
     cdef int _pair(self, int a, int b) noexcept nogil
     cdef int _wrap(self, int first, int second) noexcept nogil

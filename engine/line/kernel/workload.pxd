@@ -1,19 +1,20 @@
 cimport cython
-from libc.string cimport memset
+from libc.math cimport INFINITY, ceil
 from timeway.engine.line.kernel.matrix cimport FAR
 from timeway.engine.line.kernel.memory cimport Arena
+from timeway.engine.line.kernel.zones cimport LAST, Arc, Zones
 
 @cython.final
 cdef class Workload(Arena):
-    cdef int carriers, stages, begun
-    cdef int* turns
-    cdef int* made
-    cdef int* table
-    cdef int* rounds
-    cdef long long work
-    cdef int whole_round(self, int full) noexcept nogil
-    cdef void begin(self, int full) noexcept nogil
-    cdef int movable(self, int full, int* made) noexcept nogil
-    cdef int after(self, int full, int stage) noexcept nogil
-    @cython.locals(least=int, options=int, following=int)
-    cdef int rest(self, int full, int stage, int* made) noexcept nogil
+    cdef Zones zones
+    cdef double* prices
+    cdef double* rests
+    cdef int* swept
+    cdef int* starts
+    cdef int start_count, sweep
+    cdef readonly int least
+    cdef readonly long long work
+    @cython.locals(least=double, rest=double)
+    cdef double _rest(self, int zone) noexcept nogil
+    @cython.locals(least=double, most=double, rest=double)
+    cdef bint _sweep(self) noexcept nogil

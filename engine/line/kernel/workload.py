@@ -1,66 +1,62 @@
-"""The least time that a lone hoist needs to finish its round of a flow line, whatever the windows.
+"""The least time that a lone hoist needs to finish its round, from each zone.
 
-Move `stage` takes a carrier out of tank `stage`, counted from the loading station, and `full` has bit i set while
-tank i + 1 holds one. A round makes each move once for each carrier and leaves the same tanks full as it found.
+A round runs from one entry of the first carrier to the next. A cycle, repeated for ever, walks the zones in rounds
+that weigh no more than the cycle time on average. That stays true if each round also pays a price for the zone it
+ends in and gets back that of the zone it starts from. Value iteration finds prices that leave no round too cheap.
 """
 
-from typing import TYPE_CHECKING, Any
-
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.math import INFINITY, ceil
 from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Arena
+from cython.cimports.timeway.engine.line.kernel.zones import LAST, Zones
 
-if TYPE_CHECKING:
-    from timeway.engine.line.model import Flow
+import cython
 
 
 class Workload(Arena):
-    def __init__(self, flow: "Flow") -> None:
-        self.carriers, self.stages = flow.carriers, len(flow.turns)
-        self.turns = self.filled([turn for row in flow.turns for turn in row])
-        self.made = self.ints(self.stages)
-        self.table = self.ints(flow.states)
-        self.rounds = self.ints(1 << self.stages - 1)
-        self.begun = -1
-        self.work = 0
+    def __init__(self, zones: Zones) -> None:
+        self.zones = zones
+        self.prices = cython.cast(cython.p_double, self.zeroed(zones.count, 8))
+        self.rests = cython.cast(cython.p_double, self.zeroed(zones.count, 8))
+        self.swept = self.ints(zones.count)
+        self.starts = self.ints(zones.count)
+        for zone in range(1, zones.count):
+            if self.zones.key(zone)[LAST] == 0:
+                self.starts[self.start_count] = zone
+                self.start_count += 1
 
-    def whole_round(self, full: int) -> int:
-        """The least cycle time if these tanks are full as the first carrier enters."""
-        if self.rounds[full] == 0:
-            self.begin(full)
-            self.rounds[full] = self.rest(full, 0, self.made)
-        return self.rounds[full]
+    def refine(self, work: int) -> bool:
+        """Raises `least`, the bound on the cycle time. True when the prices are good enough."""
+        until = cython.declare(cython.longlong, self.work + work)
+        done = cython.declare(cython.bint, False)
+        with cython.nogil:
+            while not done and self.work < until:
+                done = self._sweep() or self.sweep == 32
+        return done
 
-    def begin(self, full: int) -> None:
-        if self.begun != full:
-            self.begun = full
-            size = self.carriers * self.stages << self.stages - 1
-            memset(self.table, 0, 4 * size)
-            self.work += size // 16
+    def _sweep(self) -> bool:
+        for index in range(self.start_count if self.sweep else 0):
+            zone = self.starts[index]
+            # Going only part of the way keeps the prices from swinging.
+            self.prices[zone] = 0.3 * self.prices[zone] + 0.7 * self.rests[zone]
+        self.sweep += 1
+        least, most = FAR, 0
+        for index in range(self.start_count):
+            zone = self.starts[index]
+            rest = self._rest(zone)
+            if rest < INFINITY:
+                least, most = min(least, rest - self.prices[zone]), max(most, rest - self.prices[zone])
+        self.least = max(self.least, cython.cast(cython.int, ceil(least - 0.001)))
+        self.work += 10 * self.zones.count
+        return most - least < 0.5
 
-    def movable(self, full: int, made: Any) -> int:
-        """A bit for each move that has a carrier to lift, an empty tank to lower it into, and is still to be made."""
-        options = (full << 1 | 1) & ~full
-        for stage in range(self.stages):
-            if made[stage] == self.carriers:
-                options &= ~(1 << stage)
-        return options
-
-    def after(self, full: int, stage: int) -> int:
-        return (full ^ (3 << stage >> 1)) & ((1 << self.stages - 1) - 1)
-
-    def rest(self, full: int, stage: int, made: Any) -> int:
-        """From the start of this move to the end of the round that `begin` named. `made` counts the moves so far."""
-        made[stage] += 1
-        full = self.after(full, stage)
-        known = self.table + (((made[0] - 1) << self.stages - 1) + full) * self.stages + stage
-        if known[0] == 0:
-            options = self.movable(full, made)
-            least = self.turns[stage * self.stages] if options == 0 else FAR
-            for following in range(self.stages):
-                if options >> following & 1:
-                    least = min(least, self.turns[stage * self.stages + following] + self.rest(full, following, made))
-            known[0] = least
-            self.work += 3 * self.stages
-        made[stage] -= 1
-        return known[0]
+    def _rest(self, zone: int) -> float:
+        if self.swept[zone] != self.sweep:
+            self.swept[zone] = self.sweep
+            arc, least = self.zones.first_arc(zone), INFINITY
+            while arc < self.zones.first_arc(zone + 1):
+                rest = self._rest(arc.zone) if arc.move else self.prices[arc.zone]
+                least = min(least, arc.weight + rest)
+                arc += 1
+            self.rests[zone] = least
+        return self.rests[zone]
