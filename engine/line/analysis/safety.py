@@ -1,0 +1,171 @@
+"""How safe the best schedule is: the slack of its soaks, how far baths may age, and what its move order allows."""
+
+import contextlib
+from collections.abc import Sequence
+
+from attrs import evolve, field, frozen
+
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget, OutOfBudget
+from timeway.engine.line.analysis.leeway import ENDLESS, Leeway
+from timeway.engine.line.analysis.soaks import Soaking, exact, soaks_of
+from timeway.engine.line.finding import Finding, find
+from timeway.engine.line.model import Edge, Solution, Why
+from timeway.engine.line.plan import Plan
+from timeway.engine.line.result import LineResult
+from timeway.engine.line.solve import verified
+from timeway.engine.result import Status
+
+
+@frozen
+class Range:
+    """Seconds, both ends included. No upper end is None."""
+
+    least: float
+    most: float | None
+
+
+@frozen(kw_only=True)
+class SoakSlack:
+    """One carrier's soak. The slacks are of its worst bath; the ranges are what the move order allows it."""
+
+    carrier: str
+    recipe: str
+    step: int
+    place: str
+    window: Range
+    soak: Range
+    above_minimum: float
+    below_maximum: float | None
+    at_cycle_time: Range | None = None  # None if time ran out
+    at_any_cycle_time: Range | None = None
+
+
+@frozen(kw_only=True)
+class Ageing:
+    """By how many seconds a step's minimum can grow, for all its carriers at once. None is without end."""
+
+    recipe: str
+    step: int
+    place: str
+    window: Range
+    same_times: float
+    same_cycle_time: float | None
+    same_order: float | None
+    cycle_time: float | None  # the least that the order allows once the minimum has grown by `same_order`
+
+
+@frozen(kw_only=True)
+class Safety:
+    """The figures are of `result`, and `status` is its status. What there was no time for is left out, with a note."""
+
+    name: str
+    kind: str = "line"
+    status: Status
+    seconds: float = field(default=0.0, eq=False)
+    notes: tuple[str, ...] = ()
+    margin: float | None = None  # the smallest slack of any soak
+    cycle_times: Range | None = None  # that the move order allows
+    soaks: tuple[SoakSlack, ...] = ()
+    ageing: tuple[Ageing, ...] = ()
+    result: LineResult
+
+
+def safety(line: Line, budget: Budget) -> Safety:
+    finding = find(line, budget.share(0.75))
+    result = evolve(verified(line, finding), seconds=exact(budget.elapsed))
+    return evolve(safety_of(line, finding, result, budget), seconds=exact(budget.elapsed))
+
+
+def safety_of(line: Line, finding: Finding, result: LineResult, budget: Budget) -> Safety:
+    answer = Safety(name=line.name, status=result.status, notes=result.notes, result=result)
+    if finding.plan is None or finding.solution is None:
+        return answer
+    soaks = soaks_of(line, finding.plan, finding.solution, result)
+    slacks = [_slack(soak) for soak in soaks]
+    steps: dict[tuple[str, int], list[Soaking]] = {}
+    for soak in soaks:
+        steps.setdefault((soak.recipe, soak.number), []).append(soak)
+    cycle_times, ageing, notes = None, [], ["the search ended before every figure was worked out; allow more time"]
+    with contextlib.suppress(OutOfBudget):
+        order = _Order(finding.plan, finding.solution, budget)
+        cycle_times = order.cycle_times()
+        for alike in steps.values():
+            ageing.append(order.ageing(alike))
+        for number, soak in enumerate(soaks):
+            slacks[number] = order.with_ranges(slacks[number], soak)
+        notes = []
+    if line.cycle and line.cycle.every:
+        notes.append(f"only cycle times within `every {line.cycle.every}` are considered")
+    if line.margin:
+        notes.append(f"ranges and grown minima keep the line's margin of {line.margin:g} s")
+    return evolve(
+        answer,
+        notes=(*result.notes, *notes),
+        margin=min((soak.margin for soak in soaks), default=None),
+        cycle_times=cycle_times,
+        soaks=tuple(slacks),
+        ageing=tuple(ageing),
+    )
+
+
+def _slack(soak: Soaking) -> SoakSlack:
+    return SoakSlack(
+        carrier=str(soak.carrier),
+        recipe=soak.recipe,
+        step=soak.number,
+        place=soak.step.place,
+        window=_window(soak),
+        soak=Range(soak.shortest, soak.longest),
+        above_minimum=soak.above_minimum,
+        below_maximum=soak.below_maximum,
+    )
+
+
+def _window(soak: Soaking) -> Range:
+    return Range(soak.step.window.minimum, soak.step.window.maximum)
+
+
+class _Order:
+    """Questions to one move order, in seconds."""
+
+    def __init__(self, plan: Plan, solution: Solution, budget: Budget) -> None:
+        self._leeway, self._rail = Leeway(plan, solution, budget), plan.rail
+        every = plan.rail.line.cycle and plan.rail.line.cycle.every
+        self._now = solution.cycle, solution.cycle
+        self._any = (
+            max(1, self._rail.up(every.minimum)) if every else 1,
+            self._rail.down(every.maximum) if every and every.maximum is not None else None,
+        )
+
+    def cycle_times(self) -> Range:
+        less, more = (self._leeway.push([Edge(0, 0, 0, h, Why.ORDER)], *self._any).ticks for h in (-1, 1))
+        return Range(self._rail.seconds(-less), self._plus(0, more))
+
+    def ageing(self, soaks: Sequence[Soaking]) -> Ageing:
+        first = min(soaks, key=lambda soak: soak.shortest)
+        edges = [soak.longer_by(self._rail.up(first.shortest - soak.shortest)) for soak in soaks]
+        spare = exact(first.above_minimum - self._rail.line.margin)
+        here = self._leeway.push(edges, *self._now)
+        anywhere = max(here, self._leeway.push(edges, *self._any), key=lambda pushed: pushed.ticks)
+        return Ageing(
+            recipe=first.recipe,
+            step=first.number,
+            place=first.step.place,
+            window=_window(first),
+            same_times=spare,
+            same_cycle_time=self._plus(spare, here.ticks),
+            same_order=self._plus(spare, anywhere.ticks),
+            cycle_time=None if anywhere.ticks == ENDLESS else self._rail.seconds(anywhere.solution.cycle),
+        )
+
+    def with_ranges(self, slack: SoakSlack, soak: Soaking) -> SoakSlack:
+        ranges, less, more = [], 0, 0
+        for cycles in (self._now, self._any):
+            less = max(less, self._leeway.push([soak.shorter_by(0)], *cycles).ticks)
+            more = max(more, self._leeway.push([soak.longer_by(0)], *cycles).ticks)
+            ranges.append(Range(exact(soak.shortest - self._rail.seconds(less)), self._plus(soak.longest, more)))
+        return evolve(slack, at_cycle_time=ranges[0], at_any_cycle_time=ranges[1])
+
+    def _plus(self, seconds: float, ticks: int) -> float | None:
+        return None if ticks == ENDLESS else exact(seconds + self._rail.seconds(ticks))
