@@ -1,0 +1,169 @@
+"""A loop of the model's edges, told as soaks, moves and waits."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from timeway.engine.line.compiler import Lift
+from timeway.engine.line.model import ALWAYS, Edge, Solution, Why
+from timeway.engine.line.network import Loop
+from timeway.engine.line.plan import Plan
+
+Kind = Literal["move", "minimum", "maximum", "loading", "unloading", "empty", "clearance", "slot", "carrier", "order"]
+
+
+@frozen
+class Link:
+    """One stretch of a critical chain. Negative `seconds` lead back in time, as over a soak at its maximum.
+
+    `carrier`, `recipe` and `step` name the move or the stay; for empty travel or a wait, the move that it leads to.
+    """
+
+    kind: Kind
+    seconds: float
+    text: str
+    carrier: str
+    recipe: str
+    step: int
+    place: str | None = None
+    hoist: str | None = None
+
+
+class _Instant(NamedTuple):
+    lift: Lift
+    at_end: bool
+
+
+class _Stretch(NamedTuple):
+    since: _Instant
+    until: _Instant
+    links: list[Link]
+
+
+def links_of(plan: Plan, solution: Solution, loop: Loop) -> tuple[Link, ...]:
+    links = list(_Teller(plan, solution).tell(loop))
+    first = min(links, key=lambda link: (link.kind != "move", link.seconds < 0, link.step, int(link.carrier)))
+    return (*links[links.index(first) :], *links[: links.index(first)])
+
+
+class _Teller:
+    def __init__(self, plan: Plan, solution: Solution) -> None:
+        self.rail, self.compiled, self.solution = plan.rail, plan.compiled, solution
+        self.lifts = {event: lift for lift in plan.compiled.lifts for event in (lift.start, lift.end)}
+        entering = sorted(plan.compiled.by_carrier, key=lambda lifts: solution.times[lifts[0].start])
+        self.numbers = {lifts[0].carrier: str(number) for number, lifts in enumerate(entering, 1)}
+
+    def tell(self, loop: Loop) -> Iterator[Link]:
+        """An edge leads in time from `v` to `u`. A move of fixed length has no edge, and is put in between."""
+        stretches = [self._stretch(edge) for edge in reversed(loop.edges)]
+        for stretch, following in zip(stretches, stretches[1:] + stretches[:1]):
+            yield from stretch.links
+            if direction := following.since.at_end - stretch.until.at_end:
+                yield self._move(stretch.until.lift, direction * self._length(stretch.until.lift))
+
+    def _stretch(self, edge: Edge) -> _Stretch:
+        a, b = self.lifts[edge.v], self.lifts[edge.u]
+        if edge.why in (Why.SLOT, Why.CARRIERS) and (stretch := self._handover(edge, a, b)):
+            return stretch
+        one_hoist = edge.why in (Why.HOIST, Why.CLEARANCE) and self._hoist(a) == self._hoist(b)
+        ends = edge.v != a.start, edge.u != b.start
+        if (one_hoist and not a.leg.holds) or edge.why == Why.MINIMUM:
+            ends = True, ends[1]
+        elif edge.why == Why.MAXIMUM:
+            ends = False, True
+        since, until = _Instant(a, ends[0]), _Instant(b, ends[1])
+        ticks = self._between(edge, since, until)
+        return _Stretch(since, until, [self._gap(edge.why, a, b, ticks)])
+
+    def _gap(self, why: Why, a: Lift, b: Lift, ticks: int) -> Link:
+        if why in (Why.MOVE, Why.HOLD):
+            return self._move(a, ticks)
+        if why in (Why.MINIMUM, Why.MAXIMUM):
+            kind: Kind = "minimum" if why == Why.MINIMUM else "maximum"
+            step = max(a.step, b.step)
+            place = self._place(a, step)
+            text = f"{self._name(a)} soaks in {place}, at its {kind}"
+            return self._link(kind, ticks, text if why == Why.MINIMUM else f"back over: {text}", a, step, place)
+        if why == Why.ORDER:
+            return self._link("order", ticks, f"{self._name(b)} keeps its place in the entry order", b)
+        if why in (Why.SLOT, Why.CARRIERS):
+            return self._link("slot" if why == Why.SLOT else "carrier", ticks, f"{self._name(b)} waits its turn", b)
+        hoist, here, there = self._hoist(b), self._place(a, a.step + 1), self._place(b, b.step)
+        if hoist != self._hoist(a):
+            text = f"{hoist}'s move from {there} keeps clear of {self._hoist(a)}'s from {self._place(a, a.step)}"
+            return self._link("clearance", ticks, text, b, hoist=hoist)
+        text = f"{hoist} stays at {here}" if here == there else f"{hoist} runs empty from {here} to {there}"
+        return self._link("empty", ticks, text, b, hoist=hoist)
+
+    def _handover(self, edge: Edge, a: Lift, b: Lift) -> _Stretch | None:
+        """One carrier gives up a slot, or comes back empty, and the next takes over."""
+        routes = self.compiled.routes
+        steps = (a.step + 1, 0) if edge.why == Why.CARRIERS else self._visits(edge)
+        if steps is None or (edge.why == Why.CARRIERS and (b.step or a.step + 1 < len(routes[a.carrier].legs))):
+            return None
+        unloads, loads = steps[0] > a.step, steps[1] == 0
+        since, until = _Instant(a, unloads), _Instant(b, not loads)
+        left, taken = self._place(a, steps[0]), self._place(b, steps[1])
+        unloading = routes[a.carrier].stays[-1].least * unloads
+        loading = routes[b.carrier].stays[0].least * loads
+        wait = self._between(edge, since, until) - unloading - loading
+        links = [self._link("unloading", unloading, f"{self._name(a)} unloads at {left}", a, steps[0], left)]
+        if edge.why == Why.CARRIERS:
+            links.append(self._link("carrier", wait, f"the empty carrier is free for {self._name(b)}", b))
+        else:
+            links.append(self._link("slot", wait, f"a slot of {taken} comes free for {self._name(b)}", b, place=taken))
+        links.append(self._link("loading", loading, f"{self._name(b)} loads at {taken}", b, place=taken))
+        return _Stretch(since, until, [link for link in links if link.seconds or not link.kind.endswith("loading")])
+
+    def _visits(self, edge: Edge) -> tuple[int, int] | None:
+        """The steps of the stay that ends and of the stay that begins."""
+        for pool, uses in self.compiled.uses.items():
+            for old in (use for use in uses if pool.slots and use.last == edge.v):
+                for new in uses:
+                    if new.first == edge.u and new.begins - old.ends == edge.w:
+                        return old.step, new.step
+        return None
+
+    def _between(self, edge: Edge, since: _Instant, until: _Instant) -> int:
+        def past(event: int, instant: _Instant) -> int:
+            return self._length(instant.lift) if instant.at_end and event == instant.lift.start else 0
+
+        return past(edge.u, until) - past(edge.v, since) - edge.w
+
+    def _move(self, lift: Lift, ticks: int) -> Link:
+        hoist, source, target = self._hoist(lift), self._place(lift, lift.step), self._place(lift, lift.step + 1)
+        text = f"{hoist} carries {self._name(lift)} from {source} to {target}"
+        if hold := abs(ticks) - lift.leg.ticks[self._choice(lift)]:
+            text += f", holding {self.rail.seconds(hold):.10g} s"
+        return self._link("move", ticks, "back over: " * (ticks < 0) + text, lift, hoist=hoist)
+
+    def _link(
+        self,
+        kind: Kind,
+        ticks: int,
+        text: str,
+        lift: Lift,
+        step: int | None = None,
+        place: str | None = None,
+        hoist: str | None = None,
+    ) -> Link:
+        carrier, recipe = self.numbers[lift.carrier], self.compiled.routes[lift.carrier].recipe.name
+        step = lift.step if step is None else step
+        return Link(kind, self.rail.seconds(ticks), text, carrier, recipe, step, place, hoist)
+
+    def _choice(self, lift: Lift) -> int:
+        return 0 if lift.choice == ALWAYS else self.solution.choices[lift.choice]
+
+    def _hoist(self, lift: Lift) -> str:
+        return self.rail.line.hoists[self._choice(lift)].name
+
+    def _length(self, lift: Lift) -> int:
+        return lift.leg.ticks[self._choice(lift)] + lift.leg.least_hold
+
+    def _place(self, lift: Lift, step: int) -> str:
+        return self.compiled.routes[lift.carrier].stays[step].step.place
+
+    def _name(self, lift: Lift) -> str:
+        recipe = self.compiled.routes[lift.carrier].recipe.name
+        return recipe if len(self.numbers) == 1 else f"{recipe} #{self.numbers[lift.carrier]}"

@@ -1,0 +1,69 @@
+"""One solve of an edited line, on behalf of an analysis."""
+
+import threading
+from collections.abc import Callable
+
+from attrs import evolve, frozen
+
+from timeway.dsl.faults import InputError
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget, Progress
+from timeway.engine.line.finding import Finding, find
+from timeway.engine.line.result import LineResult
+from timeway.engine.line.solve import verified
+
+
+@frozen
+class Trial:
+    """Any schedule in `result` has passed the verifier."""
+
+    result: LineResult
+    # The search came to its end with no schedule. Under a safe restriction, that is no proof.
+    exhausted: bool = False
+
+    @property
+    def found(self) -> bool:
+        return self.result.objective is not None
+
+    @property
+    def refuted(self) -> bool:
+        return self.result.status == "infeasible"
+
+
+class _Enough(threading.Event):
+    """Set by the first schedule, or by the caller's own event."""
+
+    def __init__(self, caller: threading.Event | None) -> None:
+        super().__init__()
+        self._caller = caller
+
+    def is_set(self) -> bool:
+        return super().is_set() or (self._caller is not None and self._caller.is_set())
+
+    def watch(self, progress: Progress) -> None:
+        if progress.objective is not None:
+            self.set()
+
+
+def concluded(line: Line, finding: Finding, budget: Budget) -> Trial:
+    restricted = finding.plan is None or bool(finding.plan.restrictions)
+    ended = finding.status == "infeasible" or (finding.status == "unknown" and restricted and not budget.over)
+    return Trial(evolve(verified(line, finding), seconds=round(budget.elapsed, 6)), ended)
+
+
+def best_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:
+    """An edit that makes the line unsound, or that comes too late, settles nothing."""
+    try:
+        if not budget.over:
+            line = edit()
+            return concluded(line, find(line, budget, polish=False), budget)
+    except InputError:
+        pass
+    return Trial(LineResult(name="", status="unknown"))
+
+
+def any_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:
+    enough = _Enough(budget.options.cancel)
+    trial = best_schedule(edit, evolve(budget, options=evolve(budget.options, cancel=enough, progress=enough.watch)))
+    notes = tuple(note for note in trial.result.notes if "interrupted" not in note)
+    return evolve(trial, result=evolve(trial.result, notes=notes))
