@@ -16,7 +16,7 @@ def report(line: Line, answer: Safety) -> str:
         return no_schedule(heading, result, answer.notes)
     facts = [fact("Cycle time", f"{number(result.objective)} s", bold=True), *outcome(result, " s")]
     if answer.cycle_times:
-        facts.append(fact("Move order", f"works for cycle times of {_range(answer.cycle_times)} s"))
+        facts.append(fact("Move order", _cycle_times(answer.cycle_times)))
     if answer.margin is not None:
         facts.append(fact("Least slack", _tightest(answer.soaks, answer.margin)))
     return paragraphs(
@@ -39,6 +39,13 @@ def no_schedule(heading: str, result: LineResult, remarks: Sequence[str], advice
 
 def section(heading: str, lines: list[str]) -> list[str]:
     return ["  " + style(heading, bold=True), *lines] if lines else []
+
+
+def _cycle_times(seconds: Range) -> str:
+    if seconds.least == seconds.most:
+        return "works at this cycle time only"
+    end = "upwards" if seconds.most is None else f"to {number(seconds.most)} s"
+    return f"works for cycle times from {number(seconds.least)} s {end}"
 
 
 def _tightest(soaks: Sequence[SoakSlack], margin: float) -> str:
