@@ -110,7 +110,7 @@ def test_the_chain_of_one_tank():
     ("parts", "kind", "best"),
     [
         ({"soak": "0.."}, "hoist", None),
-        ({"tank": "slots 3", "more": "carriers 1"}, "carriers", "carriers"),
+        ({"tank": "slots 3", "more": "carriers 2"}, "carriers", "carriers"),
         ({"cycle": "every 100"}, "cycle_time", "every_minimum"),
         ({"tank": "slots 2", "soak": "300.."}, "tank", "slots"),
     ],

@@ -48,7 +48,7 @@ def stepped(line: Line, statement: Statement, steps: int) -> float:
 
 def wording(statement: Statement, value: float | None) -> str:
     """The easing as an instruction."""
-    kind, unit = statement.kind, "" if statement.is_count else " s"
+    kind = statement.kind
     if statement.value is None:
         return {
             "in_order": "let carriers enter in any order",
@@ -56,6 +56,10 @@ def wording(statement: Statement, value: float | None) -> str:
             "reach": f"let {statement.hoist} travel the whole rail and past its ends",
             "serves": f"let {statement.hoist} serve every place",
         }[kind]
+    if statement.is_count and value is not None:
+        added, noun = value - statement.value, "slot" if kind == "slots" else "carrier"
+        more = f"a {noun}" if added == 1 else f"{added:.10g} {noun}s"
+        return f"add {more}{f' to {statement.place}' if statement.place else ''}, making {value:.10g}"
     end = kind.rpartition("_")[2]
     subject = {
         "slots": f"the slots of {statement.place}",
@@ -69,7 +73,7 @@ def wording(statement: Statement, value: float | None) -> str:
     if value is None:
         return f"remove the limit on {subject}" if statement.is_count else f"remove {subject}"
     verb = "lower" if statement.eases_downward else "raise"
-    return f"{verb} {subject} from {statement.value:.10g}{unit} to {value:.10g}{unit}"
+    return f"{verb} {subject} from {statement.value:.10g} s to {value:.10g} s"
 
 
 def _window(window: Window, new: Mapping[str, float | None], prefix: str = "") -> Window:
@@ -95,7 +99,7 @@ def _places(line: Line, easings: Easings) -> list[Place]:
             places[name] = evolve(places[name], closed=False)
         elif statement.kind == "slots" and value is None:
             for bath in baths.get(name, [name]):
-                places[bath] = Station(**asdict(places[bath], recurse=False) | {"slots": None})
+                places[bath] = evolve(Station(**asdict(places[bath], recurse=False)), slots=None)
         elif statement.kind == "slots" and value is not None:
             first = places[line.baths(name)[0].name]
             places[first.name] = evolve(first, slots=first.slots and first.slots + int(value - (statement.value or 0)))

@@ -15,7 +15,9 @@ def edited(line: Line, **changes: Any) -> Line:
 
 def rewritten(window: Window | None, minimum: float, maximum: float | None) -> Window:
     """Other ends in the same place of the source. Any nominal time is dropped, as it no longer describes them."""
-    return Window(round(minimum, 9), None if maximum is None else round(maximum, 9), span=window and window.span)
+    return Window(
+        round(minimum, 9), None if maximum is None else round(maximum, 9), span=window.span if window else None
+    )
 
 
 def with_step(line: Line, recipe: str, step: int, **changes: Any) -> Line:
@@ -43,4 +45,4 @@ def with_cycle(line: Line, **changes: Any) -> Line:
 
 
 def with_every(line: Line, minimum: float, maximum: float | None) -> Line:
-    return with_cycle(line, every=rewritten(line.cycle and line.cycle.every, minimum, maximum))
+    return with_cycle(line, every=rewritten(line.cycle.every if line.cycle else None, minimum, maximum))

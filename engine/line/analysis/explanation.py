@@ -79,7 +79,11 @@ def _why_not_faster(line: Line, known: Explanation, finding: Finding, budget: Bu
     assert known.cycle_time is not None
     chain = critical_chain(finding)
     changes = changes_of(line, known.cycle_time, chain, budget.quiet())
-    return evolve(known, chain=chain, bottleneck=bottleneck_of(finding, chain), changes=changes)
+    bottleneck = bottleneck_of(finding, chain)
+    # Too few carriers can rule out the better move orders without showing in this one's chain.
+    if changes[0].gain and changes[0].kind == "carriers" and (not bottleneck or bottleneck.kind != "carriers"):
+        bottleneck = Bottleneck("carriers", None, "the carriers: one more allows a faster move order")
+    return evolve(known, chain=chain, bottleneck=bottleneck, changes=changes)
 
 
 def _why_none(line: Line, known: Explanation, budget: Budget) -> Explanation:
