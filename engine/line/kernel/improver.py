@@ -4,13 +4,28 @@ import math
 import os
 from random import Random
 
-from timeway.engine.line.kernel.neighbourhoods import Neighbourhoods
+from attrs import define
+
+from timeway.engine.line.kernel.neighbourhoods import Neighbourhood, Neighbourhoods
 from timeway.engine.line.kernel.search import Outcome, Search
 from timeway.engine.line.kernel.tasks import Shared
 from timeway.engine.line.model import Solution
 
 E = lambda k, d: float(os.environ.get(k, d))
-NODES, HEAT, NOISE, STALL, DOWN = E("NODES", 100), E("HEAT", 0.004), E("NOISE", 0.5), E("STALL", 30), E("DOWN", 0.3)
+NODES, HEAT, NOISE, STALL, DOWN = E("NODES", 200), E("HEAT", 0.003), E("NOISE", 0.3), E("STALL", 30), E("DOWN", 0.45)
+EPS, P2 = E("EPS", 0.1), E("P2", 0)
+_MOST_WORK = 1 << 27
+
+
+@define(eq=False)
+class _Tactic:
+    """A kind of neighbourhood, or with none a dive through the whole model, and how it has fared lately."""
+
+    neighbourhood: Neighbourhood | None
+    size: float = 6
+    gain: float = 0
+    work: float = 1
+    turn: float = 0
 
 
 class Walk:
@@ -20,75 +35,85 @@ class Walk:
         self.shared = shared
         self.tree = Search(shared.model, shared.seed + 1000 + worker)
         self.tree.noise = NOISE
+        self.tree.p2 = P2
         self._chance = Random(shared.seed * 1024 + worker)
         self._near = Neighbourhoods(shared.model, self._chance)
         self._moves = len(shared.model.moves)
-        self._sizes = [4.0 for _ in self._near.kinds]
-        self._merits = [1.0 for _ in self._near.kinds]
+        self._tactics = [_Tactic(kind) for kind in (None, *self._near.kinds)]
         self._guide: Solution | None = None
         self._record = 0  # the shortest cycle since the last fresh start
         self._stalled = 0
-        self._reach = 1.3  # how far above the floor the next dive aims
-        self._patience = 4 * self._moves
+        self._patience = 6 * self._moves
 
     def step(self) -> None:
-        if self._guide is None:
-            self._dive()
-        else:
-            self._move(self._guide)
-
-    def _dive(self) -> None:
-        """Searches the whole model briefly at one cycle time, and aims higher each time that fails."""
         standing = self.shared.standing
-        cycle = min(int(standing.floor * self._reach * (1 + 0.1 * self._chance.random())), self.shared.ceiling)
-        if standing.best and cycle == standing.ceiling and self._record == 0:
-            self._adopt(standing.best)
-            return
-        if standing.best and self._record:
-            cycle = min(
-                int(standing.ceiling * (1 + 0.4 * self._chance.random())),
-                self.shared.largest,
-                self.shared.model.most_cycle,
-            )
-        elif cycle == self.shared.ceiling:
-            cycle = self._chance.randint(min(standing.floor, cycle), cycle)
-            self._patience += self._moves
-        self.tree.start_afresh(standing.floor, cycle)
-        self._reach = min(1000, self._reach * 1.1)
-        if found := self._found(self._patience):
-            self._adopt(found)
-        elif standing.best and self._record and self._chance.random() < 0.1:
-            self._adopt(standing.best)
-
-    def _adopt(self, solution: Solution) -> None:
-        self._guide, self._record, self._stalled = solution, solution.cycle, 0
-        self.shared.standing.offer(solution)
-
-    def _move(self, guide: Solution) -> None:
-        chance = self._chance
-        kind = chance.choices(range(len(self._sizes)), self._merits)[0]
-        if chance.random() < DOWN:
-            cycle = guide.cycle - 1 - int(guide.cycle * 0.1 * chance.random() ** 4)
+        if self._guide is None and standing.best and standing.best.cycle <= self.shared.largest:
+            self._start_from(standing.best)
+        if self._guide is None:
+            self._patience += self._moves // 4
+            self._start_from(self._dive(standing.floor, self.shared.ceiling))
+        elif self._stalled > STALL * self._moves:
+            self._shake()
         else:
-            cycle = min(guide.cycle, self._record) + int(-math.log(1 - chance.random()) * HEAT * guide.cycle)
-        cycle = max(self.shared.standing.floor, min(cycle, self.shared.largest))
-        before = self.tree.work_done
-        blocks = self._near.blocks(kind, guide, int(self._sizes[kind] + chance.random()))
-        self.tree.start_near(self.shared.standing.floor, cycle, guide, blocks)
-        outcome = self.tree.run(1 << 28, int(NODES) + 2 * self._moves)
-        if cycle < guide.cycle:
-            growth = 0.9 if outcome == Outcome.PAUSED else 1.04 if outcome == Outcome.EXHAUSTED else 1
-            self._sizes[kind] = max(1, min(self._moves, self._sizes[kind] * growth))
-        self._stalled += 1
-        if outcome == Outcome.FOUND:
-            self._guide = self.tree.solution()
-            if self._guide.cycle < self._record:
-                self._adopt(self._guide)
-        if self._stalled > STALL * self._moves:
-            self._guide = None
+            self._try(min(self._tactics, key=lambda tactic: tactic.turn), self._guide)
 
-    def _found(self, nodes: int) -> Solution | None:
-        return self.tree.solution() if self.tree.run(1 << 28, nodes) == Outcome.FOUND else None
+    def _start_from(self, solution: Solution | None) -> None:
+        if solution:
+            self._guide, self._record, self._stalled = solution, solution.cycle, 0
+            self.shared.standing.offer(solution)
+
+    def _shake(self) -> None:
+        """Starts again: from somewhere new if a short dive finds it, else from the best schedule of any worker."""
+        best = self.shared.standing.best
+        highest = min(2 * self._record, self.shared.model.most_cycle, self.shared.largest)
+        if self._near.sweeps in self._near.kinds and best and self._chance.random() < 0.5:
+            pattern, blocks = self._near.sweeps(best, 6)
+            self._start_from(self._search(self._chance.randint(min(best.cycle, highest), highest), pattern, blocks)[1])
+        else:
+            self._start_from(self._dive(min(self._record, highest), highest))
+        if self._stalled and self._chance.random() < 0.15:
+            self._start_from(best)
+
+    def _try(self, tactic: _Tactic, guide: Solution) -> None:
+        before = self.tree.work_done
+        if tactic.neighbourhood:
+            found = self._search_near(tactic, tactic.neighbourhood, guide)
+        else:
+            found = self._dive(max(self.shared.standing.floor, guide.cycle // 4), guide.cycle - 1)
+        gain = 0.0
+        self._stalled += 1
+        self._guide = found or guide
+        if found and found.cycle < self._record:
+            gain = math.log(self._record / found.cycle)
+            self._start_from(found)
+        # Time goes to the tactics that have lately gained most for their work, and some to each.
+        work = self.tree.work_done - before
+        tactic.gain, tactic.work = 0.9 * tactic.gain + gain, 0.9 * tactic.work + work
+        leading = max(other.gain / other.work for other in self._tactics)
+        tactic.turn += work / (EPS + tactic.gain / tactic.work / (leading + 1e-11))
+
+    def _dive(self, low: int, high: int) -> Solution | None:
+        cycle = round(high * (low / high) ** self._chance.random() ** 1.5) if low < high else low
+        self.tree.start_afresh(self.shared.standing.floor, min(cycle, self.shared.largest))
+        return self.tree.solution() if self.tree.run(_MOST_WORK, self._patience) == Outcome.FOUND else None
+
+    def _search_near(self, tactic: _Tactic, neighbourhood: Neighbourhood, guide: Solution) -> Solution | None:
+        chance = self._chance
+        if chance.random() < DOWN:
+            cycle = guide.cycle - 1 - int(guide.cycle * 0.1 * chance.random() ** 8)
+        else:
+            cycle = min(guide.cycle, self._record) + int(chance.expovariate(1) * HEAT * guide.cycle)
+        outcome, found = self._search(cycle, *neighbourhood(guide, int(tactic.size + chance.random())))
+        if cycle < guide.cycle and outcome != Outcome.FOUND:
+            growth = 1.05 if outcome == Outcome.EXHAUSTED else 0.9
+            tactic.size = max(2, min(self._moves, tactic.size * growth))
+        return found
+
+    def _search(self, cycle: int, kept: Solution, blocks: list[int]) -> tuple[int, Solution | None]:
+        floor = self.shared.standing.floor
+        self.tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))
+        outcome = self.tree.run(_MOST_WORK, int(NODES) + (self._moves if 2 in blocks else 0))
+        return outcome, self.tree.solution() if outcome == Outcome.FOUND else None
 
 
 class Improver:
