@@ -9,6 +9,7 @@ from collections.abc import Callable
 from attrs import define, evolve, field, frozen
 
 from timeway.dsl.fields import in_range, is_a, optional
+from timeway.engine.result import Result
 
 
 @frozen
@@ -21,6 +22,11 @@ class Progress:
     bound: float | None
 
 
+def _is_event(_options: object, _field: object, cancel: object) -> None:
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise TypeError(f"cancel must be a threading.Event, not {type(cancel).__name__}")
+
+
 @frozen(kw_only=True)
 class Options:
     """What the caller asked of a solve."""
@@ -31,7 +37,8 @@ class Options:
     seed: int = field(default=0, validator=in_range(-(2**63), 2**64, whole=True))
     work_limit: float | None = field(default=None, validator=optional(in_range(0, math.inf)))
     progress: Callable[[Progress], object] | None = None
-    cancel: threading.Event | None = None
+    cancel: threading.Event | None = field(default=None, validator=_is_event)
+    start: Result | None = None  # an earlier result to begin from
 
     @property
     def threads(self) -> int:

@@ -43,6 +43,7 @@ class _SolveOptions(TypedDict, total=False):
     workers: int | None
     seed: int
     work_limit: float | None
+    start: Result | None
     progress: Callable[[Progress], object] | None
     cancel: threading.Event | None
 
@@ -59,25 +60,29 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     work_limit: float | None = None,
+    start: Result | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
     """The best result found within the limits, already verified.
 
-    `progress` is called on this thread a few times a second. Setting `cancel`, from any thread, ends the search
-    and returns the best result so far.
+    The search begins from `start`, an earlier result for this block or one like it. `progress` is called on this
+    thread a few times a second. Setting `cancel`, from any thread, ends the search and returns the best result so far.
     """
     kind = kind_of(block)
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function of one argument, not {type(progress).__name__}")
+    if start is not None and not isinstance(start, kind.result_class):
+        raise TypeError(f"start must be one {kind.result_class.__name__}, not {type(start).__name__}")
     options = Options(
         time_limit=time_limit,
         solver=solver,
         workers=workers,
         seed=seed,
         work_limit=work_limit,
+        start=start,
         progress=progress,
-        cancel=_event(cancel),
+        cancel=cancel,
     )
     return kind.solve(block, options)
 
@@ -99,10 +104,4 @@ def move_orders(line: "Block", *, time_limit: float = 60, cancel: threading.Even
     kind_of(line)
     if not isinstance(line, Line):
         raise TypeError(f"only a line has move orders, not a {line.kind}")
-    return orders.move_orders(line, Options(time_limit=time_limit, cancel=_event(cancel)))
-
-
-def _event(cancel: threading.Event | None) -> threading.Event | None:
-    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
-        raise TypeError(f"cancel must be a threading.Event, not {type(cancel).__name__}")
-    return cancel
+    return orders.move_orders(line, Options(time_limit=time_limit, cancel=cancel))

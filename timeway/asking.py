@@ -2,7 +2,6 @@
 
 import threading
 
-from timeway.api import _event
 from timeway.engine.control import Options
 from timeway.kinds import kind_of
 
@@ -14,4 +13,4 @@ def options_for(
     kind_of(line)
     if (kind := getattr(line, "kind", None)) != "line":
         raise TypeError(f"only a line can be analysed, not a {kind}")
-    return Options(time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=_event(cancel))
+    return Options(time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
