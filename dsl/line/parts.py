@@ -149,7 +149,7 @@ def _to_steps(steps: Iterable[Step | str]) -> tuple[Step, ...]:
     return tuple(Step(step) if isinstance(text(step), str) else step for step in sequence(steps))
 
 
-@frozen
+@frozen(cache_hash=True)
 class Recipe:
     """A route. A plain name is a step with no window."""
 

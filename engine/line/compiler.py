@@ -1,6 +1,7 @@
 """Carriers on their routes to the neutral model: one method for each family of constraints."""
 
 from collections import Counter
+from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -63,15 +64,18 @@ class Compiled:
         for route, lifts in zip(self.routes, self.by_carrier):
             self._soaks(route, lifts)
         self._entry_order()
-        self.model.moves = [self._whereabouts(lift) for lift in self.lifts]
+        self.model.whereabouts = partial(_whereabouts, self.rail, self.routes, self.lifts)
         if len(self.rail.line.hoists) == 1:
             self._one_hoist(budget)
         else:
             self._shared_rail(budget)
         for pool, uses in self.uses.items():
-            budget.check()
+            if len(uses) > 16:
+                budget.check()
             self._capacity(uses, pool.slots, Why.SLOT, pool.name)
-        self._capacity(self._trips(), self.rail.line.carriers, Why.CARRIERS, None)
+        if self.rail.line.carriers:
+            self._capacity(self._trips(), self.rail.line.carriers, Why.CARRIERS, None)
+        self.model.longest_gap += max(route.stays[0].least + route.stays[-1].least for route in self.routes)
 
     def _lift(self, carrier: int, step: int, leg: Leg) -> Lift:
         model = self.model
@@ -87,12 +91,6 @@ class Compiled:
         model.starts.append(start)
         self._duration(leg, start, start + 1, choice)
         return Lift(carrier, step, leg, start, start + 1, 0, choice)
-
-    def _whereabouts(self, lift: Lift) -> Whereabouts:
-        route = self.routes[lift.carrier]
-        places = [route.stays[step].pool.places[0] for step in (lift.step, lift.step + 1)]
-        position = sum(places if self.rail.line.travel else map(self.rail.positions.__getitem__, places)) / 2
-        return Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / len(route.legs), position)
 
     def _duration(self, leg: Leg, start: int, end: int, choice: int) -> None:
         edges, lengths = self.model.edges, sorted(set(leg.ticks.values()))
@@ -189,7 +187,8 @@ class Compiled:
         return Flow(len(pools), legs, gaps, moves, bool(self.rail.line.cycle and self.rail.line.cycle.in_order))
 
     def _shared_rail(self, budget: Budget) -> None:
-        self.model.longest_gap = self.rail.longest_influence()
+        longest = max(max(lift.leg.ticks.values()) + lift.leg.least_hold for lift in self.lifts)
+        self.model.longest_gap = longest + self.rail.longest_influence()
         known: dict[tuple[Leg, Leg], list[tuple[Spacing, Why, int | None]]] = {}
         for index, a in enumerate(self.lifts):
             for hoist in a.leg.ways:
@@ -227,8 +226,6 @@ class Compiled:
 
     def _capacity(self, uses: list[Use], slots: int | None, why: Why, name: str | None) -> None:
         model = self.model
-        if slots is not None:
-            model.longest_gap = max([model.longest_gap, *(abs(use.begins) + abs(use.ends) for use in uses)])
         if slots == 1:
             model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, why) for use in uses]
             model.disjunctions += [
@@ -252,3 +249,13 @@ class Compiled:
         gap = offset - now.begins
         self.model.disjunctions.append((event, event, now.first, now.first, gap, 1 - gap, why, ALWAYS, ALWAYS, 0))
         return len(self.model.disjunctions) - 1
+
+
+def _whereabouts(rail: Rail, routes: list[Route], lifts: list[Lift]) -> list[Whereabouts]:
+    found = []
+    for lift in lifts:
+        route = routes[lift.carrier]
+        places = [route.stays[step].pool.places[0] for step in (lift.step, lift.step + 1)]
+        position = sum(places if rail.line.travel else [rail.positions[place] for place in places]) / 2
+        found.append(Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / len(route.legs), position))
+    return found

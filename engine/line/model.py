@@ -4,6 +4,7 @@ Events are instants x[0], x[1], ... in ticks, each in its carrier's own unwrappe
 cycle time. Choices are small finite variables, such as a move's hoist, whose domains are bit sets.
 """
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -114,7 +115,7 @@ class Model:
     counts: list[Count] = field(factory=list)
     spreads: list[Spread] = field(factory=list)
     holds: list[Hold] = field(factory=list)
-    moves: list[Whereabouts] = field(factory=list)
+    whereabouts: Callable[[], list[Whereabouts]] = list  # worked out on demand: most lines are proved without
     flow: Flow | None = None
     longest_gap: int = 0  # in any disjunction
 

@@ -29,6 +29,7 @@ class Rail:
         self.tick = line.tick
         self.index = {place.name: number for number, place in enumerate(line.places)}
         self.positions = [place.at or 0.0 for place in line.places]
+        self.served = [{self.index[name] for name in names} for names in line.served]
         self.clearance = line.clearance or 0.0
         self.empty_drives = [Drive(h.speed or 1.0, h.acceleration or math.inf) for h in line.hoists]
         self.loaded_drives = [
@@ -44,6 +45,10 @@ class Rail:
     def up(self, seconds: float) -> int:
         return math.ceil(seconds / self.tick - _NOISE)
 
+    def each_up(self, seconds: list[float]) -> list[int]:
+        tick, ceil = self.tick, math.ceil
+        return [ceil(time / tick - _NOISE) for time in seconds]
+
     def down(self, seconds: float) -> int:
         return math.floor(seconds / self.tick + _NOISE)
 
@@ -58,7 +63,8 @@ class Rail:
         row = self._empty_rows.get((hoist, place))
         if row is None:
             if travel := self.line.travel:
-                row = [abs(place - other) * (travel.empty or 0) for other in range(len(self.positions))]
+                each = travel.empty or 0
+                row = [apart * each for apart in (*range(place, 0, -1), *range(len(self.positions) - place))]
             else:
                 row = [self.empty_drives[hoist].time(abs(self.positions[place] - at)) for at in self.positions]
             self._empty_rows[hoist, place] = row

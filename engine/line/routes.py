@@ -7,7 +7,7 @@ ends early. The stay on that side absorbs the difference, so every bath's real s
 import math
 from collections.abc import Sequence
 
-from attrs import define
+from attrs import define, field
 
 from timeway.dsl.line.parts import Recipe, Step
 from timeway.engine.line.rail import Rail, Way
@@ -31,10 +31,10 @@ class Leg:
     most_hold: int | None
     spread: int  # by how much a way can be quicker than the slowest
     starts_late: bool = False  # whether a quicker way starts late, rather than ending early
+    holds: bool = field(init=False)
 
-    @property
-    def holds(self) -> bool:
-        return self.most_hold != self.least_hold
+    def __attrs_post_init__(self) -> None:
+        self.holds = self.most_hold != self.least_hold
 
     def offsets(self, hoist: int, way: Way) -> tuple[int, int]:
         """How late this way starts and how early it ends."""
@@ -66,7 +66,7 @@ class Route:
 
     @property
     def possible(self) -> bool:
-        return all(leg.ways for leg in self.legs) and all(stay.room >= 0 for stay in self.stays)
+        return all(leg.ways for leg in self.legs) and all(s.most is None or s.most >= s.least for s in self.stays)
 
 
 def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:
@@ -84,26 +84,26 @@ def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:
 
 
 def _soak(rail: Rail, step: Step, pool: Pool) -> Stay:
-    wet = [rail.line.places[place].wet for place in pool.places]
-    window, margin = step.window, rail.line.margin
-    most = None if window.maximum is None else rail.down(window.maximum - margin - max(wet))
-    return Stay(step, pool, max(0, rail.up(window.minimum + margin - min(wet))), most)
+    places, window, margin = rail.line.places, step.window, rail.line.margin
+    driest = wettest = places[pool.places[0]].wet
+    for place in pool.places[1:]:
+        driest, wettest = min(driest, places[place].wet), max(wettest, places[place].wet)
+    most = None if window.maximum is None else rail.down(window.maximum - margin - wettest)
+    return Stay(step, pool, max(0, rail.up(window.minimum + margin - driest)), most)
 
 
 def _leg(rail: Rail, before: Stay, after: Stay) -> Leg:
-    line, step = rail.line, before.step
-    names = [line.places[place].name for place in (*before.pool.places, *after.pool.places)]
-    ways = {
-        hoist: [rail.way(hoist, step, source, target) for source in before.pool.places for target in after.pool.places]
-        for hoist, served in enumerate(line.served)
-        if served.issuperset(names)
-    }
-    ticks = {hoist: max([way.ticks for way in found]) for hoist, found in ways.items()}
-    spread = max([ticks[hoist] - way.ticks for hoist, found in ways.items() for way in found], default=0)
-    hold = step.hold or line.hold
-    return Leg(
-        step, ways, ticks, rail.up(hold.minimum), None if hold.maximum is None else rail.down(hold.maximum), spread
-    )
+    step, sources, targets = before.step, before.pool.places, after.pool.places
+    hold = step.hold or rail.line.hold
+    leg = Leg(step, {}, {}, rail.up(hold.minimum), None if hold.maximum is None else rail.down(hold.maximum), 0)
+    for hoist, served in enumerate(rail.served):
+        if served.issuperset(sources + targets):
+            ways = leg.ways[hoist] = [rail.way(hoist, step, source, target) for source in sources for target in targets]
+            leg.ticks[hoist] = ways[0].ticks
+            if len(ways) > 1:
+                leg.ticks[hoist] = max(way.ticks for way in ways)
+                leg.spread = max(leg.spread, leg.ticks[hoist] - min(way.ticks for way in ways))
+    return leg
 
 
 def _absorb(leg: Leg, before: Stay, after: Stay) -> None:

@@ -14,7 +14,8 @@ def one_at_a_time(compiled: Compiled) -> Solution | None:
     rail, routes = compiled.rail, compiled.routes
     shared = len(rail.line.hoists) > 1
     reach = rail.longest_influence() if shared else 0
-    trips = {route: _alone(route, compiled.spacings, reach) for route in dict.fromkeys(routes)}
+    spacings = compiled.spacings
+    trips = {r: _relayed(r, spacings, reach) if shared else _alone(r, spacings) for r in dict.fromkeys(routes)}
     times, choices = [0] * len(compiled.model.starts), [0] * len(compiled.model.domains)
     entry = 0
     for route, lifts, following in zip(routes, compiled.by_carrier, [*routes[1:], routes[0]]):
@@ -26,16 +27,35 @@ def one_at_a_time(compiled: Compiled) -> Solution | None:
             if lift.choice != ALWAYS:
                 choices[lift.choice] = hoist
         free = end + route.stays[-1].least + following.stays[0].least + 1
-        back = end + reach if shared else _after(compiled.spacings, trip[-1], following.legs[0], 0, 0)
+        back = end + reach if shared else _turned(spacings, trip[-1], following.legs[0])
         entry += max(free, back)
     return Solution(entry, tuple(times), tuple(choices))
 
 
-def _alone(route: Route, spacings: Spacings, reach: int) -> list[_Timed] | None:
+def _alone(route: Route, spacings: Spacings) -> list[_Timed] | None:
     trip: list[_Timed] = []
     for leg, stay in zip(route.legs, route.stays):
+        start = 0
+        if trip:
+            soonest = _turned(spacings, trip[-1], leg)
+            if stay.most is not None and soonest > trip[-1][3] + stay.most:
+                return None
+            start = max(soonest, trip[-1][3] + stay.least)
+        trip.append((leg, 0, start, start + leg.ticks[0] + leg.least_hold))
+    return trip
+
+
+def _turned(spacings: Spacings, last: _Timed, leg: Leg) -> int:
+    return last[3 if last[0].holds else 2] + spacings.turn(0, last[0], leg)
+
+
+def _relayed(route: Route, spacings: Spacings, reach: int) -> list[_Timed] | None:
+    """With several hoists: each keeps the carrier for as long as it can."""
+    trip: list[_Timed] = []
+    near: list[_Timed] = []
+    for leg, stay in zip(route.legs, route.stays):
         _, last_hoist, _, dropped = trip[-1] if trip else (leg, 0, 0, -stay.least)
-        near = [earlier for earlier in trip[-1 if not reach else 0 :] if earlier[3] + reach >= dropped]
+        near = [earlier for earlier in (*near, *trip[-1:]) if earlier[3] + reach >= dropped]
         for hoist in sorted(leg.ways, key=lambda hoist: abs(hoist - last_hoist)):
             length = leg.ticks[hoist] + leg.least_hold
             start = max([dropped + stay.least, *(_after(spacings, earlier, leg, hoist, length) for earlier in near)])

@@ -43,12 +43,16 @@ class Spacings:
         """Ticks from a's last instant to b's start, when one hoist does b after a."""
         rail = self._rail
         busy = 0 if a.holds else a.ticks[hoist] + a.least_hold
+        firsts, seconds = a.ways[hoist], b.ways[hoist]
+        if len(firsts) == len(seconds) == 1:
+            empty = rail.empty_from(hoist, firsts[0].target)[seconds[0].source]
+            return busy + rail.up(firsts[0].after + empty + seconds[0].before)
         return busy + max(
             rail.up(first.after + rail.empty_from(hoist, first.target)[second.source] + second.before)
             - a.offsets(hoist, first)[1]
             - b.offsets(hoist, second)[0]
-            for first in a.ways[hoist]
-            for second in b.ways[hoist]
+            for first in firsts
+            for second in seconds
         )
 
     def turns(self, hoist: int, legs: list[Leg]) -> list[list[int]]:
@@ -65,7 +69,7 @@ class Spacings:
         for leg, way in zip(legs, ways):
             if way.target not in rows:
                 empty = rail.empty_from(hoist, way.target)
-                gaps = [rail.up(way.after + empty[source] + before) for source, before in starts]
+                gaps = rail.each_up([way.after + empty[source] + before for source, before in starts])
                 rows[way.target] = [gaps[number] for number in columns]
             busy = 0 if leg.holds else way.ticks + leg.least_hold
             table.append([busy + gap for gap in rows[way.target]])

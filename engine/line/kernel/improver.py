@@ -1,7 +1,6 @@
 """Good schedules early: large-neighbourhood search on the kernel's own propagation."""
 
 import math
-import os
 from random import Random
 
 from attrs import define
@@ -11,9 +10,10 @@ from timeway.engine.line.kernel.search import Outcome, Search
 from timeway.engine.line.kernel.tasks import Shared
 from timeway.engine.line.model import Solution
 
-E = lambda k, d: float(os.environ.get(k, d))
-NODES, HEAT, NOISE, STALL, DOWN = E("NODES", 200), E("HEAT", 0.003), E("NOISE", 0.3), E("STALL", 30), E("DOWN", 0.45)
-EPS, P2 = E("EPS", 0.1), E("P2", 0)
+_NODES = 200  # for one neighbourhood
+_DOWNHILL = 0.45  # the share of steps that ask for a shorter cycle
+_HEAT = 0.003  # how much longer the others may make it, on average
+_STALL = 30  # steps for each move without a record, before a fresh start
 _MOST_WORK = 1 << 27
 
 
@@ -34,11 +34,10 @@ class Walk:
     def __init__(self, shared: Shared, worker: int) -> None:
         self.shared = shared
         self.tree = Search(shared.model, shared.seed + 1000 + worker)
-        self.tree.noise = NOISE
-        self.tree.p2 = P2
+        self.tree.noise = 0.3
         self._chance = Random(shared.seed * 1024 + worker)
         self._near = Neighbourhoods(shared.model, self._chance)
-        self._moves = len(shared.model.moves)
+        self._moves = len(set(shared.model.starts))
         self._tactics = [_Tactic(kind) for kind in (None, *self._near.kinds)]
         self._guide: Solution | None = None
         self._record = 0  # the shortest cycle since the last fresh start
@@ -52,7 +51,7 @@ class Walk:
         if self._guide is None:
             self._patience += self._moves // 4
             self._start_from(self._dive(standing.floor, self.shared.ceiling))
-        elif self._stalled > STALL * self._moves:
+        elif self._stalled > _STALL * self._moves:
             self._shake()
         else:
             self._try(min(self._tactics, key=lambda tactic: tactic.turn), self._guide)
@@ -90,7 +89,7 @@ class Walk:
         work = self.tree.work_done - before
         tactic.gain, tactic.work = 0.9 * tactic.gain + gain, 0.9 * tactic.work + work
         leading = max(other.gain / other.work for other in self._tactics)
-        tactic.turn += work / (EPS + tactic.gain / tactic.work / (leading + 1e-11))
+        tactic.turn += work / (0.1 + tactic.gain / tactic.work / (leading + 1e-11))
 
     def _dive(self, low: int, high: int) -> Solution | None:
         cycle = round(high * (low / high) ** self._chance.random() ** 1.5) if low < high else low
@@ -99,10 +98,10 @@ class Walk:
 
     def _search_near(self, tactic: _Tactic, neighbourhood: Neighbourhood, guide: Solution) -> Solution | None:
         chance = self._chance
-        if chance.random() < DOWN:
+        if chance.random() < _DOWNHILL:
             cycle = guide.cycle - 1 - int(guide.cycle * 0.1 * chance.random() ** 8)
         else:
-            cycle = min(guide.cycle, self._record) + int(chance.expovariate(1) * HEAT * guide.cycle)
+            cycle = min(guide.cycle, self._record) + int(chance.expovariate(1) * _HEAT * guide.cycle)
         outcome, found = self._search(cycle, *neighbourhood(guide, int(tactic.size + chance.random())))
         if cycle < guide.cycle and outcome != Outcome.FOUND:
             growth = 1.05 if outcome == Outcome.EXHAUSTED else 0.9
@@ -112,7 +111,7 @@ class Walk:
     def _search(self, cycle: int, kept: Solution, blocks: list[int]) -> tuple[int, Solution | None]:
         floor = self.shared.standing.floor
         self.tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))
-        outcome = self.tree.run(_MOST_WORK, int(NODES) + (self._moves if 2 in blocks else 0))
+        outcome = self.tree.run(_MOST_WORK, _NODES + (self._moves if 2 in blocks else 0))
         return outcome, self.tree.solution() if outcome == Outcome.FOUND else None
 
 

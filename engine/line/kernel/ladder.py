@@ -22,6 +22,7 @@ class _Band:
     low: int
     high: int
     waiting: list[Job]
+    patience: int  # in nodes
     busy: int = 0
     wanted: bool = False
     work: int = 0
@@ -83,6 +84,8 @@ class Ladder:
             with self.shared.lock:
                 band.work += tree.work_done - before
                 band.nodes += tree.nodes - nodes
+                if outcome == Outcome.PAUSED:
+                    self._trim(band)
                 if outcome == Outcome.EXHAUSTED:
                     band.busy, seat.band = band.busy - 1, None
                 elif band.wanted and outcome == Outcome.PAUSED and (path := tree.split()):
@@ -124,7 +127,13 @@ class Ladder:
         high = low + int(low * self._width)
         if high + (high - low) // 2 >= self.shared.ceiling:
             high = self.shared.ceiling
-        return _Band(low, high, self.roots(high))
+        return _Band(low, high, self.roots(high), 100 + 6 * (self._last.nodes if self._last else 0))
+
+    def _trim(self, band: _Band) -> None:
+        """A band that proves far harder than the last was too wide. What it has refuted stays refuted."""
+        if band.nodes > band.patience and band.high - band.low > band.low // 64:
+            band.high, band.patience = (band.low + band.high) // 2, 2 * band.nodes
+            self._width /= 2
 
     def _finish(self, band: _Band) -> None:
         with self.shared.lock:
@@ -136,6 +145,6 @@ class Ladder:
                 self._slope = max(8, (self._slope + slope) / 2)
             # While trees are tiny, setting a band up is the main cost.
             widest = 0.2 if band.nodes < 6 else 0.1 if band.nodes < 40 else 0.05 if band.nodes < 300 else 0.035
-            self._width = max(0.004, min(widest, 2 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)))
+            self._width = max(0.004, min(widest, 3 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)))
             self.shared.leader = self
         self.shared.standing.refute_below(band.high + 1)

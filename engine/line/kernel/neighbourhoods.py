@@ -16,20 +16,20 @@ Neighbourhood = Callable[[Solution, int], tuple[Solution, list[int]]]
 class Neighbourhoods:
     def __init__(self, model: Model, chance: Random) -> None:
         self._chance = chance
-        self._moves = model.moves
-        number = {move.event: index for index, move in enumerate(model.moves)}
+        self._moves = moves = model.whereabouts()
+        number = {move.event: index for index, move in enumerate(moves)}
         self._owners = [number[start] for start in model.starts]
-        self._carriers = model.moves[-1].carrier + 1
+        self._carriers = moves[-1].carrier + 1
         plain = [self._moment, self._stretch, self._area, self._cut, self._moment_and_stretch]
         plain += [self._own_stretch, self._own_cut] if self._carriers > 1 else []
         self.kinds: list[Neighbourhood] = [self._keeping(blocks) for blocks in plain]
         shapes: list[list[float]] = [[] for _ in range(self._carriers)]
         for owner in self._owners:
-            shapes[model.moves[owner].carrier].append(model.moves[owner].progress)
+            shapes[moves[owner].carrier].append(moves[owner].progress)
         if all(shape == shapes[0] for shape in shapes):
             self.kinds += [self._tail_handed_on, self._part_handed_on]
         self._spacing = 2 * model.longest_gap + 1
-        if not model.domains and (self._spacing * len(model.moves) ** 2 * 4) < 1 << 31:
+        if not model.domains and (self._spacing * len(moves) ** 2 * 4) < 1 << 31:
             self.kinds.append(self.sweeps)
 
     def by_event(self, blocks: list[int]) -> list[int]:

@@ -16,10 +16,10 @@ from timeway.engine.line.standing import Standing
 
 # About a second's worth: the unit of a work limit.
 _WORK_PER_UNIT = 5e8
-_LEAST_SLICE, _MOST_SLICE = 100_000, 4_000_000
+_LEAST_SLICE, _MOST_SLICE = 300_000, 4_000_000
 # A small line is done before threads or neighbourhoods would pay.
 _ALONE = 600_000
-_PROOF_ONLY = 3_000_000
+_PROOF_ONLY = 10_000_000
 # Each worker has its own copy of the disjunctions.
 _MOST_COPIED = 2_000_000
 
@@ -119,15 +119,15 @@ class _Portfolio:
                 self.shared.standing.tell()
 
     def _choose(self, worker: int, work: int) -> tuple[Task, float]:
-        """Stride scheduling: the task whose turn comes first goes, and its next turn is the later the less it weighs."""
+        """Stride scheduling: a slice takes the longer the less its task weighs, and the one that would end first goes."""
         ladders = [ladder for ladder in (self.ladder, self.survey.ladder) if ladder]
-        weights: dict[Task, float] = {task: w for task in (*ladders, self.survey) if (w := task.weight(worker))}
+        weights: dict[Task, float] = {task: w for task in (self.survey, *ladders) if (w := task.weight(worker))}
         if self.spent >= _PROOF_ONLY or not weights:
             self.improver.needed = not any(ladder.hopeful for ladder in ladders) and not self.survey.promising
             weights[self.improver] = self.improver.weight(worker)
         for task in weights:
-            self.turns[task] = max(self.turns.get(task, 0), self.now - work)
-        task = min(weights, key=self.turns.__getitem__)
-        self.now = self.turns[task]
+            self.turns[task] = max(self.turns.get(task, self.now), self.now - work / weights[task])
+        task = min(weights, key=lambda task: self.turns[task] + work / weights[task])
+        self.now += work / sum(weights.values())
         self.turns[task] += work / weights[task]
         return task, weights[task]

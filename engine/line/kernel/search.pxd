@@ -3,7 +3,7 @@ from timeway.engine.line.kernel.holding cimport Holding
 from timeway.engine.line.kernel.leaf cimport Network
 from timeway.engine.line.kernel.matrix cimport FAR
 from timeway.engine.line.kernel.memory cimport Stack
-from timeway.engine.line.kernel.store cimport MAYBE, PATIENCE, SURELY, Disjunction, Store
+from timeway.engine.line.kernel.store cimport PATIENCE, SURELY, Disjunction, Store
 from timeway.engine.line.kernel.tour cimport Tour
 
 # A wrap count's range, or for `what` < 0 the values (in `least`) of choice -1 - what.
@@ -32,12 +32,11 @@ cdef class Search(Store):
     cdef int* guide_choices
     cdef int guide_cycle
     cdef unsigned long long random_state
-    cdef public long long nodes, cutoff
+    cdef public long long nodes, leaves, cutoff
     cdef public float noise
-    cdef public float p0, p1, p2, p3
     cdef Tour tour
     cdef void _enter(self, Frame* frame) noexcept nogil
-    cdef int _tightest(self, float* least) noexcept nogil
+    cdef int _tightest(self) noexcept nogil
     cdef int _most_failed(self) noexcept nogil
 
     cdef Outcome _run(self, long long work, long long nodes) noexcept nogil

@@ -8,7 +8,7 @@ from cython.cimports.timeway.engine.line.kernel.holding import Holding
 from cython.cimports.timeway.engine.line.kernel.leaf import Network
 from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Stack
-from cython.cimports.timeway.engine.line.kernel.store import MAYBE, PATIENCE, SURELY, Store
+from cython.cimports.timeway.engine.line.kernel.store import PATIENCE, SURELY, Store
 from cython.cimports.timeway.engine.line.kernel.tour import Tour
 
 from timeway.engine.line.model import Model, Solution
@@ -28,7 +28,6 @@ class Search(Store):
         self.network = Network(events, self.edge_count + 2 * self.disjunction_count)
         self.holding = Holding(model)
         self.frames = Stack()
-        self.p0 = self.p1 = 1
         self.least_hold = least_hold
         self.cutoff = 1 << 60
         self.found_times = self.ints(events)
@@ -185,15 +184,14 @@ class Search(Store):
         return False
 
     def _branch(self) -> bool:
-        """Takes the first half of the next open decision. False at a leaf."""
-        score = cython.declare(cython.float, 0)
-        asked = -1 if self.tour is None else self.tour.question
-        index = asked if asked >= 0 else self._tightest(cython.address(score))
+        """Takes the first half of the next open decision: hoists first, then wrap counts. False at a leaf."""
         choice = self._most_failed()
+        asked = -1 if self.tour is None else self.tour.question
+        index = asked if asked >= 0 or choice >= 0 else self._tightest()
         if index < 0 and choice < 0:
             return False
         frame = cython.cast(cython.pointer[Frame], self.frames.grow(cython.sizeof(Frame) // 4))
-        if choice >= 0 and (index < 0 or score >= self.p2):
+        if choice >= 0:
             self._split_choice(choice, frame)
         else:
             self._split_wrap(index, frame)
@@ -208,22 +206,18 @@ class Search(Store):
         frame.toured = 0 if self.tour is None else self.tour.length
         self.alive = self._take(frame.taken)
 
-    def _tightest(self, least: Any) -> int:
+    def _tightest(self) -> int:
         """The open disjunction with the least room for its size and its failures."""
         cells, cycle = self.matrix.cells, self.high
-        tightest, least[0] = -1, 1e30
+        tightest, least = -1, cython.cast(cython.float, 1e30)
         for position in range(self.open_count):
             d = self.disjunctions + self.open[position]
-            if d.least == d.most and d.choice_a < 0:
-                continue
-            room = cells[d.ahead] + cells[d.behind] - d.gap_ahead - d.gap_behind + (d.most - d.least + 1) * cycle
-            score = (room - cycle * self.p0 + self.p1 * d.size) * d.weight
-            if d.choice_a >= 0 and self.applies(d) == MAYBE:
-                continue
+            room = cells[d.ahead] + cells[d.behind] - d.gap_ahead - d.gap_behind + (d.most - d.least) * cycle
+            score = (room + d.size) * d.weight
             if self.noise:
                 score *= 1 + self.noise * self._random()
-            if score < least[0]:
-                tightest, least[0] = self.open[position], score
+            if score < least and d.least < d.most:
+                tightest, least = self.open[position], score
         self.work += 2 * self.open_count
         return tightest
 
@@ -264,6 +258,7 @@ class Search(Store):
                 self.found_times[event] = -self.matrix.cells[event * self.matrix.stride]
             return True
 
+        self.leaves += 1
         self.network.arc_count = 0
         for index in range(self.edge_count):
             edge = self.edges + index
@@ -271,9 +266,11 @@ class Search(Store):
                 self.network.add(edge.u, edge.v, edge.w, edge.h)
         for index in range(self.disjunction_count):
             d = self.disjunctions + index
-            if self.applies(d) == SURELY:
-                self.network.add(d.b_first, d.a_last, -d.a_then_b, -d.least)
-                self.network.add(d.a_first, d.b_last, -d.b_then_a, d.least + 1)
+            if d.choice_a < 0 or self.applies(d) == SURELY:
+                arc = self.network.arcs + self.network.arc_count
+                arc[0].u, arc[0].v, arc[0].w, arc[0].h = d.b_first, d.a_last, -d.a_then_b, -d.least
+                arc[1].u, arc[1].v, arc[1].w, arc[1].h = d.a_first, d.b_last, -d.b_then_a, d.least + 1
+                self.network.arc_count += 2
         self.found_cycle = self.network.least_cycle(self.floor, self.high)
         for event in range(self.matrix.size):
             self.found_times[event] = self.network.times[event]

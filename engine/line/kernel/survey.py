@@ -39,7 +39,9 @@ class Survey:
     def weight(self, worker: int) -> float:
         if self._stages is None or self._busy or (self.ladder and self.ladder.spent < self._cost):
             return 0
-        return 1.5 if self.promising else 0.5 if self.spent < 3e7 else 0.1
+        if self.promising:
+            return 30 if self.spent < 1e8 else 2
+        return 0.5 if self.spent < 3e7 else 0.1
 
     def step(self, worker: int, work: int) -> int:
         with self.shared.lock:
@@ -83,10 +85,9 @@ class Survey:
 
         jobs.sort(key=least, reverse=True)
         self._cost = self.spent
-        self.ladder = Ladder(self.shared, lambda high: [job for job in jobs if least(job) <= high], 0.004)
-        if least(jobs[-1]) > self.shared.standing.floor:
-            self.shared.leader = self.ladder
-            self.shared.standing.refute_below(min(least(jobs[-1]), self.shared.largest + 1))
+        self.ladder = Ladder(self.shared, lambda high: [job for job in jobs if least(job) <= high], 0.002)
+        self.shared.leader = self.ladder
+        self.shared.standing.refute_below(min(least(jobs[-1]), self.shared.largest + 1))
 
 
 def _horizons(flow: Flow, largest: int) -> list[int]:

@@ -11,7 +11,7 @@ cdef class Workload(Arena):
     cdef double* rests
     cdef int* swept
     cdef int* starts
-    cdef int start_count, sweep
+    cdef int start_count, sweep, raised
     cdef readonly int least
     cdef readonly long long work
     @cython.locals(least=double, rest=double)

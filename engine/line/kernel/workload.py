@@ -8,7 +8,7 @@ ends in and gets back that of the zone it starts from. Value iteration finds pri
 from cython.cimports.libc.math import INFINITY, ceil
 from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Arena
-from cython.cimports.timeway.engine.line.kernel.zones import LAST, Zones
+from cython.cimports.timeway.engine.line.kernel.zones import LAST, Arc, Zones
 
 import cython
 
@@ -31,7 +31,7 @@ class Workload(Arena):
         done = cython.declare(cython.bint, False)
         with cython.nogil:
             while not done and self.work < until:
-                done = self._sweep() or self.sweep == 32
+                done = self._sweep() or self.sweep > min(40, self.raised + 2 + self.raised // 3)
         return done
 
     def _sweep(self) -> bool:
@@ -46,17 +46,18 @@ class Workload(Arena):
             rest = self._rest(zone)
             if rest < INFINITY:
                 least, most = min(least, rest - self.prices[zone]), max(most, rest - self.prices[zone])
-        self.least = max(self.least, cython.cast(cython.int, ceil(least - 0.001)))
+        if least - 0.001 > self.least:
+            self.least, self.raised = cython.cast(cython.int, ceil(least - 0.001)), self.sweep
         self.work += 10 * self.zones.count
         return most - least < 0.5
 
     def _rest(self, zone: int) -> float:
         if self.swept[zone] != self.sweep:
             self.swept[zone] = self.sweep
-            arc, least = self.zones.first_arc(zone), INFINITY
-            while arc < self.zones.first_arc(zone + 1):
+            least, firsts = INFINITY, self.zones.first_arcs.items + zone
+            for index in range(firsts[0], firsts[1], 3):
+                arc = cython.cast(cython.pointer[Arc], self.zones.arcs.items + index)
                 rest = self._rest(arc.zone) if arc.move else self.prices[arc.zone]
                 least = min(least, arc.weight + rest)
-                arc += 1
             self.rests[zone] = least
         return self.rests[zone]

@@ -1,5 +1,5 @@
 cimport cython
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 from timeway.engine.line.kernel.matrix cimport FAR
 from timeway.engine.line.kernel.memory cimport Arena, Stack
 
@@ -7,6 +7,7 @@ cdef struct Move:
     int source, target  # one-slot tanks, counted from 1; 0 is outside the line
     int length, stretch  # its least duration, and how much longer it may hold
     int least, most  # the soak that follows
+    bint tied  # whether the soak before it has a maximum
     int following  # for a carrier's entry: the next entry
 
 cdef struct Arc:
@@ -18,23 +19,27 @@ cdef enum:
 
 @cython.final
 cdef class Zones(Arena):
-    cdef int width, move_count, horizon, expanded
+    cdef int width, move_count, expanded, full_count, row_count
     cdef readonly int count
     cdef readonly long long work
     cdef Move* moves
     cdef int* gaps
     cdef int* before
-    cdef int* after
+    cdef int* nothing
+    cdef int* rows
+    cdef int* cleared
     cdef int* packed
     cdef int* tanks
     cdef int* table
     cdef int mask
     cdef Stack keys, offsets, arcs, first_arcs
     cdef bint _expand(self) noexcept nogil
-    @cython.locals(row=int, column=int, tank=int)
+    @cython.locals(full=int, rows=int, tank=int)
+    cdef inline void _survey(self, int* content) noexcept nogil
     cdef void _unpack(self, int* key) noexcept nogil
-    @cython.locals(row=int, column=int, tank=int, full=int, reach=int, size=int, index=int, other=int, bound=int)
     cdef void _make(self, int* key, int number) noexcept nogil
+    @cython.locals(start=int, other=int, bound=int, soonest=int)
+    cdef inline bint _advance(self, int row, int number, int gap, int* new) noexcept nogil
     @cython.locals(slot=cython.uint, code=cython.ulonglong)
     cdef unsigned int _slot(self, int* key, int size) noexcept nogil
     cdef int _number(self, int size) noexcept nogil

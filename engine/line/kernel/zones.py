@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Zones(Arena):
     def __init__(self, flow: "Flow", entries: Sequence[int], horizon: int) -> None:
         """Carriers enter by the moves `entries`, in turn. Maxima above `horizon` are left out."""
-        self.width, self.move_count, self.horizon = flow.tanks + 1, len(flow.moves), horizon
+        self.width, self.move_count = flow.tanks + 1, len(flow.moves)
         self.moves = cython.cast(cython.pointer[Move], self.zeroed(self.move_count, cython.sizeof(Move)))
         self.gaps = self.filled([flow.gaps[a][b] for a in flow.moves for b in flow.moves])
         for number in range(self.move_count):
@@ -31,9 +31,11 @@ class Zones(Arena):
             move.source, move.target, move.length, stretch, move.least, most = flow.legs[flow.moves[number]]
             move.stretch = FAR // 2 if stretch is None else min(stretch, FAR // 2)
             move.most = FAR if most is None or most > horizon else most
+            move.tied = move.source != 0 and self.moves[number - 1].most < FAR
         for entry, following in zip(entries, [*entries[1:], entries[0]]):
             self.moves[entry].following = following
-        self.before, self.after = self.ints(self.width * self.width), self.ints(self.width * self.width)
+        self.before, self.nothing = self.ints(self.width * self.width), self.filled([-FAR] * self.width)
+        self.rows, self.cleared = self.ints(self.width + 1), self.ints(self.width)
         self.packed, self.tanks = self.ints(self.width * (self.width + 2)), self.ints(self.width)
         self.keys, self.offsets, self.arcs, self.first_arcs = Stack(), Stack(), Stack(), Stack()
         self.offsets.grow(1)[0] = self.first_arcs.grow(1)[0] = 0
@@ -78,66 +80,71 @@ class Zones(Arena):
         self.first_arcs.grow(1)[0] = self.arcs.size
         return not (self.keys.overflowed or self.arcs.overflowed)
 
+    def _survey(self, content: Any) -> None:
+        """Lists the full tanks, and the rows that the table has."""
+        full, rows = 0, 1
+        for tank in range(1, self.width):
+            self.tanks[full] = self.rows[rows] = tank
+            full += cython.cast(cython.int, content[tank] != 0)
+            rows += self.moves[content[tank]].tied
+        self.full_count, self.row_count = full, rows
+
     def _unpack(self, key: Any) -> None:
-        width, bounds = self.width, key + CONTENT + self.width
-        for row in range(width):
-            if row == 0 or (key[CONTENT + row] and self.moves[key[CONTENT + row] - 1].most < FAR):
-                for column in range(width):
-                    if column == 0 or key[CONTENT + column]:
-                        self.before[row * width + column] = bounds[0]
-                        bounds += 1
+        self._survey(key + CONTENT)
+        bounds = key + CONTENT + self.width
+        for index in range(self.row_count):
+            row = self.before + self.rows[index] * self.width
+            row[0] = bounds[0]
+            for other in range(self.full_count):
+                row[self.tanks[other]] = bounds[other + 1]
+            bounds += self.full_count + 1
 
     def _make(self, key: Any, number: int) -> None:
         """Adds the arc of one move, unless that breaks a maximum now or makes it certain to."""
         width, move, content = self.width, self.moves + number, self.packed + CONTENT
+        gap = self.gaps[key[LAST] * self.move_count + number]
         memcpy(self.packed, key, 4 * (CONTENT + width))
         self.packed[LAST] = number
         if move.source == 0:
             self.packed[ENTRY] = move.following
         content[move.source] = 0
-        if move.target:
-            content[move.target] = number + 1
-        full = 0
-        for tank in range(1, width):
-            self.tanks[full] = tank
-            full += cython.cast(cython.int, content[tank] != 0)
-        gap, gaps = self.gaps[key[LAST] * self.move_count + number], self.gaps + number * self.move_count
-        lifted = self.before + move.source * width
-        tied = cython.cast(cython.bint, move.source != 0 and self.moves[number - 1].most < FAR)
-        if tied and max(lifted[0] + gap, lifted[move.source]) > 0:
-            return
-        self.work += 100
-        weight, size = 0, CONTENT + width
-        for index in range(-1, full):
-            row = self.tanks[index] if index >= 0 else 0
-            if row and self.moves[content[row] - 1].most == FAR:
-                continue
-            old, new = self.before + row * width, self.packed + size
-            if row and row == move.target:
-                reach = -move.most - move.length - move.stretch
-                new[0] = -move.most
-            else:
-                reach = max(old[0] + gap, old[move.source] if move.source else -FAR)
-                new[0] = reach + move.length
-            if row == 0:
-                weight = new[0]
-            for other in range(full):
-                column = self.tanks[other]
-                bound = new[0] + move.least
-                if column != move.target:
-                    bound = old[column] if row == 0 or row != move.target else -FAR
-                    bound = max(bound, reach + lifted[column] if tied else -FAR)
-                soonest = new[0] + gaps[content[column]]
-                if column == row and max(bound, soonest) > 0:
-                    return
-                new[other + 1] = -FAR if bound <= soonest else bound - (0 if row else weight)
-            if row == 0:
-                new[0] = 0
-            size += full + 1
-            self.work += 8 * full
-        zone = self._number(size)
+        content[move.target] = number + 1 if move.target else 0
+        self._survey(content)
+        self.work += 100 + 10 * self.row_count * self.full_count
+        new = self.packed + CONTENT + width
+        for index in range(self.row_count):
+            if not self._advance(self.rows[index], number, gap, new + index * (self.full_count + 1)):
+                return
+        weight = new[0]
+        for other in range(self.full_count + 1):
+            new[other] = new[other] - weight if new[other] > -FAR else -FAR
+        zone = self._number(CONTENT + width + self.row_count * (self.full_count + 1))
         arc = cython.cast(cython.pointer[Arc], self.arcs.grow(3))
         arc.move, arc.weight, arc.zone = number, weight, zone
+
+    def _advance(self, row: int, number: int, gap: int, new: Any) -> bool:
+        """One row after the move. False if the row's own lift can no longer be in time."""
+        move, content, gaps = self.moves + number, self.packed + CONTENT, self.gaps + number * self.move_count
+        old, lifted = self.before + row * self.width, self.before + move.source * self.width
+        if row and row == move.target:
+            old, start, new[0] = self.nothing, -move.most - move.length - move.stretch, -move.most
+        else:
+            start = max(old[0] + gap, old[move.source] if move.source else -FAR)
+            new[0] = start + move.length
+        lifted = lifted if move.tied else self.nothing
+        for other in range(self.full_count - 1, -1, -1):
+            tank = self.tanks[other]
+            bound = new[0] + move.least if tank == move.target else max(old[tank], start + lifted[tank])
+            # A bound says nothing if the hoist cannot be there by then, with the next tank cleared.
+            waiting, onward = content[tank], self.moves[content[tank]].target
+            soonest = new[0] + gaps[waiting]
+            if onward > tank and content[onward]:
+                soonest = max(soonest, self.cleared[onward] + self.gaps[content[onward] * self.move_count + waiting])
+            if tank == row and max(bound, soonest) > 0:
+                return False
+            self.cleared[tank] = max(bound, soonest) + self.moves[waiting].length
+            new[other + 1] = -FAR if bound <= soonest else bound
+        return True
 
     def _number(self, size: int) -> int:
         """Of the zone in `packed`, which is stored if it is new."""
