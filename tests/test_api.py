@@ -64,6 +64,8 @@ def test_faults_name_their_file(text, code, line):
         (lambda: timeway.solve(LINE, progress=True), "progress"),
         (lambda: timeway.solve(LINE, cancel=True), "threading.Event"),
         (lambda: timeway.verify(LINE, {}), "LineResult"),
+        (lambda: timeway.solve(LINE, start=[]), "start must be one LineResult"),
+        (lambda: timeway.explain(LINE, cancel=True), "threading.Event"),
         (lambda: timeway.move_orders(None), "one block"),
         (lambda: timeway.to_json(timeway.LineResult(name="Z", status="unknown")), "list of results"),
         (lambda: timeway.from_json({}), "takes text"),

@@ -10,6 +10,8 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
+    "why": ("explain", "fewest_hoists"),
+    "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
     "stored.reading": ("from_json",),
     "stored.writing": ("to_json",),
     "dsl.faults": ("Fault", "InputError"),
@@ -41,10 +43,16 @@ __all__ = [
     "Violation",
     "Window",
     "__version__",
+    "best_multiple",
+    "explain",
+    "fewest_hoists",
     "from_json",
     "load",
+    "mixing_gain",
+    "most_robust",
     "move_orders",
     "parse",
+    "safety",
     "solve",
     "to_json",
     "verify",
@@ -59,8 +67,10 @@ if TYPE_CHECKING:
     from timeway.engine.control import Progress
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
+    from timeway.how import best_multiple, mixing_gain, most_robust, safety
     from timeway.stored.reading import from_json
     from timeway.stored.writing import to_json
+    from timeway.why import explain, fewest_hoists
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -8,9 +8,9 @@ from attrs import evolve
 
 from timeway.cli import console, inputs
 from timeway.cli.console import Exit
-from timeway.cli.solve import _EXITS, _check_solver
+from timeway.cli.running import EXITS, check_solver, fail
 from timeway.cli.watching import cancel_on_interrupt
-from timeway.dsl.faults import Fault, InputError, error
+from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Options
 
@@ -58,7 +58,7 @@ def ask(
     lines = [block for block in inputs.blocks_of(files) if isinstance(block, Line)]
     if not lines:
         raise error("no-line", "only a line can be analysed, and there is none here")
-    _check_solver(wanted.solver, lines)
+    check_solver(wanted.solver, lines)
     faults, statuses = inputs.warnings_of(lines), [Exit.OK]
     answers: list[tuple[Line, A]] = []
     with cancel_on_interrupt() as cancel:
@@ -67,9 +67,9 @@ def ask(
                 with inputs.blaming(line):
                     found = answer(line, evolve(wanted, cancel=cancel))
             except Exception as cause:
-                statuses.append(_fail(cause, faults))
+                statuses.append(fail(cause, faults))
                 continue
-            statuses.append(_EXITS[found.status])
+            statuses.append(EXITS[found.status])
             if not as_json and not console.say("\n" * bool(answers) + report(line, found)) and not keep:
                 return Exit.PIPE_CLOSED
             answers.append((line, found))
@@ -77,15 +77,8 @@ def ask(
             if keep:
                 keep(answers)
         except Exception as cause:
-            statuses.append(_fail(cause, faults))
+            statuses.append(fail(cause, faults))
         if as_json:
             told = {"faults": console.fault_records(faults)} if faults else {}
             console.say_json(results=[found for _, found in answers], **told)
     return max(statuses)
-
-
-def _fail(cause: Exception, faults: list[Fault]) -> Exit:
-    new = cause.faults if isinstance(cause, InputError) else (console.internal_fault(cause),)
-    console.tell_faults(new)
-    faults += new
-    return Exit.BAD_INPUT if isinstance(cause, InputError) else Exit.INTERNAL

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 
 import click
@@ -13,6 +14,8 @@ from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, error
 from timeway.dsl.reading import Block
 from timeway.dsl.source import decode, read_text
+from timeway.engine.result import Result
+from timeway.stored import FILE_BYTES
 
 STANDARD_INPUT = "-"
 
@@ -63,6 +66,21 @@ def blocks_of(paths: Sequence[str]) -> list[Block]:
         raise InputError(faults)
     console.tell_faults(faults)
     return [block for _, blocks in sound for block in blocks]
+
+
+def results_of(path: str) -> list[Result]:
+    from timeway.stored.reading import from_json
+
+    return from_json(text_of(path, FILE_BYTES), file=name_of(path))
+
+
+def matched(blocks: Sequence[Block], results: Sequence[Result]) -> tuple[list[Result | None], list[Result]]:
+    """Each block's result, by kind and name, and in order where those repeat; then the results left over."""
+    waiting: defaultdict[tuple[str, str], deque[Result]] = defaultdict(deque)
+    for result in results:
+        waiting[result.name, result.kind].append(result)
+    found = [queue.popleft() if (queue := waiting[block.name, block.kind]) else None for block in blocks]
+    return found, [result for queue in waiting.values() for result in queue]
 
 
 @contextlib.contextmanager

@@ -8,14 +8,13 @@ from attrs import define, evolve, field
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
+from timeway.cli.running import EXITS, check_solver, fail
 from timeway.cli.watching import cancel_on_interrupt, progress_line
-from timeway.dsl.faults import Fault, InputError, did_you_mean, error
+from timeway.dsl.faults import Fault
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.engine.result import Result
-from timeway.kinds import KINDS, kind_of
-
-_EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NOTHING_FOUND}
+from timeway.kinds import kind_of
 
 
 @click.command("solve")
@@ -26,10 +25,11 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]")
 @click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]")
 @click.option("--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly.")
+@click.option("--start", type=inputs.FILE, metavar="RESULT.json", help="Begin from stored results, matched by name.")
 @click.option(
     "--out", multiple=True, metavar="PATH", help=f"Also write a file ({', '.join(outputs.FORMATS)}); repeatable."
 )
-def command(files: Sequence[str], as_json: bool, out: Sequence[str], **asked: Any) -> int:
+def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequence[str], **asked: Any) -> int:
     """Solve every block in the files.
 
     `-` reads standard input. Ctrl-C stops the search and prints the best result so far.
@@ -37,12 +37,14 @@ def command(files: Sequence[str], as_json: bool, out: Sequence[str], **asked: An
     options = Options(**asked)
     for path in out:
         outputs.check(path, files)
+    inputs.read_once([*files, start or ""])
     blocks = inputs.blocks_of(files)
-    _check_solver(options.solver, blocks)
+    check_solver(options.solver, blocks)
     run = _Run(inputs.warnings_of(blocks))
+    starts = _starts(start, blocks, run.faults)
     with cancel_on_interrupt() as cancel:
-        for block in blocks:
-            result = run.solve(block, evolve(options, cancel=cancel))
+        for block, stored in zip(blocks, starts):
+            result = run.solve(block, evolve(options, cancel=cancel, start=stored))
             if result and not as_json and not run.show(block, result) and not out:
                 return Exit.PIPE_CLOSED
         run.write(out)
@@ -52,12 +54,20 @@ def command(files: Sequence[str], as_json: bool, out: Sequence[str], **asked: An
     return run.status
 
 
-def _check_solver(name: str, blocks: Sequence[Block]) -> None:
-    kinds = dict.fromkeys(block.kind for block in blocks)
-    known = dict.fromkeys(solver for kind in kinds for solver in KINDS[kind].solver_names)
-    if name not in known:
-        hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
-        raise error("unknown-solver", f"unknown solver {name}{hint}")
+def _starts(path: str | None, blocks: Sequence[Block], faults: list[Fault]) -> list[Result | None]:
+    """Each block's stored result, with a warning for a block that has none."""
+    if path is None:
+        return [None] * len(blocks)
+    starts, _ = inputs.matched(blocks, inputs.results_of(path))
+    texts = [
+        f"{inputs.name_of(path)} has no result for {block.kind} {block.name}, which is solved afresh"
+        for block, start in zip(blocks, starts)
+        if start is None
+    ]
+    warnings = [Fault("no-start", text, severity="warning") for text in texts]
+    console.tell_faults(warnings)
+    faults += warnings
+    return starts
 
 
 @define
@@ -75,14 +85,16 @@ class _Run:
             with inputs.blaming(block), progress_line(options.time_limit) as progress:
                 result = kind.solve(block, evolve(options, progress=progress))
         except Exception as cause:
-            reasons = tuple(fault.message for fault in self._fail(cause))
+            known = len(self.faults)
+            self.status = max(self.status, fail(cause, self.faults))
+            reasons = tuple(fault.message for fault in self.faults[known:])
             # Stands in, so that stored results still match their blocks.
             blank = kind.result_class(name=block.name, kind=block.kind, status="unknown", solver=options.solver)
             self.solved.append((block, evolve(blank, notes=reasons)))
             return None
         self.solved.append((block, result))
         self.answered += 1
-        self.status = max(self.status, _EXITS[result.status])
+        self.status = max(self.status, EXITS[result.status])
         return result
 
     def show(self, block: Block, result: Result) -> bool:
@@ -94,14 +106,4 @@ class _Run:
             try:
                 outputs.write(path, self.solved)
             except Exception as cause:
-                self._fail(cause)
-
-    def _fail(self, cause: Exception) -> Sequence[Fault]:
-        if isinstance(cause, InputError):
-            faults, status = cause.faults, Exit.BAD_INPUT
-        else:
-            faults, status = (console.internal_fault(cause),), Exit.INTERNAL
-        console.tell_faults(faults)
-        self.faults += faults
-        self.status = max(self.status, status)
-        return faults
+                self.status = max(self.status, fail(cause, self.faults))

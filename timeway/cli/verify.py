@@ -1,6 +1,5 @@
 """`timeway verify`."""
 
-from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 
 import click
@@ -13,7 +12,6 @@ from timeway.dsl.faults import printable
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result, Violation
 from timeway.reports.text import counted, title
-from timeway.stored import FILE_BYTES
 
 
 @frozen
@@ -33,13 +31,11 @@ def command(file: str, stored: str, as_json: bool) -> int:
 
     The result may have been edited by hand. Either file may be `-`, standard input.
     """
-    from timeway.stored.reading import from_json
-
     inputs.read_once([file, stored])
     if file.lower().endswith(".json") and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the result")
     blocks = inputs.blocks_of([file])
-    results = from_json(inputs.text_of(stored, FILE_BYTES), file=inputs.name_of(stored))
+    results = inputs.results_of(stored)
     verdicts = list(_verdicts(blocks, results))
     sound = not any(verdict.violations for verdict in verdicts)
     if as_json:
@@ -50,20 +46,16 @@ def command(file: str, stored: str, as_json: bool) -> int:
 
 
 def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_Verdict]:
-    """Results are matched to blocks by kind and name, and in order where those repeat."""
-    waiting: defaultdict[tuple[str, str], deque[Result]] = defaultdict(deque)
-    for result in results:
-        waiting[result.name, result.kind].append(result)
-    for block in blocks:
-        if queue := waiting[block.name, block.kind]:
-            result = queue.popleft()
+    found, left_over = inputs.matched(blocks, results)
+    for block, result in zip(blocks, found):
+        if result:
             yield _Verdict(block.name, block.kind, result.objective is not None, api.verify(block, result))
         else:
             missing = Violation("missing-result", f"the result file has nothing for {block.kind} {block.name}")
             yield _Verdict(block.name, block.kind, False, [missing])
-    for (name, kind), queue in waiting.items():
-        extra = Violation("extra-result", f"the description has no {kind} {name} for this result")
-        yield from (_Verdict(name, kind, False, [extra]) for _ in queue)
+    for result in left_over:
+        extra = Violation("extra-result", f"the description has no {result.kind} {result.name} for this result")
+        yield _Verdict(result.name, result.kind, False, [extra])
 
 
 def _wording(verdict: _Verdict) -> str:
