@@ -65,12 +65,12 @@ def _most_that_work(baths: list[int], whole: list[int], before: int, possible: C
             baths.pop()
 
 
-def _nearest_first(rail: Rail, recipes: Mapping[Recipe, int], name: str) -> list[int]:
-    """The open baths: first those that the hoists can serve, then by their distance from the steps around."""
+def _nearest_first(rail: Rail, recipes: Mapping[Recipe, int], name: str) -> dict[int, int]:
+    """The open baths, each with how many steps around it are out of reach: by that, then by their distance."""
     line = rail.line
     baths = [rail.index[bath.name] for bath in line.baths(name)]
     if len(baths) == 1:
-        return baths
+        return {baths[0]: 0}
     pairs = [(a.place, b.place) for recipe in recipes for a, b in pairwise(recipe.steps)]
     neighbours = [line.baths(b if a == name else a) for a, b in pairs if name in (a, b)]
 
@@ -82,10 +82,10 @@ def _nearest_first(rail: Rail, recipes: Mapping[Recipe, int], name: str) -> list
             sum(min(times[rail.index[other.name]] for other in others) for others in neighbours),
         )
 
-    return sorted(baths, key=remoteness)
+    return {bath: remoteness(bath)[0] for bath in sorted(baths, key=remoteness)}
 
 
-def _shared_out(wanted: dict[str, list[int]], recipes: Mapping[Recipe, int]) -> dict[str, list[int]]:
+def _shared_out(wanted: dict[str, dict[int, int]], recipes: Mapping[Recipe, int]) -> dict[str, list[int]]:
     """Any two of the lists come back equal or disjoint."""
     load: Counter[str] = Counter()
     for recipe, count in recipes.items():
@@ -100,19 +100,22 @@ def _shared_out(wanted: dict[str, list[int]], recipes: Mapping[Recipe, int]) -> 
             load[twins[name]] += load[name]
     shares: dict[str, list[int]] = {name: [] for name in twins.values()}
     taken: set[int] = set()
+    rivals = Counter(bath for name in shares for bath in wanted[name])
 
     def free(name: str) -> list[int]:
-        return [bath for bath in wanted[name] if bath not in taken]
+        """Those that other steps could use come last."""
+        left = (bath for bath in wanted[name] if bath not in taken)
+        return sorted(left, key=lambda bath: (wanted[name][bath], rivals[bath]))
 
     def take(name: str, bath: int) -> None:
         shares[name].append(bath)
         taken.add(bath)
 
     for name in sorted(shares, key=lambda name: len(wanted[name])):
-        take(name, (free(name) or wanted[name])[0])
+        take(name, next(iter(free(name) or wanted[name])))
     firsts = Counter(baths[0] for baths in shares.values())
     growing = [name for name, baths in shares.items() if firsts[baths[0]] == 1]
     while growing := [name for name in growing if free(name)]:
         busiest = max(growing, key=lambda name: load[name] / len(shares[name]))
         take(busiest, free(busiest)[0])
-    return {name: shares[twin] for name, twin in twins.items()}
+    return {name: [bath for bath in wanted[twin] if bath in shares[twin]] for name, twin in twins.items()}

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from attrs import evolve
+
 from timeway.engine.line.clearance import Track
-from timeway.engine.line.compiler import Compiled
+from timeway.engine.line.compiler import Compiled, Use
 from timeway.engine.line.model import ALWAYS, Solution
 from timeway.engine.line.paths import paths_of
 from timeway.engine.line.plan import Plan
@@ -44,14 +46,33 @@ def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
         repeats_after=repeats,
         moves=tuple(moves),
         paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
-        slots_needed=slots_needed(compiled, solution),
+        slots_needed=_slots_needed(compiled, solution, repeats, baths),
         **{"status": "feasible", **fields},  # type: ignore[arg-type]
     )
 
 
-def slots_needed(compiled: Compiled, solution: Solution) -> dict[str, int]:
-    roomy = ((pool, uses) for pool, uses in compiled.uses.items() if len(pool.places) > 1 or (pool.slots or 0) > 1)
-    return {pool.name: peak(uses, solution) for pool, uses in roomy}
+def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> dict[str, int]:
+    rail, needed = compiled.rail, {}
+    groups = {group.name for group in rail.line.groups}
+    for pool, uses in compiled.uses.items():
+        if pool.name not in groups and (pool.slots or 0) > 1:
+            needed[pool.name] = peak(uses, solution)
+        for name in dict.fromkeys(compiled.routes[use.carrier].stays[use.step].step.place for use in uses):
+            if name in groups and name not in needed:
+                places = {rail.index[bath.name] for bath in rail.line.baths(name)}
+                found = list(_uses_of(places, compiled, solution.cycle, repeats, baths))
+                needed[name] = peak(found, evolve(solution, cycle=repeats * solution.cycle))
+    return needed
+
+
+def _uses_of(places: set[int], compiled: Compiled, cycle: int, repeats: int, baths: _Baths) -> Iterator[Use]:
+    """Every stay in these places over the whole pattern, by whichever name its step reaches them."""
+    for pool, uses in compiled.uses.items():
+        for use in uses:
+            turns = baths.get((use.carrier, use.step)) or pool.places
+            for lap in range(repeats):
+                if turns[lap % len(turns)] in places:
+                    yield use._replace(begins=use.begins + lap * cycle, ends=use.ends + lap * cycle)
 
 
 def _entering(compiled: Compiled, solution: Solution, repeats: int) -> Iterator[tuple[int, int]]:
