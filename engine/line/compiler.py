@@ -176,7 +176,8 @@ class Compiled:
         if any(pool.slots != 1 for pool in pools):
             return None
         numbers = {pool: number for number, pool in enumerate(pools, 1)}
-        legs, gaps = [], []
+        legs: list[tuple[int, int, int, int | None, int, int | None]] = []
+        gaps = []
         for route in routes:
             tanks = [0, *(numbers[stay.pool] for stay in route.stays[1:-1]), 0]
             for leg, stay, source, target in zip(route.legs, route.stays[1:], tanks, tanks[1:]):

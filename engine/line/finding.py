@@ -1,9 +1,10 @@
 """The search for a line's least cycle time, and what it may claim."""
 
 import contextlib
+import math
 import threading
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget, Progress
@@ -57,7 +58,15 @@ class _Search:
     budget: Budget
     attempts: list[_Attempt]
     _thread: int = field(factory=threading.get_ident)
+    _warmed: bool = False
     _told: tuple[float, int | None] = (0.0, None)
+
+    @property
+    def _preparing(self) -> Budget:
+        """However short the limit, there is a moment to take up a stored result."""
+        if self.budget.options.start is None:
+            return self.budget
+        return evolve(self.budget, seconds=max(0.5, self.budget.seconds), work=math.inf)
 
     def run(self, polish: bool) -> Finding:
         compiled = self.attempts[0].plan.compiled
@@ -86,15 +95,24 @@ class _Search:
         model = attempt.plan.compiled.model
         best = self._best()[1]
         if attempt.standing is None:
-            self.budget.check()
-            attempt.plan.constrain(self.budget)
+            self._preparing.check()
+            attempt.plan.constrain(self._preparing)
             attempt.standing = Standing(model.least_cycle, model.most_cycle, self._tell)
             if attempt.plan.fallback:
                 attempt.standing.offer(attempt.plan.fallback)
+            self._warm_start(attempt.plan, attempt.standing)
         if best and attempt.standing.best is not best and best.cycle <= attempt.standing.floor:
             attempt.standing.ceiling = min(attempt.standing.ceiling, best.cycle - 1)
         if not attempt.standing.settled:
             self.chosen.solver.search(model, attempt.standing, budget)
+
+    def _warm_start(self, plan: Plan, standing: Standing) -> None:
+        if start := self.budget.options.start:
+            from timeway.engine.line.warm import solution_from
+
+            if solution := solution_from(plan, start, self._preparing):
+                standing.offer(solution)
+                self._warmed = True
 
     def _try_bath_counts(self, budget: Budget) -> None:
         """Fewer baths mean shorter rides but longer cycles, so try the counts near what the best cycle needs."""
@@ -150,6 +168,8 @@ class _Search:
     def _notes(self) -> tuple[str, ...]:
         standings = [attempt.standing for attempt in self.attempts]
         notes = [*self.chosen.notes, *(note for standing in standings if standing for note in standing.notes)]
+        if self.budget.options.start and not self._warmed:
+            notes.append("the stored result does not fit this line, so the search started without it")
         if self.budget.cancelled and not all(standing and standing.settled for standing in standings):
             notes.append("the search was interrupted")
         return tuple(dict.fromkeys(notes))
@@ -161,7 +181,7 @@ class _Search:
             return
         best, now = self._best()[1], self.budget.elapsed
         if last or now - self._told[0] >= _PROGRESS_SECONDS or (best and self._told[1] is None):
-            self._told = (now, best and best.cycle)
+            self._told = (now, best.cycle if best else None)
             seconds = self.attempts[0].plan.rail.seconds
             progress(Progress(self.line.name, now, seconds(best.cycle) if best else None, seconds(self._bound())))
 

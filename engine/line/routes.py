@@ -6,6 +6,7 @@ ends early. The stay on that side absorbs the difference, so every bath's real s
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from attrs import define, field
 
@@ -76,7 +77,7 @@ def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:
         _soak(rail, step, pool) if 0 < number < last else Stay(step, pool, rail.up(step.window.minimum), None)
         for number, (step, pool) in enumerate(zip(recipe.steps, pools))
     ]
-    legs = [_leg(rail, before, after) for before, after in zip(stays, stays[1:])]
+    legs = [_leg(rail, before, after) for before, after in pairwise(stays)]
     for leg, before, after in zip(legs, stays, stays[1:]):
         if leg.spread:
             _absorb(leg, before, after)

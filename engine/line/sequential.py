@@ -46,7 +46,8 @@ def _alone(route: Route, spacings: Spacings) -> list[_Timed] | None:
 
 
 def _turned(spacings: Spacings, last: _Timed, leg: Leg) -> int:
-    return last[3 if last[0].holds else 2] + spacings.turn(0, last[0], leg)
+    other, _, start, end = last
+    return (end if other.holds else start) + spacings.turn(0, other, leg)
 
 
 def _relayed(route: Route, spacings: Spacings, reach: int) -> list[_Timed] | None:

@@ -18,7 +18,7 @@ from timeway.engine.line.standing import Standing
 _WORK_PER_UNIT = 5e8
 _LEAST_SLICE, _MOST_SLICE = 300_000, 4_000_000
 # A small line is done before threads or neighbourhoods would pay.
-_ALONE = 600_000
+_ALONE = 6_000_000
 _PROOF_ONLY = 10_000_000
 # Each worker has its own copy of the disjunctions.
 _MOST_COPIED = 2_000_000
@@ -119,9 +119,10 @@ class _Portfolio:
                 self.shared.standing.tell()
 
     def _choose(self, worker: int, work: int) -> tuple[Task, float]:
-        """Stride scheduling: a slice takes the longer the less its task weighs, and the one that would end first goes."""
+        """A slice counts as the longer the less its task weighs, and the one that would end first goes."""
         ladders = [ladder for ladder in (self.ladder, self.survey.ladder) if ladder]
-        weights: dict[Task, float] = {task: w for task in (self.survey, *ladders) if (w := task.weight(worker))}
+        tasks: list[Task] = [self.survey, *ladders]
+        weights = {task: w for task in tasks if (w := task.weight(worker))}
         if self.spent >= _PROOF_ONLY or not weights:
             self.improver.needed = not any(ladder.hopeful for ladder in ladders) and not self.survey.promising
             weights[self.improver] = self.improver.weight(worker)

@@ -14,7 +14,8 @@ from cython.cimports.timeway.engine.line.kernel.tour import Tour
 from timeway.engine.line.model import Model, Solution
 
 if TYPE_CHECKING:
-    from cython.cimports.timeway.engine.line.kernel.search import Decision, Frame, Outcome
+    from cython.cimports.timeway.engine.line.kernel.search import Decision, Frame
+    from cython.cimports.timeway.engine.line.kernel.search import Outcome as Outcome
 
 # The decisions that lead to a part of the tree. They mean the same in every band.
 Path = tuple[tuple[int, int, int], ...]
@@ -36,7 +37,8 @@ class Search(Store):
         self.blocks = self.ints(events)
         self.choice_events = self.filled(sorted(set(model.starts)))
         self.random_state = (seed * 0x9E3779B97F4A7C15 + 0x1234567) % (1 << 64) | 1
-        self.nodes = 0
+        self.nodes = self.patience = 0
+        self.tour: Any = None
         self.noise = 0.0
 
     def start(self, low: int, high: int, path: Path = (), tour: Tour | None = None) -> None:
@@ -258,7 +260,6 @@ class Search(Store):
                 self.found_times[event] = -self.matrix.cells[event * self.matrix.stride]
             return True
 
-        self.leaves += 1
         self.network.arc_count = 0
         for index in range(self.edge_count):
             edge = self.edges + index

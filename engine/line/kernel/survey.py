@@ -99,7 +99,7 @@ def _horizons(flow: Flow, largest: int) -> list[int]:
 def _entry_orders(flow: Flow) -> Iterator[tuple[int, ...]]:
     """One order of each rotation, as the entries' moves. Like carriers enter in turn."""
     entries = tuple(move for move, leg in enumerate(flow.moves) if flow.legs[leg][0] == 0)
-    seen = set()
+    seen: set[tuple[int, ...]] = set()
 
     def onwards(order: tuple[int, ...], left: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         if not left:

@@ -10,6 +10,10 @@ cdef struct Move:
     bint tied  # whether the soak before it has a maximum
     int following  # for a carrier's entry: the next entry
 
+cdef struct Column:
+    int gap, length  # of the move out of a full tank: from now, and its own
+    int blocker, unblocked  # the full tank that it goes to, or 0, and the gap from the move out of that
+
 cdef struct Arc:
     int move, weight, zone
 
@@ -28,19 +32,22 @@ cdef class Zones(Arena):
     cdef int* nothing
     cdef int* rows
     cdef int* cleared
+    cdef Column* columns
     cdef int* packed
     cdef int* tanks
     cdef int* table
+    cdef int* salts
     cdef int mask
     cdef Stack keys, offsets, arcs, first_arcs
     cdef bint _expand(self) noexcept nogil
     @cython.locals(full=int, rows=int, tank=int)
-    cdef inline void _survey(self, int* content) noexcept nogil
+    cdef inline void _list_tanks(self, int* content) noexcept nogil
     cdef void _unpack(self, int* key) noexcept nogil
     cdef void _make(self, int* key, int number) noexcept nogil
-    @cython.locals(start=int, other=int, bound=int, soonest=int)
-    cdef inline bint _advance(self, int row, int number, int gap, int* new) noexcept nogil
-    @cython.locals(slot=cython.uint, code=cython.ulonglong)
+    cdef inline void _look_ahead(self, int number) noexcept nogil
+    @cython.locals(now=int, start=int, other=int, bound=int, soonest=int)
+    cdef inline bint _advance(self, int row, Move* move, int gap, int* new) noexcept nogil
+    @cython.locals(slot=cython.uint, code=cython.uint)
     cdef unsigned int _slot(self, int* key, int size) noexcept nogil
     cdef int _number(self, int size) noexcept nogil
     cdef int* key(self, int zone) noexcept nogil

@@ -15,7 +15,7 @@ from cython.cimports.timeway.engine.line.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.kernel.memory import Arena, Stack
 
 if TYPE_CHECKING:
-    from cython.cimports.timeway.engine.line.kernel.zones import CONTENT, ENTRY, LAST, Arc, Move
+    from cython.cimports.timeway.engine.line.kernel.zones import CONTENT, ENTRY, LAST, Arc, Column, Move
 
     from timeway.engine.line.model import Flow
 
@@ -35,11 +35,17 @@ class Zones(Arena):
         for entry, following in zip(entries, [*entries[1:], entries[0]]):
             self.moves[entry].following = following
         self.before, self.nothing = self.ints(self.width * self.width), self.filled([-FAR] * self.width)
-        self.rows, self.cleared = self.ints(self.width + 1), self.ints(self.width)
+        self.rows, self.cleared = self.ints(self.width + 1), self.filled([-FAR] * self.width)
+        self.columns = cython.cast(cython.pointer[Column], self.zeroed(self.width, cython.sizeof(Column)))
         self.packed, self.tanks = self.ints(self.width * (self.width + 2)), self.ints(self.width)
+        self.salts = self.ints(self.width * (self.width + 2))
+        salt = cython.declare(cython.uint, 1)
+        for index in range(self.width * (self.width + 2)):
+            salt = (salt ^ salt >> 13) * 1654435761 + 1
+            self.salts[index] = salt | 1
         self.keys, self.offsets, self.arcs, self.first_arcs = Stack(), Stack(), Stack(), Stack()
         self.offsets.grow(1)[0] = self.first_arcs.grow(1)[0] = 0
-        self.mask, self.table = 1023, self.ints(1024)
+        self.mask, self.table = 4095, self.ints(4096)
         # It starts empty, as if a carrier had just left.
         self.packed[LAST] = self.move_count - 1
         self._number(CONTENT + self.width + 1)
@@ -48,8 +54,8 @@ class Zones(Arena):
         """Works on for about this long. True when the graph is whole; MemoryError if it is too large."""
         until = cython.declare(cython.longlong, self.work + work)
         while self.expanded < self.count and self.work < until:
-            if 4 * self.count > self.mask:
-                self.mask = 4 * self.mask + 3
+            if 2 * self.count >= self.mask:
+                self.mask = 8 * self.mask + 7 if self.mask < 1 << 18 else 2 * self.mask + 1
                 self.table = self.ints(self.mask + 1)
                 for zone in range(self.count):
                     self.table[self._slot(self.key(zone), self.key(zone + 1) - self.key(zone))] = zone + 1
@@ -80,7 +86,7 @@ class Zones(Arena):
         self.first_arcs.grow(1)[0] = self.arcs.size
         return not (self.keys.overflowed or self.arcs.overflowed)
 
-    def _survey(self, content: Any) -> None:
+    def _list_tanks(self, content: Any) -> None:
         """Lists the full tanks, and the rows that the table has."""
         full, rows = 0, 1
         for tank in range(1, self.width):
@@ -90,7 +96,7 @@ class Zones(Arena):
         self.full_count, self.row_count = full, rows
 
     def _unpack(self, key: Any) -> None:
-        self._survey(key + CONTENT)
+        self._list_tanks(key + CONTENT)
         bounds = key + CONTENT + self.width
         for index in range(self.row_count):
             row = self.before + self.rows[index] * self.width
@@ -109,11 +115,12 @@ class Zones(Arena):
             self.packed[ENTRY] = move.following
         content[move.source] = 0
         content[move.target] = number + 1 if move.target else 0
-        self._survey(content)
+        self._list_tanks(content)
+        self._look_ahead(number)
         self.work += 100 + 10 * self.row_count * self.full_count
         new = self.packed + CONTENT + width
         for index in range(self.row_count):
-            if not self._advance(self.rows[index], number, gap, new + index * (self.full_count + 1)):
+            if not self._advance(self.rows[index], move, gap, new + index * (self.full_count + 1)):
                 return
         weight = new[0]
         for other in range(self.full_count + 1):
@@ -122,29 +129,35 @@ class Zones(Arena):
         arc = cython.cast(cython.pointer[Arc], self.arcs.grow(3))
         arc.move, arc.weight, arc.zone = number, weight, zone
 
-    def _advance(self, row: int, number: int, gap: int, new: Any) -> bool:
+    def _look_ahead(self, number: int) -> None:
+        """What the rows share: how each full tank is reached after this move, and what blocks it."""
+        content, gaps = self.packed + CONTENT, self.gaps + number * self.move_count
+        for other in range(self.full_count):
+            column, tank = self.columns + other, self.tanks[other]
+            waiting = self.moves + content[tank]
+            column.gap, column.length = gaps[content[tank]], waiting.length
+            column.blocker = waiting.target if waiting.target > tank and content[waiting.target] else 0
+            column.unblocked = self.gaps[content[column.blocker] * self.move_count + content[tank]]
+
+    def _advance(self, row: int, move: Any, gap: int, new: Any) -> bool:
         """One row after the move. False if the row's own lift can no longer be in time."""
-        move, content, gaps = self.moves + number, self.packed + CONTENT, self.gaps + number * self.move_count
-        old, lifted = self.before + row * self.width, self.before + move.source * self.width
+        old, cleared = self.before + row * self.width, self.cleared
         if row and row == move.target:
-            old, start, new[0] = self.nothing, -move.most - move.length - move.stretch, -move.most
+            old, start, now = self.nothing, -move.most - move.length - move.stretch, -move.most
         else:
             start = max(old[0] + gap, old[move.source] if move.source else -FAR)
-            new[0] = start + move.length
-        lifted = lifted if move.tied else self.nothing
+            now = start + move.length
+        lifted = self.before + move.source * self.width if move.tied else self.nothing
+        new[0] = now
         for other in range(self.full_count - 1, -1, -1):
-            tank = self.tanks[other]
-            bound = new[0] + move.least if tank == move.target else max(old[tank], start + lifted[tank])
+            column, tank = self.columns + other, self.tanks[other]
+            bound = max(old[tank], start + lifted[tank])
+            bound = now + move.least if tank == move.target else bound
             # A bound says nothing if the hoist cannot be there by then, with the next tank cleared.
-            waiting, onward = content[tank], self.moves[content[tank]].target
-            soonest = new[0] + gaps[waiting]
-            if onward > tank and content[onward]:
-                soonest = max(soonest, self.cleared[onward] + self.gaps[content[onward] * self.move_count + waiting])
-            if tank == row and max(bound, soonest) > 0:
-                return False
-            self.cleared[tank] = max(bound, soonest) + self.moves[waiting].length
+            soonest = max(now + column.gap, cleared[column.blocker] + column.unblocked)
+            cleared[tank] = max(bound, soonest) + column.length
             new[other + 1] = -FAR if bound <= soonest else bound
-        return True
+        return row == 0 or cleared[row] <= self.moves[self.packed[CONTENT + row]].length
 
     def _number(self, size: int) -> int:
         """Of the zone in `packed`, which is stored if it is new."""
@@ -159,8 +172,8 @@ class Zones(Arena):
     def _slot(self, key: Any, size: int) -> int:
         code = 0
         for index in range(size):
-            code = (code + key[index]) * 1000003
-        slot = (code ^ code >> 29) * 1654435761 >> 24 & self.mask
+            code += cython.cast(cython.uint, key[index]) * cython.cast(cython.uint, self.salts[index])
+        slot = cython.cast(cython.ulonglong, code ^ code >> 15) * 1654435761 >> 20 & self.mask
         while self.table[slot]:
             other = self.key(self.table[slot] - 1)
             if self.key(self.table[slot]) - other == size and memcmp(other, key, 4 * size) == 0:
