@@ -8,7 +8,8 @@ from timeway.engine.line import kernel
 from timeway.engine.line.standing import Solver
 
 _MODULES = {"auto": "kernel.portfolio", "kernel": "kernel.portfolio", "cpsat": "cpsat", "exhaustive": "exhaustive"}
-SOLVERS = tuple(_MODULES)
+HEURISTICS = ("est", "ocmpest", "genetic")
+SOLVERS = (*_MODULES, *HEURISTICS)
 _NOT_COMPILED = "the kernel is not compiled; install Timeway again with a C compiler at hand"
 
 
@@ -19,6 +20,9 @@ class Chosen(NamedTuple):
 
 
 def choose(name: str) -> Chosen:
+    """An exact solver. The heuristics do not search the neutral model, so only `solve` runs them."""
+    if name in HEURISTICS:
+        raise error("unsupported", f"{name} is a heuristic, and an analysis needs proofs; use `auto` instead")
     if name not in _MODULES:
         hint = did_you_mean(name, SOLVERS) or f"; a line's solvers are {', '.join(SOLVERS)}"
         raise error("unknown-solver", f"unknown solver {name}{hint}")
