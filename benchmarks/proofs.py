@@ -46,13 +46,11 @@ def compare(file: Path, options: argparse.Namespace) -> bool:
     ours = f"Timeway, {options.solver}"
     run_ours = partial(run_timeway, solver=options.solver, time_limit=options.time_limit, workers=options.workers)
     runners: dict[str, Runner] = {ours: run_ours, **baselines(options)}
-    runs: dict[str, list[Run]] = {name: [] for name in runners}
+    # Each solver takes the whole file in one go, as `timeway solve FILE` does.
+    runs = {name: [runner(line) for line in lines] for name, runner in runners.items()}
     expected, sound = expected_of(file), True
-    # Line by line, so that a change in the machine's load falls on all solvers alike.
-    for line in lines:
-        found = {name: runner(line) for name, runner in runners.items()}
-        for name, run in found.items():
-            runs[name].append(run)
+    for number, line in enumerate(lines):
+        found = {name: own[number] for name, own in runs.items()}
         if line.name in expected:
             found["expected"] = expected[line.name]
         if not agree(list(found.values())):
@@ -60,6 +58,10 @@ def compare(file: Path, options: argparse.Namespace) -> bool:
             print(f"{line.name} DISAGREES: " + "; ".join(f"{name}: {run.objective}" for name, run in found.items()))
         elif not found[ours].proved:
             print(f"{line.name}: {found[ours].objective} is not proved")
+        elif line.name in expected and not expected[line.name].proved:
+            print(
+                f"{line.name}: {found[ours].objective} is proved; {expected[line.name].objective:g} was the best known"
+            )
     report(file, runs, ours)
     return sound
 
