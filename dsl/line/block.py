@@ -21,6 +21,7 @@ from timeway.dsl.fields import (
     text,
 )
 from timeway.dsl.line import checks, grid, rail_checks, references, sizes
+from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
 from timeway.dsl.window import Window, to_window
 
@@ -39,6 +40,7 @@ class Line:
     places: tuple[Place, ...] = field(converter=sequence, validator=each(is_a(Place)))
     recipes: tuple[Recipe, ...] = field(converter=sequence, validator=each(is_a(Recipe)))
     cycle: Cycle | None = field(default=None, kw_only=True, validator=optional(is_a(Cycle)))
+    batch: Batch | None = field(default=None, kw_only=True, validator=optional(is_a(Batch)))
     travel: Travel | None = field(default=None, kw_only=True, validator=optional(is_a(Travel)))
     hoists: tuple[Hoist, ...] = field(default=(), kw_only=True, converter=_to_hoists, validator=each(is_a(Hoist)))
     groups: tuple[Group, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Group)))

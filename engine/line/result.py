@@ -21,9 +21,38 @@ class Move:
     end: float
 
 
+@frozen
+class Completion:
+    """When a job's last carrier is lowered at the end of its route, and how long after its due time that is."""
+
+    job: str
+    end: float
+    late: float = 0
+
+
+@frozen
+class Overstay:
+    """By how long a carrier that was already on the line stays past the maximum of a step."""
+
+    carrier: str
+    step: int
+    place: str
+    seconds: float
+
+
+@frozen
+class RunTimes:
+    """A run's cycle time, when its first and last carriers enter, and when its last one is out."""
+
+    cycle: float
+    first_entry: float
+    last_entry: float
+    end: float
+
+
 @frozen(kw_only=True)
 class LineResult(Result):
-    """`moves` and `paths` cover `repeats_after` cycles of `objective` seconds each."""
+    """`moves` and `paths` cover `repeats_after` cycles of `objective` seconds each, or a batch to its last move."""
 
     kind: str = "line"
     resolution: float | None = None
@@ -32,3 +61,9 @@ class LineResult(Result):
     paths: dict[str, Path] = field(factory=dict, hash=False)
     # For each group and each place with several slots: the most carriers it ever holds.
     slots_needed: dict[str, int] = field(factory=dict, hash=False)
+    # The rest is for batches. Where `lateness` is the aim, `status` speaks of it, and there is no `bound`.
+    completions: tuple[Completion, ...] = ()
+    overstays: tuple[Overstay, ...] = ()
+    runs: tuple[RunTimes, ...] = ()
+    lateness: float | None = None
+    replanned_at: float | None = None  # moves begun before then are history

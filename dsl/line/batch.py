@@ -1,0 +1,100 @@
+"""Jobs to finish once, and the state of the line when they start. Times count from the start of the plan."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal
+
+from attrs import field, frozen
+
+from timeway.dsl.faults import Span
+from timeway.dsl.fields import each, in_range, is_a, is_count, is_duration, is_name, optional, plain, sequence, text
+from timeway.dsl.line.parts import Cycle
+from timeway.dsl.window import Window, to_window
+
+
+@frozen
+class OnLine:
+    """A carrier that has been in `place` for `elapsed` seconds, or that `hoist` began to lift from there then.
+
+    Once the line is built, `step` is the place's step on the route and, with a hoist, `target` the real next tank.
+    """
+
+    place: str = field(converter=text, validator=is_name)
+    elapsed: float = field(default=0, converter=plain, validator=is_duration)
+    step: int | None = field(default=None, kw_only=True, converter=plain)
+    hoist: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
+    target: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
+
+
+@frozen
+class Job:
+    """`quantity` carriers of one recipe. A higher `priority` goes first, or weighs more if it is late."""
+
+    name: str = field(converter=text, validator=is_name)
+    recipe: str = field(converter=text, validator=is_name)
+    quantity: int = field(default=1, kw_only=True, converter=plain, validator=is_count)
+    release: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
+    due: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    priority: int = field(default=1, kw_only=True, converter=plain, validator=in_range(1, 1000, whole=True))
+    on_line: OnLine | None = field(default=None, kw_only=True, validator=optional(is_a(OnLine)))
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+@frozen
+class Run:
+    """So many repeats of a cycle."""
+
+    cycles: int = field(converter=plain, validator=is_count)
+    cycle: Cycle = field(validator=is_a(Cycle))
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+@frozen
+class Outage:
+    """A tank, group or hoist out of service. A hoist still moves aside, unless it stands `at` a position or place."""
+
+    name: str = field(converter=text, validator=is_name)
+    period: Window = field(default=Window(), converter=to_window)
+    at: float | str | None = field(default=None, kw_only=True, converter=plain)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+@frozen
+class HoistAt:
+    """Where an empty hoist stands at time 0: a position, or a place's name."""
+
+    hoist: str = field(converter=text, validator=is_name)
+    at: float | str = field(converter=plain)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+@frozen
+class Batch:
+    jobs: tuple[Job, ...] = field(default=(), converter=sequence, validator=each(is_a(Job)))
+    runs: tuple[Run, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Run)))
+    outages: tuple[Outage, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Outage)))
+    hoists: tuple[HoistAt, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(HoistAt)))
+    in_order: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    aim: Literal["finish", "lateness"] = field(default="finish", kw_only=True)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+    @cached_property
+    def carriers(self) -> dict[str, Job]:
+        """Each carrier's name and job: the jobs as listed, then the runs'."""
+        found = {}
+        for job in self.jobs:
+            found |= {job.name: job} if job.quantity == 1 else {f"{job.name}/{n + 1}": job for n in range(job.quantity)}
+        return found | {job.name: job for jobs in self.run_jobs for job in jobs}
+
+    @cached_property
+    def run_jobs(self) -> tuple[tuple[Job, ...], ...]:
+        """For each run, a job for each carrier, numbered by recipe."""
+        made: Counter[str] = Counter()
+
+        def jobs(run: Run) -> Iterable[Job]:
+            for recipe in run.cycle.carriers * run.cycles:
+                made[recipe] += 1
+                yield Job(f"{recipe}/{made[recipe]}", recipe, span=run.span)
+
+        return tuple(tuple(jobs(run)) for run in self.runs)
