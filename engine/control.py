@@ -22,7 +22,7 @@ class Progress:
     bound: float | None
 
 
-def _is_event(_options: object, _field: object, cancel: object) -> None:
+def _is_event(_options: object, _field: object, cancel: threading.Event | None) -> None:
     if cancel is not None and not callable(getattr(cancel, "is_set", None)):
         raise TypeError(f"cancel must be a threading.Event, not {type(cancel).__name__}")
 

@@ -111,8 +111,13 @@ def _shared_out(wanted: dict[str, dict[int, int]], recipes: Mapping[Recipe, int]
         shares[name].append(bath)
         taken.add(bath)
 
+    def borrowed(name: str) -> int:
+        """A bath that is taken already, but not by the step before or after if that can be helped."""
+        beside = {bath for o, twin in twins.items() if frozenset((o, name)) in following for bath in shares[twin]}
+        return min(wanted[name], key=lambda bath: (wanted[name][bath], bath in beside))
+
     for name in sorted(shares, key=lambda name: len(wanted[name])):
-        take(name, next(iter(free(name) or wanted[name])))
+        take(name, next(iter(free(name)), borrowed(name)))
     firsts = Counter(baths[0] for baths in shares.values())
     growing = [name for name, baths in shares.items() if firsts[baths[0]] == 1]
     while growing := [name for name in growing if free(name)]:

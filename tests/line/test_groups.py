@@ -84,6 +84,11 @@ def test_a_bath_that_a_recipe_names_is_left_to_it():
     assert any("restriction" in note for note in result.notes)
 
 
+def test_a_group_with_no_bath_of_its_own_avoids_the_step_before():
+    result = solved("group G: A, B; recipe P { In; A 9..; G 9..; Out }; recipe Q { In; B 9..; Out }; cycle P, Q")
+    assert all(move.source != move.target for move in result.moves)
+
+
 def test_recipes_with_very_different_soaks_share_a_group():
     result = solved("group G: A, B, C, D; recipe P { In; G 900..990; Out }; recipe Q { In; G 20..40; Out }; cycle P, Q")
     assert result.slots_needed == {"G": 4}
