@@ -9,7 +9,7 @@ from timeway.engine.line.heuristics.repair import Repairer
 
 _POPULATION = 10
 _NEWCOMERS, _CROSSOVERS = 0.4, 0.3  # the other children are mutants
-_PATIENCE = 8  # per move: the children in a row that may fail to beat the best
+_PATIENCE = 5  # per move: the children in a row that may fail to beat the best
 
 
 def search(record: Record) -> None:

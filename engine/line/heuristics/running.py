@@ -68,6 +68,8 @@ def _refuse_unsupported(line: Line, name: str) -> None:
     def refuse(feature: str, span: Span | None) -> None:
         raise error("unsupported", f"{name} does not support {feature}; solve {line.name} with `auto` instead", span)
 
+    if line.cycle is None:
+        refuse("batches", line.span)
     if len(line.hoists) > 1:
         refuse("several hoists", line.hoists[1].span)
     visited = {step.place for recipe in line.running for step in recipe.steps}
