@@ -3,6 +3,7 @@
 import contextlib
 import numbers
 import operator
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -63,6 +64,14 @@ def is_a(*kinds: type) -> Check:
     return check
 
 
+def one_of(*choices: str) -> Check:
+    def check(owner: Any, attribute: Any, value: Any) -> None:
+        if not isinstance(value, str) or value not in choices:
+            raise _refuse(owner, attribute, "type", f"must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+    return check
+
+
 def each(check: Check) -> Check:
     def check_all(owner: Any, attribute: Any, values: Any) -> None:
         for value in values:
@@ -96,7 +105,8 @@ is_count = in_range(1, limits.COUNT, whole=True)
 
 def _refuse(owner: Any, attribute: Any, code: str, complaint: str) -> InputError:
     name = getattr(owner, "name", None) or getattr(owner, "place", None)
-    subject = type(owner).__name__.lower().strip("_") + (f" {name[:40]}" if isinstance(name, str) else "")
+    sort = re.sub("(?<=[a-z])(?=[A-Z])", " ", type(owner).__name__).lower().strip("_")
+    subject = sort + (f" {name[:40]}" if isinstance(name, str) else "")
     span: Span | None = getattr(owner, "spans", {}).get(attribute.name) or getattr(owner, "span", None)
     message = f"{attribute.name.replace('_', ' ')} {complaint}"
     return error(code, message if owner is None else f"{subject}: {message}", span)

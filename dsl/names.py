@@ -1,6 +1,6 @@
 """Looking names up as users type them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from timeway.dsl.faults import Fault, Span, did_you_mean
 
@@ -21,6 +21,12 @@ class Names:
             else:
                 self._spans[name] = span
                 self._folded.setdefault(name.casefold(), []).append(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spans)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._spans
 
     def resolve(self, name: str, span: Span | None) -> str:
         """The declared spelling. An unknown or ambiguous name is reported and comes back unchanged."""

@@ -46,6 +46,10 @@ class Reading:
         spans = [statement.span for statement in (owner, *body_of(owner))]
         return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.update(spans))
 
+    def each_apart(self, owner: Statement, rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
+        """Reads a body whose statements do not depend on each other."""
+        return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.add(owner.span))
+
     def _each(
         self,
         statements: Iterable[Statement],

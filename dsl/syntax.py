@@ -15,6 +15,10 @@ Node = Tree[Token]
 _WORDING = {
     "NAME": "a name",
     "HOW_MANY": "a count",
+    "QUANTITY": "a count",
+    "REPEATS": "a count",
+    "POSITION": "a position",
+    "HOIST_WORD": "`hoist`",
     "NUMBER": "a number",
     "CLOCK": "a number",
     "PLUS_MINUS": "`+-`",

@@ -3,14 +3,42 @@
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from attrs import field, frozen
 
-from timeway.dsl.faults import Span
-from timeway.dsl.fields import each, in_range, is_a, is_count, is_duration, is_name, optional, plain, sequence, text
+from timeway.dsl import limits
+from timeway.dsl.faults import Span, error
+from timeway.dsl.fields import (
+    each,
+    in_range,
+    is_a,
+    is_count,
+    is_duration,
+    is_name,
+    is_position,
+    one_of,
+    optional,
+    plain,
+    sequence,
+    text,
+)
 from timeway.dsl.line.parts import Cycle
 from timeway.dsl.window import Window, to_window
+
+_is_step = in_range(0, limits.MOVES_PER_CYCLE, whole=True)
+
+
+def _to_spot(spot: Any) -> Any:
+    """A number is always a position here, so a tank called 301 is given as text."""
+    if isinstance(spot, str):
+        return text(spot)
+    number = plain(spot)
+    return float(number) if type(number) is int and abs(number) <= limits.METRES else number
+
+
+def _is_spot(owner: Any, attribute: Any, spot: Any) -> None:
+    (is_name if isinstance(spot, str) else is_position)(owner, attribute, spot)
 
 
 @frozen
@@ -22,9 +50,13 @@ class OnLine:
 
     place: str = field(converter=text, validator=is_name)
     elapsed: float = field(default=0, converter=plain, validator=is_duration)
-    step: int | None = field(default=None, kw_only=True, converter=plain)
+    step: int | None = field(default=None, kw_only=True, converter=plain, validator=optional(_is_step))
     hoist: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
     target: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
+
+    def __attrs_post_init__(self) -> None:
+        if self.target is not None and self.hoist is None:
+            raise error("missing", f"a carrier on its way to {self.target} needs a hoist")
 
 
 @frozen
@@ -56,7 +88,7 @@ class Outage:
 
     name: str = field(converter=text, validator=is_name)
     period: Window = field(default=Window(), converter=to_window)
-    at: float | str | None = field(default=None, kw_only=True, converter=plain)
+    at: float | str | None = field(default=None, kw_only=True, converter=_to_spot, validator=optional(_is_spot))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
@@ -65,7 +97,7 @@ class HoistAt:
     """Where an empty hoist stands at time 0: a position, or a place's name."""
 
     hoist: str = field(converter=text, validator=is_name)
-    at: float | str = field(converter=plain)
+    at: float | str = field(converter=_to_spot, validator=_is_spot)
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
@@ -76,7 +108,7 @@ class Batch:
     outages: tuple[Outage, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Outage)))
     hoists: tuple[HoistAt, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(HoistAt)))
     in_order: bool = field(default=False, kw_only=True, validator=is_a(bool))
-    aim: Literal["finish", "lateness"] = field(default="finish", kw_only=True)
+    aim: Literal["finish", "lateness"] = field(default="finish", kw_only=True, validator=one_of("finish", "lateness"))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
     @cached_property

@@ -20,7 +20,7 @@ from timeway.dsl.fields import (
     sequence,
     text,
 )
-from timeway.dsl.line import checks, grid, rail_checks, references, sizes
+from timeway.dsl.line import checks, grid, rail_checks, references, sizes, whereabouts
 from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
 from timeway.dsl.window import Window, to_window
@@ -64,6 +64,8 @@ class Line:
         sizes.check_line(self)
         for name, value in references.resolved(self, faults).items():
             object.__setattr__(self, name, value)
+        if self.batch:
+            object.__setattr__(self, "batch", whereabouts.settled(self, self.batch, checks.sound_stops(self), faults))
         object.__setattr__(self, "tick", grid.tick_of(self))
         faults = in_source_order([*faults, *checks.faults_of(self)])
         if errors := [fault for fault in faults if fault.severity == "error"]:
@@ -71,11 +73,18 @@ class Line:
         object.__setattr__(self, "warnings", tuple(faults))
 
     @cached_property
-    def _baths(self) -> dict[str, tuple[Place, ...]]:
+    def _members(self) -> dict[str, tuple[Place, ...]]:
         named = {place.name: place for place in self.places}
         members = {name: (name,) for name in named} | {group.name: group.baths for group in self.groups}
-        usable = {name for name, place in named.items() if not place.closed}
-        return {name: tuple(named[bath] for bath in baths if bath in usable) for name, baths in members.items()}
+        return {name: tuple(named[bath] for bath in baths if bath in named) for name, baths in members.items()}
+
+    @cached_property
+    def _baths(self) -> dict[str, tuple[Place, ...]]:
+        return {name: tuple(bath for bath in baths if not bath.closed) for name, baths in self._members.items()}
+
+    def members(self, name: str) -> tuple[Place, ...]:
+        """The place of this name, or the baths of this group, closed ones too."""
+        return self._members[name]
 
     def baths(self, name: str) -> tuple[Place, ...]:
         """The open places that a step naming this place or group may use."""
@@ -89,8 +98,15 @@ class Line:
     @property
     def running(self) -> tuple[Recipe, ...]:
         """The recipes that are to be scheduled."""
-        wanted = {name for name, _ in self.cycle.mix} if self.cycle else set()
+        wanted = {name for cycle in self.cycles for name, _ in cycle.mix}
+        wanted.update(job.recipe for job in (self.batch.jobs if self.batch else ()))
         return tuple(recipe for recipe in self.recipes if recipe.name in wanted)
+
+    @property
+    def cycles(self) -> tuple[Cycle, ...]:
+        """The line's own cycle, or those of its batch's runs."""
+        runs = self.batch.runs if self.batch else ()
+        return (*([self.cycle] if self.cycle else []), *(run.cycle for run in runs))
 
     def reach(self, hoist: Hoist) -> tuple[float, float]:
         """Where a hoist may travel: as stated, or from the leftmost place to the rightmost."""

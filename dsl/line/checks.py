@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def faults_of(line: "Line") -> list[Fault]:
     """Every fault but those of names. A check that relies on something faulty is left out."""
     timing = list(_given_travel(line, line.travel) if line.travel else rail_checks.equipment(line))
-    stops = _sound_stops(line)
+    stops = sound_stops(line)
     served = {name for hoist in line.hoists for name in hoist.serves or ()}
     can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
     faults = [*_outline(line), *grid.off_grid(line), *timing]
@@ -32,7 +32,7 @@ def faults_of(line: "Line") -> list[Fault]:
     return faults
 
 
-def _sound_stops(line: "Line") -> set[str]:
+def sound_stops(line: "Line") -> set[str]:
     """The places and groups that are declared once, and in full."""
     declared = Counter([*(place.name for place in line.places), *(group.name for group in line.groups)])
     places = {place.name for place in line.places if declared[place.name] == 1}
@@ -55,9 +55,15 @@ def _distinct_moves(line: "Line", recipe: Recipe, stops: set[str]) -> list[tuple
 
 
 def _outline(line: "Line") -> Iterator[Fault]:
-    if line.cycle is None or not line.cycle.mix:
+    if line.batch:
+        if line.cycle:
+            yield Fault("conflict", f"line {line.name} has both a `cycle` and a `batch`; keep one", line.batch.span)
+    elif line.cycle is None or not line.cycle.mix:
         example = line.recipes[0].name if line.recipes else "A"
-        yield Fault("missing", f"line {line.name} has nothing to schedule; add, say, `cycle {example}`", line.span)
+        message = (
+            f"line {line.name} has nothing to schedule; add, say, `cycle {example}` or `batch {{ J1: {example} }}`"
+        )
+        yield Fault("missing", message, line.span)
     elif line.cycle.every and line.cycle.every.maximum == 0:
         yield Fault("range", "a cycle time must be more than 0 s", line.cycle.span)
     for group in line.groups:

@@ -50,6 +50,9 @@ def _written(line: "Line") -> Iterator[tuple[float, Span | None]]:
     found += [((p.lift, p.lower, p.drip, p.lid, p.wet), p.span) for p in line.places]
     found += [((h.lift, h.lower, h.drip, h.pickup, h.release), h.span) for h in line.hoists]
     found += [((step.carry, step.drip), step.span) for recipe in line.recipes for step in recipe.steps]
+    if line.batch:
+        found += [((job.release, job.due), job.span) for job in line.batch.jobs]
+        found += [((outage.period.minimum, outage.period.maximum), outage.span) for outage in line.batch.outages]
     if line.travel:
         found.append(((line.travel.empty, line.travel.loaded), line.travel.span))
         found += [(row.times, row.span) for row in line.travel.table or ()]

@@ -49,7 +49,7 @@ def served(line: "Line") -> list[set[str]]:
     """For each hoist, the places where it can lift and lower."""
     found = []
     for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
-        places = line.places if hoist.serves is None else [b for name in hoist.serves for b in line.baths(name)]
+        places = line.places if hoist.serves is None else [b for name in hoist.serves for b in line.members(name)]
         found.append({p.name for p in places if line.travel or left - _NOISE <= (p.at or 0) <= right + _NOISE})
     return found
 

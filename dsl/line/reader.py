@@ -7,8 +7,9 @@ from attrs import evolve, fields_dict
 
 from timeway.dsl.faults import error
 from timeway.dsl.line import sizes
+from timeway.dsl.line.batch_reader import read_batch, read_cycle, read_entry
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
+from timeway.dsl.line.parts import Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
 from timeway.dsl.syntax import Node
@@ -75,6 +76,11 @@ class _LineReading(Reading):
                 self.hoists.append(self._hoist(terms.name(node.children[0]), statement))
             case "travel":
                 self._travel(node, terms)
+            case "batch":
+                self.once("batch", statement.span)
+                self.settings["batch"] = read_batch(
+                    node, terms, self.each_apart(statement, "batch_statement", read_entry)
+                )
             case "tank" | "station":
                 no_body(statement)
                 place = Tank if node.data == "tank" else Station
@@ -87,7 +93,7 @@ class _LineReading(Reading):
             case setting:
                 no_body(statement)
                 self.once(str(setting), statement.span)
-                value = _cycle(node, terms) if setting == "cycle" else terms.value(node.children[0])
+                value = read_cycle(node.children, terms) if setting == "cycle" else terms.value(node.children[0])
                 # Checked here, so that a bad value does not keep the rest of the line from being checked.
                 if (attribute := fields_dict(Line)[setting]).validator:
                     attribute.validator(None, attribute, value)
@@ -139,13 +145,3 @@ def _row(node: Node, terms: Terms) -> TravelRow:
     name, *cells = node.children
     times = terms.durations([cell for cell in cells if not isinstance(cell, str)])
     return TravelRow(terms.name(name), times, span=terms.statement.span)
-
-
-def _cycle(node: Node, terms: Terms) -> Cycle:
-    pieces: list[Any] = node.children
-    shares = [piece.children for piece in pieces if piece.data == "share"]
-    mix = [
-        (terms.name(name), int(re.sub(r"\D", "", count).lstrip("0")[:18] or 0) if count else 1)
-        for count, name in shares
-    ]
-    return Cycle(mix, span=terms.statement.span, **terms.options(pieces[len(shares) :]))
