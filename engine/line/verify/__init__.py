@@ -1,22 +1,41 @@
 """Replays a result against its description. It shares no code with the compiler or the solvers.
 
-The checks on legs, stays and paths take a `period`; with None they replay a plan that runs once.
+The checks on legs, stays and paths take a `period`; with None they replay a batch, which runs once.
 """
 
+from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.verify import claims, envelope, hoists, legs, paths, routes, slots
+from timeway.engine.line.verify import (
+    claims,
+    entries,
+    envelope,
+    hoists,
+    legs,
+    live,
+    outages,
+    parking,
+    paths,
+    routes,
+    slots,
+    totals,
+)
 from timeway.engine.line.verify.plant import Plant
 from timeway.engine.result import Violation
 
 
 def verify(line: Line, result: LineResult) -> list[Violation]:
     """Every way in which the result breaks the description. Nonsense is a violation, never an exception."""
-    found = list(claims.status(result))
-    if result.status in ("infeasible", "unknown") or not result.moves:
+    found = list(claims.status(line, result))
+    if result.status in ("infeasible", "unknown"):
         return found
-    if faults := list(claims.period(result)):
-        return found + faults
+    if line.batch:
+        return found + (list(totals.clock(result)) or _batch(line, line.batch, result))
+    return found + (list(claims.period(result)) or _cycle(line, result)) if result.moves else found
+
+
+def _cycle(line: Line, result: LineResult) -> list[Violation]:
+    found: list[Violation] = []
     period = (result.objective or 0) * result.repeats_after
     plant = Plant(line)
     trips = legs.trips(plant, result.moves, found)
@@ -27,7 +46,42 @@ def verify(line: Line, result: LineResult) -> list[Violation]:
     rushed = list(hoists.check(plant, work, period))
     found += rushed
     if line.travel is None and result.paths:
-        found += paths.check(plant, work, result.paths, period)
+        tracks = paths.tracks(plant, result.paths, period, found)
+        found += paths.check(plant, work, tracks)
     elif len(line.hoists) > 1 and not rushed:
-        found += envelope.check(plant, work, period)
+        found += envelope.check(plant, work, period, {})
+    return found
+
+
+def _batch(line: Line, batch: Batch, result: LineResult) -> list[Violation]:
+    found: list[Violation] = []
+    plant = Plant(line, result.replanned_at)
+    listed = legs.trips(plant, result.moves, found)
+    found += entries.carriers(plant, listed)
+    trips = [trip for trip in listed if trip.legs and entries.is_ordered(plant, trip)]
+    if not found:  # figures about the whole plan mean nothing while a part of it is unreadable
+        found += totals.check(batch, result, trips)
+        found += live.overstays(trips, result.overstays)
+    found += entries.check(plant, batch, trips)
+    found += routes.check(plant, trips)
+    found += live.check(plant, trips, result.notes)
+    found += slots.check(plant, trips, None, result.slots_needed)
+    found += outages.check(plant, trips)
+    return found + _batch_hoists(plant, batch, result, hoists.work(line, trips, None))
+
+
+def _batch_hoists(plant: Plant, batch: Batch, result: LineResult, work: hoists.Work) -> list[Violation]:
+    line, finish = plant.line, result.objective or 0
+    found: list[Violation] = []
+    has_paths = line.travel is None and bool(result.paths)
+    tracks = paths.tracks(plant, result.paths, finish, found) if has_paths else {}
+    starts = parking.starts(plant, batch, work)
+    work = hoists.from_now(work, plant.now, has_paths=has_paths)
+    spots = parking.spots(plant, batch, starts, work, tracks, finish)
+    found += hoists.check(plant, work, None)
+    found += parking.check(plant, spots, work, tracks)
+    if has_paths:
+        found += paths.check(plant, work, tracks, () if plant.now else starts)
+    elif len(line.hoists) > 1 and not found:
+        found += envelope.check(plant, work, None, spots)
     return found

@@ -11,23 +11,24 @@ from timeway.engine.line.verify.legs import Trip
 from timeway.engine.result import Violation
 
 
-def status(result: LineResult) -> Iterator[Violation]:
+def status(line: Line, result: LineResult) -> Iterator[Violation]:
     objective, bound = result.objective, result.bound
+    aim = "finishing time" if line.batch else "cycle time"
     if result.status in ("infeasible", "unknown"):
         if result.moves or objective is not None:
-            yield Violation("status", f"the status is {result.status}, yet the result has moves or a cycle time")
+            yield Violation("status", f"the status is {result.status}, yet the result has moves or a {aim}")
     elif result.status not in ("optimal", "feasible"):
         yield Violation("status", f"{quoted(result.status)} is not a status")
-    elif not result.moves:
+    elif not result.moves and not line.batch:
         yield Violation("status", f"the status is {result.status}, yet the result has no moves")
     if bound is not None and not is_number(bound):
         yield Violation("number", f"the bound, {quoted(bound)}, is not a usable time")
     elif bound is not None and is_number(objective):
         if bound > objective + INSTANT:
-            message = f"the bound, {seconds(bound)}, is above the cycle time, {seconds(objective)}"
+            message = f"the bound, {seconds(bound)}, is above the {aim}, {seconds(objective)}"
             yield Violation("bound", message, amount=bound - objective)
         elif result.status == "optimal" and bound < objective - INSTANT:
-            message = f"the cycle time, {seconds(objective)}, is called optimal, but its bound is {seconds(bound)}"
+            message = f"the {aim}, {seconds(objective)}, is called optimal, but its bound is {seconds(bound)}"
             yield Violation("bound", message, amount=objective - bound)
 
 
@@ -70,10 +71,14 @@ def _mix(cycle: Cycle, repeats: int, trips: Sequence[Trip]) -> Iterator[Violatio
 
 
 def _order(listed: Sequence[str], trips: Sequence[Trip], period: float) -> Iterator[Violation]:
-    """Carriers that enter at the same instant may count in either order."""
-    entries = sorted((round((trip.legs[0].move.start + INSTANT) % period, 5), trip.recipe) for trip in trips)
+    return in_rotation(listed, [((trip.legs[0].move.start + INSTANT) % period, trip.recipe) for trip in trips])
+
+
+def in_rotation(listed: Sequence[str], entering: Sequence[tuple[float, str]]) -> Iterator[Violation]:
+    """Takes (time, recipe) pairs. Carriers that enter at the same instant may count in either order."""
+    entries = sorted((round(time, 5), recipe) for time, recipe in entering)
     together = [[recipe for _, recipe in group] for _, group in groupby(entries, key=lambda entry: entry[0])]
-    endless = list(listed) * (len(trips) // len(listed) + 1)
+    endless = list(listed) * (len(entries) // len(listed) + 2)
     for at in range(len(listed)):
         for recipes in together:
             if sorted(endless[at : (at := at + len(recipes))]) != recipes:

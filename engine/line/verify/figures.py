@@ -1,6 +1,9 @@
 """Tolerances, and numbers as messages show them."""
 
+from collections.abc import Iterator
 from typing import TypeGuard
+
+from timeway.engine.result import Violation
 
 INSTANT = 1e-6  # seconds
 HAIR = 1e-6  # metres
@@ -35,3 +38,12 @@ def quoted(value: object) -> str:
         return "a huge number"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def misstated(code: str, what: str, stated: object, actual: float, play: float = 2 * INSTANT) -> Iterator[Violation]:
+    """A time that the result states, against what its moves show."""
+    if not is_number(stated):
+        yield Violation(code, f"{what} is given as {quoted(stated)}, but the moves make it {seconds(actual)}")
+    elif (off := abs(stated - actual)) > play:
+        message = f"{what} is given as {seconds(stated)}, but the moves make it {seconds(actual)}"
+        yield Violation(code, message, amount=off)

@@ -23,10 +23,21 @@ def work(line: Line, trips: Iterable[Trip], period: float | None) -> Work:
         for leg in trip.legs:
             move = leg.move
             start = (move.start + INSTANT) % period - INSTANT if period else move.start
-            tasks[move.hoist].append((start, start + move.end - move.start, leg))
+            if move.hoist in tasks:
+                tasks[move.hoist].append((start, start + move.end - move.start, leg))
     for own in tasks.values():
         own.sort(key=itemgetter(0))
     return tasks
+
+
+def from_now(work: Work, now: float, *, has_paths: bool) -> Work:
+    """Of its past, a hoist keeps the move it is busy with, or its last if no path says where it is."""
+    left = {}
+    for name, tasks in work.items():
+        last = sorted((task for task in tasks if task[2].past), key=itemgetter(1))[-1:]
+        kept = [task for task in last if not has_paths or task[1] + task[2].hoist.release > now - INSTANT]
+        left[name] = kept + [task for task in tasks if not task[2].past]
+    return left
 
 
 def stands(task: Task) -> tuple[tuple[float, float, Place], tuple[float, float, Place]]:
@@ -52,8 +63,9 @@ def check(plant: Plant, work: Work, period: float | None) -> Iterator[Violation]
 
 def _ends(tasks: Iterable[Task]) -> Iterator[tuple[Leg, Place, float]]:
     for _, _, leg in tasks:
-        yield leg, leg.source, leg.move.start
-        yield leg, leg.target, leg.move.end
+        if not leg.past:
+            yield leg, leg.source, leg.move.start
+            yield leg, leg.target, leg.move.end
 
 
 def _serves(plant: Plant, names: Iterable[str], tasks: Iterable[Task]) -> Iterator[Violation]:

@@ -1,11 +1,11 @@
 """Replays the hoists' paths: reach, speed, acceleration, standing over tanks, and clearance."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import Path
-from timeway.engine.line.verify.figures import HAIR, figure, metres, quoted, seconds
+from timeway.engine.line.verify.figures import HAIR, INSTANT, figure, metres, quoted, seconds
 from timeway.engine.line.verify.hoists import Task, Work, stands
 from timeway.engine.line.verify.plant import Plant, limits, position
 from timeway.engine.line.verify.track import Track, fault_of
@@ -16,25 +16,40 @@ _BRIEF = 5e-5  # a shorter segment has no speed that can be read
 _SAMPLE = 1.0  # a longer segment is a straight run, not the chord of a curve
 
 
-def check(plant: Plant, work: Work, paths: Mapping[str, Path], period: float | None) -> Iterator[Violation]:
+def tracks(plant: Plant, paths: Mapping[str, Path], until: float, found: list[Violation]) -> dict[str, Track]:
+    """The paths that can be replayed."""
     for name in paths:
         if name not in plant.hoists:
-            yield Violation("unknown", f"there is a path for an unknown hoist, {quoted(name)}")
-    tracks = {}
-    for name, hoist in plant.hoists.items():
-        if fault := fault_of(paths[name], period) if name in paths else "is missing":
-            yield Violation("path", f"the path of hoist {name} {fault}", hoist=name)
-            continue
-        track = tracks[name] = Track(paths[name], period)
-        loaded = {number for start, end, _ in work[name] for number in track.segments(start, end)}
+            found.append(Violation("unknown", f"there is a path for an unknown hoist, {quoted(name)}"))
+    repeats = plant.line.batch is None
+    sound = {}
+    for name in plant.hoists:
+        if fault := fault_of(paths[name], until, repeats=repeats) if name in paths else "is missing":
+            found.append(Violation("path", f"the path of hoist {name} {fault}", hoist=name))
+        else:
+            sound[name] = Track(paths[name], until if repeats else None)
+    return sound
+
+
+def check(plant: Plant, work: Work, whole: Mapping[str, Track], at_rest: Container[str] = ()) -> Iterator[Violation]:
+    """The hoists `at_rest` stand still before their paths start."""
+    tracks = {name: track.since(plant.now) for name, track in whole.items() if track.times[-1] > plant.past_until}
+    for name, track in tracks.items():
+        hoist, loaded = plant.hoists[name], _loaded(track, work[name])
         yield from _reach(name, track, plant.line.reach(hoist))
         yield from _speed(hoist, track, loaded)
         if hoist.acceleration or hoist.loaded_acceleration:
-            yield from _acceleration(hoist, track, loaded)
-        yield from _standing(track, work[name])
+            # A chord cut short would seem to need a harder push. The segments keep their numbers.
+            chords = whole[name].since(plant.now, whole_segments=True)
+            yield from _acceleration(hoist, chords, loaded, name in at_rest)
+        yield from _standing(track, work[name], plant.now)
     for left, right in pairwise(plant.hoists):
         if left in tracks and right in tracks:
             yield from _clearance(left, right, tracks, plant.line.clearance or 0)
+
+
+def _loaded(track: Track, tasks: Iterable[Task]) -> set[int]:
+    return {number for start, end, _ in tasks for number in track.segments(start, end)}
 
 
 def _worst(excesses: Sequence[tuple[float, float]]) -> Iterator[tuple[float, float]]:
@@ -76,8 +91,8 @@ def _runs(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[tuple[float,
             start, here = end, there
 
 
-def _acceleration(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[Violation]:
-    runs = list(_runs(hoist, track, loaded))
+def _acceleration(hoist: Hoist, track: Track, loaded: set[int], from_rest: bool) -> Iterator[Violation]:
+    runs = [(0.0, 0.0, 0.0)] * from_rest + list(_runs(hoist, track, loaded))
     for (_, before, play), (time, after, more_play) in pairwise(runs + runs[:1] if track.period else runs):
         if (excess := abs(after - before) - play - more_play) > HAIR:
             message = (
@@ -87,10 +102,12 @@ def _acceleration(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[Viol
             yield Violation("acceleration", message, hoist=hoist.name, time=time, amount=excess)
 
 
-def _standing(track: Track, tasks: Iterable[Task]) -> Iterator[Violation]:
+def _standing(track: Track, tasks: Iterable[Task], now: float) -> Iterator[Violation]:
     for task in tasks:
         leg = task[2]
         for (start, end, place), doing in zip(stands(task), ("lift", "lower")):
+            if end < now - INSTANT:
+                continue
             over = position(place)
             off, time = max((abs(at - over), time) for time, at in track.during(start, end))
             if off > HAIR:

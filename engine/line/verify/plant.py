@@ -4,6 +4,7 @@ import math
 
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place, Step
+from timeway.engine.line.verify.figures import INSTANT
 
 
 def limits(hoist: Hoist, loaded: bool) -> tuple[float, float]:
@@ -39,8 +40,12 @@ def arriving(hoist: Hoist, target: Place) -> float:
 class Plant:
     """A line's parts by name, and the least time of each thing a hoist does."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, replanned_at: float | None = None) -> None:
         self.line = line
+        self.jobs = line.batch.carriers if line.batch else {}
+        # A cycle has no present, and only a replanned batch has a past.
+        self.now = (replanned_at or 0) if line.batch else -math.inf
+        self.past_until = -math.inf if replanned_at is None else replanned_at - INSTANT
         self.places = {place.name: place for place in line.places}
         self.hoists = {hoist.name: hoist for hoist in line.hoists}
         self.recipes = {recipe.name: recipe for recipe in line.recipes}
@@ -50,7 +55,7 @@ class Plant:
 
     def move(self, hoist: Hoist, step: Step, source: Place, target: Place) -> float:
         """A loaded move with no hold, rounded up to the grid."""
-        travel, tick = self.line.travel, self.line.tick
+        travel = self.line.travel
         if travel is None:
             riding = ride(abs(position(target) - position(source)), *limits(hoist, loaded=True))
             time = max(leaving(hoist, step, source) + riding + arriving(hoist, target), step.carry or 0)
@@ -58,15 +63,20 @@ class Plant:
             time = (travel.loaded or 0) * abs(self._column[target.name] - self._column[source.name])
         else:
             time = step.carry
+        return self.rounded_up(time)
+
+    def rounded_up(self, time: float) -> float:
+        tick = self.line.tick
         return math.ceil(time / tick - 1e-6) * tick
 
     def between(self, hoist: Hoist, dropped: Place, lifted: Place) -> float:
         """From the end of one move to the start of the next: release, empty travel, pickup and lid."""
+        return hoist.release + self.empty(hoist, dropped, lifted) + hoist.pickup + lifted.lid
+
+    def empty(self, hoist: Hoist, here: Place, there: Place) -> float:
         travel = self.line.travel
         if travel is None:
-            time = ride(abs(position(lifted) - position(dropped)), *limits(hoist, loaded=False)) + lifted.lid
-        elif self._table:
-            time = self._table[dropped.name][self._column[lifted.name]]
-        else:
-            time = (travel.empty or 0) * abs(self._column[lifted.name] - self._column[dropped.name])
-        return hoist.release + time + hoist.pickup
+            return ride(abs(position(there) - position(here)), *limits(hoist, loaded=False))
+        if self._table:
+            return self._table[here.name][self._column[there.name]]
+        return (travel.empty or 0) * abs(self._column[there.name] - self._column[here.name])

@@ -16,12 +16,14 @@ def check(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:
         if trip.legs:
             yield from _places(plant, trip)
             yield from _moves(trip.legs, plant.line.hold, plant.line.tick)
-            yield from _soaks(trip.legs, plant.line.margin)
+            if not trip.running:
+                yield from _soaks(trip.legs, plant.line.margin)
 
 
 def _places(plant: Plant, trip: Trip) -> Iterator[Violation]:
     here = trip.legs[0].source
-    yield from _visit(plant, trip.legs[0], trip.steps[0], here, trip.legs[0].move.start)
+    if not trip.live:
+        yield from _visit(plant, trip.legs[0], trip.steps[0], here, trip.legs[0].move.start)
     for leg, step in zip(trip.legs, trip.steps[1:]):
         if leg.source is not here:
             message = f"carrier {trip.carrier} is lifted from {leg.source.name}, but was left in {here.name}"
@@ -35,12 +37,14 @@ def _visit(plant: Plant, leg: Leg, step: Step, place: Place, time: float) -> Ite
     if place.name != step.place and place.name not in plant.groups.get(step.place, ()):
         message = f"carrier {leg.move.carrier} is in {place.name} where recipe {leg.move.recipe} asks for {step.place}"
         yield leg.violation("route", message, place, time)
-    elif place.closed:
+    elif place.closed and not leg.begun:
         yield leg.violation("closed", f"carrier {leg.move.carrier} uses {place.name}, which is closed", place, time)
 
 
 def _moves(legs: Iterable[Leg], usual_hold: Window, tick: float) -> Iterator[Violation]:
     for leg in legs:
+        if leg.past:
+            continue
         start, end, hold = leg.move.start, leg.move.end, leg.step.hold or usual_hold
         if (start % tick or end % tick) and not (on_grid(start, tick) and on_grid(end, tick)):
             message = (
@@ -48,12 +52,12 @@ def _moves(legs: Iterable[Leg], usual_hold: Window, tick: float) -> Iterator[Vio
             )
             yield leg.violation("grid", message, leg.source, start)
         if leg.hold < hold.minimum - INSTANT:
-            yield _wrong_length(leg, "move-short", hold.minimum - leg.hold, "less than it needs")
-        elif hold.maximum is not None and leg.hold > hold.maximum + INSTANT:
-            yield _wrong_length(leg, "move-long", leg.hold - hold.maximum, f"more than a hold of {hold} s allows")
+            yield wrong_length(leg, "move-short", hold.minimum - leg.hold, "less than it needs")
+        elif hold.maximum is not None and leg.hold > hold.maximum + INSTANT and not leg.aloft:
+            yield wrong_length(leg, "move-long", leg.hold - hold.maximum, f"more than a hold of {hold} s allows")
 
 
-def _wrong_length(leg: Leg, code: str, amount: float, why: str) -> Violation:
+def wrong_length(leg: Leg, code: str, amount: float, why: str) -> Violation:
     start, end = leg.move.start, leg.move.end
     message = f"the move of {leg} at {seconds(start)} takes {seconds(end - start)}, {seconds(amount)} {why}"
     return leg.violation(code, message, leg.source, start, amount)
@@ -64,18 +68,22 @@ def _soaks(legs: Iterable[Leg], margin: float) -> Iterator[Violation]:
         stay, window = out.move.start - into.move.end, out.step.window
         soak = stay + into.target.wet
         if stay < -INSTANT:
-            message = (
-                f"carrier {out.move.carrier} is lifted from {out.source.name} at {seconds(out.move.start)}, "
-                f"{seconds(-stay)} before it gets there"
-            )
-            yield out.violation("sequence", message, out.source, out.move.start, -stay)
+            yield not_there_yet(out, -stay)
         elif soak < window.minimum + margin - INSTANT:
-            yield _wrong_soak(out, "short", soak, window.minimum + margin - soak, margin)
+            yield wrong_soak(out, "short", soak, window.minimum + margin - soak, margin)
         elif window.maximum is not None and soak > window.maximum - margin + INSTANT:
-            yield _wrong_soak(out, "long", soak, soak - window.maximum + margin, margin)
+            yield wrong_soak(out, "long", soak, soak - window.maximum + margin, margin)
 
 
-def _wrong_soak(out: Leg, way: str, soak: float, amount: float, margin: float) -> Violation:
+def not_there_yet(out: Leg, amount: float) -> Violation:
+    message = (
+        f"carrier {out.move.carrier} is lifted from {out.source.name} at {seconds(out.move.start)}, "
+        f"{seconds(amount)} before it gets there"
+    )
+    return out.violation("sequence", message, out.source, out.move.start, amount)
+
+
+def wrong_soak(out: Leg, way: str, soak: float, amount: float, margin: float) -> Violation:
     message = (
         f"carrier {out.move.carrier} soaks {seconds(soak)} in {out.source.name} until {seconds(out.move.start)}, "
         f"{seconds(amount)} too {way} for its window of {out.step.window} s"

@@ -1,5 +1,6 @@
 """How many carriers are in each place, and on the line, at once."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -15,17 +16,19 @@ Stay = tuple[float, float, str]
 # What happens within one instant is put in order by nudging it off the instant of a drop.
 _NUDGE = 1e-5
 _UNLOADED, _UNLOADED_AT_ONCE, _LOADING, _LIFTED = -_NUDGE, _NUDGE, 2 * _NUDGE, 3 * _NUDGE
+_EARLIER = -1.0  # any time before a batch starts
 
 
 def check(plant: Plant, trips: Iterable[Trip], period: float | None, needed: Mapping[str, int]) -> Iterator[Violation]:
-    stays, on_line = _stays(trips)
+    stays, on_line = taken(plant, trips)
+    since = plant.now - _NUDGE / 2
     for name, visits in stays.items():
         slots = plant.places[name].slots
-        if slots is not None and (peak := fullest(visits, period))[0] > slots:
+        if slots is not None and (peak := fullest(visits, period, since))[0] > slots:
             room = "1 slot" if slots == 1 else f"{slots} slots"
             yield _crowded("slots", f"{name} has {room}", name, slots, visits, peak, period)
     carriers = plant.line.carriers
-    if carriers is not None and (peak := fullest(on_line, period))[0] > carriers:
+    if carriers is not None and (peak := fullest(on_line, period, since))[0] > carriers:
         yield _crowded("carriers", f"the line's limit on carriers is {carriers}", None, carriers, on_line, peak, period)
     for name, claim in needed.items():
         if name not in plant.places and name not in plant.groups:
@@ -34,30 +37,37 @@ def check(plant: Plant, trips: Iterable[Trip], period: float | None, needed: Map
             yield Violation("number", f"slots_needed for {name}, {quoted(claim)}, is not a count", place=name)
         else:
             visits = [stay for bath in plant.groups.get(name, (name,)) for stay in stays.get(bath, ())]
-            if (peak := fullest(visits, period))[0] > claim:
+            if (peak := fullest(visits, period, since))[0] > claim:
                 yield _crowded("slots-needed", f"slots_needed for {name} is {claim}", name, claim, visits, peak, period)
 
 
-def _stays(trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], list[Stay]]:
+def taken(plant: Plant, trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], list[Stay]]:
+    """The stays in each place, and on the line."""
     stays: dict[str, list[Stay]] = defaultdict(list)
     on_line = []
-    for carrier, _, steps, legs in trips:
+    for carrier, _, steps, legs, live in trips:
         if not legs:
             continue
         lift, loading = legs[0].move.start, steps[0].window.minimum
         drop, unloading = legs[-1].move.end, steps[-1].window.minimum
-        if loading:
-            stays[legs[0].source.name].append((lift - loading + _LOADING, lift + _LIFTED, carrier))
+        entry = _EARLIER if live else lift - loading
+        if not live.hoist if live else loading:
+            stays[legs[0].source.name].append((entry + _LOADING, lift + _LIFTED, carrier))
         for into, out in pairwise(legs):
             stays[into.target.name].append((into.move.end, out.move.start + _LIFTED, carrier))
         gone = drop + unloading + _UNLOADED if unloading else drop + _UNLOADED_AT_ONCE
         stays[legs[-1].target.name].append((drop, gone, carrier))
-        on_line.append((lift - loading, drop + unloading + _UNLOADED, carrier))
+        on_line.append((entry, drop + unloading + _UNLOADED, carrier))
+    for carrier, job in plant.jobs.items():
+        steps = plant.recipes[job.recipe].steps
+        if (live := job.on_line) and live.step == len(steps) - 1:
+            on_line.append((_EARLIER, steps[-1].window.minimum - live.elapsed + _UNLOADED, carrier))
+            stays[live.place].append(on_line[-1])
     return stays, on_line
 
 
-def fullest(stays: Sequence[Stay], period: float | None) -> tuple[int, float]:
-    """The most stays under way at once, and when."""
+def fullest(stays: Sequence[Stay], period: float | None, since: float = -math.inf) -> tuple[int, float]:
+    """The most stays under way at once, and when. A crowd counts only if someone joins it from `since` on."""
     count = 0
     events: list[tuple[float, int]] = []
     for start, end, _ in stays:
@@ -73,7 +83,7 @@ def fullest(stays: Sequence[Stay], period: float | None) -> tuple[int, float]:
     most, when = 0, 0.0
     for time, change in events:
         count += change
-        if count > most:
+        if count > most and change > 0 and time >= since:
             most, when = count, time
     return most, when
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 from timeway.engine.line.verify.figures import HAIR, INSTANT, is_number, metres, quoted, seconds
 
 
-def fault_of(path: object, period: float | None) -> str | None:
+def fault_of(path: object, until: float, *, repeats: bool) -> str | None:
     """Why a path cannot be replayed, if it cannot."""
-    if not isinstance(path, tuple | list) or len(path) < 2:
+    if not isinstance(path, tuple | list) or len(path) < (2 if until else 1):
         return "needs at least two points"
     for point in path:
         if not (isinstance(point, tuple | list) and len(point) == 2 and is_number(point[0]) and is_number(point[1])):
@@ -18,9 +18,9 @@ def fault_of(path: object, period: float | None) -> str | None:
         if later < earlier:
             return f"goes back in time, from {seconds(earlier)} to {seconds(later)}"
     (first, start), (last, end) = path[0], path[-1]
-    if period and (abs(first) > INSTANT or abs(last - period) > INSTANT):
-        return f"runs from {seconds(first)} to {seconds(last)}, not from 0 s to {seconds(period)}"
-    if period and abs(end - start) > HAIR:
+    if abs(first) > INSTANT or abs(last - until) > INSTANT:
+        return f"runs from {seconds(first)} to {seconds(last)}, not from 0 s to {seconds(until)}"
+    if repeats and abs(end - start) > HAIR:
         return f"starts at {metres(start)} but ends at {metres(end)}, so it cannot repeat"
     return None
 
@@ -44,6 +44,16 @@ class Track:
             return positions[after and -1]
         share = (time - times[after - 1]) / (times[after] - times[after - 1])
         return positions[after - 1] + share * (positions[after] - positions[after - 1])
+
+    def since(self, time: float, *, whole_segments: bool = False) -> "Track":
+        """What is left of a path that runs once."""
+        if time <= 0:
+            return self
+        after = max(bisect_right(self.times, time + INSTANT), 1)
+        first = self.points[after - 1]
+        if first[0] < time - INSTANT and not whole_segments:
+            first = time, self.at(time)
+        return Track([first, *self.points[after:]], None)
 
     def during(self, start: float, end: float) -> list[tuple[float, float]]:
         """The points from `start` to `end`, both included."""

@@ -1,0 +1,120 @@
+"""Where a batch tells hoists to stand: at the start, and parked while they are out of service."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from timeway.dsl.limits import METRES
+from timeway.dsl.line.batch import Batch
+from timeway.dsl.line.parts import Hoist, Place
+from timeway.engine.line.verify.figures import HAIR, INSTANT, metres, seconds
+from timeway.engine.line.verify.hoists import Task, Work
+from timeway.engine.line.verify.outages import end_of
+from timeway.engine.line.verify.plant import Plant, limits, position, ride
+from timeway.engine.line.verify.track import Track
+from timeway.engine.result import Violation
+
+
+class Spot(NamedTuple):
+    start: float
+    end: float
+    place: Place
+
+
+class _Free(NamedTuple):
+    """When a hoist is first free to go where it is sent, and where it is then. It may be at `via` before that."""
+
+    time: float
+    place: Place
+    via: Place
+
+
+def _place(plant: Plant, at: float | str) -> Place:
+    return plant.places[at] if isinstance(at, str) else Place(metres(at), at=at)
+
+
+def starts(plant: Plant, batch: Batch, work: Work) -> dict[str, Place]:
+    """The given positions, but for hoists that have begun a move since."""
+    moved = {name for name, tasks in work.items() if tasks and tasks[0][2].begun}
+    return {given.hoist: _place(plant, given.at) for given in batch.hoists if given.hoist not in moved}
+
+
+def spots(
+    plant: Plant, batch: Batch, starts: Mapping[str, Place], work: Work, tracks: Mapping[str, Track], finish: float
+) -> dict[str, list[Spot]]:
+    found = {name: [Spot(0, 0, starts[name])] if name in starts else [] for name in plant.hoists}
+    free = {name: state for name in work if (state := _free(plant, work[name], starts.get(name), tracks.get(name)))}
+    for outage in batch.outages:
+        if outage.at is not None:
+            place = _place(plant, outage.at)
+            start = max(outage.period.minimum, _arrival(plant, plant.hoists[outage.name], place, free))
+            if start < (end := min(end_of(outage), finish)) - INSTANT:
+                found[outage.name].append(Spot(start, end, place))
+    return found
+
+
+def _free(plant: Plant, tasks: list[Task], given: Place | None, track: Track | None) -> _Free | None:
+    """None for a hoist that may start anywhere."""
+    if tasks and (leg := tasks[0][2]).begun:
+        done = leg.move.end + leg.hoist.release
+        return _Free(max(done, plant.now), leg.target, leg.source if leg.move.end > plant.now else leg.target)
+    if track and plant.now:
+        given = _place(plant, min(max(track.at(plant.now), -METRES), METRES))  # a wild path is no place
+    return _Free(plant.now, given, given) if given else None
+
+
+def _arrival(plant: Plant, hoist: Hoist, place: Place, free: Mapping[str, _Free]) -> float:
+    """By when a hoist that sets off at once is sure to be at a place, having waited for those in its way."""
+    own = free.get(hoist.name)
+    ready, riding = (own.time, plant.empty(hoist, own.place, place)) if own else (plant.now, 0)
+    hoists = plant.line.hoists
+    for apart, other in enumerate(hoists, -hoists.index(hoist)):
+        if apart and (state := free.get(other.name)):
+            side, clear = 1 if apart > 0 else -1, position(place) + apart * (plant.line.clearance or 0)
+            lack, lack_before = (side * (clear - position(where)) for where in (state.place, state.via))
+            if max(lack, lack_before) > HAIR:
+                way = max(lack, lack_before, abs(position(own.place) - position(place)) if own else 0)
+                ready = max(ready, state.time)
+                riding = max(riding, *(ride(way, *limits(each, loaded=False)) for each in hoists))
+    return plant.rounded_up(plant.rounded_up(ready) + riding)
+
+
+def check(
+    plant: Plant, spots: Mapping[str, list[Spot]], work: Work, tracks: Mapping[str, Track]
+) -> Iterator[Violation]:
+    for name, own in spots.items():
+        tasks = [task for task in work[name] if not task[2].begun]
+        for spot in own:
+            if name in tracks and spot.end >= plant.now:
+                yield from _standing(name, tracks[name], spot)
+            if name not in tracks or spot.end == 0:
+                yield from _journeys(plant, plant.hoists[name], tasks, spot)
+
+
+def _standing(name: str, track: Track, spot: Spot) -> Iterator[Violation]:
+    over = position(spot.place)
+    points = track.during(spot.start, spot.end) if spot.end else track.points[:1]
+    off, time = max((abs(at - over), time) for time, at in points)
+    if off > HAIR:
+        code, why = ("parked", "it is parked") if spot.end else ("position", "it starts")
+        message = f"hoist {name} is {metres(off)} from {spot.place.name}, where {why}, at {seconds(time)}"
+        yield Violation(code, message, hoist=name, time=time, amount=off)
+
+
+def _journeys(plant: Plant, hoist: Hoist, tasks: list[Task], spot: Spot) -> Iterator[Violation]:
+    """From the move before a spot, and to the move after it."""
+    after = bisect_left(tasks, spot.start - INSTANT, key=lambda task: task[0])
+    if after:
+        _, end, leg = tasks[after - 1]
+        if (late := end + hoist.release + plant.empty(hoist, leg.target, spot.place) - spot.start) > INSTANT:
+            message = f"hoist {hoist.name} is {seconds(late)} late to park at {spot.place.name} after moving {leg}"
+            yield leg.violation("parked", message, leg.target, spot.start, late)
+    if after < len(tasks):
+        due, _, leg = tasks[after]
+        needs = plant.empty(hoist, spot.place, leg.source) + hoist.pickup + leg.source.lid
+        if (late := spot.end + needs - due) > INSTANT:
+            message = (
+                f"hoist {hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: it is at "
+                f"{spot.place.name} at {seconds(spot.end)}, then needs {seconds(needs)}"
+            )
+            yield leg.violation("hoist-late", message, leg.source, due, late)
