@@ -21,6 +21,10 @@ def text(value: str) -> str:
     return str(value) if type(plain(value)) is int else value
 
 
+def optional_text(value: str | None) -> str | None:
+    return None if value is None else text(value)
+
+
 def plain(value: Any) -> Any:
     """NumPy's numbers, fractions and decimals as Python's own. Anything else is left for its validator."""
     if value is None or type(value) in (int, float, bool) or not isinstance(value, numbers.Number):

@@ -76,6 +76,10 @@ class Reading:
     def _lose_words(self, statement: Statement) -> None:
         self._lost_words.update(_words(statement.span.text) or {statement.span.text})
 
+    def doubt(self, spans: Iterable[Span | None]) -> None:
+        """Notes statements that rely on a body which has lost a statement."""
+        self._in_doubt.update(filter(None, spans))
+
     def once(self, key: str, span: Span) -> None:
         """Notes where a statement that may stand only once was written."""
         if key in self.spans:

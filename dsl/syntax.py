@@ -39,7 +39,14 @@ _SLIPS = (
     (r"", r"['‘‚«]", "a name", 'a name goes in double quotes, as in "Rinse 2"'),
     (r"", r"//|/\*", _WORDING["$END"], "a comment starts with #"),
     (r":", r"[^\s:]+:", "a number", "each row needs a line of its own, or a ; before it"),
-    (r"^cycle\b", r"[\w+]", "`,`", "a mix has whole counts and commas, as in `cycle 2 A, B`"),
+    (r"^\S+\s+$", r"\S+:", "`:`", 'a name with a space needs quotes, as in "Job 1"'),
+    (
+        r"^\S+\s+$",
+        r"(?!at|down)",
+        "`:`",
+        "write a job as `J1: Board`, a position as `H1 at 2 m`, an outage as `Cu1 down`",
+    ),
+    (r"^(\d+\s+)?cycles?\b", r"[\w+]", "`,`", "a mix has whole counts and commas, as in `cycle 2 A, B`"),
 )
 
 

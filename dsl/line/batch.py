@@ -19,6 +19,7 @@ from timeway.dsl.fields import (
     is_position,
     one_of,
     optional,
+    optional_text,
     plain,
     sequence,
     text,
@@ -51,8 +52,8 @@ class OnLine:
     place: str = field(converter=text, validator=is_name)
     elapsed: float = field(default=0, converter=plain, validator=is_duration)
     step: int | None = field(default=None, kw_only=True, converter=plain, validator=optional(_is_step))
-    hoist: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
-    target: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
+    hoist: str | None = field(default=None, kw_only=True, converter=optional_text, validator=optional(is_name))
+    target: str | None = field(default=None, kw_only=True, converter=optional_text, validator=optional(is_name))
 
     def __attrs_post_init__(self) -> None:
         if self.target is not None and self.hoist is None:
@@ -71,6 +72,11 @@ class Job:
     priority: int = field(default=1, kw_only=True, converter=plain, validator=in_range(1, 1000, whole=True))
     on_line: OnLine | None = field(default=None, kw_only=True, validator=optional(is_a(OnLine)))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+    @property
+    def carriers(self) -> tuple[str, ...]:
+        """The names of its carriers."""
+        return (self.name,) if self.quantity == 1 else tuple(f"{self.name}/{n + 1}" for n in range(self.quantity))
 
 
 @frozen
@@ -114,9 +120,7 @@ class Batch:
     @cached_property
     def carriers(self) -> dict[str, Job]:
         """Each carrier's name and job: the jobs as listed, then the runs'."""
-        found = {}
-        for job in self.jobs:
-            found |= {job.name: job} if job.quantity == 1 else {f"{job.name}/{n + 1}": job for n in range(job.quantity)}
+        found = {name: job for job in self.jobs for name in job.carriers}
         return found | {job.name: job for jobs in self.run_jobs for job in jobs}
 
     @cached_property

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from attrs import evolve
+
 from timeway.dsl.faults import error
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.parts import Cycle
@@ -15,16 +17,19 @@ Entry = Job | Run | Outage | HoistAt
 _LIVE_WORDS = ("in", "on", "from", "to", "for", "step")
 
 
-def read_batch(header: Node, terms: Terms, entries: list[Entry]) -> Batch:
-    options = terms.options(header.children)
-    return Batch(
-        tuple(entry for entry in entries if isinstance(entry, Job)),
+def read_header(node: Node, terms: Terms) -> Batch:
+    options = terms.options(node.children)
+    aim: Any = "lateness" if "least_lateness" in options else "finish"
+    return Batch(in_order="in_order" in options, aim=aim, span=terms.statement.span)
+
+
+def filled(header: Batch, entries: list[Entry]) -> Batch:
+    return evolve(
+        header,
+        jobs=tuple(entry for entry in entries if isinstance(entry, Job)),
         runs=tuple(entry for entry in entries if isinstance(entry, Run)),
         outages=tuple(entry for entry in entries if isinstance(entry, Outage)),
         hoists=tuple(entry for entry in entries if isinstance(entry, HoistAt)),
-        in_order="in_order" in options,
-        aim="lateness" if "least_lateness" in options else "finish",
-        span=terms.statement.span,
     )
 
 
@@ -36,7 +41,7 @@ def read_entry(node: Node, terms: Terms) -> Entry:
         case "job":
             return _job(terms, *pieces)
         case "run":
-            return Run(terms.number(pieces[0]), read_cycle(pieces[1:], terms), span=span)  # type: ignore[arg-type]
+            return Run(terms.value(pieces[0].update(type="NUMBER")), read_cycle(pieces[1:], terms), span=span)
         case "hoist_at":
             _, name, spot = pieces
             return HoistAt(terms.name(name), terms.value(spot), span=span)
@@ -67,5 +72,5 @@ def _on_line(words: dict[str, Any]) -> OnLine:
     if words.keys() - {"for", "step"} not in ({"in"}, {"on", "from"}, {"on", "from", "to"}):
         message = "say where the carrier is, as in `in Rinse for 40 s` or `on H1 from Rinse to Cu2 for 5 s`"
         raise error("syntax", message)
-    place = words.get("in", words.get("from"))
+    place = words["in" if "in" in words else "from"]
     return OnLine(place, words.get("for", 0), step=words.get("step"), hoist=words.get("on"), target=words.get("to"))

@@ -1,12 +1,14 @@
 """Checks on a line as a whole: its routes and given travel times."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
+from attrs import evolve
+
 from timeway.dsl.faults import Fault, Span, warning
-from timeway.dsl.line import grid, rail_checks
+from timeway.dsl.line import batch_checks, grid, hoist_checks, rail_checks
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
 
 if TYPE_CHECKING:
@@ -20,15 +22,20 @@ def faults_of(line: "Line") -> list[Fault]:
     served = {name for hoist in line.hoists for name in hoist.serves or ()}
     can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
     faults = [*_outline(line), *grid.off_grid(line), *timing]
-    for recipe in line.running:
-        faults += _route(line, recipe, stops)
+    firsts: dict[str, int] = {}
+    for name, first, _, _ in batch_checks.demands(line):
+        firsts[name] = min(first, firsts.get(name, first))
+    ways_out = _ways_out(line, stops)
+    for recipe in (recipe for recipe in line.recipes if recipe.name in firsts):
+        faults += _route(line, recipe, firsts[recipe.name], stops)
         if can_time:
-            moves = _distinct_moves(line, recipe, stops)
-            faults += (
-                _given_moves(line, line.travel, recipe, moves)
-                if line.travel
-                else rail_checks.moves(line, recipe, moves)
-            )
+            ahead = _distinct_moves(line, recipe.steps[firsts[recipe.name] :], stops)
+            # A fault in the recipe's own moves would only be repeated for each live carrier.
+            faults += _moves(line, recipe, ahead) or _moves(line, recipe, ways_out[recipe.name])
+    if line.batch:
+        faults += batch_checks.faults_of(line, line.batch, stops)
+        if can_time:
+            faults += hoist_checks.faults_of(line, line.batch)
     return faults
 
 
@@ -46,9 +53,27 @@ def _rows_fit(line: "Line") -> bool:
     return len(names) == len(line.places) and all(row.place in names for row in rows)
 
 
-def _distinct_moves(line: "Line", recipe: Recipe, stops: set[str]) -> list[tuple[Step, Step]]:
+def _moves(line: "Line", recipe: Recipe, moves: list[tuple[Step, Step]]) -> list[Fault]:
+    return list(
+        _given_moves(line, line.travel, recipe, moves) if line.travel else rail_checks.moves(line, recipe, moves)
+    )
+
+
+def _ways_out(line: "Line", stops: set[str]) -> dict[str, list[tuple[Step, Step]]]:
+    """By recipe, the moves that start in a live carrier's real tank or target, as if written on its job's line."""
+    routes = {recipe.name: recipe.steps for recipe in line.recipes}
+    moves: dict[str, list[tuple[Step, Step]]] = defaultdict(list)
+    for job, live, number in batch_checks.live_jobs(line.batch):
+        known = [live.place, live.target] if live.target else [live.place]
+        steps = [evolve(step, span=job.span) for step in routes[job.recipe][number : number + len(known) + 1]]
+        steps[: len(known)] = [evolve(step, place=place) for step, place in zip(steps, known)]
+        moves[job.recipe] += [(a, b) for a, b in pairwise(steps) if b.place in stops and line.baths(b.place)]
+    return moves
+
+
+def _distinct_moves(line: "Line", steps: tuple[Step, ...], stops: set[str]) -> list[tuple[Step, Step]]:
     moves: dict[object, tuple[Step, Step]] = {}
-    for step, following in pairwise(recipe.steps):
+    for step, following in pairwise(steps):
         if step.place != following.place and all(s.place in stops and line.baths(s.place) for s in (step, following)):
             moves.setdefault((step.place, following.place, step.carry, step.drip), (step, following))
     return list(moves.values())
@@ -83,8 +108,8 @@ def _outline(line: "Line") -> Iterator[Fault]:
                 yield Fault("no-move", message, following.span)
 
 
-def _route(line: "Line", recipe: Recipe, stops: set[str]) -> Iterator[Fault]:
-    for number, step in enumerate(recipe.steps):
+def _route(line: "Line", recipe: Recipe, first_needed: int, stops: set[str]) -> Iterator[Fault]:
+    for number, step in enumerate(recipe.steps[first_needed:], first_needed):
         if step.place not in stops:
             continue
         baths = line.baths(step.place)
@@ -155,7 +180,7 @@ def _given_moves(line: "Line", travel: Travel, recipe: Recipe, moves: list[tuple
             continue
         if not rail_checks.carriers_of(line, step.place, following.place):
             yield rail_checks.unreachable(recipe, step, following)
-        for source, target in product(line.baths(step.place), line.baths(following.place)):
+        for source, target in product(rail_checks.sources(line, step.place), line.baths(following.place)):
             apart = abs(column[source.name] - column[target.name])
             empty = table[source.name][column[target.name]] if table else apart * (travel.empty or 0)
             loaded = apart * (travel.loaded or 0) if step.carry is None else step.carry

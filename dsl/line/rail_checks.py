@@ -10,7 +10,8 @@ from timeway.dsl.line.parts import Hoist, Place, Recipe, Step
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
 
-_NOISE = 1e-9
+NOISE = 1e-9
+REACH_ADVICE = "check each hoist's reach, the tanks it serves and the room its neighbours need"
 
 
 def equipment(line: "Line") -> Iterator[Fault]:
@@ -29,7 +30,7 @@ def equipment(line: "Line") -> Iterator[Fault]:
         yield Fault("missing", "several hoists need a `clearance`, such as `clearance 1.5 m`", line.hoists[1].span)
     elif line.places and all(place.at is not None for place in line.places):
         for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
-            if left > right + _NOISE:
+            if left > right + NOISE:
                 message = f"hoist {hoist.name} has no room between its neighbours; hoists are declared left to right"
                 yield Fault("no-room", message, hoist.span)
                 break
@@ -50,8 +51,13 @@ def served(line: "Line") -> list[set[str]]:
     found = []
     for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
         places = line.places if hoist.serves is None else [b for name in hoist.serves for b in line.members(name)]
-        found.append({p.name for p in places if line.travel or left - _NOISE <= (p.at or 0) <= right + _NOISE})
+        found.append({p.name for p in places if line.travel or left - NOISE <= (p.at or 0) <= right + NOISE})
     return found
+
+
+def sources(line: "Line", name: str) -> tuple[Place, ...]:
+    """Where a move out of this step may start. A carrier that is already in a closed tank still gets out."""
+    return line.baths(name) or line.members(name)
 
 
 def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Place, Place]]:
@@ -59,7 +65,7 @@ def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Pla
     return [
         (hoist, start, end)
         for hoist, places in zip(line.hoists, line.served)
-        for start in line.baths(source)
+        for start in sources(line, source)
         if start.name in places
         for end in line.baths(target)
         if end.name in places
@@ -67,10 +73,7 @@ def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Pla
 
 
 def unreachable(recipe: Recipe, step: Step, following: Step) -> Fault:
-    message = (
-        f"no hoist can carry recipe {recipe.name} from {step.place} to {following.place}; "
-        "check each hoist's reach, the tanks it serves and the room its neighbours need"
-    )
+    message = f"no hoist can carry recipe {recipe.name} from {step.place} to {following.place}; {REACH_ADVICE}"
     return Fault("unreachable", message, following.span)
 
 
@@ -82,7 +85,7 @@ def moves(line: "Line", recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Itera
         for hoist, source, target in ways:
             need = _least_time(hoist, step, source, target)
             way = f"the move from {source.name} to {target.name}"
-            if step.carry is not None and step.carry < need - _NOISE:
+            if step.carry is not None and step.carry < need - NOISE:
                 message = f"{way} takes hoist {hoist.name} {need:.4g} s, more than this `carry`"
                 yield Fault("loaded-beats-empty", message, step.span)
                 break

@@ -7,7 +7,8 @@ from attrs import evolve, fields_dict
 
 from timeway.dsl.faults import error
 from timeway.dsl.line import sizes
-from timeway.dsl.line.batch_reader import read_batch, read_cycle, read_entry
+from timeway.dsl.line.batch import Batch, Outage
+from timeway.dsl.line.batch_reader import Entry, filled, read_cycle, read_entry, read_header
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
 from timeway.dsl.outline import Statement
@@ -31,6 +32,7 @@ class _LineReading(Reading):
         self.hoists: list[Hoist] = []
         self.routes: list[tuple[Recipe, Statement]] = []
         self.travel: Travel | None = None
+        self.batch: tuple[Batch, Statement] | None = None
         self.settings: dict[str, Any] = {}
         self.stops: dict[str, str] = {}
 
@@ -40,6 +42,11 @@ class _LineReading(Reading):
         names = [*(place.name for place in self.places), *(group.name for group in self.groups)]
         self.stops = {" ".join(name.casefold().split()): name for name in names}
         recipes = [evolve(r, steps=self.each_within(route, "recipe_statement", _step)) for r, route in self.routes]
+        if self.batch:
+            broken = {
+                r.name.casefold() for r, (_, route) in zip(recipes, self.routes) if len(r.steps) < len(body_of(route))
+            }
+            self.settings["batch"] = self._batch(*self.batch, broken)
         return self.finish(
             lambda: Line(
                 name,
@@ -78,9 +85,8 @@ class _LineReading(Reading):
                 self._travel(node, terms)
             case "batch":
                 self.once("batch", statement.span)
-                self.settings["batch"] = read_batch(
-                    node, terms, self.each_apart(statement, "batch_statement", read_entry)
-                )
+                body_of(statement)
+                self.batch = (read_header(node, terms), statement)
             case "tank" | "station":
                 no_body(statement)
                 place = Tank if node.data == "tank" else Station
@@ -98,6 +104,19 @@ class _LineReading(Reading):
                 if (attribute := fields_dict(Line)[setting]).validator:
                     attribute.validator(None, attribute, value)
                 self.settings[str(setting)] = value
+
+    def _batch(self, header: Batch, statement: Statement, broken_routes: set[str]) -> Batch:
+        batch = filled(header, self.each_apart(statement, "batch_statement", self._entry))
+        self.doubt(job.span for job in batch.jobs if job.recipe.casefold() in broken_routes)
+        return batch
+
+    def _entry(self, node: Node, terms: Terms) -> Entry:
+        entry = read_entry(node, terms)
+        if isinstance(entry, Outage) and node.children[0]:
+            name, hoists = entry.name.casefold(), self.hoists or [Hoist("H1")]
+            if name in self.stops and all(hoist.name.casefold() != name for hoist in hoists):
+                raise error("unknown-name", f"{entry.name} is not a hoist", terms.span(node.children[1]))
+        return entry
 
     def _hoist(self, name: str, statement: Statement) -> Hoist:
         options: dict[str, Any] = {}
