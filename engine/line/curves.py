@@ -12,8 +12,9 @@ _NOISE = 1e-9
 
 
 class Timeline:
-    def __init__(self, instants: list[float], period: float) -> None:
-        """`instants` rise from 0 and stay below the period."""
+    def __init__(self, instants: list[float], period: float, part: tuple[float, float] | None = None) -> None:
+        """`instants` rise from 0 and stay below the period. With a `part`, only that matters, and it need not close."""
+        self.part = part
         self.instants = instants
         self.period = period
 
@@ -53,6 +54,10 @@ class Timeline:
         here = max(low)
         start = low.index(here)
         curve = low[:]
+        if self.part:
+            start, here = len(low), low[-1]
+            for least, most in zip(reversed(low), reversed(high)):
+                here = least if here < least else most if here > most else here
         for index in range(start - len(low), start):
             if here < low[index]:
                 here = low[index]
@@ -90,12 +95,13 @@ class Timeline:
         return levels[len(curve) - start : -1] + levels[: len(curve) - start]
 
     def corners(self, curve: Curve, offset: float) -> Path:
-        """The curve over one whole period, less the points that lie on a straight line."""
+        """The curve over the part or one whole period, less the points that lie on a straight line."""
         times, levels = [*self.instants, self.period], [*curve, curve[0]]
-        kept = [0]
-        for index in range(1, len(times) - 1):
+        first, final = (bisect_left(times, end - 1e-6) for end in self.part or (0, self.period))
+        kept = [first]
+        for index in range(first + 1, final):
             last = kept[-1]
             share = (times[index] - times[last]) / (times[index + 1] - times[last])
             if abs(levels[last] + share * (levels[index + 1] - levels[last]) - levels[index]) > 2 * _NOISE:
                 kept.append(index)
-        return tuple((round(times[i], 9), round(levels[i] + offset, 9) + 0.0) for i in (*kept, len(curve)))
+        return tuple((round(times[i], 9), round(levels[i] + offset, 9) + 0.0) for i in dict.fromkeys((*kept, final)))

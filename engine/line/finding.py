@@ -42,7 +42,7 @@ def find(line: Line, budget: Budget, polish: bool = True) -> Finding:
     try:
         first = outline(line)
     except Impossible as cause:
-        notes = (*chosen.notes, *_restricted(cause.restrictions))
+        notes = (*chosen.notes, *restricted(cause.restrictions))
         return Finding("unknown" if cause.restrictions else "infeasible", chosen.name, notes)
     if chosen.name == "exhaustive":
         from timeway.engine.line.exhaustive import check_size
@@ -72,6 +72,10 @@ class _Search:
         compiled = self.attempts[0].plan.compiled
         polish = polish and bool(compiled.model.holds or any((pool.slots or 0) > 1 for pool in compiled.uses))
         searching = self.budget.share(0.96) if polish else self.budget
+        if not self.line.travel and len(compiled.lifts) > 30:
+            # Drawing and verifying a plant's paths comes after the search.
+            searching = searching.share(1)
+            searching.seconds -= min(0.4, 0.1 * searching.seconds)
         with contextlib.suppress(OutOfBudget):
             if ROTATION in self.attempts[0].plan.restrictions:
                 self._try_bath_counts(searching)
@@ -87,7 +91,7 @@ class _Search:
             return Finding("infeasible", self.chosen.name, notes)
         status: Status = "unknown" if solution is None else "optimal" if bound >= solution.cycle else "feasible"
         if status != "optimal":
-            notes += _restricted(attempt.plan.restrictions)
+            notes += restricted(attempt.plan.restrictions)
         self._tell(last=True)
         return Finding(status, self.chosen.name, notes, attempt.plan.rail.seconds(bound), attempt.plan, solution)
 
@@ -117,6 +121,16 @@ class _Search:
     def _try_bath_counts(self, budget: Budget) -> None:
         """Fewer baths mean shorter rides but longer cycles, so try the counts near what the best cycle needs."""
         seen = {_sizes(self.attempts[0].plan)}
+        if start := self.budget.options.start:
+            from timeway.engine.line.warm import sizes_from
+
+            # A stored schedule is timed for the baths that it uses.
+            with contextlib.suppress(Impossible):
+                plan = outline(self.line, sizes_from(self.attempts[0].plan, start))
+                if _sizes(plan) not in seen:
+                    seen.add(_sizes(plan))
+                    self.attempts.append(_Attempt(plan))
+                    self._search(self.attempts[-1], budget.share(0.1))
         self._search(self.attempts[0], budget.share(0.1))
         while not budget.over:
             for sizes in self._promising_sizes():
@@ -190,5 +204,5 @@ def _sizes(plan: Plan) -> frozenset[tuple[int, ...]]:
     return frozenset(stay.pool.places for route in plan.compiled.routes for stay in route.stays)
 
 
-def _restricted(restrictions: tuple[str, ...]) -> tuple[str, ...]:
+def restricted(restrictions: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(f"solved under a safe restriction: {text}" for text in restrictions)

@@ -117,6 +117,7 @@ class Model:
     holds: list[Hold] = field(factory=list)
     whereabouts: Callable[[], list[Whereabouts]] = list  # worked out on demand: most lines are proved without
     flow: Flow | None = None
+    monotone: bool = False  # whether a longer cycle is never harder
     longest_gap: int = 0  # in any disjunction
 
 

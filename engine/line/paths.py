@@ -17,26 +17,49 @@ _SAME_INSTANT = 1e-7
 
 
 def paths_of(rail: Rail, tracks: list[list[Track]], period: float) -> list[Path]:
+    """Over one period of a cycle."""
+    return _paths(rail, tracks, period, None)
+
+
+def paths_between(rail: Rail, tracks: list[list[Track]], since: float, until: float) -> list[Path]:
+    """For a plan that does not repeat. It is drawn as a cycle with a pause, and a hoist starts where it is needed."""
+    pause = rail.seconds(2 * rail.longest_influence())
+    first = math.floor(min([since, *(t.begin for own in tracks for t in own)]) - pause)
+    period = math.ceil(max([until, *(t.done for own in tracks for t in own)]) + pause - first)
+    tracks = [
+        [
+            t._replace(begin=t.begin - first, depart=t.depart - first, arrive=t.arrive - first, done=t.done - first)
+            for t in own
+        ]
+        for own in tracks
+    ]
+    paths = _paths(rail, tracks, period, (since - first, until - first))
+    return [tuple((round(time + first, 9), position) for time, position in path) for path in paths]
+
+
+def _paths(rail: Rail, tracks: list[list[Track]], period: float, part: tuple[float, float] | None) -> list[Path]:
     offsets = [number * rail.clearance for number in range(len(tracks))]
     tracks = [
         sorted((t._replace(source=t.source - by, target=t.target - by) for t in own), key=lambda t: t.begin % period)
         for own, by in zip(tracks, offsets)
     ]
-    instants = [time for own in tracks for t in own for time in (t.begin, t.depart, t.arrive, t.done)]
+    instants = [time for own in tracks for t in own for time in (t.begin, t.depart, t.arrive, t.done)] + list(
+        part or ()
+    )
     if any(drive.acceleration != math.inf for drive in rail.loaded_drives):
         instants += _samples(rail, instants, period)
-    timeline = _timeline(instants, period)
+    timeline = _timeline(instants, period, part)
     curves = _curves(rail, tracks, timeline)
     if any(drive.acceleration == math.inf for drive in rail.empty_drives):
-        timeline = _timeline([*instants, *_departures(rail, timeline, curves)], period)
+        timeline = _timeline([*instants, *_departures(rail, timeline, curves)], period, part)
         curves = _curves(rail, tracks, timeline)
     return [timeline.corners(curve, by) for curve, by in zip(curves, offsets)]
 
 
-def _timeline(times: list[float], period: float) -> Timeline:
+def _timeline(times: list[float], period: float, part: tuple[float, float] | None) -> Timeline:
     ordered = sorted({0, period, *(time % period for time in times)})
     apart = [time for before, time in pairwise(ordered) if _SAME_INSTANT < min(time - before, period - time)]
-    return Timeline([0, *apart], period)
+    return Timeline([0, *apart], period, part)
 
 
 def _samples(rail: Rail, instants: list[float], period: float) -> list[float]:

@@ -13,7 +13,7 @@ from timeway.engine.line.compiler import Compiled
 from timeway.engine.line.model import Solution
 from timeway.engine.line.pools import are_alike, pools_of
 from timeway.engine.line.rail import Rail
-from timeway.engine.line.routes import Route, route
+from timeway.engine.line.routes import Leg, route
 from timeway.engine.line.sequential import one_at_a_time
 from timeway.engine.line.spacing import Spacings
 
@@ -70,7 +70,11 @@ def outline(line: Line, sizes: Mapping[str, int] | None = None) -> Plan:
     compiled = Compiled(rail, [routes[name] for name in entering], Spacings(rail))
     if not rail.give_way_is_exact():
         restrictions.append(SLOWEST)
-    if line.travel and line.travel.table and _has_short_cuts(compiled.spacings, list(routes.values())):
+    if (
+        line.travel
+        and line.travel.table
+        and has_short_cuts(compiled.spacings, [leg for found in routes.values() for leg in found.legs])
+    ):
         restrictions.append(SHORT_CUTS)
     least, *most = _required(rail)
     compiled.model.least_cycle = bound = max(least, bounds.least_by_load(compiled.routes, rail))
@@ -92,9 +96,8 @@ def _required(rail: Rail) -> list[int]:
     return [max(1, rail.up(every.minimum)), *([] if every.maximum is None else [rail.down(every.maximum)])]
 
 
-def _has_short_cuts(spacings: Spacings, routes: list[Route]) -> bool:
+def has_short_cuts(spacings: Spacings, legs: list[Leg]) -> bool:
     """The model spaces every two moves, which is too much if a third one between them gets the hoist there sooner."""
-    legs = [leg for found in routes for leg in found.legs]
     if len(legs) > 200:
         return True  # too slow to rule out
     turns = spacings.turns(0, legs)

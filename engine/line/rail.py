@@ -90,14 +90,25 @@ class Rail:
         drive = self.loaded_drives[hoist]
         return Track(source, target, start - way.before, arrive - way.ride, arrive, end + way.after, drive)
 
+    def spot(self, position: float) -> int:
+        """Numbers a point of the rail as if it were a place."""
+        if position not in self.positions:
+            self.positions.append(position)
+            self._empty_rows.clear()
+        return self.positions.index(position)
+
     def longest_influence(self) -> int:
         """Ticks from the end of one move after which any other move may start."""
         line = self.line
+        standing = max(h.pickup for h in line.hoists) + max(h.release for h in line.hoists)
+        if line.travel:
+            return self.up(standing + max(max(self.empty_from(0, place)) for place in self.index.values()))
         ends = [end for hoist in line.hoists for end in line.reach(hoist)]
         crawl = Drive(*map(min, zip(*self.loaded_drives))).limited(self.slowest)
-        standing = max(h.pickup for h in line.hoists) + max(h.release for h in line.hoists)
         flight = crawl.time(max(ends) - min(ends) + len(line.hoists) * self.clearance)
-        return self.up(standing + max(place.lid for place in line.places) + 3 * flight)
+        # Between them, two hoists cover the rail in up to four rides.
+        restarts = 4 * self.slowest.speed / crawl.acceleration
+        return self.up(standing + max(place.lid for place in line.places) + flight + restarts) + 1
 
     def give_way_is_exact(self) -> bool:
         """Whether planning for the slowest hoist loses nothing."""

@@ -74,17 +74,17 @@ def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:
     """`pools` gives each step's place or baths."""
     last = len(recipe.steps) - 1
     stays = [
-        _soak(rail, step, pool) if 0 < number < last else Stay(step, pool, rail.up(step.window.minimum), None)
+        soak(rail, step, pool) if 0 < number < last else Stay(step, pool, rail.up(step.window.minimum), None)
         for number, (step, pool) in enumerate(zip(recipe.steps, pools))
     ]
-    legs = [_leg(rail, before, after) for before, after in pairwise(stays)]
+    legs = [leg_between(rail, before, after) for before, after in pairwise(stays)]
     for leg, before, after in zip(legs, stays, stays[1:]):
         if leg.spread:
             _absorb(leg, before, after)
     return Route(recipe, stays, legs)
 
 
-def _soak(rail: Rail, step: Step, pool: Pool) -> Stay:
+def soak(rail: Rail, step: Step, pool: Pool) -> Stay:
     places, window, margin = rail.line.places, step.window, rail.line.margin
     driest = wettest = places[pool.places[0]].wet
     for place in pool.places[1:]:
@@ -93,7 +93,7 @@ def _soak(rail: Rail, step: Step, pool: Pool) -> Stay:
     return Stay(step, pool, max(0, rail.up(window.minimum + margin - driest)), most)
 
 
-def _leg(rail: Rail, before: Stay, after: Stay) -> Leg:
+def leg_between(rail: Rail, before: Stay, after: Stay) -> Leg:
     step, sources, targets = before.step, before.pool.places, after.pool.places
     hold = step.hold or rail.line.hold
     leg = Leg(step, {}, {}, rail.up(hold.minimum), None if hold.maximum is None else rail.down(hold.maximum), 0)
@@ -104,6 +104,8 @@ def _leg(rail: Rail, before: Stay, after: Stay) -> Leg:
             if len(ways) > 1:
                 leg.ticks[hoist] = max(way.ticks for way in ways)
                 leg.spread = max(leg.spread, leg.ticks[hoist] - min(way.ticks for way in ways))
+    if sources == targets and len(sources) == 1:
+        leg.ways.clear()  # two steps that were left with the same bath
     return leg
 
 

@@ -17,8 +17,30 @@ _Baths = dict[tuple[int, int], list[int]]
 
 
 def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
+    rail, line = plan.rail, plan.rail.line
+    repeats, baths = _baths(plan.compiled, solution)
+    moves, tracks = _moves(plan, solution, repeats, baths)
+    paths = [] if line.travel else paths_of(rail, tracks, rail.seconds(repeats * solution.cycle))
+    return LineResult(
+        name=line.name,
+        objective=rail.seconds(solution.cycle),
+        resolution=line.tick,
+        repeats_after=repeats,
+        moves=tuple(moves),
+        paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
+        slots_needed=_slots_needed(plan.compiled, solution, repeats, baths),
+        **{"status": "feasible", **fields},  # type: ignore[arg-type]
+    )
+
+
+def moves_of(plan: Plan, solution: Solution) -> tuple[int, list[Move]]:
+    """The cycles after which the pattern repeats, and its moves."""
+    repeats, baths = _baths(plan.compiled, solution)
+    return repeats, _moves(plan, solution, repeats, baths)[0]
+
+
+def _moves(plan: Plan, solution: Solution, repeats: int, baths: _Baths) -> tuple[list[Move], list[list[Track]]]:
     rail, compiled, line = plan.rail, plan.compiled, plan.rail.line
-    repeats, baths = _baths(compiled, solution)
     moves: list[Move] = []
     tracks: list[list[Track]] = [[] for _ in line.hoists]
     for number, (lap, carrier) in enumerate(_entering(compiled, solution, repeats), 1):
@@ -38,17 +60,7 @@ def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
             moves.append(Move(str(number), route.recipe.name, lift.step, *names, start, end))
             if not line.travel:
                 tracks[hoist].append(rail.track(hoist, way, start, end))
-    paths = [] if line.travel else paths_of(rail, tracks, rail.seconds(repeats * solution.cycle))
-    return LineResult(
-        name=line.name,
-        objective=rail.seconds(solution.cycle),
-        resolution=line.tick,
-        repeats_after=repeats,
-        moves=tuple(moves),
-        paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
-        slots_needed=_slots_needed(compiled, solution, repeats, baths),
-        **{"status": "feasible", **fields},  # type: ignore[arg-type]
-    )
+    return moves, tracks
 
 
 def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> dict[str, int]:

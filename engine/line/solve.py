@@ -16,10 +16,14 @@ __all__ = ["SOLVERS", "solve", "verified"]
 
 def solve(line: Line, options: Options) -> LineResult:
     budget = Budget(options)
-    if options.solver in HEURISTICS:
+    if line.batch:
+        from timeway.engine.line.batch.solve import solve_batch
+
+        result = checked(line, solve_batch(line, budget))
+    elif options.solver in HEURISTICS:
         from timeway.engine.line.heuristics.running import run
 
-        result = _checked(line, run(line, budget))
+        result = checked(line, run(line, budget))
     else:
         result = verified(line, find(line, budget))
     return evolve(result, seconds=round(budget.elapsed, 6))
@@ -29,10 +33,10 @@ def verified(line: Line, finding: Finding) -> LineResult:
     fields = {"status": finding.status, "bound": finding.bound, "solver": finding.solver, "notes": finding.notes}
     if finding.plan is None or finding.solution is None:
         return LineResult(name=line.name, resolution=line.tick, **fields)  # type: ignore[arg-type]
-    return _checked(line, result_of(finding.plan, finding.solution, **fields))
+    return checked(line, result_of(finding.plan, finding.solution, **fields))
 
 
-def _checked(line: Line, result: LineResult) -> LineResult:
+def checked(line: Line, result: LineResult) -> LineResult:
     if result.objective is not None and (violations := verify(line, result)):
         raise EngineError(f"the verifier rejects the schedule of {result.solver} for {line.name}: {violations[0]}")
     return result

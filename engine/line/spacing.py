@@ -64,15 +64,15 @@ class Spacings:
         starts = list({(way.source, way.before): None for way in ways})
         column = {start: number for number, start in enumerate(starts)}
         columns = [column[way.source, way.before] for way in ways]
-        rows: dict[int, list[int]] = {}
+        rows: dict[tuple[int, float], list[int]] = {}
         table = []
         for leg, way in zip(legs, ways):
-            if way.target not in rows:
+            if (way.target, way.after) not in rows:
                 empty = rail.empty_from(hoist, way.target)
                 gaps = rail.each_up([way.after + empty[source] + before for source, before in starts])
-                rows[way.target] = [gaps[number] for number in columns]
+                rows[way.target, way.after] = [gaps[number] for number in columns]
             busy = 0 if leg.holds else way.ticks + leg.least_hold
-            table.append([busy + gap for gap in rows[way.target]])
+            table.append([busy + gap for gap in rows[way.target, way.after]])
         return table
 
     def between(self, a: Leg, hoist_a: int, b: Leg, hoist_b: int) -> list[Spacing]:

@@ -26,10 +26,12 @@ class Neighbourhoods:
         shapes: list[list[float]] = [[] for _ in range(self._carriers)]
         for owner in self._owners:
             shapes[moves[owner].carrier].append(moves[owner].progress)
-        if all(shape == shapes[0] for shape in shapes):
+        if not model.monotone and all(shape == shapes[0] for shape in shapes):
             self.kinds += [self._tail_handed_on, self._part_handed_on]
         self._spacing = 2 * model.longest_gap + 1
-        if not model.domains and (self._spacing * len(moves) ** 2 * 4) < 1 << 31:
+        if model.monotone:
+            self.kinds += [self._keeping(self._whole_carrier)]
+        elif not model.domains and (self._spacing * len(moves) ** 2 * 4) < 1 << 31:
             self.kinds.append(self.sweeps)
 
     def by_event(self, blocks: list[int]) -> list[int]:
@@ -51,6 +53,12 @@ class Neighbourhoods:
 
     def _around(self, centre: float, size: int) -> list[int]:
         return _free_least([abs(move.progress - centre) for move in self._moves], size)
+
+    def _whole_carrier(self, guide: Solution, size: int) -> list[int]:
+        """And some moves close in time to one of its own."""
+        freed = self._chance.choice(self._moves)
+        near = _free_least([abs(guide.times[move.event] - guide.times[freed.event]) for move in self._moves], size)
+        return [0 if move.carrier == freed.carrier else block for block, move in zip(near, self._moves)]
 
     def _own_stretch(self, guide: Solution, size: int) -> list[int]:
         return [min(1, block) for block in self._own_cut(guide, size)]

@@ -61,6 +61,8 @@ def least_hold(model: Model, solution: Solution, budget: Budget) -> tuple[Soluti
 
 def _largest_cycle(model: Model) -> int:
     """No event is later than the least times before it, plus two cycles for each; the kernel's sums stay in 2**28."""
+    if model.monotone:
+        return 1 << 26 if model.longest_gap < 1 << 25 else 0
     least = sum([-edge.w for edge in model.edges if edge.w < 0 and edge.why <= Why.HOLD])
     return ((1 << 27) - 2 * (least + model.longest_gap)) // (4 * len(model.starts) + 8)
 

@@ -38,7 +38,7 @@ cdef class Store(Arena):
     cdef int* counts
     cdef int* spreads
     cdef unsigned long long* rows_of
-    cdef bint changed
+    cdef bint changed, monotone
     cdef long long work, patience
 
     cdef int stretched(self, int w) noexcept nogil

@@ -22,6 +22,7 @@ class Store(Arena):
         self.matrix = Matrix(len(model.starts))
         self.trail = Stack()
         self.work = 0
+        self.monotone = model.monotone
         self.choice_count = len(model.domains)
         self.first_domains = self.filled(model.domains)
         self.domains = self.filled(model.domains)
@@ -68,7 +69,7 @@ class Store(Arena):
             d.failures = 1
 
     def stretched(self, w: int) -> int:
-        if w <= 0:
+        if w <= 0 or self.monotone:
             return w
         return (cython.cast(cython.longlong, w) * self.high + self.low - 1) // self.low
 

@@ -1,0 +1,1 @@
+"""Batches: jobs to finish once, from the live state of a line."""

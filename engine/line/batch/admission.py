@@ -1,0 +1,110 @@
+"""Letting the waiting carriers in, one after another: each on a given pattern, or wherever it fits."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from timeway.engine.control import Budget
+from timeway.engine.line.batch.board import Board
+from timeway.engine.line.batch.insertion import entered
+from timeway.engine.line.batch.situation import Carrier, Situation, Trip
+from timeway.engine.line.batch.spans import FOREVER
+
+# A carrier and its pattern, if any. Patterns that follow each other in a queue fit together as they stand.
+Queued = tuple[Carrier, Trip | None]
+
+
+def admissible(situation: Situation, wished: Iterable[Carrier]) -> list[Carrier]:
+    """The wished order, changed as little as the batch's own order or priorities demand."""
+    order = list(wished)
+    if situation.batch.in_order:
+        chosen = set(order)
+        return [carrier for carrier in situation.carriers if carrier in chosen]
+    if situation.batch.aim == "lateness" or len({carrier.job.priority for carrier in order}) < 2:
+        return order
+    ranks: dict[int, list[Carrier]] = defaultdict(list)
+    for carrier in sorted(reversed(order), key=lambda carrier: -carrier.release):
+        ranks[carrier.job.priority].append(carrier)
+    found: dict[Carrier, None] = {}
+    for carrier in order:
+        for priority in sorted(ranks, reverse=True) if carrier not in found else ():
+            while (
+                priority > carrier.job.priority and ranks[priority] and ranks[priority][-1].release <= carrier.release
+            ):
+                found[ranks[priority].pop()] = None
+        found[carrier] = None
+    return list(found)
+
+
+def admit(board: Board, queue: Sequence[Queued], budget: Budget, lingers: bool = False, shift: int = 0) -> bool:
+    """Books them all, or says that one fits nowhere. Patterns are put off by `shift` at least."""
+    entries = _Entries(board)
+    hurried: dict[str, Trip] = {}
+    for index, (carrier, pattern) in enumerate(queue):
+        since, trip = entries.earliest(carrier), None
+        if pattern:
+            found = _shift(board, queue, index, max(shift, since - pattern[0].start))
+            if found is not None:
+                shift, trip = found, shifted(pattern, found)
+        elif budget.over and carrier.recipe.name in hurried:
+            # Out of time: one at a time, on the last trip of its kind.
+            model = hurried[carrier.recipe.name]
+            late = max(since, board.horizon + entries.loading(carrier)) - model[0].start
+            trip = None if board.delay(carrier, model, late) else shifted(model, late)
+        trip = trip or entered(board, carrier, since, lingers)
+        if trip is None:
+            return False
+        budget.spend(len(trip) * (2e-5 if pattern else 1e-4))
+        board.book(carrier, trip)
+        entries.note(carrier, trip)
+        hurried[carrier.recipe.name] = trip
+    return True
+
+
+def shifted(trip: Trip, by: int) -> Trip:
+    return tuple(hop._replace(start=hop.start + by, end=hop.end + by) for hop in trip) if by else trip
+
+
+def _shift(board: Board, queue: Sequence[Queued], index: int, least: int) -> int | None:
+    """The least shift that fits this pattern. A new one must suit the next patterns too, or each would need its own."""
+    shift, fresh = least, index == 0 or queue[index - 1][1] is None
+    carrier, pattern = queue[index]
+    assert pattern
+    fresh = fresh or board.trips[queue[index - 1][0]][0].start - (queue[index - 1][1] or pattern)[0].start != least
+    while pattern[0].start + shift <= max(board.horizon, pattern[0].start + least) + pattern[-1].end - pattern[0].start:
+        delay = board.delay(carrier, pattern, shift)
+        for other, theirs in queue[index + 1 : index + 100] if fresh and not delay else ():
+            if theirs is None or theirs[0].start + shift > board.busy_until + board.influence:
+                break
+            if delay := board.delay(other, theirs, shift, outages=False):
+                break
+        if delay == 0:
+            return shift
+        shift, fresh = shift + delay, True
+    return None
+
+
+class _Entries:
+    """The latest entries so far, which later carriers must follow."""
+
+    def __init__(self, board: Board) -> None:
+        self._situation = board.situation
+        self._by_priority: dict[int, int] = {}
+        self._by_recipe: dict[str, int] = {}
+        for carrier, trip in board.trips.items():
+            if carrier.place is None:
+                self.note(carrier, trip)
+
+    def note(self, carrier: Carrier, trip: Trip) -> None:
+        priority = carrier.job.priority
+        self._by_priority[priority] = max(trip[0].start, self._by_priority.get(priority, -FOREVER))
+        self._by_recipe[carrier.recipe.name] = trip[0].start
+
+    def loading(self, carrier: Carrier) -> int:
+        return self._situation.rail.up(carrier.recipe.steps[0].window.minimum)
+
+    def earliest(self, carrier: Carrier) -> int:
+        batch = self._situation.batch
+        outranks = -1 if batch.in_order else carrier.job.priority if batch.aim == "finish" else FOREVER
+        ahead = [entry + 1 for priority, entry in self._by_priority.items() if priority > outranks]
+        # Like carriers take turns, so the search never goes back over the whole plan.
+        return max(carrier.release + self.loading(carrier), self._by_recipe.get(carrier.recipe.name, 0), *ahead)

@@ -1,0 +1,120 @@
+"""The situation at time 0, as a description states it."""
+
+from timeway.dsl.line.batch import OnLine
+from timeway.dsl.line.block import Line
+from timeway.engine.line.batch.board import Board
+from timeway.engine.line.batch.situation import Carrier, Duty, Hop, Situation
+from timeway.engine.line.batch.spans import FOREVER
+from timeway.engine.line.plan import SHORT_CUTS, SLOWEST, has_short_cuts
+from timeway.engine.line.rail import Rail, Way
+from timeway.engine.line.spacing import Spacings
+
+_UNDER_WAY = "a move that is under way is finished without any further hold"
+
+
+def at_outset(line: Line) -> Situation:
+    situation = bare(line, 0)
+    for carrier in situation.carriers:
+        if carrier.job.on_line:
+            put_on_line(situation, carrier, carrier.job.on_line)
+    hoists = [hoist.name for hoist in line.hoists]
+    for stated in situation.batch.hoists:
+        situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
+    return completed(situation)
+
+
+def bare(line: Line, now: int) -> Situation:
+    """With every carrier still to enter, and the hoists free."""
+    assert line.batch is not None
+    rail = Rail(line)
+    situation = Situation(line, line.batch, rail, Spacings(rail), now)
+    recipes = {recipe.name: recipe for recipe in line.recipes}
+    for name, job in line.batch.carriers.items():
+        situation.carriers.append(Carrier(name, job, recipes[job.recipe], max(now, rail.up(job.release))))
+    hoists = [hoist.name for hoist in line.hoists]
+    for outage in line.batch.outages:
+        end = FOREVER if outage.period.maximum is None else rail.up(outage.period.maximum)
+        period = (rail.down(outage.period.minimum), end)
+        if outage.name in hoists:
+            situation.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
+        else:
+            baths = [outage.name] if outage.name in rail.index else [bath.name for bath in line.baths(outage.name)]
+            for bath in baths:
+                situation.tank_outages.setdefault(rail.index[bath], []).append(period)
+    return situation
+
+
+def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
+    rail, step = situation.rail, state.step or 0
+    carrier.step, carrier.place, carrier.since = step, rail.index[state.place], -state.elapsed
+    if state.hoist is None or state.target is None:
+        return
+    hoist = [hoist.name for hoist in situation.line.hoists].index(state.hoist)
+    leg = situation.leg(carrier, step, carrier.place, rail.index[state.target])
+    way = rail.way(hoist, leg.step, carrier.place, rail.index[state.target])
+    start = rail.up(-state.elapsed)
+    end = start + way.ticks + leg.least_hold
+    if end <= 0:
+        end = max(1, rail.up(way.ride + way.down))
+        situation.notes.append(f"{carrier.name} has been on {state.hoist} for longer than its move takes; it holds")
+    if leg.holds:
+        situation.restrictions.append(_UNDER_WAY)
+    carrier.past = (Hop(step, way.source, way.target, hoist, start, end),)
+    carrier.step, carrier.place, carrier.since = step + 1, way.target, rail.seconds(end)
+    situation.duties.append(Duty(hoist, way, start, end))
+
+
+def standing(situation: Situation, hoist: int, at: float | str, start: int, end: int) -> Duty:
+    spot = situation.rail.index[at] if isinstance(at, str) else situation.rail.spot(at)
+    return Duty(hoist, Way(spot, spot, end - start, 0, 0, 0, 0), start, end)
+
+
+def completed(situation: Situation) -> Situation:
+    """Parks the hoists that are to be parked, as soon as they can be there, and notes what the model leaves out."""
+    line, rail = situation.line, situation.rail
+    hoists = [hoist.name for hoist in line.hoists]
+    for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
+        if outage.at is not None:
+            start = max(situation.now, rail.down(outage.period.minimum))
+            end = _beyond(situation) if outage.period.maximum is None else rail.up(outage.period.maximum)
+            parked = standing(situation, hoists.index(outage.name), outage.at, start, start)
+            start = Board(situation).first_free(parked)
+            if start <= end:
+                situation.duties.append(standing(situation, parked.hoist, outage.at, start, end))
+    arriving = {carrier.place for carrier in situation.live if carrier.since > rail.seconds(situation.now)}
+    if situation.now == 0 and any(c.place in arriving and not c.past for c in situation.live):
+        situation.restrictions.append(_UNDER_WAY)
+    if not rail.give_way_is_exact():
+        situation.restrictions.append(SLOWEST)
+    if line.travel and line.travel.table:
+        kinds = {(c.recipe.name, c.step, c.place): c for c in situation.carriers}.values()
+        legs = [
+            situation.leg(carrier, step, source, target)
+            for carrier in kinds
+            for step in range(carrier.step, carrier.step + carrier.moves)
+            for source in situation.baths(carrier, step)
+            for target in situation.baths(carrier, step + 1)
+        ]
+        if has_short_cuts(situation.spacings, [leg for leg in dict.fromkeys(legs) if leg.ways]):
+            situation.restrictions.append(SHORT_CUTS)
+    return situation
+
+
+def _beyond(situation: Situation) -> int:
+    """A time by which any plan worth having is over: after all that is fixed, one carrier at a time, twice over."""
+    rail, line = situation.rail, situation.line
+    ends = [end for outage in situation.batch.outages for end in (outage.period.minimum, outage.period.maximum or 0)]
+    fixed = max([situation.now, rail.up(max(ends)), *(carrier.release for carrier in situation.carriers)])
+    handling = sum(max(getattr(part, name) or 0 for part in (*line.places, *line.hoists)) for name in _HANDLING)
+    seconds = {
+        recipe.name: sum(
+            s.window.minimum + line.margin + (s.carry or 0) + (s.drip or 0) + (s.hold or line.hold).minimum + handling
+            for s in recipe.steps
+        )
+        for recipe in line.recipes
+    }
+    reach = 3 * rail.longest_influence() + 2
+    return fixed + 2 * sum(rail.up(seconds[c.recipe.name]) + reach * (c.moves + 1) for c in situation.carriers)
+
+
+_HANDLING = ("lift", "lower", "drip")

@@ -1,0 +1,206 @@
+"""The plan for a batch: first the carriers on the line, then a quick plan for the rest, then better ones."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from random import Random
+
+from attrs import define, field
+
+from timeway.dsl.line.parts import Cycle
+from timeway.engine.control import Budget, Progress
+from timeway.engine.line.batch import figures
+from timeway.engine.line.batch.admission import Queued, admissible, admit
+from timeway.engine.line.batch.board import Board
+from timeway.engine.line.batch.exact import Exact
+from timeway.engine.line.batch.patterns import main_mix, on_rhythm, rhythm_of
+from timeway.engine.line.batch.rescue import rescued
+from timeway.engine.line.batch.situation import Carrier, Situation, Trips
+from timeway.engine.line.batch.spans import FOREVER
+from timeway.engine.line.solvers import Chosen
+from timeway.engine.result import Status
+
+_MODELLED_MOVES = 220
+_SMALL = 70  # moves that a model handles better than any pattern
+
+
+@define
+class Planning:
+    situation: Situation
+    chosen: Chosen
+    budget: Budget
+    stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
+    best: Trips | None = None
+    proved: bool = False
+    bound: int = 0
+    cycles: list[int | None] = field(factory=list)  # of the runs
+    _empty: Board = field(init=False)
+    _live: Trips = field(factory=dict)
+    _thread: int = field(factory=threading.get_ident)
+    _told: float = -1
+
+    def run(self, steady: bool = False) -> Status:
+        """To be `steady` is to keep a large plan's stored times, and to answer at once."""
+        situation, budget = self.situation, self.budget
+        self._empty, self.bound = Board(situation), figures.least_finish(situation)
+        rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
+        if rescue.trips is None:
+            return "infeasible" if rescue.proved and not situation.restrictions else "unknown"
+        self._live = rescue.trips
+        moves = sum(carrier.moves for carrier in situation.carriers)
+        self._first_plans()
+        if not situation.batch.runs and not self._meets_bound():
+            if moves > _SMALL and not steady:
+                self._rhythms(budget.share(0.3 if moves <= _MODELLED_MOVES else 0.85))
+            if moves <= (_SMALL if steady and self.best else _MODELLED_MOVES):
+                self._model()
+            elif not steady:
+                self._reorder()
+        if self.best is None:
+            return "infeasible" if self.proved else "unknown"
+        return "optimal" if (self.proved or self._meets_bound()) and rescue.proved else "feasible"
+
+    def _meets_bound(self) -> bool:
+        if self.best is None:
+            return False
+        lateness, finish = figures.cost_of(self.situation, self.best)
+        return lateness == 0 and finish <= self.bound
+
+    def _board(self) -> Board:
+        board = Board(self.situation, self._empty)
+        for carrier, trip in self._live.items():
+            board.book(carrier, trip)
+        return board
+
+    def _offer(self, *queues: Sequence[Queued], lingers: bool = False, shift: int = -FOREVER) -> None:
+        board = self._board()
+        if all(admit(board, queue, self.budget, lingers, shift) for queue in queues):
+            self._keep(board.trips)
+
+    def _keep(self, trips: Trips) -> bool:
+        """Says whether the plan is no worse than the best."""
+        cost = figures.cost_of(self.situation, trips)
+        if self.best is not None and cost > figures.cost_of(self.situation, self.best):
+            return False
+        self.best = {carrier: trips[carrier] for carrier in self.situation.carriers}
+        self._tell(cost[1])
+        return True
+
+    def _tell(self, finish: int | None = None) -> None:
+        progress, now, seconds = self.budget.options.progress, self.budget.elapsed, self.situation.rail.seconds
+        if progress and now - self._told >= 0.2 and threading.get_ident() == self._thread:
+            self._told = now
+            if finish is None and self.best is not None:
+                finish = figures.finish_of(self.situation, self.best)
+            objective = None if finish is None else seconds(finish)
+            progress(Progress(self.situation.line.name, now, objective, seconds(self.bound)))
+
+    def _urgent_first(self, carriers: Sequence[Carrier]) -> list[Carrier]:
+        def key(carrier: Carrier) -> tuple[float, ...]:
+            due = FOREVER if carrier.job.due is None else self.situation.rail.down(carrier.job.due)
+            return (due, -carrier.job.priority) if self.situation.batch.aim == "lateness" else (carrier.release, due)
+
+        return admissible(self.situation, sorted(carriers, key=key))
+
+    def _first_plans(self) -> None:
+        waiting = self.situation.waiting
+        if any(carrier in self.stored for carrier in waiting):
+            self._as_stored(waiting)
+        elif self.situation.batch.runs:
+            self._runs(waiting)
+        if self.best is None:
+            self._offer([(carrier, None) for carrier in self._urgent_first(waiting)])
+
+    def _as_stored(self, waiting: list[Carrier]) -> None:
+        """New jobs come last, unless they are urgent. Then they may also take the place of a like carrier."""
+        lowest = min(carrier.job.priority for carrier in waiting)
+
+        def entry(carrier: Carrier) -> int:
+            if carrier in self.stored:
+                return self.stored[carrier][0].start
+            if carrier.job.due is not None and self.situation.batch.aim == "lateness":
+                soaks = sum(step.window.minimum for step in carrier.recipe.steps)
+                return max(carrier.release, self.situation.rail.down(carrier.job.due - 2 * soaks)) - 1
+            return carrier.release - 1 if carrier.job.priority > lowest else FOREVER
+
+        order = admissible(self.situation, sorted(waiting, key=entry))
+        places = defaultdict(list)
+        for carrier in sorted(waiting, key=entry, reverse=True):
+            places[carrier.recipe] += [self.stored[carrier]] if carrier in self.stored else []
+        handed_on = [(c, places[c.recipe].pop() if places[c.recipe] else None) for c in order]
+        own = [(carrier, self.stored.get(carrier)) for carrier in order]
+        self._offer(handed_on, shift=0)
+        if own != handed_on and (self.best is None or len({carrier.recipe for carrier in order}) > 1):
+            self._offer(own, shift=0)
+
+    def _runs(self, waiting: list[Carrier]) -> None:
+        """Other jobs first; then each run starts as soon as its whole pattern fits behind what is on the line."""
+        batch, by_job = self.situation.batch, {carrier.job: carrier for carrier in waiting}
+        runs = [[by_job[job] for job in jobs if job in by_job] for jobs in batch.run_jobs]
+        in_runs = {carrier for carriers in runs for carrier in carriers}
+        # A job released later need not go first, whatever its priority.
+        others = self._urgent_first([carrier for carrier in waiting if carrier not in in_runs])
+        queues: list[list[Queued]] = [[(carrier, None) for carrier in others if carrier.release == self.situation.now]]
+        for number, (run, carriers) in enumerate(zip(batch.runs, runs)):
+            rhythm = rhythm_of(self.situation, run.cycle, self.budget.share(1 / (len(runs) - number)))
+            self.cycles.append(rhythm and rhythm.cycle)
+            queues.append(on_rhythm(self.situation, rhythm, carriers) if rhythm else [(c, None) for c in carriers])
+            self._tell()
+        self._offer(*queues, [(carrier, None) for carrier in others if carrier.release > self.situation.now])
+
+    def _rhythms(self, budget: Budget) -> None:
+        """Many like carriers run best in a cycle: all in one mix, or one recipe after another."""
+        situation = self.situation
+        waiting = self._urgent_first(situation.waiting)
+        mix, recipes = main_mix(waiting), dict.fromkeys(carrier.recipe.name for carrier in waiting)
+        apart = 1 < len(recipes) <= len(waiting) // 4 and not situation.batch.in_order
+        apart = apart and len({carrier.job.priority for carrier in waiting}) == 1
+        if mix and not budget.over and (rhythm := rhythm_of(situation, mix, budget.share(0.55 if apart else 0.95))):
+            self._offer(on_rhythm(situation, rhythm, waiting))
+        queues = []
+        for number, name in enumerate(recipes if apart and not budget.over else ()):
+            own = [carrier for carrier in waiting if carrier.recipe.name == name]
+            rhythm = rhythm_of(situation, Cycle([name]), budget.share(0.9 / (len(recipes) - number)))
+            queues.append(on_rhythm(situation, rhythm, own) if rhythm else [(carrier, None) for carrier in own])
+            self._tell()
+        if queues:
+            self._offer(*queues)
+
+    def _model(self) -> None:
+        situation, budget = self.situation, self.budget
+        allowed = {carrier: situation.overstays(carrier, trip) for carrier, trip in self._live.items()}
+        exact = Exact(situation, situation.carriers, allowed, self.chosen, self.best, bound=self.bound, tell=self._tell)
+        if situation.batch.aim == "finish":
+            exact.soonest(budget.share(0.95))
+        elif self.best is None or figures.lateness_of(situation, self.best):
+            exact.least_lateness(budget.share(0.8))
+        self.proved = exact.proved and not situation.restrictions
+        exact.polish(budget)
+        self.best = exact.best
+        if not situation.restrictions and not any(allowed.values()):
+            self.bound = exact.bound
+
+    def _reorder(self) -> None:
+        """Takes the last carriers out and lets them in again, in a slightly different order."""
+        chance, board = Random(self.budget.options.seed), None
+        while self.best is not None and not self.budget.over and not self._meets_bound():
+            order = sorted(self.situation.waiting, key=lambda carrier: (self.best or {})[carrier][0].start)
+            if not order:
+                return
+            if board is None:
+                board = Board(self.situation, self._empty)
+                for carrier, trip in self.best.items():
+                    board.book(carrier, trip)
+            tail = order[-max(1, int(len(order) * chance.random() ** 3)) :]
+            for carrier in tail:
+                board.cancel(carrier)
+            for _ in range(chance.randint(0, 3)):
+                tail.insert(chance.randrange(len(tail)), tail.pop(chance.randrange(len(tail))))
+            queue = [(carrier, None) for carrier in admissible(self.situation, tail)]
+            if not (admit(board, queue, self.budget, chance.random() < 0.3) and self._keep(board.trips)):
+                for carrier in tail:
+                    if carrier in board.trips:
+                        board.cancel(carrier)
+                for carrier in tail:
+                    board.book(carrier, self.best[carrier])
+            self._tell()

@@ -1,0 +1,151 @@
+"""Where a plan starts from: the carriers, what the hoists are tied to, and what is out of service. All in ticks."""
+
+from typing import NamedTuple
+
+from attrs import define, field
+
+from timeway.dsl.line.batch import Batch, Job
+from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Recipe
+from timeway.engine.line.batch.spans import FOREVER
+from timeway.engine.line.rail import Rail, Way
+from timeway.engine.line.routes import Leg, Pool, Stay, leg_between, soak
+from timeway.engine.line.spacing import Spacings
+
+
+class Hop(NamedTuple):
+    """One move of a carrier, out of `step`."""
+
+    step: int
+    source: int
+    target: int
+    hoist: int
+    start: int
+    end: int
+
+
+Trip = tuple[Hop, ...]
+
+
+class Duty(NamedTuple):
+    """Something that a hoist is already bound to: a move under way, or standing somewhere."""
+
+    hoist: int
+    way: Way
+    start: int
+    end: int
+
+
+@define(eq=False)
+class Carrier:
+    name: str
+    job: Job
+    recipe: Recipe
+    release: int
+    past: Trip = ()
+    # For one on the line: its step, the place it is in or on its way to, and when it got or gets there, in seconds.
+    step: int = 0
+    place: int | None = None
+    since: float = 0
+
+    @property
+    def moves(self) -> int:
+        return len(self.recipe.steps) - 1 - self.step
+
+
+Trips = dict[Carrier, Trip]
+
+
+@define
+class Situation:
+    line: Line
+    batch: Batch
+    rail: Rail
+    spacings: Spacings
+    now: int
+    carriers: list[Carrier] = field(factory=list)
+    done: list[Carrier] = field(factory=list)  # off the line again; not among `carriers`
+    duties: list[Duty] = field(factory=list)
+    tank_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
+    hoist_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
+    restrictions: list[str] = field(factory=list)
+    notes: list[str] = field(factory=list)
+    _pools: dict[int, Pool] = field(factory=dict)
+    _stays: dict[tuple[str, int, int, bool], Stay] = field(factory=dict)
+    _legs: dict[tuple[str, int, int, int], Leg] = field(factory=dict)
+
+    @property
+    def live(self) -> list[Carrier]:
+        return [carrier for carrier in self.carriers if carrier.place is not None]
+
+    @property
+    def waiting(self) -> list[Carrier]:
+        return [carrier for carrier in self.carriers if carrier.place is None]
+
+    def baths(self, carrier: Carrier, step: int) -> list[int]:
+        if step == carrier.step and carrier.place is not None:
+            return [carrier.place]
+        return [self.rail.index[bath.name] for bath in self.line.baths(carrier.recipe.steps[step].place)]
+
+    def pool(self, place: int) -> Pool:
+        if place not in self._pools:
+            self._pools[place] = Pool(self.line.places[place].name, (place,), self.line.places[place].slots)
+        return self._pools[place]
+
+    def stay(self, carrier: Carrier, step: int, place: int) -> Stay:
+        """A carrier that is on the line may use up the margin below a maximum."""
+        key = (carrier.recipe.name, step, place, carrier.place is not None)
+        if key not in self._stays:
+            given, pool = carrier.recipe.steps[step], self.pool(place)
+            stay = Stay(given, pool, self.rail.up(given.window.minimum), None)
+            if 0 < step < len(carrier.recipe.steps) - 1:
+                stay = soak(self.rail, given, pool)
+                if carrier.place is not None and given.window.maximum is not None:
+                    stay.most = self.rail.down(given.window.maximum - self.line.places[place].wet)
+            self._stays[key] = stay
+        return self._stays[key]
+
+    def leg(self, carrier: Carrier, step: int, source: int, target: int) -> Leg:
+        key = (carrier.recipe.name, step, source, target)
+        if key not in self._legs:
+            stays = self.stay(carrier, step, source), self.stay(carrier, step + 1, target)
+            self._legs[key] = leg_between(self.rail, *stays)
+        return self._legs[key]
+
+    def way_out(self, carrier: Carrier) -> tuple[int, int]:
+        """When a carrier on the line is done where it is, and when it must be out. The first is never in the past."""
+        assert carrier.place is not None
+        window, wet = carrier.recipe.steps[carrier.step].window, self.line.places[carrier.place].wet
+        if carrier.step == 0 or carrier.moves == 0:
+            return max(self.now, self.rail.up(carrier.since + window.minimum)), FOREVER
+        ready = self.rail.up(carrier.since + max(0, window.minimum + self.line.margin - wet))
+        due = FOREVER if window.maximum is None else self.rail.down(carrier.since + window.maximum - wet)
+        return max(self.now, ready), due
+
+    def overstays(self, carrier: Carrier, trip: Trip) -> dict[int, int]:
+        """By step, the ticks past each maximum that the trip breaks."""
+        if carrier.place is None or not trip:
+            return {}
+        found = {carrier.step: trip[0].start - self.way_out(carrier)[1]}
+        for drop, lift in zip(trip, trip[1:]):  # noqa: RUF007
+            most = self.stay(carrier, lift.step, lift.source).most
+            found[lift.step] = 0 if most is None else lift.start - drop.end - most
+        return {step: ticks for step, ticks in found.items() if ticks > 0}
+
+    def allows(self, carrier: Carrier, hop: Hop) -> bool:
+        """Whether the description has this move: its baths, hoist and duration."""
+        if hop.source not in self.baths(carrier, hop.step) or hop.target not in self.baths(carrier, hop.step + 1):
+            return False
+        leg = self.leg(carrier, hop.step, hop.source, hop.target)
+        hold = hop.end - hop.start - leg.ticks.get(hop.hoist, FOREVER)
+        return leg.least_hold <= hold and (leg.most_hold is None or hold <= leg.most_hold)
+
+    def misfit(self, carrier: Carrier, trip: Trip) -> Hop | None:
+        """The first move of a stored trip that the description no longer has, or that ends a soak out of time."""
+        for drop, hop in zip((None, *trip), trip):
+            if not self.allows(carrier, hop):
+                return hop
+            stay = self.stay(carrier, hop.step, hop.source)
+            if drop and not stay.least <= hop.start - drop.end <= (FOREVER if stay.most is None else stay.most):
+                return hop
+        return None

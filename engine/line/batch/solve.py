@@ -1,0 +1,128 @@
+"""A batch to its result in the user's terms."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from timeway.dsl.faults import error
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget
+from timeway.engine.line.batch import figures
+from timeway.engine.line.batch.outset import at_outset
+from timeway.engine.line.batch.planning import Planning
+from timeway.engine.line.batch.situation import Situation, Trips
+from timeway.engine.line.clearance import Track
+from timeway.engine.line.finding import restricted
+from timeway.engine.line.paths import paths_between
+from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
+from timeway.engine.line.solvers import HEURISTICS, choose
+
+# For drawing and verifying, which come after the search.
+_SECONDS_PER_MOVE = 2.5e-4
+
+
+def solve_batch(line: Line, budget: Budget) -> LineResult:
+    planning = planning_for(at_outset(line), budget)
+    return result_of(planning, steady=False)
+
+
+def planning_for(situation: Situation, budget: Budget) -> Planning:
+    if budget.options.solver in HEURISTICS:
+        raise error("unsupported", f"{budget.options.solver} plans cycles only; use `auto`", situation.batch.span)
+    searching = budget.share(1)
+    moves = sum(carrier.moves for carrier in situation.carriers)
+    searching.seconds = max(0.0, searching.seconds - moves * _SECONDS_PER_MOVE * (moves > 400))
+    return Planning(situation, choose(budget.options.solver), searching)
+
+
+def result_of(planning: Planning, steady: bool) -> LineResult:
+    status = planning.run(steady)
+    situation, trips = planning.situation, planning.best
+    line, seconds, aims_at_finish = situation.line, situation.rail.seconds, situation.batch.aim == "finish"
+    notes = [*planning.chosen.notes, *situation.notes]
+    if status in ("feasible", "unknown"):
+        notes += restricted(tuple(dict.fromkeys(situation.restrictions)))
+        notes += ["the search was interrupted"] * planning.budget.cancelled
+    if trips is None:
+        solver = planning.chosen.name
+        return LineResult(name=line.name, status=status, solver=solver, notes=tuple(notes), resolution=line.tick)
+    finish, moves = figures.finish_of(situation, trips), tuple(_moves(situation, trips))
+    ends = figures.ends_of(situation, trips)
+    return LineResult(
+        name=line.name,
+        status=status,
+        objective=seconds(finish),
+        bound=seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None,
+        solver=planning.chosen.name,
+        notes=tuple(notes),
+        resolution=line.tick,
+        moves=moves,
+        paths={} if line.travel else _paths(situation, trips, finish),
+        completions=tuple(
+            Completion(job.name, seconds(ends[job]), figures.late_by(situation, job, ends[job]))
+            for job in dict.fromkeys(situation.batch.carriers.values())
+            if job in ends
+        ),
+        overstays=tuple(_overstays(situation, moves)),
+        runs=tuple(_runs(planning, moves)),
+        lateness=None if aims_at_finish else figures.lateness_of(situation, trips),
+    )
+
+
+def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
+    places, hoists, seconds = situation.line.places, situation.line.hoists, situation.rail.seconds
+    whole = [(carrier, carrier.past + trips.get(carrier, ())) for carrier in (*situation.done, *trips)]
+    for carrier, hops in sorted(whole, key=lambda pair: pair[1][0].start if pair[1] else 0):
+        for step, source, target, hoist, start, end in hops:
+            names = places[source].name, places[target].name, hoists[hoist].name
+            yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
+
+
+def _paths(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
+    rail, seconds = situation.rail, situation.rail.seconds
+    last = max(finish, situation.now)
+    tracks: list[list[Track]] = [[] for _ in situation.line.hoists]
+    # What comes long after the end moves nothing before it.
+    beyond = last + rail.longest_influence()
+    for hoist, way, start, end in situation.duties:
+        if start <= beyond:
+            tracks[hoist].append(rail.track(hoist, way, seconds(start), seconds(min(end, beyond))))
+    for carrier, trip in trips.items():
+        for hop in trip:
+            way = situation.leg(carrier, hop.step, hop.source, hop.target).ways[hop.hoist][0]
+            tracks[hop.hoist].append(rail.track(hop.hoist, way, seconds(hop.start), seconds(hop.end)))
+    paths = paths_between(rail, tracks, seconds(situation.now), seconds(last))
+    return {hoist.name: path for hoist, path in zip(situation.line.hoists, paths)}
+
+
+def _overstays(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Overstay]:
+    recipes = {recipe.name: recipe for recipe in situation.line.recipes}
+    for before, move in pairwise((None, *moves)):
+        assert move
+        most, state = (
+            recipes[move.recipe].steps[move.step].window.maximum,
+            situation.batch.carriers[move.carrier].on_line,
+        )
+        if before and before.carrier == move.carrier:
+            since = before.end
+        elif state and state.hoist is None:
+            since = -state.elapsed
+        else:
+            continue
+        if most is not None and move.step:
+            over = round(move.start - since + situation.line.places[situation.rail.index[move.source]].wet - most, 9)
+            if over > 1e-6:
+                yield Overstay(move.carrier, move.step, move.source, over)
+
+
+def _runs(planning: Planning, moves: tuple[Move, ...]) -> Iterator[RunTimes]:
+    situation = planning.situation
+    entries = {move.carrier: move.start for move in moves if move.step == 0}
+    ends = {move.carrier: move.end for move in moves}
+    for number, (run, jobs) in enumerate(zip(situation.batch.runs, situation.batch.run_jobs)):
+        first, *_, last = sorted([entries[job.name] for job in jobs] * 2)
+        cycle = planning.cycles[number] if number < len(planning.cycles) else None
+        # Without a rhythm, it is the mean time that a cycle's carriers took to enter.
+        mean = round((last - first) * len(run.cycle.carriers) / max(1, len(jobs) - 1), 3)
+        yield RunTimes(
+            situation.rail.seconds(cycle) if cycle else mean, first, last, max(ends[job.name] for job in jobs)
+        )
