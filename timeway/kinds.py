@@ -1,10 +1,9 @@
 """The registry of kinds of block. An entry names its parts as `module:name`, and none is imported until it is used."""
 
-import math
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, cast
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 if TYPE_CHECKING:
     from timeway.dsl.outline import Statement
@@ -42,24 +41,11 @@ class Kind:
 
     def solve(self, block: "Block", options: "Options") -> "Result":
         result = cast("Result", resolve_name(self.solver)(block, options))
-        return self._no_worse(block, result, options.start) if options.start else result
+        if options.start is None:
+            return result
+        from timeway.starting import no_worse
 
-    def _no_worse(self, block: "Block", result: "Result", start: "Result") -> "Result":
-        """A start that still verifies stands if the search, however short, did not match it."""
-        if start.objective is None or result.status in ("optimal", "infeasible"):
-            return result
-        if not (result.bound or 0) <= start.objective < (result.objective or math.inf):
-            return result
-        kept = evolve(
-            start,
-            name=result.name,
-            status="optimal" if start.objective == result.bound else "feasible",
-            bound=result.bound,
-            solver=result.solver,
-            seconds=result.seconds,
-            notes=(*result.notes, "this is the stored schedule, which the search did not better"),
-        )
-        return result if self.verify(block, kept) else kept
+        return no_worse(result, options.start, lambda kept: self.verify(block, kept))
 
     def verify(self, block: "Block", result: "Result") -> "list[Violation]":
         return list(resolve_name(self.verifier)(block, result))

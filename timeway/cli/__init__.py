@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         atexit.register(gc.freeze)  # the process is ours, and a last collection would only delay its end
     try:
-        return int(_timeway.main(arguments, "timeway", standalone_mode=False))
+        return int(_timeway.main(arguments, "timeway", standalone_mode=False, obj={"owns_process": arguments is None}))
     except click.exceptions.NoArgsIsHelpError as cause:
         console.tell(cause.format_message())
         return Exit.BAD_INPUT

@@ -1,6 +1,7 @@
 """Reading the files named on the command line."""
 
 import contextlib
+import gc
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
@@ -65,6 +66,8 @@ def blocks_of(paths: Sequence[str]) -> list[Block]:
     if len(sound) < len(paths):
         raise InputError(faults)
     console.tell_faults(faults)
+    if click.get_current_context().obj["owns_process"]:
+        gc.freeze()  # or a full collection of the parser's tables lands inside a small solve
     return [block for _, blocks in sound for block in blocks]
 
 

@@ -21,7 +21,12 @@ from timeway.kinds import kind_of
 @inputs.files_argument
 @console.json_option
 @click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each block.  [default: 60]")
-@click.option("--solver", default="auto", metavar="NAME", help="Such as kernel, cpsat or exhaustive.  [default: auto]")
+@click.option(
+    "--solver",
+    default="auto",
+    metavar="NAME",
+    help="kernel, cpsat or exhaustive; or, for a cycle, a heuristic: est, ocmpest or genetic.  [default: auto]",
+)
 @click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]")
 @click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]")
 @click.option("--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly.")

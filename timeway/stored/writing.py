@@ -11,6 +11,7 @@ from timeway.engine.result import Result
 from timeway.stored import FORMAT, key_of
 
 _HEAD = ("name", "kind", "status", "objective", "bound", "gap", "solver", "seconds", "notes")
+_OF_BATCHES = ("completions", "overstays", "runs", "lateness", "replanned_at")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -44,10 +45,18 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if not attrs.has(type(value)):
         return _plain(float(value))
-    fields = {key_of(field): getattr(value, field.name) for field in attrs.fields(type(value))}
-    if isinstance(value, Result):
-        fields = {key: getattr(value, key) for key in _HEAD} | {key: item for key, item in fields.items() if item != {}}
-    return _plain(fields)
+    return _plain(record_of(value) if isinstance(value, Result) else _fields(value))
+
+
+def record_of(result: Result) -> dict[str, Any]:
+    """A result's keys in their order, without those that do not apply to it."""
+    return {key: getattr(result, key) for key in _HEAD} | {
+        key: item for key, item in _fields(result).items() if item not in (((), None) if key in _OF_BATCHES else ({},))
+    }
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    return {key_of(field): getattr(value, field.name) for field in attrs.fields(type(value))}
 
 
 def _laid_out(value: Any, indent: str) -> str:
