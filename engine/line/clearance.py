@@ -38,7 +38,7 @@ class Flank(NamedTuple):
 
     def level(self, time: float) -> float:
         if time <= self.flee:
-            return self.top - self.loaded.distance_at(time - self.depart, self.length)
+            return self.top - self.loaded.distance_at(time - self.depart, self.length) if self.length else self.top
         return self.top - self.length - self.empty.distance_at(time - self.flee, math.inf)
 
 

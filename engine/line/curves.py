@@ -30,24 +30,29 @@ class Timeline:
 
     def _draw(self, curve: Curve, since: float, step: int, flank: Flank, other: Flank) -> None:
         """Raises the curve to a bump, forwards or backwards in time, until the hoist at full speed is below it."""
-        instants, count = self.instants, len(self.instants)
-        laps, phase = divmod(since, self.period)
-        first = int(laps) * count + bisect_left(instants, phase) - (step < 0)
-        fleeing = flank.flee + flank.empty.speed / flank.empty.acceleration
+        instants, count, period, speed = self.instants, len(self.instants), self.period, flank.empty.speed
+        lap, phase = divmod(since, period)
+        index, offset = bisect_left(instants, phase) - (step < 0), lap * period
+        fleeing = flank.flee + speed / flank.empty.acceleration
+        far = flank.level(fleeing) + speed * fleeing
+        on_top = -other.depart if other.length else -math.inf
         # Past a whole period of flight, the bump's own repeat is higher.
-        last = flank.flee + self.period
-        for position in range(first, first + step * (1 << 60), step):
-            lap, index = divmod(position, count)
-            time = step * (instants[index] + lap * self.period)
-            level = (
-                flank.level(time)
-                if time > flank.depart >= -other.depart
-                else min(flank.level(time), other.level(-time))
-            )
+        last = flank.flee + period
+        while True:
+            if not 0 <= index < count:
+                index, offset = index % count, offset + step * period
+            time = step * (instants[index] + offset)
+            if time >= fleeing:
+                level = far - speed * time
+            elif time < on_top:
+                level = other.level(-time)
+            else:
+                level = flank.level(time) if time > flank.depart else flank.top
             if level > curve[index]:
                 curve[index] = level
             elif time > fleeing or time > last:
                 return
+            index += step
 
     def lazy(self, low: Curve, high: Curve, acceleration: float) -> Curve:
         """A curve between two walls that moves only when one of them pushes it."""

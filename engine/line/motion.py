@@ -18,11 +18,15 @@ class Drive(NamedTuple):
         return min(length / 2, self.speed * self.speed / (2 * self.acceleration))
 
     def time(self, length: float) -> float:
+        if self.acceleration == math.inf:
+            return length / self.speed
         ramp = self.ramp(length)
         return 2 * math.sqrt(2 * ramp / self.acceleration) + (length - 2 * ramp) / self.speed
 
     def time_at(self, distance: float, length: float) -> float:
         """When a ride of `length`, which may be infinite, has covered `distance`."""
+        if self.acceleration == math.inf:
+            return distance / self.speed
         ramp = self.ramp(length)
         if distance > length - ramp:
             return self.time(length) - math.sqrt(2 * max(0.0, length - distance) / self.acceleration)
@@ -32,6 +36,8 @@ class Drive(NamedTuple):
         """How far a ride of `length`, which may be infinite, has come after `time`."""
         if time <= 0:
             return 0.0
+        if self.acceleration == math.inf:
+            return min(length, time * self.speed)
         ramp = self.ramp(length)
         ramp_time = math.sqrt(2 * ramp / self.acceleration)
         if time < ramp_time:

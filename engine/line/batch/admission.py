@@ -104,7 +104,7 @@ class _Entries:
 
     def earliest(self, carrier: Carrier) -> int:
         batch = self._situation.batch
-        outranks = -1 if batch.in_order else carrier.job.priority if batch.aim == "finish" else FOREVER
+        outranks = -1 if batch.in_order or batch.runs else carrier.job.priority if batch.aim == "finish" else FOREVER
         ahead = [entry + 1 for priority, entry in self._by_priority.items() if priority > outranks]
         # Like carriers take turns, so the search never goes back over the whole plan.
         return max(carrier.release + self.loading(carrier), self._by_recipe.get(carrier.recipe.name, 0), *ahead)

@@ -30,6 +30,7 @@ class Planning:
     chosen: Chosen
     budget: Budget
     stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
+    entries: dict[Carrier, int] = field(factory=dict)  # and when it let each carrier in, allowed or not
     best: Trips | None = None
     proved: bool = False
     bound: int = 0
@@ -116,14 +117,14 @@ class Planning:
         lowest = min(carrier.job.priority for carrier in waiting)
 
         def entry(carrier: Carrier) -> int:
-            if carrier in self.stored:
-                return self.stored[carrier][0].start
+            if carrier in self.entries:
+                return self.entries[carrier]
             if carrier.job.due is not None and self.situation.batch.aim == "lateness":
                 soaks = sum(step.window.minimum for step in carrier.recipe.steps)
                 return max(carrier.release, self.situation.rail.down(carrier.job.due - 2 * soaks)) - 1
             return carrier.release - 1 if carrier.job.priority > lowest else FOREVER
 
-        order = admissible(self.situation, sorted(waiting, key=entry))
+        order = admissible(self.situation, self._run_by_run(sorted(waiting, key=entry)))
         places = defaultdict(list)
         for carrier in sorted(waiting, key=entry, reverse=True):
             places[carrier.recipe] += [self.stored[carrier]] if carrier in self.stored else []
@@ -132,6 +133,11 @@ class Planning:
         self._offer(handed_on, shift=0)
         if own != handed_on and (self.best is None or len({carrier.recipe for carrier in order}) > 1):
             self._offer(own, shift=0)
+
+    def _run_by_run(self, order: list[Carrier]) -> list[Carrier]:
+        runs = {job: number for number, jobs in enumerate(self.situation.batch.run_jobs) for job in jobs}
+        in_turn = iter(sorted((carrier for carrier in order if carrier.job in runs), key=lambda c: runs[c.job]))
+        return [next(in_turn) if carrier.job in runs else carrier for carrier in order]
 
     def _runs(self, waiting: list[Carrier]) -> None:
         """Other jobs first; then each run starts as soon as its whole pattern fits behind what is on the line."""

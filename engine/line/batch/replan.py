@@ -30,6 +30,8 @@ def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Op
     planning = planning_for(situation, budget)
     for carrier in situation.carriers:
         rest = trips.get(carrier.name, ())[len(carrier.past) :]
+        if rest:
+            planning.entries[carrier] = rest[0].start
         if rest and _is_reusable(situation, carrier, rest):
             planning.stored[carrier] = rest
     planning.cycles = (

@@ -17,7 +17,7 @@ from timeway.engine.line.result import Completion, LineResult, Move, Overstay, P
 from timeway.engine.line.solvers import HEURISTICS, choose
 
 # For drawing and verifying, which come after the search.
-_SECONDS_PER_MOVE = 2.5e-4
+_SECONDS_PER_MOVE = 4e-4
 
 
 def solve_batch(line: Line, budget: Budget) -> LineResult:
