@@ -65,6 +65,33 @@ KINDS = {
         result="timeway.engine.line.result:LineResult",
         report="timeway.reports.line:report",
     ),
+    "conveyor": Kind(
+        block="timeway.dsl.conveyor.block:Conveyor",
+        reader="timeway.dsl.conveyor.reader:read_conveyor",
+        solver="timeway.engine.conveyor.solve:solve",
+        solvers="timeway.engine.conveyor.solve:SOLVERS",
+        verifier="timeway.engine.conveyor.verify:verify",
+        result="timeway.engine.conveyor.result:ConveyorResult",
+        report="timeway.reports.conveyor:report",
+    ),
+    "flowrack": Kind(
+        block="timeway.dsl.flowrack.block:FlowRack",
+        reader="timeway.dsl.flowrack.reader:read_flowrack",
+        solver="timeway.engine.flowrack.solve:solve",
+        solvers="timeway.engine.flowrack.solve:SOLVERS",
+        verifier="timeway.engine.flowrack.verify:verify",
+        result="timeway.engine.flowrack.result:FlowRackResult",
+        report="timeway.reports.flowrack:report",
+    ),
+    "warehouse": Kind(
+        block="timeway.dsl.warehouse.block:Warehouse",
+        reader="timeway.dsl.warehouse.reader:read_warehouse",
+        solver="timeway.engine.warehouse.solve:solve",
+        solvers="timeway.engine.warehouse.solve:SOLVERS",
+        verifier="timeway.engine.warehouse.verify:verify",
+        result="timeway.engine.warehouse.result:WarehouseResult",
+        report="timeway.reports.warehouse:report",
+    ),
 }
 
 
