@@ -83,17 +83,17 @@ def _worst(going: _Ride, coming: _Ride, overlap: float, low: float, high: float)
     start_a, from_a, length_a, drive_a = going
     start_b, from_b, length_b, drive_b = coming
     end_b = overlap - from_b
-    depths = [low, high]
-    if drive_a.acceleration != math.inf:
-        ramp_a, ramp_b = drive_a.ramp(length_a), drive_b.ramp(length_b)
-        bends = (from_a + ramp_a, from_a + length_a - ramp_a, end_b - ramp_b, end_b - length_b + ramp_b)
-        depths = sorted([*depths, *(bend for bend in bends if low < bend < high)])
-        # Between bends both squared speeds are linear, and the sum of the times peaks where the speeds are equal.
-        lead = [
-            drive_a.squared_speed_at(d - from_a, length_a) - drive_b.squared_speed_at(end_b - d, length_b)
-            for d in depths
-        ]
-        depths += [a + (b - a) * p / (p - q) for (a, p), (b, q) in pairwise(zip(depths, lead)) if p * q < 0]
+    if drive_a.acceleration == drive_b.acceleration == math.inf:
+        depth = high if drive_a.speed < drive_b.speed else low
+        return start_a + start_b + (depth - from_a) / drive_a.speed + (end_b - depth) / drive_b.speed
+    ramp_a, ramp_b = drive_a.ramp(length_a), drive_b.ramp(length_b)
+    bends = (from_a + ramp_a, from_a + length_a - ramp_a, end_b - ramp_b, end_b - length_b + ramp_b)
+    depths = sorted([low, high, *(bend for bend in bends if low < bend < high)])
+    # Between bends both squared speeds are linear, and the sum of the times peaks where the speeds are equal.
+    lead = [
+        drive_a.squared_speed_at(d - from_a, length_a) - drive_b.squared_speed_at(end_b - d, length_b) for d in depths
+    ]
+    depths += [a + (b - a) * p / (p - q) for (a, p), (b, q) in pairwise(zip(depths, lead)) if p * q < 0]
     times = (
         drive_a.time_at(max(0.0, d - from_a), length_a) + drive_b.time_at(max(0.0, end_b - d), length_b) for d in depths
     )

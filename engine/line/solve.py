@@ -4,6 +4,7 @@ from attrs import evolve
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
+from timeway.engine.line import kernel
 from timeway.engine.line.finding import Finding, find
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule import result_of
@@ -15,6 +16,7 @@ __all__ = ["SOLVERS", "solve", "verified"]
 
 
 def solve(line: Line, options: Options) -> LineResult:
+    kernel.load()  # once in a process, and no part of any one solve
     budget = Budget(options)
     if line.batch:
         from timeway.engine.line.batch.solve import solve_batch

@@ -5,6 +5,7 @@ work on raw memory without the GIL, and cannot run uncompiled.
 """
 
 import functools
+import importlib
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -13,3 +14,9 @@ from pathlib import Path
 def is_compiled() -> bool:
     declarations = list(Path(__file__).parent.glob("*.pxd"))
     return all(any(path.with_suffix(suffix).exists() for suffix in EXTENSION_SUFFIXES) for path in declarations)
+
+
+@functools.cache
+def load() -> None:
+    if is_compiled():
+        importlib.import_module(f"{__name__}.portfolio")

@@ -27,6 +27,7 @@ class _Band:
     wanted: bool = False
     work: int = 0
     nodes: int = 0
+    misses: int = 0
 
 
 @define
@@ -76,7 +77,7 @@ class Ladder:
         seat = self._seats[worker]
         tree, done = seat.tree, seat.tree.work_done
         while tree.work_done - done < work and not self.shared.standing.settled and not self.stuck:
-            before, nodes = tree.work_done, tree.nodes
+            before, nodes, misses = tree.work_done, tree.nodes, tree.misses
             band = self._take_seat(seat)
             if band is None:
                 break
@@ -84,6 +85,7 @@ class Ladder:
             with self.shared.lock:
                 band.work += tree.work_done - before
                 band.nodes += tree.nodes - nodes
+                band.misses += tree.misses - misses
                 if outcome == Outcome.PAUSED:
                     self._trim(band)
                 if outcome == Outcome.EXHAUSTED:
@@ -130,9 +132,10 @@ class Ladder:
         return _Band(low, high, self.roots(high), 100 + 6 * (self._last.nodes if self._last else 0))
 
     def _trim(self, band: _Band) -> None:
-        """A band that proves far harder than the last was too wide. What it has refuted stays refuted."""
-        if band.nodes > band.patience and band.high - band.low > band.low // 64:
-            band.high, band.patience = (band.low + band.high) // 2, 2 * band.nodes
+        """A band was too wide if it is far harder than the last, or its leaves fail. What it has refuted stays so."""
+        hard = band.nodes > band.patience and band.high - band.low > band.low // 64
+        if hard or band.misses >= 8 + band.nodes // 64:
+            band.high, band.patience, band.misses = (band.low + band.high) // 2, 2 * band.nodes, 0
             self._width /= 2
 
     def _finish(self, band: _Band) -> None:

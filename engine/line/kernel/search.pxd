@@ -32,7 +32,7 @@ cdef class Search(Store):
     cdef int* guide_choices
     cdef int guide_cycle
     cdef unsigned long long random_state
-    cdef public long long nodes, cutoff
+    cdef public long long nodes, misses, cutoff
     cdef public float noise
     cdef Tour tour
     cdef void _enter(self, Frame* frame) noexcept nogil

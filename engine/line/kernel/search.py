@@ -38,6 +38,7 @@ class Search(Store):
         self.choice_events = self.filled(sorted(set(model.starts)))
         self.random_state = (seed * 0x9E3779B97F4A7C15 + 0x1234567) % (1 << 64) | 1
         self.nodes = self.patience = 0
+        self.misses = 0  # leaves that only the band's stretch let through
         self.tour: Any = None
         self.noise = 0.0
 
@@ -149,6 +150,9 @@ class Search(Store):
                 self.alive = False
                 if self._leaf():
                     return Outcome.FOUND
+                self.misses += 1
+                if self.misses % 8 == 0:
+                    return Outcome.PAUSED
 
     def _work(self) -> int:
         return self.work + self.matrix.work + self.network.work + self.holding.assignment.work
@@ -186,10 +190,10 @@ class Search(Store):
         return False
 
     def _branch(self) -> bool:
-        """Takes the first half of the next open decision: hoists first, then wrap counts. False at a leaf."""
-        choice = self._most_failed()
+        """Takes the first half of the next open decision: a wrap count that surely matters, else a hoist. False at a leaf."""
         asked = -1 if self.tour is None else self.tour.question
-        index = asked if asked >= 0 or choice >= 0 else self._tightest()
+        index = asked if asked >= 0 else self._tightest()
+        choice = self._most_failed() if index < 0 else -1
         if index < 0 and choice < 0:
             return False
         frame = cython.cast(cython.pointer[Frame], self.frames.grow(cython.sizeof(Frame) // 4))
@@ -218,7 +222,7 @@ class Search(Store):
             score = (room + d.size) * d.weight
             if self.noise:
                 score *= 1 + self.noise * self._random()
-            if score < least and d.least < d.most:
+            if score < least and d.least < d.most and (d.choice_a < 0 or self.applies(d) == SURELY):
                 tightest, least = self.open[position], score
         self.work += 2 * self.open_count
         return tightest
