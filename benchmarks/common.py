@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import gc
 import math
 import re
 from collections.abc import Sequence
@@ -31,7 +32,9 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
 
 
 def lines_of(file: Path, pattern: str) -> list[Line]:
-    return [block for block in timeway.load(file) if isinstance(block, Line) and re.search(pattern, block.name)]
+    lines = [block for block in timeway.load(file) if isinstance(block, Line) and re.search(pattern, block.name)]
+    gc.freeze()  # as the command line does once its files are read
+    return lines
 
 
 def expected_of(file: Path) -> dict[str, Run]:
