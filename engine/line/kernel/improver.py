@@ -23,6 +23,7 @@ class _Tactic:
 
     neighbourhood: Neighbourhood | None
     size: float = 6
+    bite: float = 0.005  # the share of the cycle time that it asks to save
     gain: float = 0
     work: float = 1
     turn: float = 0
@@ -98,12 +99,15 @@ class Walk:
 
     def _search_near(self, tactic: _Tactic, neighbourhood: Neighbourhood, guide: Solution) -> Solution | None:
         chance = self._chance
-        if chance.random() < _DOWNHILL:
-            cycle = guide.cycle - 1 - int(guide.cycle * 0.1 * chance.random() ** 8)
+        # While records come easily there is no need to wander.
+        if chance.random() < _DOWNHILL or self._stalled < 10:
+            cycle = guide.cycle - 1 - int(guide.cycle * tactic.bite * chance.expovariate(1))
         else:
             cycle = min(guide.cycle, self._record) + int(chance.expovariate(1) * _HEAT * guide.cycle)
         outcome, found = self._search(cycle, *neighbourhood(guide, int(tactic.size + chance.random())))
-        if cycle < guide.cycle and outcome != Outcome.FOUND:
+        if cycle < guide.cycle:
+            tactic.bite = max(0.0005, min(0.05, tactic.bite * (1.5 if found else 0.85)))
+        if cycle < guide.cycle and not found:
             growth = 1.05 if outcome == Outcome.EXHAUSTED else 0.9
             tactic.size = max(2, min(self._moves, tactic.size * growth))
         return found
