@@ -12,10 +12,12 @@ _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
     "why": ("explain", "fewest_hoists"),
     "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
+    "replanning": ("replan",),
     "stored.reading": ("from_json",),
     "stored.writing": ("to_json",),
     "dsl.faults": ("Fault", "InputError"),
     "dsl.window": ("Window",),
+    "dsl.line.batch": ("Batch", "HoistAt", "Job", "OnLine", "Outage", "Run"),
     "dsl.line.block": ("Line",),
     "dsl.line.parts": ("Cycle", "Group", "Hoist", "Recipe", "Station", "Step", "Tank", "Travel"),
     "engine.control": ("Progress",),
@@ -24,18 +26,24 @@ _HOMES = {
 }
 
 __all__ = [
+    "Batch",
     "Cycle",
     "EngineError",
     "Fault",
     "Group",
     "Hoist",
+    "HoistAt",
     "InputError",
+    "Job",
     "Line",
     "LineResult",
     "Move",
+    "OnLine",
+    "Outage",
     "Progress",
     "Recipe",
     "Result",
+    "Run",
     "Station",
     "Step",
     "Tank",
@@ -52,6 +60,7 @@ __all__ = [
     "most_robust",
     "move_orders",
     "parse",
+    "replan",
     "safety",
     "solve",
     "to_json",
@@ -61,6 +70,7 @@ __all__ = [
 if TYPE_CHECKING:
     from timeway.api import load, move_orders, parse, solve, verify
     from timeway.dsl.faults import Fault, InputError
+    from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line
     from timeway.dsl.line.parts import Cycle, Group, Hoist, Recipe, Station, Step, Tank, Travel
     from timeway.dsl.window import Window
@@ -68,6 +78,7 @@ if TYPE_CHECKING:
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.how import best_multiple, mixing_gain, most_robust, safety
+    from timeway.replanning import replan
     from timeway.stored.reading import from_json
     from timeway.stored.writing import to_json
     from timeway.why import explain, fewest_hoists

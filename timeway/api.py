@@ -98,10 +98,7 @@ def verify(block: "Block", result: Result) -> list[Violation]:
 
 def move_orders(line: "Block", *, time_limit: float = 60, cancel: threading.Event | None = None) -> "list[MoveOrder]":
     """Every feasible order of a small line's moves, with its range of cycle times."""
-    from timeway.dsl.line.block import Line
+    from timeway.asking import cycle_of
     from timeway.engine.line import orders
 
-    kind_of(line)
-    if not isinstance(line, Line):
-        raise TypeError(f"only a line has move orders, not a {line.kind}")
-    return orders.move_orders(line, Options(time_limit=time_limit, cancel=cancel))
+    return orders.move_orders(cycle_of(line), Options(time_limit=time_limit, cancel=cancel))

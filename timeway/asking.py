@@ -2,15 +2,30 @@
 
 import threading
 
+from timeway.dsl.faults import Fault, InputError
+from timeway.dsl.line.block import Line
 from timeway.engine.control import Options
 from timeway.kinds import kind_of
+
+
+def batch_refusal(line: Line) -> Fault:
+    message = f"line {line.name} runs a batch, and only a cycle can be analysed"
+    return Fault("not-a-cycle", message, (line.batch and line.batch.span) or line.span)
+
+
+def cycle_of(block: object) -> Line:
+    """The block itself, if it is a line that runs a cycle."""
+    kind_of(block)
+    if not isinstance(block, Line):
+        raise TypeError(f"only a line can be analysed, not a {getattr(block, 'kind', None)}")
+    if block.batch:
+        raise InputError([batch_refusal(block)])
+    return block
 
 
 def options_for(
     line: object, *, time_limit: float, solver: str, workers: int | None, seed: int, cancel: threading.Event | None
 ) -> Options:
-    """Raises TypeError unless `line` is one Line, and InputError if an option is out of range."""
-    kind_of(line)
-    if (kind := getattr(line, "kind", None)) != "line":
-        raise TypeError(f"only a line can be analysed, not a {kind}")
+    """Raises TypeError unless `line` is one Line, and InputError if it runs a batch or an option is out of range."""
+    cycle_of(line)
     return Options(time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)

@@ -6,11 +6,12 @@ from typing import Any, Protocol, TypeVar
 import click
 from attrs import evolve
 
+from timeway.asking import batch_refusal
 from timeway.cli import console, inputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, check_solver, fail
+from timeway.cli.running import EXITS, F, check_solver, fail, with_options
 from timeway.cli.watching import cancel_on_interrupt
-from timeway.dsl.faults import error
+from timeway.dsl.faults import Fault, InputError, error, warning
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Options
 
@@ -23,7 +24,6 @@ class Answer(Protocol):
 
 
 A = TypeVar("A", bound=Answer)
-F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = (
     inputs.files_argument,
@@ -37,9 +37,20 @@ _OPTIONS = (
 
 def options(command: F) -> F:
     """Gives a command `files`, `as_json`, and the keywords that `ask` takes as `asked`."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(command, _OPTIONS)
+
+
+def cycles_of(files: Sequence[str]) -> tuple[list[Line], list[Fault]]:
+    """The lines that run a cycle, and the warnings shown, among them one for each batch that is skipped."""
+    lines = [block for block in inputs.blocks_of(files) if isinstance(block, Line)]
+    if not lines:
+        raise error("no-line", "only a line can be analysed, and there is none here")
+    refusals, cycles = [batch_refusal(line) for line in lines if line.batch], [line for line in lines if not line.batch]
+    if not cycles:
+        raise InputError(refusals)
+    skipped = [warning("skipped", f"{fault.message}, so it is skipped", fault.span) for fault in refusals]
+    console.tell_faults(skipped)
+    return cycles, inputs.warnings_of(lines) + skipped
 
 
 def ask(
@@ -55,11 +66,9 @@ def ask(
     `keep` is given all the answers at the end, to write files.
     """
     wanted = Options(**asked)
-    lines = [block for block in inputs.blocks_of(files) if isinstance(block, Line)]
-    if not lines:
-        raise error("no-line", "only a line can be analysed, and there is none here")
+    lines, faults = cycles_of(files)
     check_solver(wanted.solver, lines)
-    faults, statuses = inputs.warnings_of(lines), [Exit.OK]
+    statuses = [Exit.OK]
     answers: list[tuple[Line, A]] = []
     with cancel_on_interrupt() as cancel:
         for line in lines:
@@ -79,6 +88,5 @@ def ask(
         except Exception as cause:
             statuses.append(fail(cause, faults))
         if as_json:
-            told = {"faults": console.fault_records(faults)} if faults else {}
-            console.say_json(results=[found for _, found in answers], **told)
+            console.say_results([found for _, found in answers], faults)
     return max(statuses)

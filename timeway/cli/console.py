@@ -7,7 +7,7 @@ import io
 import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 import click
@@ -54,6 +54,10 @@ def say_json(**parts: object) -> None:
     text = document(**parts)
     is_utf8 = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"
     say(text if is_utf8 else escaped(text))
+
+
+def say_results(results: Iterable[object], faults: Sequence[Fault]) -> None:
+    say_json(results=results, **({"faults": fault_records(faults)} if faults else {}))
 
 
 def tell(text: str) -> None:

@@ -77,6 +77,14 @@ def results_of(path: str) -> list[Result]:
     return from_json(text_of(path, FILE_BYTES), file=name_of(path))
 
 
+def with_results(file: str, stored: str) -> tuple[list[Block], list[Result]]:
+    """The blocks of a description, and the results stored for it."""
+    read_once([file, stored])
+    if file.lower().endswith(".json") and stored.lower().endswith(".hsp"):
+        raise click.UsageError("the description comes first, then the result")
+    return blocks_of([file]), results_of(stored)
+
+
 def matched(blocks: Sequence[Block], results: Sequence[Result]) -> tuple[list[Result | None], list[Result]]:
     """Each block's result, by kind and name, and in order where those repeat; then the results left over."""
     waiting: defaultdict[tuple[str, str], deque[Result]] = defaultdict(deque)

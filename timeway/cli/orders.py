@@ -7,9 +7,8 @@ import click
 from attrs import asdict
 
 from timeway import api
-from timeway.cli import console, inputs
+from timeway.cli import asking, console, inputs
 from timeway.cli.console import Exit
-from timeway.dsl.faults import error
 from timeway.engine.control import Options
 from timeway.reports.text import counted, number, paragraphs, table, title
 
@@ -28,9 +27,7 @@ def command(files: Sequence[str], as_json: bool, time_limit: float) -> int:
 
     Each comes with the range of cycle times that it allows. `-` reads standard input.
     """
-    lines = [block for block in inputs.blocks_of(files) if block.kind == "line"]
-    if not lines:
-        raise error("no-line", "only a line has move orders, and there is none here")
+    lines, faults = asking.cycles_of(files)
     Options(time_limit=time_limit)  # a bad limit is no line's fault
     found: list[tuple[str, list[MoveOrder]]] = []
     for line in lines:
@@ -40,7 +37,8 @@ def command(files: Sequence[str], as_json: bool, time_limit: float) -> int:
             return Exit.PIPE_CLOSED
         found.append((line.name, orders))
     if as_json:
-        console.say_json(results=[{"name": name, "kind": "line", "orders": map(_record, o)} for name, o in found])
+        results = [{"name": name, "kind": "line", "orders": map(_record, orders)} for name, orders in found]
+        console.say_results(results, faults)
     return Exit.OK if all(orders for _, orders in found) else Exit.REFUTED
 
 

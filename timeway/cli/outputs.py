@@ -45,7 +45,7 @@ def check(path: str, inputs: Sequence[str]) -> None:
 
 
 def write(path: str, solved: Solved) -> None:
-    render: Callable[[Solved], bytes] = resolve_name(FORMATS[_ending(path)])
+    render: Callable[[Solved], bytes] = resolve_name(FORMATS[ending(path)])
     replace(path, render(solved))
 
 
@@ -68,7 +68,7 @@ def replace(path: str, data: bytes) -> None:
             draft.unlink()
 
 
-def _ending(path: str) -> str:
+def ending(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
@@ -76,7 +76,7 @@ def _obstacle(path: str, inputs: Sequence[str]) -> str | None:
     target = Path(os.path.realpath(path))
     if target.exists() and any(_is_input(target, source) for source in inputs):
         return "it is an input, and would be overwritten"
-    if _ending(path) not in FORMATS:
+    if ending(path) not in FORMATS:
         return f"the ending picks the format, and must be one of {', '.join(FORMATS)}"
     if target.exists() and not target.is_file():
         return "it is a folder" if target.is_dir() else "it is not an ordinary file"

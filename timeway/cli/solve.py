@@ -8,7 +8,7 @@ from attrs import define, evolve, field
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, check_solver, fail
+from timeway.cli.running import EXITS, check_solver, fail, search_options
 from timeway.cli.watching import cancel_on_interrupt, progress_line
 from timeway.dsl.faults import Fault
 from timeway.dsl.reading import Block
@@ -20,16 +20,7 @@ from timeway.kinds import kind_of
 @click.command("solve")
 @inputs.files_argument
 @console.json_option
-@click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each block.  [default: 60]")
-@click.option(
-    "--solver",
-    default="auto",
-    metavar="NAME",
-    help="kernel, cpsat or exhaustive; or, for a cycle, a heuristic: est, ocmpest or genetic.  [default: auto]",
-)
-@click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]")
-@click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]")
-@click.option("--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly.")
+@search_options
 @click.option("--start", type=inputs.FILE, metavar="RESULT.json", help="Begin from stored results, matched by name.")
 @click.option(
     "--out", multiple=True, metavar="PATH", help=f"Also write a file ({', '.join(outputs.FORMATS)}); repeatable."
@@ -54,8 +45,7 @@ def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequenc
                 return Exit.PIPE_CLOSED
         run.write(out)
         if as_json:
-            faults = {"faults": console.fault_records(run.faults)} if run.faults else {}
-            console.say_json(results=[result for _, result in run.solved], **faults)
+            console.say_results([result for _, result in run.solved], run.faults)
     return run.status
 
 

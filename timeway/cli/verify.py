@@ -31,11 +31,7 @@ def command(file: str, stored: str, as_json: bool) -> int:
 
     The result may have been edited by hand. Either file may be `-`, standard input.
     """
-    inputs.read_once([file, stored])
-    if file.lower().endswith(".json") and stored.lower().endswith(".hsp"):
-        raise click.UsageError("the description comes first, then the result")
-    blocks = inputs.blocks_of([file])
-    results = inputs.results_of(stored)
+    blocks, results = inputs.with_results(file, stored)
     verdicts = list(_verdicts(blocks, results))
     sound = not any(verdict.violations for verdict in verdicts)
     if as_json:

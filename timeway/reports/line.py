@@ -4,22 +4,24 @@ import itertools
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
-from timeway.reports.line_figures import Figures, Soak, TimedMove
-from timeway.reports.text import counted, fact, notes, number, outcome, paragraphs, table, title
-
-_LONG_PATTERN = 100  # moves
+from timeway.reports import batch
+from timeway.reports.line_figures import Figures
+from timeway.reports.line_tables import hoist_table, move_table
+from timeway.reports.text import LONG_TABLE, counted, fact, notes, number, outcome, paragraphs, title
 
 
 def report(line: Line, result: LineResult, whole: bool) -> str:
+    if line.batch:
+        return batch.report(line, result, whole)
     heading = title(line.kind, line.name)
     if not result.moves:
         return paragraphs([heading, *outcome(result, " s")], notes(result.notes))
     figures = Figures(line, result)
     rows, remarks = figures.timetable, list(result.notes)
-    if not whole and result.repeats_after > 1 and len(rows) > _LONG_PATTERN:
+    if not whole and result.repeats_after > 1 and len(rows) > LONG_TABLE:
         remarks.append(f"the table shows the first cycle; `--out FILE.txt` has all {result.repeats_after}")
         rows = [row for row in rows if row.start < figures.cycle_time]
-    return paragraphs([heading, *_headline(figures)], _moves(figures, rows), _hoists(figures), notes(remarks))
+    return paragraphs([heading, *_headline(figures)], move_table(figures, rows), hoist_table(figures), notes(remarks))
 
 
 def _headline(figures: Figures) -> list[str]:
@@ -48,49 +50,3 @@ def _runs(recipes: list[str]) -> str:
 def _slots(line: Line, name: str, needed: int) -> str:
     slots = [bath.slots for bath in line.baths(name)]
     return f"{name} {needed}" + ("" if None in slots else f" of {sum(filter(None, slots))}")
-
-
-def _moves(figures: Figures, rows: list[TimedMove]) -> list[str]:
-    several = len(figures.line.hoists) > 1
-    return table(
-        (">Start", ">End", "Hoist", "Carrier", "From", "To", ">Hold", ">Soak", "Window", ""),
-        (
-            (
-                number(row.start),
-                number(row.end),
-                row.move.hoist if several else "",
-                f"{row.move.carrier} {row.move.recipe}",
-                row.move.source,
-                row.move.target,
-                number(row.hold) if row.hold else "",
-                *_soak(row.soak),
-            )
-            for row in rows
-        ),
-    )
-
-
-def _soak(soak: Soak | None) -> tuple[str, str, str]:
-    if soak is None:
-        return "", "", ""
-    least, most = soak.window.minimum, soak.window.maximum
-    edge = "" if least == most else "at max" if soak.seconds == most else "at min" if soak.seconds == least > 0 else ""
-    return number(soak.seconds), str(soak.window), edge
-
-
-def _hoists(figures: Figures) -> list[str]:
-    handles = any(use.handling for use in figures.utilisation)
-    return table(
-        ("Hoist", ">Moves", ">Loaded", ">Handling", ">Empty travel", ">Idle"),
-        (
-            (
-                use.hoist,
-                str(use.moves),
-                f"{use.loaded:.1%}",
-                f"{use.handling:.1%}" if handles else "",
-                f"{use.empty:.1%}",
-                f"{use.idle:.1%}",
-            )
-            for use in figures.utilisation
-        ),
-    )

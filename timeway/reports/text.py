@@ -4,13 +4,18 @@ Reports are plain strings with ANSI styles, in ASCII apart from users' names, so
 print in an instant. Users' text goes through `printable` here, and no markup is ever read.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from click import style
 
 from timeway.dsl.faults import printable
 from timeway.engine.result import Result
 
+T = TypeVar("T")
+
+LONG_TABLE = 100  # rows
+_LONG_TIME = 120  # seconds
 _INDENT = "  "
 _STATUS = {
     "optimal": ("green", "proved"),
@@ -22,6 +27,16 @@ _STATUS = {
 
 def number(value: float, decimals: int = 3) -> str:
     return f"{value:z.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def clock(seconds: float) -> str:
+    """As h:mm:ss, to the nearest second."""
+    whole = round(abs(seconds))
+    return f"{'-' * (round(seconds) < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def duration(seconds: float) -> str:
+    return f"{number(seconds)} s" + (f" ({clock(seconds)})" if seconds >= _LONG_TIME else "")
 
 
 def counted(count: int, noun: str) -> str:
@@ -61,6 +76,15 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
             drawn.append(_aligned([heading.removeprefix(">"), *cells], right=heading.startswith(">")))
     lines = [(_INDENT + "  ".join(cells)).rstrip() for cells in zip(*drawn)]
     return [style(line, dim=True) for line in lines[:1]] + lines[1:]
+
+
+def shortened(
+    rows: Sequence[T], whole: bool, noun: str, always: Callable[[T], bool] = lambda _: False
+) -> tuple[list[T], list[str]]:
+    """The first rows of a very long table and those `always` shown, then a line that tells of the rest."""
+    shown = [row for index, row in enumerate(rows) if whole or index < LONG_TABLE or always(row)]
+    rest = f"{_INDENT}... and {counted(len(rows) - len(shown), f'more {noun}')}; `--out FILE.txt` has them all"
+    return shown, [rest] * (len(shown) < len(rows))
 
 
 def paragraphs(*parts: Sequence[str]) -> str:

@@ -1,0 +1,131 @@
+"""`timeway replan`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+from attrs import frozen
+
+from timeway import api
+from timeway.cli import console, inputs, outputs
+from timeway.cli.console import Exit
+from timeway.cli.running import EXITS, check_solver, fail, search_options
+from timeway.cli.watching import cancel_on_interrupt, progress_line
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, error, warning
+from timeway.dsl.line.block import Line
+from timeway.dsl.outline import Statement
+from timeway.dsl.reading import Block
+from timeway.dsl.syntax import parse_statement
+from timeway.dsl.terms import Terms
+from timeway.engine.control import Options
+from timeway.engine.result import Result
+from timeway.replanning import Replanned, replan
+from timeway.reports.replanning import report
+from timeway.stored.writing import document, record_of
+
+
+@frozen
+class _Plans:
+    """Every block that has a result, in order: a batch replanned, any other as it was stored."""
+
+    entries: list[tuple[Block, Replanned | Result]]
+
+    def records(self) -> list[object]:
+        return [
+            record_of(plan.result) | {"changes": plan.changes} if isinstance(plan, Replanned) else plan
+            for _, plan in self.entries
+        ]
+
+    def replanned(self) -> list[tuple[Line, Replanned]]:
+        return [(line, plan) for line, plan in self.entries if isinstance(line, Line) and isinstance(plan, Replanned)]
+
+    def text(self, whole: bool) -> str:
+        return "\n".join(report(line, plan, whole) for line, plan in self.replanned())
+
+    def write(self, path: str) -> None:
+        is_json = outputs.ending(path) == ".json"
+        outputs.replace(
+            path, (document(results=self.records()) if is_json else click.unstyle(self.text(True))).encode()
+        )
+
+
+def _seconds(_context: click.Context, _option: click.Parameter, written: str) -> float:
+    """Read as a row of times with one entry, so that it means what it does in the language."""
+    row = f"row: {written}"
+    statement = Statement(Span("", 1, 1, len(row) + 1, row))
+    try:
+        _, *times = parse_statement("line", "travel_statement", statement).children
+        seconds = [float(Terms(statement).value(time)) for time in times]
+    except InputError as cause:
+        if cause.faults[0].code != "syntax":
+            raise click.BadParameter(cause.faults[0].message) from None
+        seconds = []
+    if len(seconds) != 1:
+        raise click.BadParameter(f"`{written[:40]}` is not a time such as 90, '15 min' or 00:15:00")
+    if not 0 <= seconds[0] <= limits.SECONDS:
+        raise click.BadParameter(f"it must lie between 0 and {limits.SECONDS:,} s")
+    return seconds[0]
+
+
+@click.command("replan")
+@click.argument("file", type=inputs.FILE)
+@click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
+@click.option("--at", required=True, callback=_seconds, metavar="TIME", help="Now, on the stored plan's clock.")
+@click.option("--freeze", default="0", callback=_seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
+@console.json_option
+@search_options
+@click.option("--out", multiple=True, metavar="PATH", help="Also write a file (.json, .txt); repeatable.")
+def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out: Sequence[str], **asked: Any) -> int:
+    """Plan a running batch anew, and show what changed.
+
+    FILE is the updated description. Moves of the stored plan that began before --at stay, and so do those of the
+    frozen time after it, as far as they still can. A TIME is written as in the language: 90, '15 min' or 00:15:00.
+    """
+    options = Options(**asked)
+    for path in out:
+        outputs.check(path, [file, stored])
+    blocks, results = inputs.with_results(file, stored)
+    check_solver(options.solver, blocks)
+    pairs, warnings = _paired(blocks, results, inputs.name_of(stored))
+    console.tell_faults(warnings)
+    faults, plans = inputs.warnings_of(blocks) + warnings, _Plans([])
+    with cancel_on_interrupt() as cancel:
+        for block, result in pairs:
+            if isinstance(block, Line) and block.batch:
+                with inputs.blaming(block), progress_line(options.time_limit) as progress:
+                    new = replan(block, result, at, freeze=freeze, progress=progress, cancel=cancel, **asked)
+                plans.entries.append((block, new))
+            else:
+                plans.entries.append((block, result))
+        statuses = [EXITS[plan.result.status] for _, plan in plans.replanned()]
+        for path in out:
+            try:
+                plans.write(path)
+            except InputError as cause:
+                statuses.append(fail(cause, faults))
+    if as_json:
+        console.say_results(plans.records(), faults)
+    elif not console.say(plans.text(False)) and not out:
+        return Exit.PIPE_CLOSED
+    return max(statuses)
+
+
+def _paired(
+    blocks: Sequence[Block], results: Sequence[Result], source: str
+) -> tuple[list[tuple[Block, Result]], list[Fault]]:
+    """Each batch with its stored plan. Other blocks keep theirs, so that the new file still matches the description."""
+    if not any(isinstance(block, Line) and block.batch for block in blocks):
+        raise error("replan", "only a batch is replanned, and there is none here", getattr(blocks[0], "span", None))
+    pairs, warnings = [], []
+    for block, result in zip(blocks, inputs.matched(blocks, results)[0]):
+        name, span = f"{block.kind} {block.name}", getattr(block, "span", None)
+        if not (isinstance(block, Line) and block.batch):
+            result = None if result is None or api.verify(block, result) else result
+            fate = "its stored result is kept" if result else "it has no sound stored result to keep"
+            warnings.append(warning("skipped", f"{name} is not a batch, so it is skipped; {fate}", span))
+        elif result is None:
+            raise error("replan", f"{source} has no result for {name}; `timeway solve --out` stores one", span)
+        if result:
+            pairs.append((block, result))
+    return pairs, warnings
