@@ -1,0 +1,48 @@
+"""A gravity conveyor and the truck that empties it."""
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+from attrs import field, frozen
+
+from timeway.dsl.faults import Fault, Span, error, warning
+from timeway.dsl.fields import each, is_count, is_name, plain, text, texts
+
+PALLETS = 5_000
+TOO_MANY = f"a conveyor may have {PALLETS:,} pallets at most"
+
+
+@frozen
+class Conveyor:
+    """`pallets` gives each pallet's destination, front first. Building one raises InputError unless it is sound.
+
+    A trip takes up to `grip` adjacent pallets of one destination, all among the first `window`.
+    """
+
+    kind: ClassVar[str] = "conveyor"
+
+    name: str = field(converter=text, validator=is_name)
+    pallets: tuple[str, ...] = field(converter=texts, validator=each(is_name))
+    grip: int = field(converter=plain, validator=is_count)
+    window: int = field(converter=plain, validator=is_count)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+    spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
+    warnings: tuple[Fault, ...] = field(init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        span = self.spans.get("pallets", self.span)
+        if not self.pallets:
+            raise error("missing", f"conveyor {self.name} has no pallets; list them as in `pallets A B B A`", span)
+        if len(self.pallets) > PALLETS:
+            raise error("limit", TOO_MANY, span)
+        object.__setattr__(self, "warnings", tuple(self._doubts(span)))
+
+    def _doubts(self, span: Span | None) -> Iterator[Fault]:
+        """Destinations are not declared, so nothing says whether `a` is a slip for `A`."""
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(self.pallets):
+            if (first := spellings.setdefault(name.casefold(), name)) != name:
+                yield warning("similar-names", f"{first} and {name} count as different destinations", span)
+                break
+        if len(self.pallets) == 1 and len(self.pallets[0]) > 3 and self.pallets[0].isupper():
+            yield warning("one-pallet", "this is one pallet; put a space between destinations", span)

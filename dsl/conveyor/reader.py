@@ -1,0 +1,80 @@
+"""The statements of a `conveyor` block to a Conveyor."""
+
+import re
+
+from attrs import fields_dict
+
+from timeway.dsl.conveyor.block import PALLETS, TOO_MANY, Conveyor
+from timeway.dsl.faults import Fault, InputError, error
+from timeway.dsl.outline import QUOTED, Statement
+from timeway.dsl.reading import Reading, body_of, no_body
+from timeway.dsl.syntax import Node
+from timeway.dsl.terms import Terms
+
+_SETTINGS = {"grip": "the most pallets on one trip", "window": "how many pallets are within reach"}
+_WORD = re.compile(rf"{QUOTED}|[^\s,]+")
+_RUN_ON = re.compile(r"(?i)\s(grip|window)\s+\d+(?=\s*$|\s+(grip|window)\b)")
+
+
+def read_conveyor(name: str, block: Statement) -> Conveyor:
+    return _ConveyorReading(block).read(name)
+
+
+class _ConveyorReading(Reading):
+    def __init__(self, block: Statement) -> None:
+        super().__init__("conveyor")
+        self.block = block
+        self.pallets: list[str] = []
+        self.settings: dict[str, int] = {}
+
+    def read(self, name: str) -> Conveyor:
+        self._refuse_if_long()
+        self.each(body_of(self.block), "conveyor_statement", self._statement)
+        return self.finish(lambda: self._build(name))
+
+    def screen(self, rule: str, statement: Statement) -> None:
+        """In `pallets A B grip 2`, the setting would pass for two more pallets."""
+        if run_on := _RUN_ON.search(statement.span.text):
+            message = f"`{run_on[1]}` needs a line of its own, or a ; before it"
+            raise error("syntax", message, statement.part(*run_on.span(1)))
+
+    def _refuse_if_long(self) -> None:
+        """Counts words, since parsing far too many pallets would take minutes."""
+        words = 0
+        for statement in body_of(self.block):
+            for row in (statement, *(statement.body or ())):
+                words += len(_WORD.findall(row.span.text))
+                if words > 3 * PALLETS:
+                    raise error("limit", TOO_MANY, row.span)
+
+    def _build(self, name: str) -> Conveyor:
+        missing = [
+            Fault("missing", f"conveyor {name} needs `{key}`, {meaning}", self.block.span)
+            for key, meaning in _SETTINGS.items()
+            if key not in self.settings
+        ]
+        if missing:
+            raise InputError(missing)
+        return Conveyor(name, self.pallets, **self.settings, span=self.block.span, spans=self.spans)
+
+    def _statement(self, node: Node, terms: Terms) -> None:
+        statement = terms.statement
+        if node.data == "pallets":
+            self.spans.setdefault("pallets", statement.span)
+            self._add(node, terms)
+            self.each(statement.body or (), "row_statement", self._row)
+            return
+        no_body(statement)
+        self.once(key := str(node.data), statement.span)
+        value, attribute = terms.value(node.children[0]), fields_dict(Conveyor)[key]
+        # Checked here, so that one bad value does not hide the next.
+        if attribute.validator:
+            attribute.validator(None, attribute, value)
+        self.settings[key] = value
+
+    def _row(self, node: Node, terms: Terms) -> None:
+        no_body(terms.statement)
+        self._add(node, terms)
+
+    def _add(self, node: Node, terms: Terms) -> None:
+        self.pallets += map(terms.name, node.scan_values(lambda token: token is not None))

@@ -1,0 +1,91 @@
+"""A multi-aisle warehouse, checked as it is built."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from attrs import field, frozen
+
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, in_source_order
+from timeway.dsl.fields import in_range, is_a, is_count, is_duration, is_name, optional, plain, text
+from timeway.dsl.warehouse import checks
+
+ALTERNATIVES = 5
+MOST_ALTERNATIVES = 20
+
+_is_length = in_range(0.001, limits.METRES, " m")
+
+
+def _is_time(owner: Any, attribute: Any, value: Any) -> None:
+    is_duration(owner, attribute, value)
+    if value:
+        in_range(1e-9, limits.SECONDS, " s")(owner, attribute, value)
+
+
+def _setting(check: Any) -> Any:
+    return field(default=None, kw_only=True, converter=plain, validator=optional(check))
+
+
+@frozen
+class Axis:
+    """The aisles, columns or levels of a rack. Without a `count`, sizing picks one, `within` a length and `at_most`."""
+
+    count: int | None = field(default=None, converter=plain, validator=optional(is_count))
+    pitch: float | None = _setting(_is_length)
+    speed: float | None = _setting(in_range(0.001, 1000, " m/s"))
+    within: float | None = _setting(_is_length)
+    at_most: int | None = _setting(is_count)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+    @property
+    def step(self) -> float:
+        """Seconds from one place to the next."""
+        return self.pitch / self.speed if self.pitch and self.speed else 0.0
+
+    @property
+    def room(self) -> int:
+        """How many places the building allows."""
+        fitting = math.floor(self.within / self.pitch * (1 + 1e-12)) if self.within and self.pitch else limits.COUNT
+        return min(fitting, self.at_most or limits.COUNT)
+
+
+@frozen
+class Warehouse:
+    """Either end-to-end times (the continuous model) or three axes (a real rack, to be sized if `cells` is given)."""
+
+    kind: ClassVar[str] = "warehouse"
+
+    name: str = field(converter=text, validator=is_name)
+    across: float | None = _setting(_is_time)
+    along: float | None = _setting(_is_time)
+    up: float | None = _setting(_is_time)
+    aisles: Axis | None = field(default=None, kw_only=True, validator=optional(is_a(Axis)))
+    columns: Axis | None = field(default=None, kw_only=True, validator=optional(is_a(Axis)))
+    levels: Axis | None = field(default=None, kw_only=True, validator=optional(is_a(Axis)))
+    cells: int | None = _setting(is_count)
+    # Cells at each aisle, column and level: 2 with a rack on either hand. 1 if not given.
+    sides: int | None = _setting(in_range(1, 4, whole=True))
+    alternatives: int | None = _setting(in_range(0, MOST_ALTERNATIVES, whole=True))
+    # One pick-up or set-down.
+    handling: float = field(default=0, kw_only=True, converter=plain, validator=_is_time)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+    spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
+    warnings: tuple[Fault, ...] = field(default=(), init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if faults := in_source_order(checks.faults_of(self)):
+            raise InputError(faults)
+
+    @property
+    def axes(self) -> dict[str, Axis]:
+        """Aisles, columns and levels, in that order; nothing in the continuous model."""
+        return {name: axis for name in checks.AXES if (axis := getattr(self, name))}
+
+    @property
+    def is_sized(self) -> bool:
+        return any(axis.count is None for axis in self.axes.values())
+
+    @property
+    def alternatives_wanted(self) -> int:
+        return ALTERNATIVES if self.alternatives is None else self.alternatives

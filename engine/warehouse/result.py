@@ -1,0 +1,81 @@
+"""What a warehouse answers with. All times are means, in seconds."""
+
+from typing import NamedTuple
+
+from attrs import frozen
+
+from timeway.engine.result import Result
+
+
+class Legs(NamedTuple):
+    """Mean travel. `between` is over all pairs of cells; the last three are over some, or by another way."""
+
+    one_way: float
+    between: float
+    between_same_aisle: float
+    between_different_aisles: float | None
+    between_always_exit: float
+
+    def dual_cycle(self, handling: float) -> float:
+        return 2 * self.one_way + self.between + 4 * handling
+
+
+@frozen
+class Rack:
+    aisles: int
+    columns: int
+    levels: int
+    cells: int
+    dual_cycle: float
+
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return self.aisles, self.columns, self.levels
+
+
+@frozen
+class Shape:
+    """End-to-end times of a continuous rack, with its true dual cycle and the thesis's measure (travel alone)."""
+
+    across: float
+    along: float
+    up: float
+    dual_cycle: float
+    thesis_measure: float
+
+
+@frozen
+class Simulation:
+    """The means of `cycles` random dual cycles. `error` is the standard error of `dual_cycle`."""
+
+    cycles: int
+    one_way: float
+    between: float
+    dual_cycle: float
+    error: float
+
+
+@frozen(kw_only=True)
+class WarehouseResult(Result):
+    """`objective` is `dual_cycle`: out to one cell, on to another, and back, with any handling."""
+
+    kind: str = "warehouse"
+    one_way: float | None = None
+    between: float | None = None
+    single_cycle: float | None = None
+    dual_cycle: float | None = None
+    # Loads stored or retrieved in an hour: one a single cycle, two a dual cycle. None if a cycle takes no time.
+    single_throughput: float | None = None
+    dual_throughput: float | None = None
+    between_same_aisle: float | None = None
+    between_different_aisles: float | None = None
+    # If the machine went back to the aisle's mouth even between two cells of one aisle.
+    between_always_exit: float | None = None
+    # Benhenni's "EDC": one way + between different aisles. It lacks the return leg, so it is no cycle time.
+    thesis_measure: float | None = None
+    rack: Rack | None = None
+    alternatives: tuple[Rack, ...] = ()
+    # The continuous racks of the same volume with the least dual cycle, and with the least `thesis_measure`.
+    best_shape: Shape | None = None
+    thesis_shape: Shape | None = None
+    simulation: Simulation | None = None

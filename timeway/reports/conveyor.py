@@ -1,0 +1,36 @@
+"""A conveyor's result in the terminal."""
+
+import textwrap
+
+from timeway.dsl.conveyor.block import Conveyor
+from timeway.dsl.faults import printable
+from timeway.engine.conveyor.result import ConveyorResult, brackets
+from timeway.reports.conveyor_figures import picks
+from timeway.reports.text import counted, fact, notes, number, outcome, paragraphs, table, title
+
+_LONG_PLAN = 100  # trips
+
+
+def report(conveyor: Conveyor, result: ConveyorResult, whole: bool) -> str:
+    heading = title(conveyor.kind, conveyor.name)
+    if not result.trips:
+        return paragraphs([heading, *outcome(result)], notes(result.notes))
+    rows, remarks, count = picks(conveyor, result), list(result.notes), len(conveyor.pallets)
+    facts = [
+        fact("Trips", f"{len(rows):,} for {counted(count, 'pallet')}", bold=True),
+        fact("Mean load", f"{number(count / len(rows), 2)}; grip {conveyor.grip}, window {conveyor.window}"),
+        *outcome(result),
+    ]
+    if not whole and len(rows) > _LONG_PLAN:
+        remarks.append(f"the table shows the first {_LONG_PLAN} trips; `--out FILE.txt` has all {len(rows):,}")
+        rows = rows[:_LONG_PLAN]
+    nested = printable(brackets(conveyor.pallets, result.trips))
+    listing = table(
+        (">Trip", "Destination", ">Load", ">Position", "Places (from 0)"),
+        (
+            (str(trip), pick.destination, str(len(pick.places)), str(pick.position), " ".join(map(str, pick.places)))
+            for trip, pick in enumerate(rows, 1)
+        ),
+    )
+    wrapped = textwrap.wrap(nested, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+    return paragraphs([heading, *facts], wrapped, listing, notes(remarks))
