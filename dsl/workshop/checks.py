@@ -1,0 +1,5 @@
+"""The checks on a whole workshop."""
+
+
+def checked(shop):
+    return []

@@ -1,0 +1,80 @@
+"""A floor for free placement, and the ratings of how near machines should stand. Lengths are in metres."""
+
+from attrs import field, frozen
+
+from timeway.dsl import limits
+from timeway.dsl.faults import Span
+from timeway.dsl.fields import each, in_range, is_a, is_name, one_of, optional, plain, sequence, text
+from timeway.dsl.workshop.fields import (
+    Point,
+    amount,
+    is_length,
+    is_size,
+    optional_point,
+    pair,
+    point,
+    points,
+    source_span,
+)
+
+RATINGS = ("A", "O", "N")
+
+
+@frozen
+class Area:
+    """A rectangle of a `size` with its lower left corner `at`, or an `outline`. Machines may stand only in a zone."""
+
+    sort: str = field(validator=one_of("pillar", "aisle", "forbidden", "zone"))
+    name: str = field(converter=text, validator=is_name)
+    size: Point | None = field(default=None, kw_only=True, converter=optional_point, validator=is_size)
+    at: Point | None = pair()
+    outline: tuple[Point, ...] = field(default=(), kw_only=True, converter=points)
+    span: Span | None = source_span()
+
+
+@frozen
+class Supply:
+    """Where power, air or water arrives."""
+
+    name: str = field(converter=text, validator=is_name)
+    at: Point = field(converter=point)
+    span: Span | None = source_span()
+
+
+@frozen
+class Floor:
+    """A rectangle of a `size` with its lower left corner at (0, 0), or an `outline`."""
+
+    size: Point | None = field(default=None, converter=optional_point, validator=is_size)
+    outline: tuple[Point, ...] = field(default=(), kw_only=True, converter=points)
+    areas: tuple[Area, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Area)))
+    supplies: tuple[Supply, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Supply)))
+    grid: float | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, limits.METRES, " m"))
+    )
+    clearance: float = field(default=0, kw_only=True, converter=plain, validator=is_length)
+    # The cost of each metre from an operator to the nearest aisle, and from a power point to its supply.
+    operator_weight: float = amount(1)
+    power_weight: float = amount(1)
+    span: Span | None = source_span()
+
+
+@frozen
+class Rating:
+    """The two distance thresholds of rating A, O or N, and its weight in the cost."""
+
+    name: str = field(validator=one_of(*RATINGS))
+    near: float = field(converter=plain, validator=is_length)
+    far: float = field(converter=plain, validator=is_length)
+    weight: float = amount(1)
+    span: Span | None = source_span()
+
+
+@frozen
+class Proximity:
+    """The rating of a pair of machines."""
+
+    first: str = field(converter=text, validator=is_name)
+    second: str = field(converter=text, validator=is_name)
+    rating: str = field(validator=one_of(*RATINGS))
+    span: Span | None = source_span()

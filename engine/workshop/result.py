@@ -1,0 +1,34 @@
+"""A workshop's result. The fields that do not apply to its question stay empty."""
+
+from attrs import field, frozen
+
+from timeway.engine.result import Result
+from timeway.engine.workshop.result_cells import Cell
+from timeway.engine.workshop.result_floor import Position
+
+
+@frozen(kw_only=True)
+class Layout:
+    """Another good layout, with the same meanings as in WorkshopResult."""
+
+    objective: float
+    placement: dict[str, str] = field(factory=dict, hash=False)
+    positions: dict[str, Position] = field(factory=dict, hash=False)
+    costs: dict[str, float] = field(factory=dict, hash=False)
+
+
+@frozen(kw_only=True)
+class WorkshopResult(Result):
+    """`placement` gives each machine's site, and `positions` its place on a floor. `costs` add up to `objective`."""
+
+    kind: str = "workshop"
+    placement: dict[str, str] = field(factory=dict, hash=False)
+    positions: dict[str, Position] = field(factory=dict, hash=False)
+    costs: dict[str, float] = field(factory=dict, hash=False)
+    # The cost of today's layout, where every machine's place is given, and that less `objective`.
+    present: float | None = None
+    saving: float | None = None
+    alternatives: tuple[Layout, ...] = ()
+    cells: tuple[Cell, ...] = ()
+    efficacy: float | None = None
+    flow_between: float | None = None

@@ -1,0 +1,31 @@
+"""The verifier's own reading of what moves between machines, and of when two figures agree."""
+
+import math
+from collections import defaultdict
+
+from timeway.dsl.workshop.block import Workshop
+
+
+def carried(shop: Workshop) -> dict[tuple[str, str, str | None], float]:
+    """The amount for each source, target and name of a transport (None where no transport is named)."""
+    amounts: dict[tuple[str, str, str | None], float] = defaultdict(int)
+    for row in shop.flows:
+        for target, amount in zip(shop.machines, row.flows, strict=True):
+            if amount:
+                amounts[row.name, target.name, shop.flows_by] += amount
+    for flow in shop.single_flows:
+        amounts[flow.source, flow.target, flow.by] += flow.amount
+    for part in shop.parts:
+        for step in range(1, len(part.route)):
+            if part.route[step - 1] != part.route[step]:
+                amounts[part.route[step - 1], part.route[step], part.by] += part.volume / part.load
+    return dict(amounts)
+
+
+def agree(stated: float, true: float) -> bool:
+    """Results give decimal figures to six places."""
+    return math.isclose(stated, true, rel_tol=1e-13, abs_tol=2e-6)
+
+
+def figure(value: float) -> str:
+    return f"{value:z.6f}".rstrip("0").rstrip(".")
