@@ -1,0 +1,102 @@
+"""A whole flow rack, checked as it is built."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import ClassVar
+
+from attrs import evolve, field, frozen
+
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, error, in_source_order, warning
+from timeway.dsl.fields import each, in_range, is_a, is_name, optional, plain, sequence, text, texts
+from timeway.dsl.flowrack.parts import DEPTH, ITEMS, LANES, Item, Lane, Order, Simulation, optional_date
+from timeway.dsl.names import Names
+
+
+def _to_lanes(lanes: Iterable[Lane | Iterable[Item | str]]) -> tuple[Lane, ...]:
+    return tuple(lane if isinstance(lane, Lane) else Lane(lane) for lane in sequence(lanes))
+
+
+def _to_orders(orders: Iterable[Order | Mapping[str, int]] | Mapping[str, int]) -> tuple[Order, ...]:
+    listed = (orders,) if isinstance(orders, Mapping) else sequence(orders)
+    return tuple(Order(order) if isinstance(order, Mapping) else order for order in listed)
+
+
+@frozen
+class FlowRack:
+    """First-in-first-out lanes and a batch of orders. Building one raises InputError unless it is sound."""
+
+    kind: ClassVar[str] = "flowrack"
+
+    name: str = field(converter=text, validator=is_name)
+    lanes: tuple[Lane, ...] = field(converter=_to_lanes)
+    orders: tuple[Order, ...] = field(default=(), converter=_to_orders, validator=each(is_a(Order)))
+    # Products that may be ordered although no lane holds them.
+    products: tuple[str, ...] = field(default=(), kw_only=True, converter=texts, validator=each(is_name))
+    depth: int | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(1, DEPTH, whole=True))
+    )
+    today: datetime.date | None = field(default=None, kw_only=True, converter=optional_date)
+    simulation: Simulation | None = field(default=None, kw_only=True, validator=optional(is_a(Simulation)))
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+    spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
+    warnings: tuple[Fault, ...] = field(default=(), init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.lanes) > LANES or sum(len(lane.items) for lane in self.lanes) > ITEMS:
+            raise error("limit", f"a flow rack may have {LANES:,} lanes and {ITEMS:,} items at most", self.span)
+        faults = list(self._lane_faults())
+        object.__setattr__(self, "orders", self._resolved_orders(faults))
+        if faults:
+            raise InputError(in_source_order(faults)[: limits.FAULTS])
+        object.__setattr__(self, "warnings", tuple(self._near_twins())[: limits.FAULTS])
+
+    @property
+    def demand(self) -> dict[str, int]:
+        """All the orders, merged into one batch."""
+        merged: Counter[str] = Counter()
+        for order in self.orders:
+            for want in order.wants:
+                merged[want.product] += want.count
+        return dict(+merged)
+
+    @property
+    def slots_per_lane(self) -> int:
+        """`depth` as stated, or that of the fullest lane."""
+        return self.depth or max(1, *(len(lane.items) for lane in self.lanes))
+
+    def _lane_faults(self) -> Iterator[Fault]:
+        if not self.lanes:
+            yield Fault("missing", f"flowrack {self.name} needs a lane, as in `lane A B C`", self.span)
+        for number, lane in enumerate(self.lanes, 1):
+            if len(lane.items) > (self.depth or DEPTH):
+                code, most = ("range", f"the depth of {self.depth}") if self.depth else ("limit", f"{DEPTH:,}")
+                yield Fault(code, f"lane {number} holds {len(lane.items):,} items, more than {most}", lane.span)
+        dated = next((lane for lane in self.lanes if any(item.expires for item in lane.items)), None)
+        if dated and self.today is None:
+            yield Fault("missing", "expiry dates need the day of the batch, as in `today 2027-03-31`", dated.span)
+
+    def _near_twins(self) -> Iterator[Fault]:
+        spellings: dict[str, list[str]] = {}
+        for lane in self.lanes:
+            for product in (item.product for item in lane.items):
+                if product not in (known := spellings.setdefault(product.casefold(), [])):
+                    known.append(product)
+                    if len(known) == 2:
+                        message = f"{known[0]} and {product} differ only in case, and count as two products"
+                        yield warning("case", message, lane.span and lane.span.narrowed(product))
+
+    def _resolved_orders(self, faults: list[Fault]) -> tuple[Order, ...]:
+        """The orders with each product as the lanes spell it."""
+        known = dict.fromkeys([*(item.product for lane in self.lanes for item in lane.items), *self.products])
+        unknown: list[Fault] = []
+        names = Names("product", ((product, None) for product in known), unknown)
+        orders = tuple(
+            evolve(order, wants=[evolve(w, product=names.resolve(w.product, w.span)) for w in order.wants])
+            for order in self.orders
+        )
+        for fault in unknown:
+            advise = fault.code == "unknown-name" and not fault.message.endswith("?")
+            faults.append(evolve(fault, message=fault.message + "; if it is sold out, list it in `products`" * advise))
+        return orders

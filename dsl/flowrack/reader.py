@@ -1,0 +1,74 @@
+"""The statements of a `flowrack` block to a FlowRack."""
+
+from typing import Any
+
+from timeway.dsl.faults import Span, error
+from timeway.dsl.flowrack.block import FlowRack
+from timeway.dsl.flowrack.parts import ITEMS, Item, Lane, Order, Simulation, Want, to_date
+from timeway.dsl.outline import Statement
+from timeway.dsl.reading import Reading, body_of, no_body
+from timeway.dsl.syntax import Node
+from timeway.dsl.terms import Terms
+
+
+def read_flowrack(name: str, block: Statement) -> FlowRack:
+    # Parsing is slow, so a block far past the limit is refused by its words: an item has three at most.
+    if sum(len(statement.span.text.split()) for statement in body_of(block)) > 4 * ITEMS:
+        raise error("limit", f"flowrack {name} is too long; it may have {ITEMS:,} items at most", block.span)
+    return _RackReading().read(name, block)
+
+
+class _RackReading(Reading):
+    def __init__(self) -> None:
+        super().__init__("flowrack")
+        self.lanes: list[Lane] = []
+        self.orders: list[Order] = []
+        self.settings: dict[str, Any] = {"products": []}
+
+    def read(self, name: str, block: Statement) -> FlowRack:
+        self.each(body_of(block), "flowrack_statement", self._statement)
+        return self.finish(
+            lambda: FlowRack(name, self.lanes, self.orders, span=block.span, spans=self.spans, **self.settings)
+        )
+
+    def _statement(self, node: Node, terms: Terms) -> None:
+        parts: list[Any] = node.children
+        span, word = terms.statement.span, str(node.data)
+        if word != "simulation":
+            no_body(terms.statement)
+        if word == "lane":
+            self.lanes.append(Lane([_item(terms, *item.children) for item in parts], span=span))
+        elif word in ("demand", "order"):
+            wants = [_want(terms, *want.children) for want in parts[-1].children]
+            self.orders.append(Order(wants, terms.name(parts[0]) if word == "order" else None, span=span))
+        elif word == "products":
+            self.settings[word] += terms.value(parts[0])
+        else:
+            self.once(word, span)
+            if word == "simulation":
+                self.settings[word] = self._simulation(terms.statement)
+            else:
+                self.settings[word] = terms.value(parts[0]) if word == "depth" else to_date(str(parts[0]), span)
+
+    def _simulation(self, block: Statement) -> Simulation:
+        values: dict[str, Any] = {}
+        spans: dict[str, Span] = {}
+
+        def setting(node: Node, terms: Terms) -> None:
+            no_body(terms.statement)
+            self.once(f"simulation.{node.data}", terms.statement.span)
+            given = [terms.value(child) for child in node.children if child is not None]
+            keys = ("least_items", "most_items") if node.data == "items" else (str(node.data),)
+            for key, value in zip(keys, (given[0], given[-1])):
+                values[key], spans[key] = value, terms.statement.span
+
+        self.each_apart(block, "simulation_statement", setting)
+        return Simulation(span=block.span, spans=spans, **values)
+
+
+def _item(terms: Terms, product: Any, date: Any) -> Item:
+    return Item(terms.name(product), date and to_date(str(date), terms.span(date)))
+
+
+def _want(terms: Terms, count: Any, product: Any) -> Want:
+    return Want(terms.name(product), terms.value(count), span=terms.span(product))
