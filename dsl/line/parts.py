@@ -154,7 +154,7 @@ class Recipe:
     """A route. A plain name is a step with no window."""
 
     name: str = field(converter=text, validator=is_name)
-    steps: tuple[Step, ...] = field(converter=_to_steps, validator=each(is_a(Step)))
+    steps: tuple[Step, ...] = field(converter=_to_steps, validator=each(is_a(Step)), hash=False)
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 

@@ -103,4 +103,9 @@ def has_short_cuts(spacings: Spacings, legs: list[Leg]) -> bool:
     turns = spacings.turns(0, legs)
     lengths = [leg.ticks[0] + leg.least_hold if leg.holds else 0 for leg in legs]
     columns = [list(map(add, column, lengths)) for column in zip(*turns)]
-    return any(min(map(add, row, column)) < direct for row in turns for direct, column in zip(row, columns))
+    floors = [min(column) for column in columns]
+    return any(
+        nearest + floor < direct and min(map(add, row, column)) < direct
+        for row, nearest in zip(turns, map(min, turns))
+        for direct, column, floor in zip(row, columns, floors)
+    )

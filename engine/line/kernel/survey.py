@@ -3,6 +3,7 @@
 Each maximum that the zones heed makes them more exact and more numerous, so the loose ones come in by stages.
 """
 
+from bisect import bisect
 from collections.abc import Iterator
 from itertools import combinations, islice
 
@@ -48,13 +49,17 @@ class Survey:
             if self._busy or self._stages is None:
                 return 0
             self._busy, self._slice = True, work
+        done, ladder = 0, self.ladder
         try:
-            return next(self._stages)
+            while done < work and self.ladder is ladder:
+                done += next(self._stages)
         except (StopIteration, MemoryError):
             self._stages = None
-            return 0
         finally:
             self._busy = False
+        if self.ladder is not ladder:
+            self._cost = self.spent + done
+        return done
 
     def _survey(self, flow: Flow) -> Iterator[int]:
         orders = list(islice(_entry_orders(flow), _MOST_ORDERS + 1))
@@ -84,7 +89,6 @@ class Survey:
             return job[1].least if job[1] else 0
 
         jobs.sort(key=least, reverse=True)
-        self._cost = self.spent
         self.ladder = Ladder(self.shared, lambda high: [job for job in jobs if least(job) <= high], 0.002)
         self.shared.leader = self.ladder
         self.shared.standing.refute_below(min(least(jobs[-1]), self.shared.largest + 1))
@@ -92,8 +96,8 @@ class Survey:
 
 def _horizons(flow: Flow, largest: int) -> list[int]:
     typical = sum(leg[2] + 2 * flow.gaps[number][number] for number, leg in enumerate(flow.legs)) / len(flow.legs)
-    maxima = [leg[5] for leg in flow.legs if leg[5] is not None and leg[5] <= largest]
-    return sorted({max((most for most in maxima if most <= moves * typical), default=-1) for moves in _HORIZONS})
+    maxima = sorted([-1] + [leg[5] for leg in flow.legs if leg[5] is not None and leg[5] <= largest])
+    return sorted({maxima[max(1, bisect(maxima, moves * typical)) - 1] for moves in _HORIZONS})
 
 
 def _entry_orders(flow: Flow) -> Iterator[tuple[int, ...]]:
