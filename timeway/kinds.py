@@ -92,6 +92,15 @@ KINDS = {
         result="timeway.engine.warehouse.result:WarehouseResult",
         report="timeway.reports.warehouse:report",
     ),
+    "workshop": Kind(
+        block="timeway.dsl.workshop.block:Workshop",
+        reader="timeway.dsl.workshop.reader:read_workshop",
+        solver="timeway.engine.workshop.solve:solve",
+        solvers="timeway.engine.workshop.solve:SOLVERS",
+        verifier="timeway.engine.workshop.verify:verify",
+        result="timeway.engine.workshop.result:WorkshopResult",
+        report="timeway.reports.workshop:report",
+    ),
 }
 
 
