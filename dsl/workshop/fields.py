@@ -11,7 +11,7 @@ from timeway.dsl.fields import in_range, is_name, optional, optional_text, plain
 
 MACHINES = 1_000
 SITES = 1_000
-PARTS = 20_000
+STATEMENTS = 50_000
 STEPS = 200_000
 CORNERS = 200
 ALTERNATIVES = 20

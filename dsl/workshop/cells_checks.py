@@ -1,0 +1,2 @@
+def cells_faults(shop):
+    return ()

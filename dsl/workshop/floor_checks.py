@@ -1,0 +1,2 @@
+def floor_faults(shop):
+    return ()

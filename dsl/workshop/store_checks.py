@@ -1,0 +1,2 @@
+def store_faults(shop):
+    return ()

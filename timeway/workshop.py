@@ -1,0 +1,30 @@
+"""Workshop layout: the classes to build a workshop, and those of its result."""
+
+from timeway.dsl.workshop.block import Workshop
+from timeway.dsl.workshop.cells import Cells
+from timeway.dsl.workshop.floor import Area, Floor, Proximity, Rating, Supply
+from timeway.dsl.workshop.machines import Machine, Site
+from timeway.dsl.workshop.traffic import Flow, FlowRow, Part, Transport
+from timeway.engine.workshop.result import Layout, WorkshopResult
+from timeway.engine.workshop.result_cells import Cell
+from timeway.engine.workshop.result_floor import Position
+
+__all__ = [
+    "Area",
+    "Cell",
+    "Cells",
+    "Floor",
+    "Flow",
+    "FlowRow",
+    "Layout",
+    "Machine",
+    "Part",
+    "Position",
+    "Proximity",
+    "Rating",
+    "Site",
+    "Supply",
+    "Transport",
+    "Workshop",
+    "WorkshopResult",
+]
