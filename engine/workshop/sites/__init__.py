@@ -1,0 +1,1 @@
+"""Machines onto given sites: the quadratic assignment problem."""
