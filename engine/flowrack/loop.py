@@ -1,0 +1,119 @@
+"""The closed loop on SimPy: orders arrive, a policy drives the retrieval machine, and items come back to the rack."""
+
+import math
+import random
+from collections import defaultdict, deque
+from collections.abc import Callable, Generator, Iterable
+from typing import Any
+
+import simpy
+from attrs import define
+
+from timeway.dsl.flowrack.block import FlowRack
+from timeway.dsl.flowrack.parts import Item, Simulation
+from timeway.engine.control import Budget
+from timeway.engine.flowrack.observer import Observer
+
+Process = Generator[simpy.Event, Any, None]
+
+
+@define
+class Ticket:
+    """An order on its way through the loop."""
+
+    placed: float
+    missing: dict[str, int]
+    served: float | None = None
+
+
+class Loop:
+    """The rack and its two machines. Every change to the rack is an event of the observer, which checks it."""
+
+    def __init__(self, rack: FlowRack, setting: Simulation, budget: Budget) -> None:
+        self.clock = simpy.Environment()
+        self.observer = Observer(rack)
+        self.setting = setting
+        self.budget = budget
+        self.tickets: list[Ticket] = []
+        self.waiting: defaultdict[str, deque[Ticket]] = defaultdict(deque)  # a ticket for each item still due
+        self.delivered = self.restocked = self.batches = 0
+        self.busy = 0.0
+        self._stock = [item.product for lane in rack.lanes for item in lane.items]
+        self._columns = setting.columns or math.ceil(math.sqrt(len(rack.lanes)))
+        self._news = self.clock.event()
+        self._returns = simpy.Store(self.clock)
+
+    def run(self, policy: Callable[["Loop"], Process]) -> None:
+        """Raises OutOfBudget if the time limit comes first."""
+        for process in (self._customers(), self._storage_machine(), policy(self)):
+            self.clock.process(process)
+        while self.clock.peek() <= self.setting.duration:
+            self.budget.check()
+            self.clock.step()
+
+    def news(self) -> simpy.Event:
+        """The next order, or the next item stored."""
+        return self._news
+
+    def retrieve(self, lane: int, deliver: bool) -> Process:
+        """One cycle of the retrieval machine. A delivered item goes to the oldest order for its product."""
+        seconds = self._round_trip(lane)
+        self.busy += min(seconds, self.setting.duration - self.clock.now)
+        yield self.clock.timeout(seconds)
+        item = self.observer.retrieve(lane, deliver=deliver)
+        if deliver:
+            self._hand_over(item.product)
+            self._after(self.setting.refill, self.observer.store, item)
+        else:
+            self.restocked += 1
+            self._after(self.setting.restock, self.observer.restock, item)
+
+    def _hand_over(self, product: str) -> None:
+        self.delivered += 1
+        ticket = self.waiting[product].popleft()
+        if not self.waiting[product]:
+            del self.waiting[product]
+        ticket.missing[product] -= 1
+        if not ticket.missing[product]:
+            del ticket.missing[product]
+        if not ticket.missing:
+            ticket.served = self.clock.now
+
+    def _after(self, seconds: float, event: Callable[[Item, int], object], item: Item) -> None:
+        self.clock.timeout(seconds).callbacks.append(lambda _: self._queue(event, item))
+
+    def _queue(self, event: Callable[[Item, int], object], item: Item) -> None:
+        self._returns.put((event, item))
+
+    def _customers(self) -> Process:
+        """They have their own random numbers, so that every policy meets the same orders."""
+        chance, setting = random.Random(f"orders {self.budget.options.seed}"), self.setting
+        while True:
+            yield self.clock.timeout(chance.expovariate(1 / setting.orders_every))
+            self._place(chance.choices(self._stock, k=chance.randint(setting.least_items, setting.most_items)))
+
+    def _place(self, products: Iterable[str]) -> None:
+        self.tickets.append(ticket := Ticket(self.clock.now, {}))
+        for product in products:
+            ticket.missing[product] = ticket.missing.get(product, 0) + 1
+            self.waiting[product].append(ticket)
+        self._announce()
+
+    def _storage_machine(self) -> Process:
+        """Random storage. Each item stands for one that has left the rack, so there is always room."""
+        chance = random.Random(f"lanes {self.budget.options.seed}")
+        while True:
+            event, item = yield self._returns.get()
+            lane = chance.choice(self.observer.lanes_with_room)
+            yield self.clock.timeout(self._round_trip(lane))
+            event(item, lane)
+            self._announce()
+
+    def _announce(self) -> None:
+        self._news.succeed()
+        self._news = self.clock.event()
+
+    def _round_trip(self, lane: int) -> float:
+        """From the station, a column before the first lane, and back. Both axes move at once."""
+        level, column = divmod(lane, self._columns)
+        return 2 * max((column + 1) * self.setting.across, level * self.setting.up) + self.setting.handling
