@@ -5,7 +5,7 @@ import itertools
 import random
 
 import timeway
-from timeway.dsl.conveyor.block import Conveyor
+from timeway.conveyor import Conveyor
 
 
 def sequence(pattern: str, pallets: int, destinations: int) -> list[int]:

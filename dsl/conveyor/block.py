@@ -1,6 +1,7 @@
 """A gravity conveyor and the truck that empties it."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import ClassVar
 
 from attrs import field, frozen
@@ -44,5 +45,8 @@ class Conveyor:
             if (first := spellings.setdefault(name.casefold(), name)) != name:
                 yield warning("similar-names", f"{first} and {name} count as different destinations", span)
                 break
-        if len(self.pallets) == 1 and len(self.pallets[0]) > 3 and self.pallets[0].isupper():
+        if count := next((a for a, b in pairwise(self.pallets) if a.isdecimal() and b.isalpha()), None):
+            yield warning("not-a-count", f"{count} is read as a destination; list every pallet, as in `A A B`", span)
+        only, *others = self.pallets
+        if not others and len(only) > 2 and only.isalpha() and not only.istitle():
             yield warning("one-pallet", "this is one pallet; put a space between destinations", span)

@@ -1,4 +1,4 @@
-"""Lower bounds that take no search."""
+"""Bounds that take no search."""
 
 from collections import Counter
 from itertools import groupby
@@ -14,6 +14,12 @@ def full_loads(conveyor: Conveyor) -> int:
     """The trips needed if the pallets came sorted by destination."""
     load = min(conveyor.grip, conveyor.window)
     return sum(-(-count // load) for count in Counter(conveyor.pallets).values())
+
+
+def front_only(conveyor: Conveyor) -> int:
+    """The trips of a driver who always takes from the front: an upper bound."""
+    load = min(conveyor.grip, conveyor.window)
+    return sum(-(-len(list(run)) // load) for _, run in groupby(conveyor.pallets))
 
 
 def _half_the_runs(conveyor: Conveyor) -> int:

@@ -2,10 +2,12 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
 from timeway.engine.conveyor.search import Search
+from timeway.engine.result import EngineError
 
 Takes = list[list[cp_model.IntVar]]  # by trip, then by pallet
 
@@ -28,6 +30,8 @@ def by_cpsat(search: Search) -> None:
             while not running.done():
                 solver.stop_search()
                 wait([running], 0.01)
+    if running.result() in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        raise EngineError(f"CP-SAT rejects the model of conveyor {search.conveyor.name}")
     if running.result() in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         trips = (tuple(place for place, take in enumerate(trip) if solver.value(take)) for trip in takes)
         search.offer(tuple(filter(None, trips)))
@@ -51,7 +55,7 @@ def _build(model: cp_model.CpModel, search: Search) -> Takes:
             model.add_hint(take, place in hint)
     for choices in zip(*takes):
         model.add_exactly_one(choices)  # (4)
-    for ahead, behind in zip(used, used[1:]):
+    for ahead, behind in pairwise(used):
         model.add_implication(behind, ahead)  # (9)
     model.add(sum(used) >= search.bound)
     model.minimize(sum(used))  # (10)
@@ -80,7 +84,7 @@ def _any_so_far(model: cp_model.CpModel, takes: list[cp_model.IntVar]) -> list[c
     flags = [model.new_bool_var("") for _ in takes]
     for take, flag in zip(takes, flags):
         model.add_implication(take, flag)
-    for flag, following in zip(flags, flags[1:]):
+    for flag, following in pairwise(flags):
         model.add_implication(flag, following)
     return flags
 

@@ -10,6 +10,7 @@ as few pallets. That leaves few loads, and makes the work independent of the gri
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,12 +27,12 @@ class TooLarge(Exception):
 
 
 def least_trips(pallets: Sequence[str], grip: int, window: int | None, step: Callable[[], None]) -> Trips:
-    """With no window, every pallet is within reach. `step` is called for each pallet, and may raise to stop."""
+    """With no window, every pallet is within reach. `step` is called for each pallet and trip, and may raise to stop."""
     programme = _Programme(pallets, grip, window)
     for place in range(len(pallets)):
         step()
         programme.extend(place)
-    return programme.trips()
+    return programme.trips(step)
 
 
 class _Programme:
@@ -123,16 +124,17 @@ class _Programme:
         loads.add(keys // self.grip, place, keys % self.grip, trips)
         self.bytes += 2 * (trips.nbytes + 3 * keys.nbytes)
 
-    def trips(self) -> Trips:
+    def trips(self, step: Callable[[], None]) -> Trips:
         """Reads a best plan back from the tables."""
         found, stretches = [], [(0, len(self.pallets), self.layers - 1)]
         while stretches:
             start, end, layer = stretches.pop()
             if start < end:
+                step()
                 trip = self._last_trip(start, end - 1, layer)
                 found.append(trip)
                 stretches.append((start, trip[0], layer))
-                for size, (ahead, behind) in enumerate(zip(trip, trip[1:]), 1):
+                for size, (ahead, behind) in enumerate(pairwise(trip), 1):
                     stretches.append((ahead + 1, behind, layer - size * self.width))
         return tuple(sorted(found, key=max))
 
@@ -140,22 +142,23 @@ class _Programme:
         least = self.columns.layer(place + 1, layer)
         if least[start] > self.columns.layer(place, layer)[start]:
             return (place,)
-        joinable = self._joinable(place, layer, start)
+        firsts, lasts, sizes = self._joinable(place, layer, start)
         # The latest start keeps the nesting shallow, so that a plan made with no window may well fit one.
-        first, last, size = next(
-            load
-            for load in sorted(joinable, key=lambda load: (-load[0], load[2]))
-            if self.columns.layer(load[0], layer)[start] + least[load[0]] == least[start]
+        first = next(
+            first
+            for first in np.flatnonzero(np.bincount(firsts))[::-1].tolist()
+            if self.columns.layer(first, layer)[start] + least[first] == least[start]
         )
-        trip = [place, last]
-        while last != first:
-            shorter = (load for load in self._joinable(last, layer, first) if load[0] == first and load[2] < size)
-            _, last, size = min(shorter, key=lambda load: (load[2], abs(2 * load[1] - first - trip[-1])))
-            trip.append(last)
+        trip = [place]
+        while trip[-1] != first:
+            smallest = sizes[firsts == first].min()
+            choices = lasts[(firsts == first) & (sizes == smallest)]
+            trip.append(int(choices[abs(2 * choices - first - trip[-1]).argmin()]))
+            firsts, lasts, sizes = self._joinable(trip[-1], layer, first)
         return tuple(reversed(trip))
 
-    def _joinable(self, place: int, layer: int, start: int) -> list[list[int]]:
-        """The first, last and size of each load from `start` on that takes this pallet for free."""
+    def _joinable(self, place: int, layer: int, start: int) -> Places:
+        """The rows `first`, `last` and `size` of the loads from `start` on that take this pallet for free."""
         loads = self.loads[self.pallets[place]]
         first, last, _ = loads.shapes
         within = np.flatnonzero((first >= start) & (last < place) & (loads.trips[:, layer] != NEVER))
@@ -163,5 +166,4 @@ class _Programme:
         low = max(0, layer - self.grip)
         before = self.columns.layers(place, low, layer + 1)
         gap = before[layer - low - size * self.width, last + 1]
-        joinable: list[list[int]] = shapes.T[loads.trips[within, layer] + gap == before[-1, first]].tolist()
-        return joinable
+        return shapes[:, loads.trips[within, layer] + gap == before[-1, first]]

@@ -4,7 +4,7 @@ from timeway.dsl.conveyor.block import Conveyor
 from timeway.engine.control import Budget, Progress
 from timeway.engine.conveyor.bounds import lower_bound
 from timeway.engine.conveyor.result import Trips
-from timeway.engine.conveyor.rules import RULES, follow
+from timeway.engine.conveyor.rules import follow
 
 _NARROW = 20  # places; the programme's work grows with the window, and few sequences gain from a wider one
 _REPORT_SECONDS = 0.2
@@ -14,7 +14,7 @@ _WORK_OF_A_PALLET = 0.001
 class Search:
     """Starts from the best of the given rules, so there is always a plan."""
 
-    def __init__(self, conveyor: Conveyor, budget: Budget, rules: tuple[str, ...] = tuple(RULES)) -> None:
+    def __init__(self, conveyor: Conveyor, budget: Budget, rules: tuple[str, ...]) -> None:
         self.conveyor, self.budget = conveyor, budget
         plans = {rule: follow(conveyor, rule) for rule in rules}
         self.rule: str | None = min(plans, key=lambda rule: len(plans[rule]))

@@ -19,7 +19,11 @@ def solve(conveyor: Conveyor, options: Options) -> ConveyorResult:
     solver = "intervals" if options.solver == "auto" else options.solver
     _check(conveyor, solver)
     budget = Budget(options)
-    search = Search(conveyor, budget, (solver,)) if solver in RULES else _exactly(conveyor, budget, solver)
+    search = Search(conveyor, budget, (solver,) if solver in RULES else tuple(RULES))
+    if isinstance(options.start, ConveyorResult) and options.start.trips and not verify(conveyor, options.start):
+        search.offer(options.start.trips)
+    if solver not in RULES:
+        _prove(search, solver)
     result = ConveyorResult(
         name=conveyor.name,
         status="optimal" if search.proved else "feasible",
@@ -45,8 +49,8 @@ def _check(conveyor: Conveyor, solver: str) -> None:
         raise error("limit", f"cpsat takes {CPSAT_PALLETS} pallets at most; the default solver takes them all")
 
 
-def _exactly(conveyor: Conveyor, budget: Budget, solver: str) -> Search:
-    search = Search(conveyor, budget)
+def _prove(search: Search, solver: str) -> None:
+    budget = search.budget
     with contextlib.suppress(OutOfBudget):
         if solver == "cpsat":
             budget.check()
@@ -59,4 +63,3 @@ def _exactly(conveyor: Conveyor, budget: Budget, solver: str) -> Search:
         cause = "was cancelled" if budget.cancelled else "reached its limit"
         origin = f"; these are the trips of the rule {search.rule}" if search.rule else ""
         search.notes.append(f"the search {cause} before a proof{origin}")
-    return search

@@ -14,7 +14,20 @@ from timeway.cli import console
 from timeway.cli.console import Exit
 from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
 
-COMMANDS = ("solve", "check", "verify", "replan", "explain", "safety", "robust", "mix", "size", "orders", "simulate")
+COMMANDS = (
+    "solve",
+    "check",
+    "verify",
+    "replan",
+    "explain",
+    "safety",
+    "robust",
+    "mix",
+    "size",
+    "orders",
+    "rules",
+    "simulate",
+)
 
 
 class _Commands(click.Group):

@@ -4,26 +4,26 @@ import textwrap
 
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import printable
+from timeway.engine.conveyor.bounds import front_only, full_loads
 from timeway.engine.conveyor.result import ConveyorResult, brackets
 from timeway.reports.conveyor_figures import picks
-from timeway.reports.text import counted, fact, notes, number, outcome, paragraphs, table, title
-
-_LONG_PLAN = 100  # trips
+from timeway.reports.text import counted, fact, notes, number, outcome, paragraphs, shortened, table, title
 
 
 def report(conveyor: Conveyor, result: ConveyorResult, whole: bool) -> str:
     heading = title(conveyor.kind, conveyor.name)
     if not result.trips:
         return paragraphs([heading, *outcome(result)], notes(result.notes))
-    rows, remarks, count = picks(conveyor, result), list(result.notes), len(conveyor.pallets)
+    rows, count = picks(conveyor, result), len(conveyor.pallets)
     facts = [
         fact("Trips", f"{len(rows):,} for {counted(count, 'pallet')}", bold=True),
         fact("Mean load", f"{number(count / len(rows), 2)}; grip {conveyor.grip}, window {conveyor.window}"),
+        fact(
+            "To compare", f"{front_only(conveyor):,} from the front only; {full_loads(conveyor):,} if they came sorted"
+        ),
         *outcome(result),
     ]
-    if not whole and len(rows) > _LONG_PLAN:
-        remarks.append(f"the table shows the first {_LONG_PLAN} trips; `--out FILE.txt` has all {len(rows):,}")
-        rows = rows[:_LONG_PLAN]
+    rows, rest = shortened(rows, whole, "trip")
     nested = printable(brackets(conveyor.pallets, result.trips))
     listing = table(
         (">Trip", "Destination", ">Load", ">Position", "Places (from 0)"),
@@ -33,4 +33,4 @@ def report(conveyor: Conveyor, result: ConveyorResult, whole: bool) -> str:
         ),
     )
     wrapped = textwrap.wrap(nested, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
-    return paragraphs([heading, *facts], wrapped, listing, notes(remarks))
+    return paragraphs([heading, *facts], wrapped, listing + rest, notes(result.notes))

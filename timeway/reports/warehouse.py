@@ -6,6 +6,7 @@ from timeway.engine.warehouse.solve import end_to_end
 from timeway.reports.text import counted, fact, notes, number, outcome, paragraphs, table, title
 
 _THESIS = "the thesis's measure is Benhenni's one way + between different aisles; it lacks the return leg"
+_CONTINUOUS = "a continuous rack changes aisle on every dual cycle, so a real one with few aisles can beat it"
 
 
 def report(warehouse: Warehouse, result: WarehouseResult, whole: bool) -> str:
@@ -17,7 +18,7 @@ def report(warehouse: Warehouse, result: WarehouseResult, whole: bool) -> str:
         [heading, *_rack(warehouse, result.rack), *_times(result), *outcome(result, " s")],
         _alternatives(warehouse, result),
         shapes,
-        notes([*result.notes, *([_THESIS] if shapes else [])]),
+        notes([*result.notes, *([_THESIS] if shapes else []), *([_CONTINUOUS] if shapes and result.rack else [])]),
     )
 
 
