@@ -27,6 +27,11 @@ DIP = """line Dip {
 """
 IMPOSSIBLE = DIP.replace("line Dip", "line Rushed").replace("cycle Part", "cycle Part every 50 s")
 MISSPELT = DIP.replace("Bath 30", "Bathe 30")
+BATCH = DIP.replace("line Dip", "line Day").replace("cycle Part", "batch { Stock: 2 x Part due 100 }")
+OTHER_KINDS = {
+    "conveyor": "conveyor Dock { pallets A B B C A; grip 3; window 6 }\n",
+    "warehouse": "warehouse Main { across 60 s; along 40 s; up 30 s }\n",
+}
 ROUNDED = DIP.replace("30..40", "29.5..40").replace("cycle", "resolution 1 s; cycle")
 
 

@@ -4,13 +4,20 @@ import threading
 
 from timeway.dsl.faults import Fault, InputError
 from timeway.dsl.line.block import Line
+from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.kinds import kind_of
 
 
-def batch_refusal(line: Line) -> Fault:
-    message = f"line {line.name} runs a batch, and only a cycle can be analysed"
-    return Fault("not-a-cycle", message, (line.batch and line.batch.span) or line.span)
+def refusal(block: Block) -> Fault | None:
+    """Why a block cannot be analysed, unless it is a line that runs a cycle."""
+    if not isinstance(block, Line):
+        message = f"{block.kind} {block.name} is not a line, and only a line can be analysed"
+        return Fault("no-line", message, getattr(block, "span", None))
+    if block.batch:
+        message = f"line {block.name} runs a batch, and only a cycle can be analysed"
+        return Fault("not-a-cycle", message, block.batch.span or block.span)
+    return None
 
 
 def cycle_of(block: object) -> Line:
@@ -18,8 +25,8 @@ def cycle_of(block: object) -> Line:
     kind_of(block)
     if not isinstance(block, Line):
         raise TypeError(f"only a line can be analysed, not a {getattr(block, 'kind', None)}")
-    if block.batch:
-        raise InputError([batch_refusal(block)])
+    if fault := refusal(block):
+        raise InputError([fault])
     return block
 
 

@@ -3,15 +3,16 @@
 import threading
 from collections.abc import Callable
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from timeway.changes import Changes, changes_between
+from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.dsl.fields import is_duration, plain
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Options, Progress
 from timeway.engine.line.batch import replan as engine
-from timeway.engine.line.result import LineResult
+from timeway.engine.line.result import Completion, LineResult
 from timeway.engine.result import Result
 from timeway.kinds import kind_of
 
@@ -67,5 +68,24 @@ def replan(
         progress=progress,
         cancel=cancel,
     )
+    stored = _usable(line, stored)
     result = engine.replan(line, stored, when.at, when.freeze, options)
     return Replanned(result, None if result.objective is None else changes_between(stored, result))
+
+
+def _usable(line: Line, stored: LineResult) -> LineResult:
+    """The stored plan, which may come from elsewhere and hold little but its moves."""
+    damage = [
+        f"the stored move of {move.carrier} out of {move.source} ends before it starts"
+        for move in stored.moves
+        if move.end < move.start
+    ]
+    if not 0 <= (stored.replanned_at or 0) <= limits.SECONDS:
+        damage.append(f"the stored replanned_at must lie between 0 and {limits.SECONDS:,} s")
+    if damage:
+        raise error("replan", f"line {line.name} cannot be replanned: {damage[0]}", line.span)
+    if stored.completions or line.batch is None:
+        return stored
+    jobs, moves = line.batch.carriers, sorted(stored.moves, key=lambda move: move.end)
+    ends = {jobs[move.carrier].name: move.end for move in moves if move.carrier in jobs}
+    return evolve(stored, completions=tuple(Completion(job, end) for job, end in ends.items()))

@@ -6,12 +6,13 @@ from typing import Any, Protocol, TypeVar
 import click
 from attrs import evolve
 
-from timeway.asking import batch_refusal
+from timeway.asking import refusal
 from timeway.cli import console, inputs
 from timeway.cli.console import Exit
 from timeway.cli.running import EXITS, F, check_solver, fail, with_options
 from timeway.cli.watching import cancel_on_interrupt
-from timeway.dsl.faults import Fault, InputError, error, warning
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, warning
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Options
 
@@ -41,16 +42,15 @@ def options(command: F) -> F:
 
 
 def cycles_of(files: Sequence[str]) -> tuple[list[Line], list[Fault]]:
-    """The lines that run a cycle, and the warnings shown, among them one for each batch that is skipped."""
-    lines = [block for block in inputs.blocks_of(files) if isinstance(block, Line)]
-    if not lines:
-        raise error("no-line", "only a line can be analysed, and there is none here")
-    refusals, cycles = [batch_refusal(line) for line in lines if line.batch], [line for line in lines if not line.batch]
+    """The lines that run a cycle, and the warnings shown, among them one for each block that is skipped."""
+    blocks = inputs.blocks_of(files)
+    refusals = [fault for block in blocks if (fault := refusal(block))]
+    cycles = [block for block in blocks if isinstance(block, Line) and not block.batch]
     if not cycles:
-        raise InputError(refusals)
+        raise InputError(refusals[: limits.FAULTS])
     skipped = [warning("skipped", f"{fault.message}, so it is skipped", fault.span) for fault in refusals]
     console.tell_faults(skipped)
-    return cycles, inputs.warnings_of(lines) + skipped
+    return cycles, inputs.warnings_of(blocks) + skipped
 
 
 def ask(

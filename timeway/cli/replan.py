@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import click
-from attrs import frozen
+from attrs import evolve, frozen
 
 from timeway import api
 from timeway.cli import console, inputs, outputs
@@ -19,6 +19,7 @@ from timeway.dsl.reading import Block
 from timeway.dsl.syntax import parse_statement
 from timeway.dsl.terms import Terms
 from timeway.engine.control import Options
+from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result
 from timeway.replanning import Replanned, replan
 from timeway.reports.replanning import report
@@ -86,8 +87,8 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
     for path in out:
         outputs.check(path, [file, stored])
     blocks, results = inputs.with_results(file, stored)
-    check_solver(options.solver, blocks)
     pairs, warnings = _paired(blocks, results, inputs.name_of(stored))
+    check_solver(options.solver, [block for block in blocks if isinstance(block, Line)])
     console.tell_faults(warnings)
     faults, plans = inputs.warnings_of(blocks) + warnings, _Plans([])
     with cancel_on_interrupt() as cancel:
@@ -96,6 +97,8 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
                 with inputs.blaming(block), progress_line(options.time_limit) as progress:
                     new = replan(block, result, at, freeze=freeze, progress=progress, cancel=cancel, **asked)
                 plans.entries.append((block, new))
+                console.tell_faults(doubts := _doubts(block, result, new.result))
+                faults += doubts
             else:
                 plans.entries.append((block, result))
         statuses = [EXITS[plan.result.status] for _, plan in plans.replanned()]
@@ -109,6 +112,23 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
     elif not console.say(plans.text(False)) and not out:
         return Exit.PIPE_CLOSED
     return max(statuses)
+
+
+def _doubts(line: Line, stored: Result, new: LineResult) -> list[Fault]:
+    """History is kept whatever it holds, so say where the part that has just become history breaks the description."""
+    if new.replanned_at is None or new.objective is None:
+        return []
+    reported = {stay.carrier for stay in new.overstays}
+    broken = [
+        violation
+        for violation in api.verify(line, evolve(new, replanned_at=getattr(stored, "replanned_at", None)))
+        if violation.time is not None and violation.time < new.replanned_at and violation.carrier not in reported
+        if violation.code not in ("order", "priority")  # a rush job could not have gone first before it was known
+    ]
+    if not broken:
+        return []
+    more = f" (and {len(broken) - 1:,} more)" * (len(broken) > 1)
+    return [warning("past", f"what has happened on line {line.name} breaks this description: {broken[0]}{more}")]
 
 
 def _paired(

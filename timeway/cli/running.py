@@ -21,7 +21,8 @@ _SEARCH = (
         "--solver",
         default="auto",
         metavar="NAME",
-        help="kernel, cpsat or exhaustive; or, for a cycle, a heuristic: est, ocmpest or genetic.  [default: auto]",
+        help="For a line: kernel, cpsat or exhaustive; for a cycle also est, ocmpest or genetic. "
+        "Each other kind of block has its own.  [default: auto]",
     ),
     click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
     click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
@@ -42,12 +43,17 @@ def search_options(command: F) -> F:
     return with_options(command, _SEARCH)
 
 
-def check_solver(name: str, blocks: Sequence[Block]) -> None:
-    kinds = dict.fromkeys(block.kind for block in blocks)
-    known = dict.fromkeys(solver for kind in kinds for solver in KINDS[kind].solver_names)
-    if name not in known:
-        hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
+def check_solver(name: str, blocks: Sequence[Block]) -> list[str]:
+    """Refuses a name that no kind here knows. Gives the kinds that do not know it."""
+    if name == "auto":
+        return []
+    names = {kind: KINDS[kind].solver_names for kind in dict.fromkeys(block.kind for block in blocks)}
+    strangers = [kind for kind, known in names.items() if name not in known]
+    if len(strangers) == len(names):
+        choices = "; ".join(f"for a {kind}, choose from {', '.join(known)}" for kind, known in names.items())
+        hint = did_you_mean(name, (solver for known in names.values() for solver in known)) or f"; {choices}"
         raise error("unknown-solver", f"unknown solver {name}{hint}")
+    return strangers
 
 
 def fail(cause: Exception, faults: list[Fault]) -> Exit:

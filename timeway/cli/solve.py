@@ -1,6 +1,6 @@
 """`timeway solve`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
@@ -10,7 +10,7 @@ from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
 from timeway.cli.running import EXITS, check_solver, fail, search_options
 from timeway.cli.watching import cancel_on_interrupt, progress_line
-from timeway.dsl.faults import Fault
+from timeway.dsl.faults import Fault, warning
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.engine.result import Result
@@ -35,12 +35,14 @@ def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequenc
         outputs.check(path, files)
     inputs.read_once([*files, start or ""])
     blocks = inputs.blocks_of(files)
-    check_solver(options.solver, blocks)
+    strangers = check_solver(options.solver, blocks)
     run = _Run(inputs.warnings_of(blocks))
-    starts = _starts(start, blocks, run.faults)
+    run.warn("other-solver", (f"a {kind} has no solver {options.solver}, so it gets `auto`" for kind in strangers))
+    starts = _starts(start, blocks, run)
     with cancel_on_interrupt() as cancel:
         for block, stored in zip(blocks, starts):
-            result = run.solve(block, evolve(options, cancel=cancel, start=stored))
+            solver = "auto" if block.kind in strangers else options.solver
+            result = run.solve(block, evolve(options, solver=solver, cancel=cancel, start=stored))
             if result and not as_json and not run.show(block, result) and not out:
                 return Exit.PIPE_CLOSED
         run.write(out)
@@ -49,7 +51,7 @@ def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequenc
     return run.status
 
 
-def _starts(path: str | None, blocks: Sequence[Block], faults: list[Fault]) -> list[Result | None]:
+def _starts(path: str | None, blocks: Sequence[Block], run: "_Run") -> list[Result | None]:
     """Each block's stored result, with a warning for a block that has none."""
     if path is None:
         return [None] * len(blocks)
@@ -59,9 +61,7 @@ def _starts(path: str | None, blocks: Sequence[Block], faults: list[Fault]) -> l
         for block, start in zip(blocks, starts)
         if start is None
     ]
-    warnings = [Fault("no-start", text, severity="warning") for text in texts]
-    console.tell_faults(warnings)
-    faults += warnings
+    run.warn("no-start", texts)
     return starts
 
 
@@ -73,6 +73,11 @@ class _Run:
     solved: list[tuple[Block, Result]] = field(factory=list)
     answered: int = 0
     status: Exit = Exit.OK
+
+    def warn(self, code: str, texts: Iterable[str]) -> None:
+        warnings = [warning(code, text) for text in texts]
+        console.tell_faults(warnings)
+        self.faults += warnings
 
     def solve(self, block: Block, options: Options) -> Result | None:
         kind = kind_of(block)

@@ -11,7 +11,7 @@ from timeway.cli.console import Exit
 from timeway.dsl.faults import printable
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result, Violation
-from timeway.reports.text import counted, title
+from timeway.reports.text import counted, number, title
 
 
 @frozen
@@ -20,6 +20,7 @@ class _Verdict:
     kind: str
     replayed: bool
     violations: Sequence[Violation]
+    history_until: float | None = None
 
 
 @click.command("verify")
@@ -45,7 +46,8 @@ def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_V
     found, left_over = inputs.matched(blocks, results)
     for block, result in zip(blocks, found):
         if result:
-            yield _Verdict(block.name, block.kind, result.objective is not None, api.verify(block, result))
+            history = getattr(result, "replanned_at", None)
+            yield _Verdict(block.name, block.kind, result.objective is not None, api.verify(block, result), history)
         else:
             missing = Violation("missing-result", f"the result file has nothing for {block.kind} {block.name}")
             yield _Verdict(block.name, block.kind, False, [missing])
@@ -59,6 +61,8 @@ def _wording(verdict: _Verdict) -> str:
         finding = click.style(counted(len(verdict.violations), "violation"), fg="red")
     elif verdict.replayed:
         finding = click.style("ok", fg="green")
+        if verdict.history_until:
+            finding += f" from {number(verdict.history_until)} s, when it was replanned; earlier moves are history"
     else:
         finding = click.style("nothing to replay; the result holds no solution", fg="yellow")
     details = "".join(f"  {printable(violation.message)}\n" for violation in verdict.violations)

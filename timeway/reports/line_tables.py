@@ -1,5 +1,6 @@
 """The terminal tables that a cycle and a batch share."""
 
+from timeway.engine.line.result import Move
 from timeway.reports.line_figures import Soak, TimedMove, Timetable
 from timeway.reports.text import clock, number, table
 
@@ -14,7 +15,7 @@ def move_table(figures: Timetable, rows: list[TimedMove], clocked: bool = False)
                 number(row.start),
                 number(row.end),
                 row.move.hoist if several else "",
-                f"{row.move.carrier} {row.move.recipe}",
+                _carrier(row.move),
                 row.move.source,
                 row.move.target,
                 number(row.hold) if row.hold else "",
@@ -23,6 +24,11 @@ def move_table(figures: Timetable, rows: list[TimedMove], clocked: bool = False)
             for row in rows
         ),
     )
+
+
+def _carrier(move: Move) -> str:
+    """A run's carriers are named after their recipe."""
+    return move.carrier if move.carrier.startswith(f"{move.recipe}/") else f"{move.carrier} {move.recipe}"
 
 
 def _soak(soak: Soak | None) -> tuple[str, str, str]:

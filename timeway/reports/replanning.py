@@ -29,7 +29,7 @@ def _summary(changes: Changes, unmoved: int) -> list[str]:
     moves = ", ".join(f"{count:,} {_FATES.get(fate, fate)}" for fate, count in asdict(changes.moves).items() if count)
     overstays = tuple(f"{stay.carrier} in {stay.place} by {duration(stay.seconds)}" for stay in changes.new_overstays)
     return [
-        fact("Finish before", duration(changes.finish_before or 0)),
+        fact("Old finish", duration(changes.finish_before or 0)),
         fact("Jobs added", _listed(changes.jobs_added)),
         fact("Jobs removed", _listed(changes.jobs_removed)),
         fact("Completions", f"{unmoved:,} of {len(changes.completions):,} as before"),
