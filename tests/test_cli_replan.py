@@ -67,7 +67,7 @@ def test_the_frozen_horizon_keeps_moves_that_have_not_begun():
     entries = {move["carrier"]: move["start"] for move in new["moves"] if move["step"] == 0}
     assert entries == {"Stock/1": 0, "Stock/2": 54, "Rush": 108, "Stock/3": 162}
     assert new["replanned_at"] == 80
-    assert new["changes"]["moves"] == dict(kept=4, retimed=2, other_hoist=0, other_bath=0, added=2, removed=0)
+    assert {fate: n for fate, n in new["changes"]["moves"].items() if n} == {"kept": 4, "retimed": 2, "added": 2}
 
 
 def test_a_new_plan_can_be_verified_and_replanned_in_turn():

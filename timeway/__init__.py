@@ -12,6 +12,7 @@ _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
     "why": ("explain", "fewest_hoists"),
     "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
+    "outputs": ("write",),
     "replanning": ("replan",),
     "stored.reading": ("from_json",),
     "stored.writing": ("to_json",),
@@ -65,6 +66,7 @@ __all__ = [
     "solve",
     "to_json",
     "verify",
+    "write",
 ]
 
 if TYPE_CHECKING:
@@ -78,6 +80,7 @@ if TYPE_CHECKING:
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.how import best_multiple, mixing_gain, most_robust, safety
+    from timeway.outputs import write
     from timeway.replanning import replan
     from timeway.stored.reading import from_json
     from timeway.stored.writing import to_json

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from timeway.dsl.reading import Block
     from timeway.engine.control import Options
     from timeway.engine.result import Result, Violation
+    from timeway.tables import Tables
 
 
 @frozen(kw_only=True)
@@ -23,6 +24,7 @@ class Kind:
     verifier: str
     result: str
     report: str
+    tables: str
 
     @property
     def block_class(self) -> type:
@@ -54,6 +56,9 @@ class Kind:
         """The result as styled text. Unless it is to be `whole`, a very long table may be cut short."""
         return cast("str", resolve_name(self.report)(block, result, whole))
 
+    def tabulate(self, block: "Block", result: "Result") -> "Tables":
+        return cast("Tables", resolve_name(self.tables)(block, result))
+
 
 KINDS = {
     "line": Kind(
@@ -64,6 +69,7 @@ KINDS = {
         verifier="timeway.engine.line.verify:verify",
         result="timeway.engine.line.result:LineResult",
         report="timeway.reports.line:report",
+        tables="timeway.tables.line:tables",
     ),
     "conveyor": Kind(
         block="timeway.dsl.conveyor.block:Conveyor",
@@ -73,6 +79,7 @@ KINDS = {
         verifier="timeway.engine.conveyor.verify:verify",
         result="timeway.engine.conveyor.result:ConveyorResult",
         report="timeway.reports.conveyor:report",
+        tables="timeway.tables.conveyor:tables",
     ),
     "flowrack": Kind(
         block="timeway.dsl.flowrack.block:FlowRack",
@@ -82,6 +89,7 @@ KINDS = {
         verifier="timeway.engine.flowrack.verify:verify",
         result="timeway.engine.flowrack.result:FlowRackResult",
         report="timeway.reports.flowrack:report",
+        tables="timeway.tables.flowrack:tables",
     ),
     "warehouse": Kind(
         block="timeway.dsl.warehouse.block:Warehouse",
@@ -91,6 +99,7 @@ KINDS = {
         verifier="timeway.engine.warehouse.verify:verify",
         result="timeway.engine.warehouse.result:WarehouseResult",
         report="timeway.reports.warehouse:report",
+        tables="timeway.tables.warehouse:tables",
     ),
     "workshop": Kind(
         block="timeway.dsl.workshop.block:Workshop",
@@ -100,6 +109,7 @@ KINDS = {
         verifier="timeway.engine.workshop.verify:verify",
         result="timeway.engine.workshop.result:WorkshopResult",
         report="timeway.reports.workshop:report",
+        tables="timeway.tables.workshop:tables",
     ),
 }
 

@@ -15,6 +15,7 @@ from timeway.cli.console import Exit
 from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
 
 COMMANDS = (
+    "example",
     "solve",
     "check",
     "verify",

@@ -45,10 +45,13 @@ class _Plans:
         return "\n".join(report(line, plan, whole) for line, plan in self.replanned())
 
     def write(self, path: str) -> None:
-        is_json = outputs.ending(path) == ".json"
-        outputs.replace(
-            path, (document(results=self.records()) if is_json else click.unstyle(self.text(True))).encode()
-        )
+        """JSON and text tell the changes too."""
+        if outputs.ending(path) == ".json":
+            outputs.replace(path, document(results=self.records()).encode())
+        elif outputs.ending(path) == ".txt":
+            outputs.replace(path, click.unstyle(self.text(True)).encode())
+        else:
+            outputs.write(path, [(b, plan.result if isinstance(plan, Replanned) else plan) for b, plan in self.entries])
 
 
 def _seconds(_context: click.Context, _option: click.Parameter, written: str) -> float:
@@ -76,7 +79,7 @@ def _seconds(_context: click.Context, _option: click.Parameter, written: str) ->
 @click.option("--freeze", default="0", callback=_seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
 @console.json_option
 @search_options
-@click.option("--out", multiple=True, metavar="PATH", help="Also write a file (.json, .txt); repeatable.")
+@outputs.option
 def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out: Sequence[str], **asked: Any) -> int:
     """Plan a running batch anew, and show what changed.
 

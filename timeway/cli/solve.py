@@ -22,9 +22,7 @@ from timeway.kinds import kind_of
 @console.json_option
 @search_options
 @click.option("--start", type=inputs.FILE, metavar="RESULT.json", help="Begin from stored results, matched by name.")
-@click.option(
-    "--out", multiple=True, metavar="PATH", help=f"Also write a file ({', '.join(outputs.FORMATS)}); repeatable."
-)
+@outputs.option
 def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequence[str], **asked: Any) -> int:
     """Solve every block in the files.
 

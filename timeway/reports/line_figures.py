@@ -9,6 +9,7 @@ from attrs import frozen
 
 from timeway.dsl.line.batch import Job, Run
 from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Step
 from timeway.dsl.window import Window
 from timeway.engine.line.rail import Rail, Way
 from timeway.engine.line.result import LineResult, Move, Overstay, Path, RunTimes
@@ -96,6 +97,17 @@ class Timetable(ABC):
     def utilisation(self) -> list[Utilisation]:
         return [self._utilisation(hoist) for hoist in self._hoists] if self.period > 0 else []
 
+    def step(self, move: Move) -> Step:
+        """The step of its recipe that a move leaves."""
+        return self._steps[move.recipe][move.step]
+
+    def way(self, move: Move) -> Way:
+        source, target = self._rail.index[move.source], self._rail.index[move.target]
+        return self._rail.way(self._hoists[move.hoist], self.step(move), source, target)
+
+    def empty_time(self, hoist: str, source: str, target: str) -> float:
+        return self._rail.empty_from(self._hoists[hoist], self._rail.index[source])[self._rail.index[target]]
+
     @abstractmethod
     def _placed(self, start: float) -> float:
         """Where a move's start lies in the timetable."""
@@ -108,12 +120,8 @@ class Timetable(ABC):
     def _first_place(self, hoist: str, ways: list[Way]) -> int:
         """Where a hoist with no path sets out for its first move."""
 
-    def _way(self, move: Move) -> Way:
-        source, target = self._rail.index[move.source], self._rail.index[move.target]
-        return self._rail.way(self._hoists[move.hoist], self._steps[move.recipe][move.step], source, target)
-
     def _timed(self, move: Move, next_start: float | None) -> TimedMove:
-        way, duration, start = self._way(move), move.end - move.start, self._placed(move.start)
+        way, duration, start = self.way(move), move.end - move.start, self._placed(move.start)
         soak = None
         if next_start is not None:
             seconds = next_start - move.end + self.line.places[way.target].wet
@@ -124,7 +132,7 @@ class Timetable(ABC):
 
     def _utilisation(self, hoist: str) -> Utilisation:
         rows = [row for row in self.timetable if row.move.hoist == hoist]
-        ways = [self._way(row.move) for row in rows]
+        ways = [self.way(row.move) for row in rows]
         moving = [self._within(row.start, row.end) for row in rows]
         busy = [self._within(row.start - way.before, row.end + way.after) for row, way in zip(rows, ways)]
         loaded, taken = (sum(end - start for start, end in stretches) for stretches in (moving, busy))

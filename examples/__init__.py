@@ -1,0 +1,1 @@
+"""Descriptions to start from; `timeway example` writes them out."""

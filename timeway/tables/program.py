@@ -1,0 +1,164 @@
+"""A hoist's program: steps that follow one another without a gap, from 0 to the end of the pattern or batch."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from timeway.dsl.faults import error
+from timeway.dsl.line.parts import Hoist
+from timeway.engine.line.result import Move
+from timeway.reports.line_figures import TimedMove, Timetable
+from timeway.reports.text import number
+from timeway.tables.course import NEAR, Course
+
+_DECIMALS = 3
+
+
+class Step(NamedTuple):
+    """`source` and `target` are the places where it starts and ends, or None where that is between two."""
+
+    action: str
+    start: float
+    end: float
+    source: str | None
+    target: str | None
+    move: Move | None = None
+    remark: str = ""
+
+
+class Program:
+    def __init__(self, figures: Timetable, hoist: Hoist) -> None:
+        line, path = figures.line, figures.result.paths.get(hoist.name)
+        if not path and not line.travel:
+            raise error("no-paths", f"the result for line {line.name} has no path for hoist {hoist.name} to follow")
+        self._figures, self._line, self._hoist, self._period = figures, line, hoist, figures.period
+        self._batch = line.batch
+        self._course = Course(path, None if line.batch else figures.period) if path and not line.travel else None
+        self._places = {place.name: place for place in line.places}
+        self._at = {round(place.at or 0, 4): place.name for place in reversed(line.places)}
+        self._parkings = sorted(
+            (o for o in (line.batch.outages if line.batch else ()) if o.name == hoist.name and o.at is not None),
+            key=lambda outage: outage.period.minimum,
+        )
+
+    def steps(self) -> list[Step]:
+        """What runs past the end of a cycle is cut there, and goes on at 0."""
+        shifts = (0,) if self._batch else (-self._period, 0, self._period)
+        whole = list(self._unbroken())
+        cut = (self._cut(step, shift) for shift in shifts for step in whole)
+        return [step for step in cut if step]
+
+    def positions(self, step: Step) -> tuple[float, float] | tuple[None, None]:
+        """Where the step starts and ends, on a line that has positions."""
+        if self._course is None:
+            return None, None
+        return self._position(self._course, step.source, step.start), self._position(
+            self._course, step.target, step.end
+        )
+
+    def _position(self, course: Course, place: str | None, time: float) -> float:
+        return round(self._places[place].at or 0 if place else course.at(time), 4)
+
+    def _unbroken(self) -> Iterator[Step]:
+        moves = [self._move(row) for row in self._figures.timetable if row.move.hoist == self._hoist.name]
+        now, here = self._outset(moves)
+        for steps in moves:
+            yield from self._between(now, here, steps[0].start, steps[0].source)
+            for step in steps:
+                # Only a move of the past can overlap the next, where the line has since been slowed.
+                yield step._replace(start=max(now, step.start), end=(now := max(now, step.end)))
+            here = steps[-1].target
+        if self._batch or not moves:
+            yield from self._between(now, here, self._period, None)
+
+    def _outset(self, moves: list[list[Step]]) -> tuple[float, str | None]:
+        if not self._batch:
+            return (moves[-1][-1].end - self._period, moves[-1][-1].target) if moves else (0, None)
+        stated = (s.at for s in self._batch.hoists if s.hoist == self._hoist.name and isinstance(s.at, str))
+        return (min(0, moves[0][0].start), next(stated, moves[0][0].source)) if moves else (0, next(stated, None))
+
+    def _move(self, row: TimedMove) -> list[Step]:
+        move, way, pickup = row.move, self._figures.way(row.move), self._hoist.pickup
+        source, target, ready = move.source, move.target, row.start - way.before + pickup
+        hold = f"includes a hold of {number(row.hold)} s" if row.hold else ""
+        steps = [
+            Step("pick up", ready - pickup, ready, source, source, move),
+            Step("open lid", ready, row.start, source, source, move),
+            *(self._parts(row) or [Step("move", row.start, row.end, source, target, move, hold)]),
+            Step("release", row.end, row.end + way.after, target, target, move),
+        ]
+        return [step for step in steps if step.end > step.start + NEAR or step.source != step.target] or steps[2:3]
+
+    def _parts(self, row: TimedMove) -> list[Step]:
+        """Empty where travel times are given, or where the path shows that the move is made in another way."""
+        move, way, hoist = row.move, self._figures.way(row.move), self._hoist
+        source, target = self._places[move.source], self._places[move.target]
+        lift = hoist.lift if source.lift is None else source.lift
+        drip = next(time for time in (self._figures.step(move).drip, source.drip, hoist.drip) if time is not None)
+        lifted, arrives = row.start + lift, row.end - way.down
+        departs = arrives - way.ride
+        stops = ((departs, source), (arrives, target))
+        if self._course is None or departs < lifted + drip - NEAR:
+            return []
+        if any(abs(self._course.at(time) - (place.at or 0)) > 0.001 for time, place in stops if time > 0):
+            return []
+        return [
+            Step("lift", row.start, lifted, move.source, move.source, move),
+            Step("drip", lifted, lifted + drip, move.source, move.source, move),
+            Step("hold", lifted + drip, departs, move.source, move.source, move),
+            Step("carry", departs, arrives, move.source, move.target, move),
+            Step("open lid", arrives, arrives + target.lid, move.target, move.target, move),
+            Step("lower", arrives + target.lid, row.end, move.target, move.target, move),
+        ]
+
+    def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
+        if end > start + NEAR and self._course:
+            yield from self._along(self._course, start, here, end, there)
+        elif end > start + NEAR:
+            yield from self._just_in_time(start, here, end, there)
+
+    def _along(self, course: Course, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
+        """A ride towards the next move, or to where the hoist is parked, is its own; any other makes room."""
+        known = self._at | {round(self._places[name].at or 0, 4): name for name in (there, here) if name}
+        goals = [there] * bool(there) + [
+            o.at for o in self._parkings if o.period.minimum < end and start < (o.period.maximum or math.inf)
+        ]
+        spots = [self._places[goal].at or 0 if isinstance(goal, str) else goal or 0 for goal in goals]
+        gentle = any(hoist.acceleration or hoist.loaded_acceleration for hoist in self._line.hoists)
+        for (begin, origin), (until, position) in course.stretches(start, end, whole_rides=gentle):
+            nears = any(min(origin, spot) - NEAR <= position <= max(origin, spot) + NEAR for spot in spots)
+            action = "wait" if abs(origin - position) <= NEAR else "travel empty" if nears else "give way"
+            yield Step(action, begin, until, known.get(round(origin, 4)), known.get(round(position, 4)))
+
+    def _just_in_time(self, now: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
+        """With given travel times, the hoist waits where it is and sets off as late as it can."""
+        since = self._figures.result.replanned_at or 0
+        stops = [
+            (max(since, o.period.minimum), min(end, o.period.maximum or end), str(o.at))
+            for o in self._parkings
+            if max(since, o.period.minimum) < end and max(since, now) < (o.period.maximum or math.inf)
+        ]
+        for due, leaves, place in (*stops, (end, end, there)):
+            if here and place and here != place:
+                needs = self._figures.empty_time(self._hoist.name, here, place)
+                departs = max(now, due - needs)
+                yield Step("wait", now, departs, here, here)
+                yield Step("travel empty", departs, (now := min(end, departs + needs)), here, place)
+            here = place or here
+            yield Step("wait", now, (now := max(now, leaves)), here, here)
+
+    def _cut(self, step: Step, shift: float) -> Step | None:
+        start, end, period = (round(time, _DECIMALS) for time in (step.start + shift, step.end + shift, self._period))
+        first, last = max(0, start), min(period, end)
+        is_instant = start == end and step.action in ("move", "carry", "travel empty") and step.source != step.target
+        if not (first < last or (is_instant and 0 <= start < (math.inf if self._batch else period))):
+            return None
+        step, remarks = step._replace(start=first, end=last), [step.remark]
+        rides = self._course is not None and step.source != step.target
+        if first > start and step.action != "wait":
+            remarks.append("under way at 0 s")
+            step = step._replace(source=None) if rides else step
+        if last < end and step.action != "wait" and not self._batch:
+            remarks.append(f"goes on{f' to {step.target}' * bool(rides and step.target)} at 0 s")
+            step = step._replace(target=None) if rides else step
+        return step._replace(remark="; ".join(filter(None, remarks)))
