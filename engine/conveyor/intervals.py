@@ -27,7 +27,7 @@ class TooLarge(Exception):
 
 
 def least_trips(pallets: Sequence[str], grip: int, window: int | None, step: Callable[[], None]) -> Trips:
-    """With no window, every pallet is within reach. `step` is called for each pallet and trip, and may raise to stop."""
+    """With no window, every pallet is within reach. `step` runs for each pallet and trip, and may raise to stop."""
     programme = _Programme(pallets, grip, window)
     for place in range(len(pallets)):
         step()
