@@ -12,6 +12,7 @@ _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
     "why": ("explain", "fewest_hoists"),
     "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
+    "importing.conversion": ("import_tables",),
     "outputs": ("write",),
     "replanning": ("replan",),
     "stored.reading": ("from_json",),
@@ -56,6 +57,7 @@ __all__ = [
     "explain",
     "fewest_hoists",
     "from_json",
+    "import_tables",
     "load",
     "mixing_gain",
     "most_robust",
@@ -80,6 +82,7 @@ if TYPE_CHECKING:
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.how import best_multiple, mixing_gain, most_robust, safety
+    from timeway.importing.conversion import import_tables
     from timeway.outputs import write
     from timeway.replanning import replan
     from timeway.stored.reading import from_json

@@ -16,6 +16,7 @@ from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
 
 COMMANDS = (
     "example",
+    "import",
     "solve",
     "check",
     "verify",

@@ -1,0 +1,101 @@
+"""`timeway import`."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from timeway.cli import console, inputs, outputs
+from timeway.cli.console import Exit
+from timeway.dsl.faults import error, printable
+from timeway.outputs import unwritable
+from timeway.reports.text import counted
+
+
+def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter('write the name in the table, then the field: "Dwell=min"')
+    return {header: field for header, _, field in (pair.rpartition("=") for pair in pairs)}
+
+
+@click.command("import")
+@inputs.files_argument
+@click.option("--out", metavar="FILE.hsp", help="Write the line here, and not to standard output.")
+@click.option("--name", metavar="NAME", help="The line's name.")
+@click.option(
+    "--column",
+    "columns",
+    metavar="HEADER=FIELD",
+    multiple=True,
+    callback=_by_header,
+    help='What a column holds, such as "Dwell=min (s)" or "Notes=ignore". Repeatable.',
+)
+@click.option("--time-unit", metavar="UNIT", help="For soak times that have none: s, min or h.")
+@click.option("--length-unit", metavar="UNIT", help="For lengths that have none: mm, cm, m, inch or ft.")
+@click.option("--clock", metavar="mm:ss|hh:mm", help="How to read a time such as 5:00.")
+@click.option("--decimal", metavar=".|,", help="The decimal mark, for a number such as 1,200.")
+@click.option("--encoding", metavar="NAME", help="Of CSV files, such as cp1250 or gbk.")
+@click.option("--tolerance", metavar="AMOUNT", help='For times that have none: 10%, "20 s", or open for no maximum.')
+@click.option("--repeats", metavar="parallel|series", help="Whether like baths in a row are a choice, or all visited.")
+@click.option("--load", metavar="PLACE", help="Where routes start, if they do not say.")
+@click.option("--unload", metavar="PLACE", help="Where routes end, if they do not say.")
+@click.option("--pitch", metavar="LENGTH", help="From each tank to the next, if no table gives positions.")
+@click.option("--hoists", metavar="N", type=int, help="How many hoists, if no table lists them.")
+@click.option("--speed", metavar="SPEED", help='Of every hoist, such as "0.5 m/s".')
+@click.option("--loaded-speed", metavar="SPEED", help="Of every hoist, when loaded.")
+@click.option("--lift", metavar="TIME", help="Every hoist's time to lift a carrier.")
+@click.option("--lower", metavar="TIME", help="Every hoist's time to lower a carrier.")
+@click.option("--clearance", metavar="LENGTH", help="The least distance between hoists' centres.")
+@click.option("--cycle", metavar="MIX", help='The mix to repeat, such as "2 Bolt, Nut".')
+def command(files: Sequence[str], out: str | None, **options: Any) -> int:
+    """Turn station, hoist and recipe tables into a line.
+
+    The files are CSV or xlsx, in any order; `-` reads standard input. What was assumed goes to standard error, and
+    into the line as comments.
+    """
+    from timeway.importing.choices import Choices
+    from timeway.importing.conversion import convert
+
+    inputs.read_once(files)
+    out = None if out == "-" else out
+    if out is not None:
+        _check(out, files)
+    imported = convert([(inputs.name_of(path), _content(path)) for path in files], Choices(**options))
+    for assumption in imported.assumptions:
+        console.tell(f"{click.style('assumed:', fg='yellow', bold=True)} {assumption}")
+    for fault in imported.line.warnings:
+        console.tell(f"{click.style('warning:', fg='yellow', bold=True)} {printable(fault.message)}")
+    if out is None:
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8")  # a description is UTF-8, also when it is redirected
+        return Exit.OK if console.say(imported.text) else Exit.PIPE_CLOSED
+    outputs.replace(out, imported.text.encode())
+    line = imported.line
+    parts = [
+        counted(len(line.places), "place"),
+        counted(len(line.hoists), "hoist"),
+        counted(len(line.recipes), "recipe"),
+    ]
+    console.say(f"{printable(out)}: {', '.join(parts)}\n")
+    return Exit.OK
+
+
+def _check(out: str, files: Sequence[str]) -> None:
+    outputs.protect(out, files)
+    if outputs.ending(out) != ".hsp":
+        raise unwritable(out, "the name of a description ends in .hsp")
+    if os.path.exists(out) and not (os.path.isfile(out) and os.access(out, os.W_OK)):
+        raise unwritable(out, "it is not an ordinary file that may be written")
+
+
+def _content(path: str) -> bytes:
+    from timeway.importing import files, limits
+
+    if path != inputs.STANDARD_INPUT:
+        return files.content_of(path)
+    try:
+        return sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+    except OSError as cause:
+        raise error("unreadable", f"cannot read standard input: {cause.strerror}") from None

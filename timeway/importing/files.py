@@ -1,0 +1,35 @@
+"""The sheets in a file, which is told by its content and not by its ending."""
+
+from timeway.importing import decoding, delimited, limits
+from timeway.importing.cells import Row, Source
+from timeway.importing.log import Log
+
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+
+def content_of(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as cause:
+        reason = getattr(cause, "strerror", None) or str(cause)
+        raise Source(path).error("unreadable", f"cannot read the file: {reason}") from None
+
+
+def sheets_in(name: str, data: bytes, encoding: str | None, log: Log) -> list[list[Row]]:
+    """The sheets that hold something."""
+    source = Source(name)
+    if len(data) > limits.FILE_BYTES:
+        raise source.error("limit", f"the file is larger than the limit of {limits.FILE_BYTES // 1_000_000} MB")
+    if data.startswith(_OLD_OFFICE):
+        raise source.error("unreadable", "this is an old xls workbook, or one with a password; save it as plain xlsx")
+    if data.startswith(_ZIP):
+        from timeway.importing import workbook
+
+        sheets = workbook.sheets_of(data, source, log)
+    else:
+        sheets = [delimited.rows_of(decoding.text_of(data, source, encoding, log), source)]
+    if not any(sheets):
+        raise source.error("empty", "the file is empty")
+    return [rows for rows in sheets if rows]

@@ -1,0 +1,149 @@
+"""What a column's name says: its field, its unit and, in a wide table, its recipe."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from attrs import evolve, frozen
+
+from timeway.importing import units
+from timeway.importing.cells import folded
+from timeway.importing.units import Unit
+from timeway.importing.vocabulary import IDEAS, RULES, SOAK_FIELDS
+
+UNCLEAR = "unclear"  # the field of "Time min", where nothing tells a minimum from minutes
+
+_LONGEST = 80
+_SYMBOLS = (
+    (r"±|\+ ?/? ?[-−]", " tolerance "),
+    (r"\+", " plus "),
+    (r"^[-−–](?!\d)|[-−–](?=[ )\]%]*$| ?[(\[])", " minus "),
+    (r"^#$|#$|№|\b[Nn][°º]", " no "),
+    (r"^# ?|(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " "),
+)
+_BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
+_OTHER_UNIT = re.compile(r"°|(?<![a-z])(m?[gl]/l|a/dm|[uμ]m|kg|rpm)(?![a-z])", re.I)
+_WORD = re.compile(r"[一-鿿]+|[^\W_一-鿿]+")
+_LAST_MIN = re.compile(r"(?<![^\W_])min(?=[\W_]*$)", re.I)
+
+
+@frozen
+class Heading:
+    field: str | None = None
+    unit: Unit | None = None
+    recipe: str = ""
+    ideas: frozenset[str] = frozenset()
+
+
+def read_all(texts: Sequence[str]) -> list[Heading]:
+    """The names of one header row. Whether a last `min` means minimum or minutes can depend on the others."""
+    found = [read(text) for text in texts]
+    spelt = {folded(text) for text in texts}
+    maxima = [heading for heading in found if heading.field == "max"]
+    has_tolerance = any(heading.field in ("tolerance", "plus", "minus") for heading in found)
+    for number, text in enumerate(texts):
+        if _LAST_MIN.search(text) and folded(_LAST_MIN.sub("max", text)) in spelt:
+            found[number] = read(text, min_is_unit=False)
+        elif found[number].field == UNCLEAR and (maxima or has_tolerance):
+            in_minutes = not maxima or any(heading.unit == units.MINUTE for heading in maxima)
+            found[number] = read(text, min_is_unit=in_minutes)
+    return found
+
+
+@lru_cache(maxsize=4096)
+def read(text: str, min_is_unit: bool | None = None) -> Heading:
+    if len(text) > _LONGEST or not re.search(r"[^\d.,: ]", text) or _OTHER_UNIT.search(text.replace("N°", "")):
+        return Heading()
+    text = unicodedata.normalize("NFKC", text)
+    rest, unit = _without_unit(text, allow_min=min_is_unit is not False)
+    heading = _named(rest, unit)
+    if unit == units.MINUTE and min_is_unit is None and re.search(r"(?<!\bin|\ben)(?<![/,])[ _-]min\.?$", text, re.I):
+        as_minimum = _named(text, None)
+        if heading.field == "time":
+            return evolve(heading, field=UNCLEAR)
+        if as_minimum.field and heading.field not in ("min", "max", "tolerance", "plus", "minus"):
+            return as_minimum
+    return heading
+
+
+def is_known(text: str) -> bool:
+    return read(text).field is not None
+
+
+def is_known_word(word: str) -> bool:
+    return folded(word) in IDEAS
+
+
+def _without_unit(text: str, allow_min: bool) -> tuple[str, Unit | None]:
+    """The unit is in brackets, or else the longest tail that spells one."""
+    spans = [(found.start(), found.end(), found[1]) for found in _BRACKETS.finditer(text)]
+    spans += [(cut.start(), len(text), text[cut.end() :]) for cut in re.finditer(r"[ _/,-]+|(?=%)|(?=分钟|秒)", text)]
+    for start, end, spelling in spans:
+        unit = units.named(spelling)
+        if unit and (start or end < len(text)) and (allow_min or folded(spelling).strip(". ") != "min"):
+            return f"{text[:start]} {text[end:]}".strip(), unit
+    return text, None
+
+
+def _named(text: str, unit: Unit | None) -> Heading:
+    # A scaled unit such as (0.1 s) must not pass for the name of a recipe.
+    if any(re.search(r"\d ?(s|sec|min)\b", inside) for inside in _BRACKETS.findall(text)):
+        return Heading(unit=units.SECOND)
+    for pattern, words in _SYMBOLS:
+        text = re.sub(pattern, words, text)
+    pieces = [piece for word in _WORD.finditer(text) for piece in _pieces(word)]
+    field = _field([idea for idea, _, _ in pieces], unit)
+    # A lone letter beside `min` names a recipe, though it is also a word in some language.
+    has_letter = any(end - start == 1 and text[start] in "ADLS" for _, start, end in pieces)
+    if field and not (has_letter and field in (*SOAK_FIELDS, "step")):
+        return Heading(field, unit, ideas=frozenset(idea for idea, _, _ in pieces if idea))
+    return _of_a_recipe(text, pieces, unit)
+
+
+def _of_a_recipe(text: str, pieces: list[tuple[str | None, int, int]], unit: Unit | None) -> Heading:
+    """A soak's field before or after a recipe's name: `Bolt min`, `Max time Nut`, `Recipe A`."""
+    ideas = [idea for idea, _, _ in pieces]
+    if {"other", "drip", "lift", "speed", "carry", "travel", "position", "hoist"} & set(ideas):
+        return Heading(unit=unit)
+    for size in range(1, len(pieces)):
+        for name, words in ((pieces[:size], ideas[size:]), (pieces[-size:], ideas[:-size])):
+            field = "time" if words == ["recipe"] and name[0][0] in (None, "") else _field(words, unit)
+            if field in (*SOAK_FIELDS, "step") and not any(idea in SOAK_FIELDS for idea, _, _ in name):
+                name = name[1:] if name[0][0] == "recipe" and len(name) > 1 else name
+                return Heading(field, unit, text[name[0][1] : name[-1][2]])
+    return Heading(unit=unit)
+
+
+def _field(ideas: Sequence[str | None], unit: Unit | None) -> str | None:
+    meant = {idea for idea in ideas if idea != ""}
+    field = next((field for field, needed, allowed in RULES if needed <= meant <= allowed), None)
+    measure = unit.measure if unit else None
+    if measure in ("time", "clock"):
+        return "time" if meant == {"process"} else {"first": "min", "last": "max"}.get(field or "", field)
+    if measure == "length" and meant in ({"min"}, {"max"}):
+        return "first" if field == "min" else "last"
+    if measure == "speed" and meant in ({"loaded"}, {"empty"}, {"travel"}, {"last"}):
+        return "speed" if meant <= {"empty", "travel"} else "loaded speed"
+    return None if field in SOAK_FIELDS and measure in ("speed", "acceleration") else field
+
+
+def _pieces(word: re.Match[str]) -> list[tuple[str | None, int, int]]:
+    """A word's ideas, with where each stands. Chinese has no spaces, so there a part may be unknown."""
+    text, start = word[0], word.start()
+    for unknown in range(len(text)) if "一" <= text[0] <= "鿿" else (0,):
+        if parts := _split(folded(text[unknown:])):
+            known = [(IDEAS[part], start + unknown, word.end()) for part in parts]
+            return [(None, start, start + unknown), *known] if unknown else known
+    return [(None, start, word.end())]
+
+
+@lru_cache(maxsize=4096)
+def _split(word: str) -> tuple[str, ...] | None:
+    if word in IDEAS:
+        return (word,)
+    shortest = 3 if word.isascii() else 1
+    for cut in range(len(word) - shortest, shortest - 1, -1):
+        if word[:cut] in IDEAS and (rest := _split(word[cut:])):
+            return (word[:cut], *rest)
+    return None

@@ -1,0 +1,191 @@
+"""The rows of a hoist table, and the options that stand in for one."""
+
+import re
+
+from attrs import Factory, define
+
+from timeway.dsl.faults import InputError, error
+from timeway.importing import units, vocabulary
+from timeway.importing.cells import Cell, Row
+from timeway.importing.choices import Choices
+from timeway.importing.log import Log
+from timeway.importing.places import Places
+from timeway.importing.quantities import Quantities, of_option, plain
+from timeway.importing.stations import whole_number
+from timeway.importing.tables import Column
+
+# Each is a field of the table and a statement of the language.
+SETTINGS = {
+    "speed": "speed",
+    "loaded speed": "speed",
+    "acceleration": "acceleration",
+    "loaded acceleration": "acceleration",
+    "lift": "time",
+    "lower": "time",
+    "drip": "time",
+}
+
+
+@define
+class Hoist:
+    name: str
+    cell: Cell | None = None
+    settings: dict[str, float] = Factory(dict)
+    reach: tuple[float, float] | None = None
+
+
+@define
+class Rail:
+    hoists: list[Hoist] = Factory(list)
+    clearance: float | None = None
+    carriers: int | None = None
+
+
+def read_rail(tables: list[Quantities], places: Places, choices: Choices, log: Log) -> Rail:
+    rail = Rail()
+    for quantities in tables:
+        for row in quantities.table.rows:
+            with log.going_on():
+                _read_row(rail, quantities, row, places)
+    log.stop_if_faulty()
+    _count(rail, choices, log)
+    for hoist in rail.hoists:
+        _complete(hoist, choices, log)
+    if all(hoist.reach for hoist in rail.hoists):
+        rail.hoists.sort(key=lambda hoist: hoist.reach or (0, 0))
+    elif len(rail.hoists) > 1:
+        log.assume("the hoists are listed left to right, and one with no reach may travel the whole line")
+    rail.clearance = _clearance(rail, places, choices, log) if len(rail.hoists) > 1 else None
+    return rail
+
+
+def _read_row(rail: Rail, quantities: Quantities, row: Row, places: Places) -> None:
+    table = quantities.table
+    if len(row.cells) == 1 and not re.match(r"\d", row.first.text):
+        quantities.log.assume("left out, as a remark", row.first)
+        return
+    column = table.column("hoist", "name", "number", "index")
+    name = row[column.number].value if column else ""
+    hoist = Hoist(name or f"H{len(rail.hoists) + 1}", row.first, reach=_reach(quantities, row, places))
+    for field, measure in SETTINGS.items():
+        if (value := quantities.measured(row, table.column(field), measure)) is not None:
+            hoist.settings[field] = value
+    _ramp(hoist, quantities, row)
+    if clearance := quantities.measured(row, table.column("clearance", "gap", "distance"), "length"):
+        if rail.clearance not in (None, clearance):
+            quantities.log.assume("the clearances differ, so the largest holds for all", row.source)
+        rail.clearance = max(clearance, rail.clearance or 0)
+    if (column := table.column("carriers")) and row[column.number].value:
+        rail.carriers = whole_number(row[column.number], 1000)
+    rail.hoists.append(hoist)
+
+
+def _ramp(hoist: Hoist, quantities: Quantities, row: Row) -> None:
+    """An acceleration from the time to reach full speed, or to stop if that is longer."""
+    columns = [column for column in quantities.table.columns if column.field == "ramp time"]
+    quantities.table.read.update(column.number for column in columns)
+    seconds = max((quantities.measured(row, column, "time") or 0 for column in columns), default=0)
+    if seconds and "speed" in hoist.settings and "acceleration" not in hoist.settings:
+        hoist.settings["acceleration"] = hoist.settings["speed"] / seconds
+        quantities.log.assume("the acceleration is the speed over the longest time to start or stop", row.source)
+
+
+def _reach(quantities: Quantities, row: Row, places: Places) -> tuple[float, float] | None:
+    table = quantities.table
+    first, last = table.column("first", "min"), table.column("last", "max")
+    ends: list[tuple[Column, str] | None]
+    if first or last:
+        ends = [
+            (c, row[c.number].value) if c and not vocabulary.is_blank(row[c.number].value) else None
+            for c in (first, last)
+        ]
+    elif (both := table.column("reach")) and not vocabulary.is_blank(row[both.number].value):
+        found = re.fullmatch(
+            r"(.+?) ?(?:\.{2,3}|[-~〜至到]| to | bis ) ?(.+?)(?: ?(mm|cm|m))?", plain(row[both.number].text)
+        )
+        if not found:
+            raise row[both.number].error("type", f'"{row[both.number].text}" is not a reach, such as 1~8 or 0..6 m')
+        shared = f" {found[3]}" if found[3] else ""
+        ends = [(both, found[1] + shared * found[1][-1].isdigit()), (both, found[2] + shared)]
+    else:
+        return None
+    spots = [place.at or 0 for place in places.all]
+    as_tanks = _names_tanks(quantities, [end[0] for end in ends if end], places)
+    left, right = (
+        _end(quantities, row[end[0].number], *end, places if as_tanks else None) if end else [whole]
+        for end, whole in zip(ends, (min(spots), max(spots)))
+    )
+    return (min(left + right), max(left + right)) if any(ends) else None
+
+
+def _names_tanks(quantities: Quantities, columns: list[Column], places: Places) -> bool:
+    if any(column.heading.unit for column in columns):
+        return False
+    cells = [row[column.number] for column in columns for row in quantities.table.rows if len(row.cells) > 1]
+    ends = [end for cell in cells for end in re.split(r" ?(?:\.{2,3}|[-~〜至到]) ?", plain(cell.text)) if end]
+    if any("tank" in column.heading.ideas for column in columns) or not any(re.search(r"\d", end) for end in ends):
+        return True
+    if not all(places.matching(cell.text) for cell in cells if cell.text) and not all(map(places.matching, ends)):
+        return False
+    quantities.log.assume("the reach names tanks; for lengths, write the unit in the header", columns[0].cell.source)
+    return True
+
+
+def _end(quantities: Quantities, cell: Cell, column: Column, text: str, places: Places | None) -> list[float]:
+    if places:
+        return [place.at or 0 for place in places.find(Cell(cell.source, cell.row, cell.column, text))]
+    value, own = quantities.amount(cell, text, "length", column.heading.unit)
+    return [value and round(value * (own or _unit_of_reach(quantities, column)).size, 9)]
+
+
+def _unit_of_reach(quantities: Quantities, column: Column) -> units.Unit:
+    unit = quantities.stated_unit(column, "length") or units.named(quantities.choices.length_unit or "")
+    if unit := unit or quantities.line_unit:
+        if not column.heading.unit and not quantities.choices.length_unit:
+            quantities.log.assume(f"the reach is in {unit.name}, as the positions are", column.cell.source)
+        return unit
+    raise column.cell.error("missing-unit", f'"{column.cell.text}" has no unit; write it in the header')
+
+
+def _count(rail: Rail, choices: Choices, log: Log) -> None:
+    if rail.hoists and choices.hoists not in (None, len(rail.hoists)):
+        raise error("option", f"--hoists: the table lists {len(rail.hoists)}; add or remove rows there")
+    if not rail.hoists:
+        rail.hoists = [Hoist(f"H{number}") for number in range(1, (choices.hoists or 1) + 1)]
+        if choices.hoists is None:
+            log.assume("no table lists hoists, so there is one; --hoists gives more")
+
+
+def _complete(hoist: Hoist, choices: Choices, log: Log) -> None:
+    for field in ("speed", "loaded speed", "lift", "lower"):
+        if (value := of_option(choices, field.replace(" ", "_"), SETTINGS[field])) is not None:
+            hoist.settings[field] = value
+    if "speed" not in hoist.settings:
+        if "loaded speed" not in hoist.settings:
+            raise _no_speed(hoist)
+        hoist.settings["speed"] = hoist.settings.pop("loaded speed")
+        log.assume("an empty hoist is as fast as a loaded one; --speed says otherwise")
+    for field in ("lift", "lower"):
+        if field not in hoist.settings:
+            log.assume(
+                f"a hoist takes no time to {field} a carrier, unless the tank gives one; --{field} gives the time"
+            )
+
+
+def _no_speed(hoist: Hoist) -> InputError:
+    advice = 'give one, such as --speed "0.5 m/s" --lift 8 --lower 8'
+    if hoist.cell:
+        return hoist.cell.error(
+            "missing", f"hoist {hoist.name} has no speed; name its column with --column, or {advice}"
+        )
+    return error("missing", f"no table gives the hoist's speed; add a hoist table, or {advice}")
+
+
+def _clearance(rail: Rail, places: Places, choices: Choices, log: Log) -> float:
+    given = of_option(choices, "clearance", "length")
+    if given is not None or rail.clearance is not None:
+        return (rail.clearance or 0) if given is None else given
+    spots = sorted({place.at or 0 for place in places.all})
+    least = min((right - left for left, right in zip(spots, spots[1:])), default=0)
+    log.assume(f"hoists may come as close as the two closest tanks, {least:g} m; give their real --clearance")
+    return least

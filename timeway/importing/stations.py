@@ -1,0 +1,188 @@
+"""The rows of a station table, or of one that holds tanks and times together, to places."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from timeway.importing import positions, vocabulary
+from timeway.importing.cells import Cell, Row
+from timeway.importing.places import Place, Places, key, numbers_in
+from timeway.importing.quantities import Quantities
+from timeway.importing.tables import Column, Table
+
+
+class Naming(NamedTuple):
+    """The columns that say which tank a row is about."""
+
+    number: Column | None
+    last: Column | None
+    name: Column | None
+    alias: Column | None
+
+    def cells(self, row: Row) -> list[Cell]:
+        found = (row[column.number] for column in (self.number, self.name, self.alias) if column)
+        return [cell for cell in found if cell.value not in ("", "-", "–")]
+
+
+def naming(table: Table, index_is_number: bool) -> Naming:
+    """A column called Tank may hold numbers or names; one called No. may count tanks or steps."""
+    tank, name, first = table.column("tank"), table.column("name"), table.column("first")
+    number = first or table.column("number")
+    if tank and not number and holds_numbers(table, tank, prefixed=name is not None):
+        number, tank = tank, None
+    if not number and (index_is_number or not (tank or name)):
+        number = table.column("index")
+    return Naming(number, table.column("last") if first else None, tank or name, name if tank else None)
+
+
+def holds_numbers(table: Table, column: Column, prefixed: bool = False) -> bool:
+    """Most of its cells are like 301 or 4~6, or with `prefixed` like T12."""
+    texts = [row[column.number].text for row in table.rows if row[column.number].text and len(row.cells) > 1]
+    pattern = r"(?:[^\W\d]{0,4}[- ]?)?\d.{0,30}" if prefixed else r"\d[\d\W]*[a-zA-Z]?"
+    return 3 * sum(bool(re.fullmatch(pattern, text)) for text in texts) > 2 * len(texts)
+
+
+class StationReading:
+    """Declares the places of one table. A place that is known already is not declared again, but may be added to."""
+
+    def __init__(self, quantities: Quantities, places: Places, index_is_number: bool) -> None:
+        self.quantities, self.places = quantities, places
+        self.table, self.log = quantities.table, quantities.log
+        self.naming = naming(self.table, index_is_number)
+        self.seen: Counter[tuple[str, str]] = Counter()
+        self.declared: dict[Place, Row] = {}
+
+    def read(self) -> dict[int, list[Place]]:
+        """The baths of each row, by its number."""
+        positions.settle_distance(self.quantities)
+        rows = [row for row in self.table.rows if self._is_a_place(row)]
+        numbers = {row.number: self._numbers(row) for row in rows}
+        fresh = self._first_visits(rows, numbers)
+        from_gaps = positions.summed(self.quantities, fresh, [len(numbers[row.number]) for row in fresh])
+        summed = {row.number: spots for row, spots in zip(fresh, from_gaps or ())}
+        baths: dict[int, list[Place]] = {}
+        for row in rows:
+            with self.log.going_on():
+                spots = summed.get(row.number) or positions.written(self.quantities, row, len(numbers[row.number]))
+                baths[row.number] = self._declare(row, numbers[row.number], spots)
+        return baths
+
+    def _is_a_place(self, row: Row) -> bool:
+        cells = self.naming.cells(row)
+        if len(row.cells) == 1 and not (cells and self._stands_alone(cells[0])):
+            if not self.table.has_soaks:
+                self.log.assume("left out, as a remark", row.first)
+            return False
+        if not cells and (not self.table.has_soaks or positions.is_given(self.quantities, row)):
+            self.log.assume("left out, since the row names no tank", row.first)
+        return bool(cells)
+
+    def _stands_alone(self, cell: Cell) -> bool:
+        is_a_plain_list = not self.table.has_layout and not self.table.has_soaks
+        is_a_step = not self.table.has_layout and vocabulary.is_rinse(cell.text)
+        return bool(vocabulary.purpose(cell.text)) or is_a_step or (is_a_plain_list and cell.text.isdigit())
+
+    def _numbers(self, row: Row) -> list[str]:
+        if self.naming.number is None or (cell := row[self.naming.number.number]).value in ("-", "–"):
+            return [""]
+        last = self._text(row, self.naming.last)
+        return numbers_in(cell, f"{cell.text}~{last}" if last else cell.text) or [""]
+
+    def _first_visits(self, rows: list[Row], numbers: dict[int, list[str]]) -> list[Row]:
+        """Without the rows in which a route comes back to a place."""
+        seen: dict[object, Row] = {}
+        for row in rows:
+            label = self._text(row, self.naming.name)
+            is_station = vocabulary.purpose(label) in ("load", "unload", "both")
+            seen.setdefault(key(label) if is_station else key(numbers[row.number][0]) or row.number, row)
+        return list(seen.values()) if self.table.has_soaks else rows
+
+    def _declare(self, row: Row, numbers: list[str], spots: list[float | None]) -> list[Place]:
+        slots = self._slots(row)
+        if len(spots) < len(numbers):
+            if all(known := [self.places.numbered(number) for number in numbers]):
+                return list(filter(None, known))
+            what = "baths that share a position are one tank with several slots; list positions as 3|4 to part them"
+            self.log.assume(what, self.naming.cells(row)[0])
+            slots, shared, numbers = len(numbers) * (slots or 1), numbers, [self.naming.cells(row)[0].text]
+            (place,) = baths = [self._place(row, numbers[0], spots[0], slots)]
+            self.places.share(place, shared)
+            return baths
+        return [self._place(row, number, at, slots) for number, at in zip(numbers, spots)]
+
+    def _place(self, row: Row, number: str, at: float | None, slots: int | None) -> Place:
+        label, cell = self._text(row, self.naming.name), self.naming.cells(row)[0]
+        place = self._known(row, label, number, at) or self.places.add(Place(label, number, cell))
+        if not self.table.has_soaks and self.declared.setdefault(place, row) is not row:
+            raise cell.error("duplicate", f"tank {number or label} is listed twice, first in row {place.cell.row}")
+        if None not in (at, place.at) and abs((at or 0) - (place.at or 0)) > 1e-6:
+            where = f"{place.at:g} m in {place.cell.source}, row {place.cell.row}"
+            raise cell.error("conflict", f"tank {place} is at {at:g} m here, but at {where}")
+        place.at = place.at if at is None else at
+        place.label, place.alias = place.label or label, place.alias or self._text(row, self.naming.alias)
+        place.group = place.group or self._text(row, self.table.column("group"))
+        self.places.index(place)
+        self._read_use(place, row)
+        for option in ("lift", "lower", "lid") if self.table.has_soaks else ("lift", "lower", "drip", "lid"):
+            if (seconds := self.quantities.measured(row, self.table.column(option), "time")) is not None:
+                place.options.setdefault(option, seconds)
+        if slots:
+            place.options.setdefault("slots", slots)
+        return place
+
+    def _known(self, row: Row, label: str, number: str, at: float | None) -> Place | None:
+        if number and (place := self.places.numbered(number)):
+            return place
+        namesakes = self.places.named(label)
+        is_station = vocabulary.purpose(label) in ("load", "unload", "both")
+        if number and not (is_station and self.table.has_soaks):
+            return None
+        if at is not None:
+            same = [p for p in namesakes if p.at == at or (p.at is None and len(namesakes) == 1)]
+            return same[0] if same and (self.table.has_soaks or same[0] not in self.declared) else None
+        if not self.table.has_soaks:
+            return namesakes[0] if len(namesakes) == 1 and namesakes[0] not in self.declared else None
+        if is_station or self.table.has_layout:
+            return namesakes[0] if len(namesakes) == 1 else None
+        return self._by_visit(row, label, namesakes)
+
+    def _by_visit(self, row: Row, label: str, namesakes: list[Place]) -> Place | None:
+        """With only names to go by, a route's second Rinse is the line's second."""
+        column = self.table.column("recipe")
+        earlier = (other for other in reversed(self.table.rows) if other.number <= row.number)
+        recipe = next((text for other in earlier if (text := self._text(other, column))), "") if column else ""
+        visit = self.seen[recipe, key(label)]
+        self.seen[recipe, key(label)] += 1
+        if visit:
+            self.log.assume("a name that comes again in a route is another tank; number the tanks if not", row.source)
+        return namesakes[visit] if visit < len(namesakes) else None
+
+    def _read_use(self, place: Place, row: Row) -> None:
+        kind = self._text(row, self.table.column("type"))
+        use = vocabulary.purpose(kind) or vocabulary.purpose(place.label) or vocabulary.purpose(place.number)
+        if use == "spare":
+            place.closed = True
+        else:
+            place.use = place.use or use
+        for field, closes in (("in use", False), ("unused", True)):
+            if (column := self.table.column(field)) and (cell := row[column.number]).value:
+                answer = vocabulary.yes_or_no(cell.text)
+                if answer is None:
+                    raise cell.error("type", f'"{cell.text}" is not yes or no; or --column "{column.cell.text}=ignore"')
+                place.closed |= answer == closes
+
+    def _slots(self, row: Row) -> int | None:
+        column = self.table.column("slots")
+        if column is None or vocabulary.is_blank(row[column.number].value):
+            return None
+        return whole_number(row[column.number], 100, f'; or --column "{column.cell.text}=ignore"')
+
+    def _text(self, row: Row, column: Column | None) -> str:
+        return row[column.number].value if column and row[column.number].text not in ("-", "–") else ""
+
+
+def whole_number(cell: Cell, most: int, advice: str = "") -> int:
+    found = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2})?", cell.value)
+    if not found or not 1 <= int(found[1]) <= most:
+        raise cell.error("range", f'"{cell.text}" is not a number of carriers from 1 to {most:,}{advice}')
+    return int(found[1])

@@ -1,0 +1,236 @@
+"""Finding the tables in a sheet, between its titles, notes and empty rows."""
+
+import re
+from collections.abc import Iterator
+
+from attrs import define, evolve, field, frozen
+
+from timeway.importing import headings, units, vocabulary
+from timeway.importing.cells import Cell, Row, folded
+from timeway.importing.choices import IGNORE
+from timeway.importing.headings import UNCLEAR, Heading
+from timeway.importing.vocabulary import SOAK_FIELDS
+
+PLACE_FIELDS = frozenset({"tank", "number", "index", "name", "first"})
+LAYOUT_FIELDS = frozenset({"position", "distance", "gap", "gap to next", "gap to previous"})
+
+
+@frozen
+class Column:
+    """`cell` is the header, with the whole name where that takes several rows."""
+
+    number: int
+    cell: Cell
+    heading: Heading
+    is_mapped: bool = False
+
+    @property
+    def field(self) -> str | None:
+        return self.heading.field
+
+
+@define(eq=False)
+class Table:
+    """`titles` are the rows above the header."""
+
+    columns: list[Column]
+    titles: list[Row] = field(factory=list)
+    rows: list[Row] = field(factory=list)
+    read: set[int] = field(factory=set)
+
+    @property
+    def corner(self) -> Cell:
+        return self.columns[0].cell
+
+    @property
+    def fields(self) -> set[str]:
+        return {column.field for column in self.columns if column.field}
+
+    @property
+    def has_hoists(self) -> bool:
+        fields = self.fields
+        if fields & {"speed", "loaded speed"}:
+            return "hoist" in fields or not fields & {*SOAK_FIELDS, *LAYOUT_FIELDS}
+        times = {*SOAK_FIELDS, "tank", "number"}
+        return "hoist" in fields and bool(fields & {"first", "reach", "lift"}) and not fields & times
+
+    @property
+    def has_soaks(self) -> bool:
+        names_places = bool(self.fields & {*PLACE_FIELDS, "step", "position"})
+        return not self.has_hoists and names_places and bool(self.fields & {"min", "max", "time", UNCLEAR})
+
+    @property
+    def has_layout(self) -> bool:
+        return not self.has_hoists and bool(self.fields & PLACE_FIELDS) and bool(self.fields & LAYOUT_FIELDS)
+
+    @property
+    def is_a_list_of_places(self) -> bool:
+        named = self.fields & {"tank", "number", "index", "name", "type", "slots", "width", "drip"}
+        return len(named) > 1 and bool(self.fields & {"tank", "number", "name"}) and "recipe" not in self.fields
+
+    def column(self, *fields: str, recipe: str = "") -> Column | None:
+        """The column of the first of these fields that the table has. It then counts as read."""
+        for wanted in fields:
+            found = [c for c in self.columns if c.field == wanted and folded(c.heading.recipe) == folded(recipe)]
+            found = [column for column in found if column.is_mapped] or found
+            if len(found) > 1 and wanted not in ("name", "recipe", "hoist", "type"):
+                first, second = found[0].cell, found[1].cell
+                message = f'"{second.text}" and "{first.text}" in {first.name} both give the {wanted}'
+                raise second.error("ambiguous-column", f'{message}; rename one, or --column "{second.text}=ignore"')
+            if found:
+                self.read.add(found[0].number)
+                return found[0]
+        return None
+
+    def rename(self, old: Column, new: str | None) -> None:
+        self.columns[self.columns.index(old)] = evolve(old, heading=evolve(old.heading, field=new))
+
+
+def tables_in(rows: list[Row], mapped: dict[str, str]) -> list[Table]:
+    tables: list[Table] = []
+    loose: list[Row] = []
+    by_number = {row.number: row for row in rows}
+    for row in rows:
+        current = tables[-1] if tables else None
+        if current and not current.rows and _is_units(row):
+            current.columns = _columns(_joined(current.columns, row), mapped)
+        elif table := _table_under(row, by_number, mapped, is_first=current is None):
+            _start(table, row, tables, loose)
+        else:
+            (current.rows if current else loose).append(row)
+    for table in tables:
+        table.rows = [row for row in table.rows if not vocabulary.is_total(row.first.text)]
+    return [table for table in tables if table.rows] or list(_turned(rows, mapped))
+
+
+def _start(table: Table, header: Row, tables: list[Table], loose: list[Row]) -> None:
+    """Takes its titles from the end of what came before. A header that merely repeats starts nothing."""
+    before = tables[-1].rows if tables else loose
+    upper = {column.cell.row for column in table.columns} - {header.number}
+    if before and before[-1].number in upper:
+        before.pop()
+    while before and (not tables or _is_title(before[-1])):
+        table.titles.insert(0, before.pop())
+    repeats = tables and [c.cell.text for c in table.columns] == [c.cell.text for c in tables[-1].columns]
+    if not repeats or (table.titles and "recipe" not in table.fields and table.has_soaks):
+        tables.append(table)
+
+
+def _is_title(row: Row) -> bool:
+    is_a_step = vocabulary.purpose(row.first.text) is not None
+    return not is_a_step and (len(row.cells) == 1 or (len(row.cells) == 2 and recipe_named_in(row) is not None))
+
+
+def recipe_named_in(row: Row) -> str | None:
+    """The name in a title such as `Recipe: Bolt`."""
+    text = " ".join(cell.text for cell in row.cells.values())
+    found = re.fullmatch(r"(\w+)\s*[:： ]\s*(.+)", text) if len(row.cells) <= 2 else None
+    return found[2] if found and vocabulary.IDEAS.get(folded(found[1])) == "recipe" and found[1][-1] != "s" else None
+
+
+def _table_under(row: Row, rows: dict[int, Row], mapped: dict[str, str], is_first: bool) -> Table | None:
+    above, below = rows.get(row.number - 1), rows.get(row.number + 1)
+    has_digits = any(re.search(r"\d", cell.text) for cell in row.cells.values())
+    if len(row.cells) < 2 or (has_digits and not is_first and above and len(above.cells) > 2):
+        return None
+    if sum(headings.is_known(mapped.get(folded(cell.text), cell.text)) for cell in row.cells.values()) < 2:
+        return None
+    if below and all(_is_subheading(cell.text) for cell in below.cells.values() if cell not in row.cells.values()):
+        if len(below.cells) > 1 and not _is_units(below):
+            return None
+    table = Table(_columns(_stacked(above, row), mapped))
+    is_list = table.is_a_list_of_places and (is_first or above is None or len(above.cells) == 1) and not has_digits
+    return table if table.has_hoists or table.has_soaks or table.has_layout or is_list else None
+
+
+def _is_subheading(text: str) -> bool:
+    """A name that leans on one above it, as Min and Max do on a recipe's."""
+    heading = headings.read(text)
+    if heading.field in (*SOAK_FIELDS, "first", "last", "step"):
+        return not heading.recipe and text not in "-–"
+    return vocabulary.IDEAS.get(folded(text)) in ("loaded", "empty")
+
+
+def _stacked(above: Row | None, row: Row) -> dict[int, Cell]:
+    """The header's cells, joined with a row of wider headings above, if there is one."""
+    cells = {number: evolve(cell, column=number) for number, cell in row.cells.items()}
+    if above is None or (len(above.cells) == 1 and above.first.column <= row.first.column):
+        return cells
+    if above.first.text.startswith("#") or not any(_is_subheading(row[number].text) for number in above.cells):
+        return cells
+    wider = None
+    for number in range(1, max(*row.cells, *above.cells) + 1):
+        upper, lower = above.cells.get(number), row.cells.get(number)
+        if lower and upper != lower and (_is_subheading(lower.text) or lower.text in "-–"):
+            if wider := upper or wider:
+                cells[number] = evolve(wider, column=number, text=_stack(wider.text, lower.text))
+        else:
+            wider = None
+            if upper and not lower:
+                cells[number] = upper
+    return dict(sorted(cells.items()))
+
+
+def _stack(upper: str, lower: str) -> str:
+    """A last `min` could pass for the unit, so it is spelt out."""
+    return f"{upper} {'minimum' if folded(lower).strip('.') == 'min' else lower}"
+
+
+def _is_units(row: Row) -> bool:
+    named = [units.named(cell.text.strip("()[]")) for cell in row.cells.values() if cell.text not in ("-", "[-]")]
+    return (
+        sum(map(bool, named)) >= max(1, len(named) - 1)
+        and not vocabulary.purpose(row.first.text)
+        and not any(re.match(r"\d", cell.text) for cell in row.cells.values())
+    )
+
+
+def _joined(columns: list[Column], row: Row) -> dict[int, Cell]:
+    cells = {column.number: column.cell for column in columns}
+    for number, cell in cells.items():
+        if units.named(unit := row[number].text.strip("()[]")) or "°" in unit:
+            cells[number] = evolve(cell, text=f"{cell.text} [{unit}]")
+    return cells
+
+
+def _columns(cells: dict[int, Cell], mapped: dict[str, str]) -> list[Column]:
+    meanings = [meaning_of(cell.text, mapped) for cell in cells.values()]
+    read = headings.read_all([meaning or cell.text for meaning, cell in zip(meanings, cells.values())])
+    columns = []
+    for (number, cell), meaning, heading in zip(cells.items(), meanings, read):
+        if meaning == IGNORE:
+            heading = Heading()
+        elif meaning:
+            shared = meanings.count(meaning) > 1 and heading.field == "time"
+            recipe = _bare(cell.text) if shared else heading.recipe
+            heading = evolve(heading, unit=heading.unit or headings.read(cell.text).unit, recipe=recipe)
+        columns.append(Column(number, cell, heading, meaning is not None))
+    return columns
+
+
+def meaning_of(header: str, mapped: dict[str, str]) -> str | None:
+    """What the user said of a column, whose name may be given without its unit."""
+    return mapped.get(folded(header)) or mapped.get(folded(_bare(header)))
+
+
+def _bare(header: str) -> str:
+    return re.sub(r"\s*[(\[].*", "", header) or header
+
+
+def _turned(rows: list[Row], mapped: dict[str, str]) -> Iterator[Table]:
+    """A hoist table on its side: a row for each setting, and a column for each hoist or one for all."""
+    settings = [row for row in rows if len(row.cells) > 1]
+    names: dict[int, Cell] = {}
+    hoists: dict[int, dict[int, Cell]] = {}
+    for row in settings:
+        name, *rest = row.cells.items()
+        unit = next((cell.text for _, cell in rest if units.named(cell.text)), None)
+        names[row.number] = evolve(name[1], text=f"{name[1].text} [{unit}]") if unit else name[1]
+        for number, cell in rest:
+            if re.match(r"[-−]?\d", cell.text) or headings.read(name[1].text).field in ("hoist", "first", "last"):
+                hoists.setdefault(number, {})[row.number] = cell
+    table = Table(_columns(names, mapped))
+    if table.has_hoists:
+        filled = [cells for _, cells in sorted(hoists.items()) if any(c.text[0].isdigit() for c in cells.values())]
+        table.rows = [Row(rows[0].source, next(iter(cells)), cells) for cells in filled]
+        yield from [table] if table.rows else []
