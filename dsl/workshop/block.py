@@ -13,6 +13,7 @@ from timeway.dsl.workshop.checks import checked
 from timeway.dsl.workshop.fields import ALTERNATIVES, amount, reference, source_span
 from timeway.dsl.workshop.floor import Floor, Proximity, Rating
 from timeway.dsl.workshop.machines import Machine, Site
+from timeway.dsl.workshop.store import Store
 from timeway.dsl.workshop.traffic import Flow, FlowRow, Part, Transport
 
 Question = Literal["sites", "floor", "cells", "store"]
@@ -54,7 +55,7 @@ class Workshop:
     ratings: tuple[Rating, ...] = _list_of(Rating)
     proximities: tuple[Proximity, ...] = _list_of(Proximity)
     cells: Cells | None = field(default=None, kw_only=True, validator=optional(is_a(Cells)))
-    store: Any = field(default=None, kw_only=True)
+    store: Store | None = field(default=None, kw_only=True, validator=optional(is_a(Store)))
     moving_cost: float = amount(0)  # of a machine that has none of its own
     alternatives: int = field(default=0, kw_only=True, converter=plain, validator=in_range(0, ALTERNATIVES, whole=True))
     span: Span | None = source_span()

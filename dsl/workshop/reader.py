@@ -15,6 +15,7 @@ from timeway.dsl.workshop.fields import MACHINES, STATEMENTS
 from timeway.dsl.workshop.floor_reader import read_floor, read_proximity, read_rating
 from timeway.dsl.workshop.machines import Machine, Site
 from timeway.dsl.workshop.reading import ShopReading
+from timeway.dsl.workshop.store_reader import read_store
 from timeway.dsl.workshop.terms import ShopTerms, choice
 from timeway.dsl.workshop.traffic import DISTANCES, Flow, FlowRow, Part, Transport
 
@@ -103,6 +104,9 @@ class _WorkshopReading(ShopReading):
 
     def _cells(self, terms: ShopTerms, *inline: Node) -> None:
         self.settings["cells"] = read_cells(self, terms, *inline)
+
+    def _store(self, terms: ShopTerms) -> None:
+        self.settings["store"] = read_store(self, terms)
 
 
 def _merged(declared: list[tuple[Machine, bool]]) -> list[Machine]:

@@ -32,3 +32,6 @@ class WorkshopResult(Result):
     cells: tuple[Cell, ...] = ()
     efficacy: float | None = None
     flow_between: float | None = None
+    # In a store with aisles, the mean metres walked for an order: with the items' bins in `placement`, and today.
+    walk: float | None = None
+    present_walk: float | None = None

@@ -14,8 +14,8 @@ from timeway.engine.workshop.verify import verify
 _SOLVERS_OF = {
     "sites": ("tabu", "branch-and-bound"),
     "floor": ("annealing", "cpsat"),
-    "cells": ("annealing",),
-    "store": ("annealing",),
+    "cells": ("annealing", "branch-and-bound"),
+    "store": ("annealing", "branch-and-bound"),
 }
 SOLVERS = tuple(dict.fromkeys(name for names in _SOLVERS_OF.values() for name in names))
 

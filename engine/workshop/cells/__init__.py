@@ -1,0 +1,5 @@
+"""Grouping machines and parts into cells."""
+
+from timeway.engine.workshop.cells.forming import Formation, form_cells
+
+__all__ = ["Formation", "form_cells"]

@@ -1,0 +1,124 @@
+"""The search for the best cells: many short annealing runs, with an exact search beside them on small shops."""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from random import Random
+from typing import NamedTuple
+
+from timeway.engine.workshop.cells.kernel.annealer import Annealer
+from timeway.engine.workshop.cells.kernel.grouping import Grouping
+from timeway.engine.workshop.cells.kernel.prover import Prover
+from timeway.engine.workshop.cells.network import Network, Rules
+from timeway.engine.workshop.cells.shapes import dealt, reshaped
+
+_WORK_PER_UNIT = 3e8
+_SLICE = 20_000  # steps
+_PROOF_SLICE = 200_000  # work
+_PROVABLE = 30  # machines
+_STAGES = 10
+_PATIENCE = 600  # runs with no gain
+
+
+class Found(NamedTuple):
+    """`share` is the efficacy, or the share of the flow that stays inside cells."""
+
+    share: Fraction
+    labels: Sequence[int]
+
+
+class Search:
+    """What the workers share: the best grouping so far for each number of cells."""
+
+    def __init__(self, network: Network, rules: Rules, solver: str, seed: int) -> None:
+        self.network, self.rules, self.solver, self.seed = network, rules, solver, seed
+        self.lock = threading.Lock()
+        self.runs = self.last_gain = 0
+        count = min(max(round(math.sqrt(network.machines)) if network.parts else 1, rules.fewest), rules.most)
+        self.best = self._judged(dealt(network.machines, count, Random(seed)), Grouping(network, rules))
+        self.elite = {count: self.best}
+        self.proved = self.best.share == 1 or not network.total
+
+    def slices(self, worker: int) -> Iterator[float]:
+        annealing = self._annealing(Random(f"{self.seed} {worker}"))
+        insists = self.solver == "branch-and-bound"
+        proves = not worker and (insists or (self.solver == "auto" and self.network.machines <= _PROVABLE))
+        proof, lead = self._proof(), 0.0
+        while not self.proved:
+            stalled = self.runs - self.last_gain > _PATIENCE + self.last_gain
+            if proves and (insists if stalled else lead > 0):
+                work = next(proof, 0)
+                lead -= work
+            elif stalled:
+                return
+            else:
+                work = next(annealing)
+                lead += work
+            yield work / _WORK_PER_UNIT
+
+    def _annealing(self, random: Random) -> Iterator[int]:
+        annealer = Annealer(self.network, self.rules, random.getrandbits(31))
+        judge = Grouping(self.network, self.rules)
+        nodes = self.network.machines + self.network.parts
+        while True:
+            labels, hot, cold = self._start(random)
+            annealer.begin(labels, float(self.best.share) if self.network.parts else 0.0)
+            steps = nodes * min(5 + self.runs, 60)
+            for stage in range(_STAGES):
+                for done in range(0, steps, _SLICE):
+                    annealer.run(min(_SLICE, steps - done), hot * (cold / hot) ** (stage / (_STAGES - 1)))
+                    if annealer.work > 8 * _SLICE:
+                        yield annealer.work
+                        annealer.work = 0
+            self._offer(self._judged(annealer.best(), judge))
+            yield annealer.work + judge.work
+            annealer.work = judge.work = 0
+
+    def _start(self, random: Random) -> tuple[list[int], float, float]:
+        """A grouping, new or near a good one, and the first and last temperature for it."""
+        network, rules = self.network, self.rules
+        with self.lock:
+            ranked = sorted(self.elite.items(), key=lambda entry: -entry[1].share)
+        count, parent = ranked[min(int(random.expovariate(0.6)), len(ranked) - 1)]
+        reach = max(1, round(count * random.random() ** 3 / 2))
+        count = min(max(count + random.choice((-reach, 0, reach)), rules.fewest), rules.most)
+        edge = 2 * network.total / len(network.others)
+        degree = len(network.others) / (network.machines + network.parts)
+        cold = edge * (0.15 if network.parts else 0.02)
+        hot = edge * 0.25 * (2 * degree) ** (random.random() * 0.7)
+        if random.random() < 0.3:
+            return dealt(network.machines, count, random), max(hot, edge * 0.5), cold
+        return reshaped(parent.labels, count, rules, random), hot, cold
+
+    def _proof(self) -> Iterator[int]:
+        """Dinkelbach's method: no grouping has a positive gain once voids are priced at the best efficacy."""
+        network = self.network
+        while not self.proved:
+            share = self.best.share
+            reward, penalty = (share.numerator + share.denominator, share.numerator) if network.parts else (1, 0)
+            target = penalty * network.total if network.parts else int(share * network.total)
+            prover = Prover(network, self.rules, reward, penalty, target)
+            while not prover.finished and self.best.share == share:
+                prover.work = 0
+                prover.run(_PROOF_SLICE)
+                if better := prover.better():
+                    self._offer(self._judged(better, Grouping(network, self.rules)))
+                elif prover.finished:
+                    self.proved = True
+                yield prover.work
+
+    def _judged(self, labels: Sequence[int], judge: Grouping) -> Found:
+        judge.load(labels)
+        inside, whole = judge.best_seats()[:2] if self.network.parts else (judge.inside, self.network.total or 1)
+        return Found(Fraction(inside, whole), labels)
+
+    def _offer(self, found: Found) -> None:
+        count = max(found.labels) + 1
+        with self.lock:
+            self.runs += 1
+            if count not in self.elite or found.share >= self.elite[count].share:
+                self.elite[count] = found
+            if found.share > self.best.share:
+                self.best, self.last_gain = found, self.runs
+                self.proved |= found.share == 1

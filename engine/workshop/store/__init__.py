@@ -1,0 +1,1 @@
+"""Slotting a store: a bin for each item."""

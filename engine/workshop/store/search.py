@@ -1,0 +1,114 @@
+"""The search for the best slotting: ever longer annealing runs, with an exact search beside them on small stores."""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from random import Random
+from typing import NamedTuple
+
+from timeway.engine.control import Budget
+from timeway.engine.workshop.store.kernel.annealer import Annealer
+from timeway.engine.workshop.store.kernel.prover import Prover
+from timeway.engine.workshop.store.kernel.slotting import Slotting
+from timeway.engine.workshop.store.model import Model
+
+_WORK_PER_UNIT = 2e8
+_SLICE = 200_000  # work
+_PROVABLE = 12  # items that are not fixed
+_STAGES = 40
+_LONGEST = 40_000  # steps of a run for each item
+
+
+class Found(NamedTuple):
+    """`breaches` counts the pairs of items that are too close."""
+
+    breaches: int
+    cost: float
+    places: Sequence[int]
+
+
+class Search:
+    """What the workers share. The start respects every rule but `apart`."""
+
+    def __init__(self, model: Model, start: Sequence[int], budget: Budget) -> None:
+        self.model, self.budget = model, budget
+        self.lock = threading.Lock()
+        self.best = _judged(Slotting(model), start)
+        self.proved = False
+
+    def objective(self) -> float | None:
+        return None if self.best.breaches else round(self.best.cost, 6)
+
+    def slices(self, worker: int) -> Iterator[float]:
+        options = self.budget.options
+        annealing = self._annealing(Random(f"{options.seed} {worker}"))
+        insists = options.solver == "branch-and-bound"
+        small = sum(not item.fixed for item in self.model.store.items) <= _PROVABLE
+        proves = not worker and (insists or (small and options.solver == "auto"))
+        proof, lead = self._proof(), 0.0
+        while not self.proved:
+            if proves and lead > 0:
+                work = next(proof, 0)
+                lead -= work
+            elif (done := next(annealing, None)) is not None:
+                work = done
+                lead += work
+            elif proves and insists:
+                work, lead = 0, math.inf
+            else:
+                return
+            yield work / _WORK_PER_UNIT
+
+    def _annealing(self, random: Random) -> Iterator[int]:
+        """Each run is longer than the last, but short enough to end within the budget."""
+        annealer, budget = Annealer(self.model, random.getrandbits(31)), self.budget
+        items = len(self.model.homes)
+        steps, longest_runs = 10 * items, 0
+        while longest_runs < 3 and steps >= items:
+            began, spent = budget.elapsed, budget.spent
+            yield from self._run(annealer, steps, heat=10 ** random.uniform(-1, -0.3))
+            if budget.options.work_limit is None:
+                room = budget.seconds_left / (budget.elapsed - began + 1e-9)
+            else:
+                room = (budget.work - budget.spent) / (budget.spent - spent + 1e-9)
+            longest_runs += steps == _LONGEST * items
+            steps = min(_LONGEST * items, int(steps * (4 if room > 16 else 0.85 * room)))
+
+    def _run(self, annealer: Annealer, steps: int, heat: float) -> Iterator[int]:
+        annealer.load(self.best.places)
+        scale = annealer.typical_change() or 1.0
+        for stage in range(_STAGES + 1):
+            progress = stage / _STAGES
+            temperature = scale * heat * 0.003**progress * (stage < _STAGES)
+            left = steps // _STAGES + 1
+            while left:
+                annealer.work = 0
+                left = annealer.run(left, _SLICE, temperature, scale * 1e6**progress**2)
+                yield annealer.work
+        self._offer(_judged(annealer, annealer.places()))
+
+    def _proof(self) -> Iterator[int]:
+        model, items = self.model, self.model.store.items
+        foes = model.repulsions.starts
+        order = sorted(
+            range(len(items)), key=lambda i: (not items[i].fixed, foes[i] == foes[i + 1], -model.popularity[i])
+        )
+        prover, judge = Prover(model, order), Slotting(model)
+        while not self.proved:
+            prover.work = 0
+            complete = prover.run(_SLICE, math.inf if self.best.breaches else self.best.cost)
+            if better := prover.better():
+                self._offer(_judged(judge, better))
+            self.proved = complete
+            yield prover.work
+
+    def _offer(self, found: Found) -> None:
+        with self.lock:
+            if found[:2] < (self.best.breaches, self.best.cost * (1 - 1e-14)):
+                self.best = found
+
+
+def _judged(slotting: Slotting, places: Sequence[int]) -> Found:
+    slotting.load(places)
+    costs, breaches = slotting.costs()
+    return Found(breaches, sum(costs.values()), places)
