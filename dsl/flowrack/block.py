@@ -85,7 +85,7 @@ class FlowRack:
                     known.append(product)
                     if len(known) == 2:
                         message = f"{known[0]} and {product} differ only in case, and count as two products"
-                        yield warning("case", message, lane.span and lane.span.narrowed(product))
+                        yield warning("similar-names", message, lane.span and lane.span.narrowed(product))
 
     def _resolved_orders(self, faults: list[Fault]) -> tuple[Order, ...]:
         """The orders with each product as the lanes spell it."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from timeway.dsl.flowrack.parts import Item
 
 Depths = tuple[int, ...]
+Choices = list[list[int]]  # the depths that each lane may be given, in rising order
 
 
 class Pick(NamedTuple):
@@ -34,8 +35,9 @@ class Batch:
         self.due = Counter({product: min(demand[product], len(picks)) for product, picks in self.picks.items()})
 
     @property
-    def has_choice_of_dates(self) -> bool:
-        return any(picks[-1].life and len(picks) > self.due[product] for product, picks in self.picks.items())
+    def least_life(self) -> int:
+        """Of the oldest items, wherever they stand."""
+        return sum(pick.life for product, picks in self.picks.items() for pick in picks[: self.due[product]])
 
     def shallowest(self) -> Depths:
         """The plan that takes each product from its shallowest slots."""

@@ -2,20 +2,19 @@
 
 import bisect
 import math
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from timeway.engine.flowrack.batch import Pick
+from timeway.engine.flowrack.batch import Choices, Pick
 from timeway.engine.flowrack.search import Search
-from timeway.engine.flowrack.stops import Array, Stops
 from timeway.engine.result import EngineError
 
 
-def fewest_cycles(search: Search, stops: Stops, allowed: Array) -> None:
-    model = _Model(search, stops, allowed)
+def fewest_cycles(search: Search, choices: Choices) -> None:
+    model = _Model(search, choices)
     for product, picks in search.batch.picks.items():
         search.step()
         model.sat.add(LinearExpr.sum([flag for _, flag in model.within_reach(picks)]) >= search.batch.due[product])
@@ -23,9 +22,9 @@ def fewest_cycles(search: Search, stops: Stops, allowed: Array) -> None:
     search.bound = max(search.bound, model.minimise(model.cycles))
 
 
-def oldest_first(search: Search, stops: Stops, allowed: Array) -> None:
+def oldest_first(search: Search, choices: Choices) -> None:
     """Among the plans with the fewest cycles, the one whose deliveries have the least life left."""
-    model = _Model(search, stops, allowed)
+    model = _Model(search, choices)
     chosen = set(search.batch.deliveries(search.depths))
     lives = []
     for product, picks in search.batch.picks.items():
@@ -38,28 +37,29 @@ def oldest_first(search: Search, stops: Stops, allowed: Array) -> None:
             lives.append(pick.life * take)
         model.sat.add(LinearExpr.sum(takes) == search.batch.due[product])
     model.sat.add(model.cycles == search.cycles)
-    least = model.minimise(LinearExpr.sum(lives))
-    search.is_oldest = least >= search.life
+    search.life_bound = max(search.life_bound, model.minimise(LinearExpr.sum(lives)))
 
 
 class _Model:
-    """The lanes, each of which must end at an allowed stop. The best plan so far is the first solution."""
+    """The lanes, each of which must end at one of its depths. The best plan so far is the first solution."""
 
-    def __init__(self, search: Search, stops: Stops, allowed: Array) -> None:
+    def __init__(self, search: Search, choices: Choices) -> None:
         self.sat = cp_model.CpModel()
         self._search = search
-        self._depths: defaultdict[int, list[int]] = defaultdict(list)
-        self._flags: defaultdict[int, list[IntVar]] = defaultdict(list)
-        steps = []
-        for lane, depth in zip(stops.lane[allowed].tolist(), stops.depth[allowed].tolist()):
-            search.step()
-            flags, depths, flag = self._flags[lane], self._depths[lane], self.sat.new_bool_var("")
-            self.sat.add_bool_or([~flag, flags[-1]] if flags else [flag])
-            self.sat.add_hint(flag, depth <= search.depths[lane])
-            steps.append((depth - (depths[-1] if depths else 0)) * flag)
-            flags.append(flag)
-            depths.append(depth)
-        self.cycles = LinearExpr.sum(steps)
+        self._depths = choices
+        self._flags = [self._lane(depths, hint) for depths, hint in zip(choices, search.depths)]
+        lengths = [deeper - depth for depths in choices for depth, deeper in pairwise([0, *depths])]
+        self.cycles = LinearExpr.weighted_sum([flag for flags in self._flags for flag in flags], lengths)
+
+    def _lane(self, depths: list[int], hint: int) -> list[IntVar]:
+        self._search.step()
+        flags = [self.sat.new_bool_var("") for _ in depths]
+        self.sat.add(flags[0] == 1)
+        for flag, deeper in pairwise(flags):
+            self.sat.add_implication(deeper, flag)
+        for flag, depth in zip(flags, depths):
+            self.sat.add_hint(flag, depth <= hint)
+        return flags
 
     def within_reach(self, picks: list[Pick]) -> list[tuple[Pick, IntVar]]:
         """The picks that can come out, each with the Boolean that says it does."""
@@ -75,8 +75,8 @@ class _Model:
             return 0
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             raise EngineError(f"CP-SAT rejects the model of a flow rack: {solver.status_name(status)}")
-        reached = (sum(map(solver.value, self._flags[lane])) for lane in self._depths)
-        self._search.offer(tuple(depths[count - 1] for depths, count in zip(self._depths.values(), reached)))
+        reached = (sum(map(solver.value, flags)) for flags in self._flags)
+        self._search.offer(tuple(depths[count - 1] for depths, count in zip(self._depths, reached)))
         return math.ceil(solver.best_objective_bound - 1e-4)
 
 

@@ -5,6 +5,7 @@ Ts (store), Tr (restock), Td and Tf (retrieve, to D or R). Rolling forward, T, t
 fired to the end: a lane's tokens of W are a queue, and its tokens of V are the slots behind them.
 """
 
+import datetime
 from collections import deque
 from collections.abc import Iterable, Mapping
 
@@ -12,7 +13,7 @@ from attrs import evolve, frozen
 
 from timeway.dsl.fields import plain, text
 from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import Item, Lane, Order, to_item
+from timeway.dsl.flowrack.parts import Item, Lane, Order, to_date, to_item
 
 
 class ImpossibleEvent(ValueError):
@@ -41,6 +42,14 @@ class Observer:
         self._lanes = [deque(lane.items) for lane in rack.lanes]
         self._restocking: list[Item] = []
         self._delivered: list[Item] = []
+
+    @property
+    def today(self) -> datetime.date | None:
+        return self._today
+
+    @today.setter
+    def today(self, day: datetime.date | str | None) -> None:
+        self._today = to_date(day)
 
     @property
     def lanes(self) -> tuple[tuple[Item, ...], ...]:

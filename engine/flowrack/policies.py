@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from timeway.engine.flowrack.batch import Batch
+from timeway.engine.flowrack.improve import improve
 from timeway.engine.flowrack.loop import Loop, Process
 from timeway.engine.flowrack.search import Search
-from timeway.engine.flowrack.solve import improve
 
 _BATCH_WORK = 0.25  # counted, not timed, so that a simulation repeats
 

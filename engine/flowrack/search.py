@@ -14,7 +14,7 @@ class Search:
         self.bound = batch.due.total()
         self.depths: Depths = ()
         self.cycles = self.life = 0
-        self.is_oldest = not batch.has_choice_of_dates
+        self.life_bound = batch.least_life  # among the plans with the fewest cycles
         self._reported = 0.0
         self.offer(batch.shallowest())
 
@@ -22,13 +22,20 @@ class Search:
     def proved(self) -> bool:
         return self.cycles == self.bound
 
-    def offer(self, depths: Depths) -> None:
+    @property
+    def settled(self) -> bool:
+        """No plan has fewer cycles, and none with as many has older items."""
+        return self.proved and self.life == self.life_bound
+
+    def offer(self, depths: Depths) -> bool:
         """Keeps a plan that serves the batch in fewer cycles, or in as many with older items."""
         picks = self.batch.deliveries(depths)
         depths = self.batch.reaching(picks)
         rank = sum(depths), sum(pick.life for pick in picks)
-        if len(picks) == self.batch.due.total() and (not self.depths or rank < (self.cycles, self.life)):
-            self.depths, (self.cycles, self.life) = depths, rank
+        if len(picks) < self.batch.due.total() or (self.depths and rank >= (self.cycles, self.life)):
+            return False
+        self.depths, (self.cycles, self.life) = depths, rank
+        return True
 
     def step(self, work: float = 0) -> None:
         """Raises OutOfBudget once the search must end."""

@@ -1,13 +1,13 @@
 """A flow rack to its verified result."""
 
-import contextlib
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 
 from timeway.dsl.faults import did_you_mean, error
 from timeway.dsl.flowrack.block import FlowRack
-from timeway.engine.control import Budget, Options, OutOfBudget
+from timeway.engine.control import Budget, Options
 from timeway.engine.flowrack.batch import Batch
+from timeway.engine.flowrack.improve import improve
 from timeway.engine.flowrack.result import FlowRackResult, Retrieval
 from timeway.engine.flowrack.search import Search
 from timeway.engine.flowrack.verify import verify
@@ -32,31 +32,6 @@ def solve(rack: FlowRack, options: Options) -> FlowRackResult:
         raise EngineError(f"the verifier rejects the plan of {solver} for {rack.name}: {violations[0]}")
     search.report(final=True)
     return result
-
-
-def improve(search: Search, by_prices: bool = True) -> None:
-    """Prices and local search settle most batches. CP-SAT, which is slow to import, takes what they leave."""
-    if search.proved and search.is_oldest:
-        return
-    with contextlib.suppress(OutOfBudget):
-        search.step()
-        from timeway.engine.flowrack.local import LocalSearch
-        from timeway.engine.flowrack.prices import best_prices
-        from timeway.engine.flowrack.stops import Stops
-
-        stops = Stops(search.batch)
-        prices = best_prices(search, stops) if by_prices else None
-        if prices and not search.proved:
-            LocalSearch(search, stops, prices).run()
-        if search.proved and search.is_oldest:
-            return
-        search.step()
-        from timeway.engine.flowrack import cpsat
-
-        if not search.proved:
-            cpsat.fewest_cycles(search, stops, prices.allow(search.cycles) if prices else stops.index >= 0)
-        if search.proved and not search.is_oldest:
-            cpsat.oldest_first(search, stops, prices.allow(search.cycles) if prices else stops.index >= 0)
 
 
 def _result(rack: FlowRack, search: Search, solver: str) -> FlowRackResult:
@@ -84,7 +59,7 @@ def _notes(search: Search, solver: str) -> Iterator[str]:
         yield "each product is taken from its shallowest slots, with no search"
     elif not search.proved:
         yield f"the search {cause} before a proof"
-    elif not search.is_oldest:
+    elif not search.settled:
         yield f"the cycles are the fewest, but the search {cause} before it proved that no equal plan has older items"
 
 
