@@ -22,7 +22,12 @@ def cells_faults(shop: "Workshop") -> Iterator[Fault]:
     for word, least, most in (("count", cells.fewest, cells.most), ("size", cells.smallest, cells.largest)):
         if least and most and least > most:
             yield Fault("range", f"`{word} {least}..{most}` is reversed; write {most}..{least}", cells.span)
-    if not (shop.parts or shop.flows or shop.single_flows):
+    idle = [part for part in shop.parts if not part.route]
+    if len(idle) < len(shop.parts):
+        yield from (warning("unused", f"part {part.name} visits no machine", part.span) for part in idle[:10])
+    if idle and len(idle) == len(shop.parts):
+        yield Fault("missing", "no part has a route, as in `part Shaft: Saw Lathe`", idle[0].span)
+    elif not (shop.parts or shop.flows or shop.single_flows):
         yield Fault("missing", "cells need parts, as in `part Shaft: Saw Lathe`, or flows", cells.span)
     elif cells.aim == "efficacy" and not shop.parts:
         yield Fault("missing", "efficacy needs parts with their routes, as in `part Shaft: Saw Lathe`", cells.span)

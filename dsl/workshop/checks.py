@@ -74,7 +74,7 @@ def _flow_faults(shop: "Workshop") -> Iterator[Fault]:
         if flow.source == flow.target:
             yield Fault("range", f"a flow joins two machines, not {flow.source} to itself", flow.span)
     for part in shop.parts:
-        if not part.route:
+        if not part.route and not shop.cells:
             yield Fault("missing", f"part {part.name} needs a route of at least one machine", part.span)
     for way in shop.transports:
         if way.distance == "circular" and way.around is None:
