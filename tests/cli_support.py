@@ -30,7 +30,14 @@ MISSPELT = DIP.replace("Bath 30", "Bathe 30")
 BATCH = DIP.replace("line Dip", "line Day").replace("cycle Part", "batch { Stock: 2 x Part due 100 }")
 OTHER_KINDS = {
     "conveyor": "conveyor Dock { pallets A B B C A; grip 3; window 6 }\n",
+    "flowrack": "flowrack Store { lane 1 2 9; lane 8 10 4; demand 1 of 9, 1 of 10 }\n",
     "warehouse": "warehouse Main { across 60 s; along 40 s; up 30 s }\n",
+    "workshop": """workshop Shop {
+      machines Saw Lathe Mill
+      flows { Saw: 0 5 2; Lathe: 0 0 3; Mill: 1 0 0 }
+      sites { S1: 0 1 2; S2: 1 0 1; S3: 2 1 0 }
+    }
+    """,
 }
 ROUNDED = DIP.replace("30..40", "29.5..40").replace("cycle", "resolution 1 s; cycle")
 

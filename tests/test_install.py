@@ -23,7 +23,7 @@ def test_everything_installs_inside_timeway():
 
 
 def test_files_read_at_run_time_are_shipped():
-    needed = [found for pattern in ("*.lark", "*.pxd", "py.typed") for found in package_files(pattern)]
+    needed = [found for pattern in ("*.lark", "*.hsp", "*.pxd", "py.typed") for found in package_files(pattern)]
     assert needed
     for package, path in needed:
         assert any(fnmatch(path.name, pattern) for pattern in SETUP["package-data"].get(package, ())), path

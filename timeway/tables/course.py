@@ -26,12 +26,12 @@ class Course:
         )
         return here if after <= before else here + (there - here) * (time - before) / (after - before)
 
-    def stretches(self, start: float, end: float, whole_rides: bool) -> list[tuple[Point, Point]]:
-        """Each has one speed or, with `whole_rides`, one direction."""
+    def rides(self, start: float, end: float) -> list[list[Point]]:
+        """Each goes one way without a stop, or is a stop. It has a point wherever the speed changes."""
         inner = self._points[bisect_right(self._points, (start + NEAR,)) : bisect_left(self._points, (end - NEAR,))]
         legs = [leg for leg in pairwise([(start, self.at(start)), *inner, (end, self.at(end))]) if _lasts(leg)]
-        runs = (list(run) for _, run in groupby(legs, _direction if whole_rides else _velocity))
-        return [(run[0][0], run[-1][1]) for run in runs]
+        rides = ([list(steady) for _, steady in groupby(ride, _velocity)] for _, ride in groupby(legs, _direction))
+        return [[ride[0][0][0], *(steady[-1][1] for steady in ride)] for ride in rides]
 
 
 def _lasts(leg: tuple[Point, Point]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from timeway.dsl.faults import error
@@ -35,11 +36,8 @@ class Program:
         self._batch = line.batch
         self._course = Course(path, None if line.batch else figures.period) if path and not line.travel else None
         self._places = {place.name: place for place in line.places}
-        self._at = {round(place.at or 0, 4): place.name for place in reversed(line.places)}
-        self._parkings = sorted(
-            (o for o in (line.batch.outages if line.batch else ()) if o.name == hoist.name and o.at is not None),
-            key=lambda outage: outage.period.minimum,
-        )
+        self._at = {self._spot(place.name): place.name for place in reversed(line.places)}
+        self._accelerates = any(each.acceleration or each.loaded_acceleration for each in line.hoists)
 
     def steps(self) -> list[Step]:
         """What runs past the end of a cycle is cut there, and goes on at 0."""
@@ -57,7 +55,7 @@ class Program:
         )
 
     def _position(self, course: Course, place: str | None, time: float) -> float:
-        return round(self._places[place].at or 0 if place else course.at(time), 4)
+        return self._spot(place or course.at(time))
 
     def _unbroken(self) -> Iterator[Step]:
         moves = [self._move(row) for row in self._figures.timetable if row.move.hoist == self._hoist.name]
@@ -112,40 +110,46 @@ class Program:
         ]
 
     def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
-        if end > start + NEAR and self._course:
-            yield from self._along(self._course, start, here, end, there)
-        elif end > start + NEAR:
-            yield from self._just_in_time(start, here, end, there)
+        if self._course:
+            return self._along(self._course, start, here, max(start, end), there)
+        return self._just_in_time(start, here, max(start, end), there)
 
     def _along(self, course: Course, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
-        """A ride towards the next move, or to where the hoist is parked, is its own; any other makes room."""
-        known = self._at | {round(self._places[name].at or 0, 4): name for name in (there, here) if name}
-        goals = [there] * bool(there) + [
-            o.at for o in self._parkings if o.period.minimum < end and start < (o.period.maximum or math.inf)
-        ]
-        spots = [self._places[goal].at or 0 if isinstance(goal, str) else goal or 0 for goal in goals]
-        gentle = any(hoist.acceleration or hoist.loaded_acceleration for hoist in self._line.hoists)
-        for (begin, origin), (until, position) in course.stretches(start, end, whole_rides=gentle):
-            nears = any(min(origin, spot) - NEAR <= position <= max(origin, spot) + NEAR for spot in spots)
-            action = "wait" if abs(origin - position) <= NEAR else "travel empty" if nears else "give way"
-            yield Step(action, begin, until, known.get(round(origin, 4)), known.get(round(position, 4)))
+        """A ride that ends at the next move, or where the hoist is parked, is its own; any other makes room."""
+        known = self._at | {self._spot(name): name for name in (there, here) if name}
+        goals = {self._spot(at) for at in (there, *(at for _, _, at in self._parked(start, end))) if at is not None}
+        for ride in course.rides(start, end):
+            origin, stop = round(ride[0][1], 4), round(ride[-1][1], 4)
+            action = "wait" if origin == stop else "travel empty" if stop in goals else "give way"
+            corners = (ride[0], ride[-1]) if self._accelerates or action == "wait" else ride
+            for (begin, left), (until, reached) in pairwise(corners):
+                yield Step(action, begin, until, known.get(round(left, 4)), known.get(round(reached, 4)))
+
+    def _spot(self, at: str | float) -> float:
+        return round(self._places[at].at or 0 if isinstance(at, str) else at, 4)
+
+    def _parked(self, start: float, end: float) -> list[tuple[float, float, str | float]]:
+        """From when, until when and where the hoist is parked within a stretch of time. The past is not rewritten."""
+        since = self._figures.result.replanned_at or 0
+        spells = (
+            (max(since, outage.period.minimum), min(end, outage.period.maximum or end), outage.at)
+            for outage in (self._batch.outages if self._batch else ())
+            if outage.name == self._hoist.name and outage.at is not None
+        )
+        return sorted((spell for spell in spells if max(start, spell[0]) < spell[1]), key=lambda spell: spell[0])
 
     def _just_in_time(self, now: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
         """With given travel times, the hoist waits where it is and sets off as late as it can."""
-        since = self._figures.result.replanned_at or 0
-        stops = [
-            (max(since, o.period.minimum), min(end, o.period.maximum or end), str(o.at))
-            for o in self._parkings
-            if max(since, o.period.minimum) < end and max(since, now) < (o.period.maximum or math.inf)
-        ]
+        stops = [(due, leaves, str(at)) for due, leaves, at in self._parked(now, end)]
+        free = now
         for due, leaves, place in (*stops, (end, end, there)):
             if here and place and here != place:
                 needs = self._figures.empty_time(self._hoist.name, here, place)
-                departs = max(now, due - needs)
+                departs = max(free, due - needs)
                 yield Step("wait", now, departs, here, here)
                 yield Step("travel empty", departs, (now := min(end, departs + needs)), here, place)
-            here = place or here
-            yield Step("wait", now, (now := max(now, leaves)), here, here)
+            here, free = place or here, max(free, now, leaves)
+        yield Step("wait", now, end, here, here)
 
     def _cut(self, step: Step, shift: float) -> Step | None:
         start, end, period = (round(time, _DECIMALS) for time in (step.start + shift, step.end + shift, self._period))

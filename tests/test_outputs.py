@@ -1,0 +1,157 @@
+import csv
+import os
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+from attrs import evolve
+from cli_support import BATCH, DIP, IMPOSSIBLE, OTHER_KINDS, ROOT, folder, run  # noqa: F401
+
+import timeway
+from timeway import Batch, Job, Line, Recipe, Station, Step, Tank, Travel
+from timeway.tables import workbook
+
+(LINE,) = timeway.parse(DIP)
+
+
+def csv_rows(path="out.csv"):
+    with open(path, encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def sheets(path="out.xlsx"):
+    found = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
+    return {name: [dict(zip(head, row)) for row in rows] for name, (head, *rows) in found.items()}
+
+
+def picked(rows, *columns):
+    return [tuple(row[column] for column in columns) for row in rows]
+
+
+def test_a_csv_file_is_the_program_in_the_form_that_excel_opens():
+    assert run("solve", "dip.hsp", "--out", "out.CSV").status == 0
+    assert picked(csv_rows("out.CSV"), "Time (s)", "Action", "Tank", "Duration (s)") == [
+        ("0", "move", "Bath", "10"),
+        ("10", "wait", "Bath", "30"),
+        ("40", "move", "Unload", "10"),
+        ("50", "travel empty", "Load", "4"),
+    ]
+    data = Path("out.CSV").read_bytes()
+    assert data.startswith(b"\xef\xbb\xbfBlock,Hoist,")
+    assert data.count(b"\r\n") == data.count(b"\n") == 5
+
+
+def test_a_batch_has_its_sheets_with_numbers_as_numbers():
+    run("solve", "-", "--out", "out.xlsx", stdin=BATCH.replace("Stock", "Old: Part in Bath for 47 s; Stock"))
+    book = sheets()
+    assert list(book) == ["Summary", "Programs", "Moves and soaks", "Jobs", "Overstays", "Hoists"]
+    assert {("Finishing time (s)", 118), ("Overstays", 1)} <= set(picked(book["Summary"], "Figure", "Value"))
+    assert picked(book["Jobs"], "Job", "Completion (s)", "Late (s)") == [("Old", 10, None), ("Stock", 118, 18)]
+    assert picked(book["Overstays"], "Carrier", "Tank", "Over by (s)") == [("Old", "Bath", 7)]
+    assert picked(book["Moves and soaks"], "Start (s)", "Soak (s)", "Minimum (s)", "Maximum (s)")[1] == (14, 30, 30, 40)
+
+
+def test_every_kind_of_block_shares_one_file():
+    text = DIP + DIP + IMPOSSIBLE + "".join(OTHER_KINDS.values())
+    ran = run("solve", "-", "--out", "out.csv", "--out", "out.xlsx", "--json", stdin=text)
+    assert (ran.status, ran.err) == (1, "")
+    results = {result["kind"]: result for result in ran.json["results"]}
+    rows, book = csv_rows(), sheets()
+    assert list(dict.fromkeys(row["Block"] for row in rows)) == ["Dip", "Dip (2)", "Dock", "Store", "Main", "Shop"]
+    assert {"Block": "Rushed", "Figure": "Status", "Value": "infeasible"} in book["Summary"]
+    trips = [(trip, place) for trip, places in enumerate(results["conveyor"]["trips"], 1) for place in places]
+    assert picked(book["Picks"], "Trip", "Pallet (from 0)") == trips
+    assert [row["Items taken"] for row in book["Lanes"]] == results["flowrack"]["depths"]
+    assert len(book["Retrievals"]) == results["flowrack"]["objective"]
+    assert book["Cycle times"][0]["Dual cycle (s)"] == pytest.approx(results["warehouse"]["dual_cycle"])
+    assert dict(picked(book["Machines"], "Machine", "Site")) == results["workshop"]["placement"]
+
+
+def test_a_new_plan_is_written_as_tables_too():
+    run("solve", "-", "--out", "plan.json", stdin=BATCH)
+    run("replan", "-", "plan.json", "--at", 5, "--out", "out.csv", stdin=BATCH.replace("2 x", "3 x"))
+    assert picked(csv_rows(), "Carrier", "End (s)")[-1] == ("Stock/3", "158")
+
+
+@pytest.mark.parametrize(
+    ("name", "in_csv", "in_workbook"),
+    [
+        ("=1+1", "'=1+1", None),
+        (" @SUM(A1)", "' @SUM(A1)", None),
+        ("-2+3", "'-2+3", None),
+        ("a;=1+1", "a;'=1+1", None),
+        ("#N/A", None, None),
+        ("007", None, None),
+        ("<img src=x>", None, None),
+        ('镀铜, "[b]"', None, None),
+        ("\t=1", "' =1", " =1"),
+        ("a\x1b[2J\r\n\x9b\u202e\0b", "a [2J     b", "a [2J     b"),
+    ],
+)
+def test_a_name_stays_text(name, in_csv, in_workbook):
+    places, recipe = [Station("In"), Tank(name)], Recipe(name, ["In", Step(name, (30, 40)), "In"])
+    line = Line(name, places, [recipe], travel=Travel(2, 10), batch=Batch([Job(name, name, due=5)]))
+    result = timeway.solve(line, workers=1)
+    for path in ("out.csv", "out.xlsx", "out.txt"):
+        timeway.write(path, line, result)
+    columns = ("Block", "Tank", "Carrier", "Recipe")
+    assert set(picked(csv_rows(), *columns)[0]) == {in_csv or name}
+    assert set(picked(sheets()["Programs"], *columns)[0]) == {in_workbook or name}
+    cells = [cell for sheet in openpyxl.load_workbook("out.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    text = Path("out.txt").read_bytes().decode()
+    assert text.replace("\n", "").isprintable()
+    assert name in text or not name.isprintable()
+
+
+def test_a_missing_package_is_told_before_solving(monkeypatch):
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    ran = run("solve", "dip.hsp", "--out", "out.xlsx")
+    assert (ran.status, ran.out) == (2, "")
+    assert ran.err == "error: writing out.xlsx needs openpyxl; install it, or `timeway[excel]`\n"
+
+
+@pytest.mark.parametrize("path", ["out.csv", "out.xlsx"])
+def test_an_input_is_safe_under_any_name(path):
+    os.link("dip.hsp", path)
+    assert "it is an input" in run("solve", "dip.hsp", "--out", path).err
+    assert Path("dip.hsp").read_text() == DIP
+
+
+def test_a_table_too_long_for_excel_leaves_the_old_file(monkeypatch):
+    monkeypatch.setattr(workbook, "_ROWS", 3)
+    Path("out.xlsx").write_text("old")
+    ran = run("solve", "dip.hsp", "--out", "out.xlsx", "--out", "out.csv")
+    assert (ran.status, "past Excel's limit" in ran.err) == (2, True)
+    assert (Path("out.xlsx").read_text(), len(csv_rows())) == ("old", 4)
+
+
+def test_the_function_writes_only_what_is_sound(folder):  # noqa: F811
+    result = timeway.solve(LINE)
+    timeway.write(folder / "out.json", [LINE, LINE], [result, result])
+    assert timeway.from_json(Path("out.json").read_text()) == [result, result]
+    with pytest.raises(timeway.InputError, match="does not fit line Dip"):
+        timeway.write("out.csv", LINE, evolve(result, objective=40))
+    with pytest.raises(timeway.InputError, match="the ending picks the format"):
+        timeway.write("out.doc", LINE, result)
+    with pytest.raises(TypeError, match="one result for each block"):
+        timeway.write("out.csv", [LINE, LINE], result)
+    with pytest.raises(TypeError, match="a path first"):
+        timeway.write(LINE, result, "out.csv")
+    assert sorted(os.listdir()) == ["dip.hsp", "out.json"]
+
+
+def test_every_example_is_listed_with_a_description():
+    listed = dict(line.split(maxsplit=1) for line in run("example").out.split("\n\n")[0].splitlines())
+    assert sorted(listed) == sorted(path.stem for path in (ROOT / "examples").glob("*.hsp"))
+    assert listed["zinc"] == "A small zinc plating line: one hoist, two products"
+
+
+def test_an_example_is_written_out_but_overwrites_nothing():
+    text = (ROOT / "examples/zinc.hsp").read_text("utf-8")
+    assert run("example", "zinc").out == "wrote zinc.hsp\n"
+    assert Path("zinc.hsp").read_text("utf-8") == text == run("example", "Zinc.hsp", "--out", "-").out
+    ran = run("example", "zinc", "--out", "dip.hsp")
+    assert (ran.status, "it exists already" in ran.err, Path("dip.hsp").read_text()) == (2, True, DIP)
+    assert "did you mean zinc?" in run("example", "zink").err
