@@ -13,13 +13,13 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from timeway.engine.conveyor import arrays, loops
 from timeway.engine.conveyor.result import Trips
 from timeway.engine.conveyor.tables import NEVER, Columns, Counts, Loads, Places
 
-_BATCH_CELLS = 250_000
 _MOST_BYTES = 1_000_000_000
+_inner = arrays if str(loops.__file__).endswith(".py") else loops
 
 
 class TooLarge(Exception):
@@ -49,14 +49,13 @@ class _Programme:
 
     def extend(self, place: int) -> None:
         """Adds the column of the stretches that end with this pallet."""
-        before, loads = self.columns.layers(place, 0, self.layers), self.loads[self.pallets[place]]
+        before, loads = self._column(place), self.loads[self.pallets[place]]
+        room, best = np.zeros(before.shape[::-1], np.int16), np.zeros_like(before)
+        _inner.join(loads.shapes, loads.trips, before, self.grip, self.width, room)
+        _inner.spread(room, before, self._column, best)
         column = np.zeros((self.layers, place + 2), np.int16)
-        np.add(before, 1, out=column[:, :-1])
-        firsts, room = self._joins(loads, before)
-        if len(firsts):
-            best = self._spread(firsts, room, before)
-            column[:, :-1] -= best > 0
-            self._keep(loads, place, firsts, room, before)
+        np.add(before, best == 0, out=column[:, :-1])
+        self._keep(loads, place, room, before)
         if self.grip > 1:
             loads.add(place, place, 1, self.alone)
         self.columns.append(column)
@@ -64,63 +63,18 @@ class _Programme:
         if self.bytes > _MOST_BYTES:
             raise TooLarge
 
-    def _joins(self, loads: Loads, before: Counts) -> tuple[Places, Counts]:
-        """The starts, latest first, of loads that take the new pallet for free; by layer, the most room they had."""
-        first, last, size = loads.shapes
-        if not len(first):
-            return first, loads.trips
-        # Each row of `shifted` is a start's layers, or those of a window narrower by a load's size.
-        flat = np.zeros(self.grip + before.size, np.int16)
-        own = flat[self.grip :].reshape(-1, self.layers)
-        own[:] = before.T
-        shifted: Counts = np.ndarray(
-            (before.size + self.grip - self.layers + 1, self.layers), np.int16, flat, 0, (2, 2)
-        )
-        total = shifted[(last + 1) * self.layers + (self.grip - size * self.width)]
-        total += loads.trips
-        load, layer = np.divmod(np.flatnonzero(total == own.take(first, axis=0)), self.layers)
-        start = first[load]
-        room = np.zeros(before.size, np.int16)
-        np.maximum.at(room, start * self.layers + layer, (self.grip - size[load]).astype(np.int16))
-        firsts = np.flatnonzero(np.bincount(start))[::-1]
-        return firsts, room.reshape(-1, self.layers)[firsts]
+    def _column(self, end: int) -> Counts:
+        return self.columns.layers(end, 0, self.layers)
 
-    def _spread(self, firsts: Places, room: Counts, before: Counts) -> Counts:
-        """For each stretch, the most room in a load that takes the new pallet for free. Zeroes the outdone `room`."""
-        best = np.zeros_like(before)
-        waiting, count = np.arange(len(firsts)), 2
-        while len(waiting):
-            batch, waiting = waiting[:count], waiting[count:]
-            self._prefix(firsts[batch], room[batch], before, best)
-            room[waiting] *= room[waiting] > best.T[firsts[waiting]]
-            waiting = waiting[room[waiting].any(axis=1)]
-            count = max(1, min(3 * count, _BATCH_CELLS // before.size))
-        outdone = best.T[firsts]
-        room *= room > outdone
-        best.T[firsts] = np.maximum(room, outdone)
-        return best
-
-    def _prefix(self, firsts: Places, room: Counts, before: Counts, best: Counts) -> None:
-        """A load serves every longer stretch that can be cut at its first pallet at no cost."""
-        used = np.flatnonzero(room.any(axis=0))
-        low, high, top = int(used[0]), int(used[-1]) + 1, int(firsts[0])
-        heads = np.full((len(firsts), high - low, top), NEVER, np.int16)
-        for head, first in zip(heads, firsts.tolist()):
-            head[:, :first] = self.columns.layers(first, low, high)[:, :first]
-        heads += before.T[firsts, low:high, None]
-        free: NDArray[np.bool_] = heads == before[low:high, :top]
-        np.multiply(free, room[:, low:high, None], out=heads)
-        np.maximum(best[low:high, :top], heads.max(axis=0), out=best[low:high, :top])
-
-    def _keep(self, loads: Loads, place: int, firsts: Places, room: Counts, before: Counts) -> None:
+    def _keep(self, loads: Loads, place: int, room: Counts, before: Counts) -> None:
         """Notes the loads that have taken the pallet and have room for another, in the grip and in the window."""
-        row, layer = np.nonzero(room > 1)
-        if not len(row):
+        first, layer = np.divmod(np.flatnonzero(room > 1), self.layers)
+        if not len(first):
             return
-        size = self.grip + 1 - room[row, layer].astype(np.intp)
-        keys, load = np.unique(firsts[row] * self.grip + size, return_inverse=True)
+        size = self.grip + 1 - room[first, layer].astype(np.intp)
+        keys, load = np.unique(first * self.grip + size, return_inverse=True)
         trips = np.full((len(keys), self.layers), NEVER, np.int16)
-        trips[load, layer] = np.where(layer >= size * self.width, before[layer, firsts[row]], NEVER)
+        trips[load, layer] = np.where(layer >= size * self.width, before[layer, first], NEVER)
         loads.add(keys // self.grip, place, keys % self.grip, trips)
         self.bytes += 2 * (trips.nbytes + 3 * keys.nbytes)
 
@@ -142,7 +96,7 @@ class _Programme:
         least = self.columns.layer(place + 1, layer)
         if least[start] > self.columns.layer(place, layer)[start]:
             return (place,)
-        firsts, lasts, sizes = self._joinable(place, layer, start)
+        firsts, lasts, sizes = self._joinable(place, layer, start, place)
         # The latest start keeps the nesting shallow, so that a plan made with no window may well fit one.
         first = next(
             first
@@ -154,16 +108,18 @@ class _Programme:
             smallest = sizes[firsts == first].min()
             choices = lasts[(firsts == first) & (sizes == smallest)]
             trip.append(int(choices[abs(2 * choices - first - trip[-1]).argmin()]))
-            firsts, lasts, sizes = self._joinable(trip[-1], layer, first)
+            firsts, lasts, sizes = self._joinable(trip[-1], layer, first, first)
         return tuple(reversed(trip))
 
-    def _joinable(self, place: int, layer: int, start: int) -> Places:
-        """The rows `first`, `last` and `size` of the loads from `start` on that take this pallet for free."""
+    def _joinable(self, place: int, layer: int, earliest: int, latest: int) -> Places:
+        """The rows `first`, `last` and `size` of the loads that begin in a range and take this pallet for free."""
         loads = self.loads[self.pallets[place]]
-        first, last, _ = loads.shapes
-        within = np.flatnonzero((first >= start) & (last < place) & (loads.trips[:, layer] != NEVER))
-        first, last, size = shapes = loads.shapes[:, within]
+        oldest, newest = loads.shapes[1].searchsorted((earliest, place))  # loads are in order of last pallet
+        first = loads.shapes[0, oldest:newest]
+        within = oldest + np.flatnonzero((first >= earliest) & (first <= latest))
+        within = within[loads.trips[within, layer] != NEVER]
+        first, last, size = shapes = loads.shapes.take(within, axis=1)
         low = max(0, layer - self.grip)
         before = self.columns.layers(place, low, layer + 1)
         gap = before[layer - low - size * self.width, last + 1]
-        return shapes[:, loads.trips[within, layer] + gap == before[-1, first]]
+        return shapes.compress(loads.trips[within, layer] + gap == before[-1, first], axis=1)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.conveyor import Conveyor
-from timeway.engine.conveyor import bounds, intervals, search, tables
+from timeway.engine.conveyor import arrays, bounds, intervals, search, tables
 from timeway.engine.conveyor.rules import RULES
 
 PAPER = Conveyor("Dock", list("ABBCABBCACCBBACACBBA"), 3, 6)
@@ -68,6 +68,14 @@ def test_pruning_packed_tables_and_narrow_stages_lose_nothing(conveyor):
     with mock.patch.object(search, "_NARROW", 2), mock.patch.object(tables, "_PLAIN_BYTES", 100):
         result = timeway.solve(conveyor)
     assert (result.status, result.objective) == ("optimal", plain_programme(conveyor))
+
+
+@given(conveyors(max_pallets=36))
+@settings(max_examples=settings().max_examples // 2)
+def test_an_install_with_no_compiler_finds_the_same_trips(conveyor):
+    compiled = timeway.solve(conveyor)
+    with mock.patch.object(intervals, "_inner", arrays):
+        assert timeway.solve(conveyor) == compiled
 
 
 @given(conveyors(max_pallets=9))
