@@ -3,6 +3,8 @@
 import textwrap
 from collections.abc import Sequence
 
+from attrs import evolve
+
 from timeway.dsl.faults import printable
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.workshop.result import WorkshopResult
@@ -14,7 +16,8 @@ _MATRIX_MACHINES = 40
 
 
 def report(shop: Workshop, result: WorkshopResult, whole: bool = False) -> str:
-    head = [title("workshop", shop.name), *cell_facts(shop, result), *outcome(result), *notes(result.notes)]
+    status = outcome(evolve(result, bound=None))  # the bound is the objective itself, or there is none
+    head = [title("workshop", shop.name), *cell_facts(shop, result), *status, *notes(result.notes)]
     return paragraphs(head, cell_lists(result.cells), _matrix(shop, result.cells, whole))
 
 

@@ -14,8 +14,10 @@ from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.network import Rules, of_flows, of_visits
 from timeway.engine.workshop.cells.search import Search
 from timeway.engine.workshop.flows import streams
+from timeway.engine.workshop.result import WorkshopResult
 from timeway.engine.workshop.result_cells import Cell
 from timeway.engine.workshop.turns import take_turns
+from timeway.engine.workshop.verify.cells import grouping_violations
 
 OUTSIDE = "Outside"
 
@@ -32,8 +34,8 @@ class Formation:
     obstacle: str = ""
 
 
-def form_cells(shop: Workshop, budget: Budget, share: float = 1.0, solver: str = "auto") -> Formation:
-    """Takes at most `share` of the budget, and gives cells even with none."""
+def form_cells(shop: Workshop, budget: Budget, solver: str = "auto") -> Formation:
+    """Gives cells even with no time at all."""
     wanted = shop.cells or Cells()
     rules = _rules(shop, wanted)
     if rules.fewest > rules.most:
@@ -51,12 +53,14 @@ def form_cells(shop: Workshop, budget: Budget, share: float = 1.0, solver: str =
     else:
         network = of_visits(len(place), [{place[machine] for machine in visited} for visited in visits])
     search = Search(network, rules, solver, budget.options.seed)
+    if stored := _stored(shop, budget):
+        search.consider([stored[shop.machines[machine].name] for machine in place])
     whole = sum(flows.values()) if by_flow else 1
 
     def objective() -> float:
         return round(float(1 - search.best.share) * whole, 6)
 
-    take_turns(shop.name, search.slices, objective, budget.share(share) if share < 1 else budget)
+    take_turns(shop.name, search.slices, objective, budget)
     labels = [search.best.labels[place[machine]] for machine in range(len(place))]
     efficacy, seats = _seated(labels, visits, rules)
     between = round(math.fsum(flow for (a, b), flow in flows.items() if labels[a] != labels[b]), 6)
@@ -67,6 +71,17 @@ def form_cells(shop: Workshop, budget: Budget, share: float = 1.0, solver: str =
         between=between,
         proved=search.proved,
     )
+
+
+def _stored(shop: Workshop, budget: Budget) -> dict[str, int]:
+    """Each machine's cell in the result to start from, if there is one and it still meets the limits."""
+    start = budget.options.start
+    if not isinstance(start, WorkshopResult):
+        return {}
+    if any(grouping_violations(shop, WorkshopResult(name=shop.name, status="feasible", cells=start.cells))):
+        return {}
+    staffed = (cell for cell in start.cells if cell.machines)
+    return {machine: number for number, cell in enumerate(staffed) for machine in cell.machines}
 
 
 def _rules(shop: Workshop, wanted: Cells) -> Rules:

@@ -16,7 +16,7 @@ from timeway.engine.workshop.cells.shapes import dealt, reshaped
 _WORK_PER_UNIT = 3e8
 _SLICE = 20_000  # steps
 _PROOF_SLICE = 200_000  # work
-_PROVABLE = 30  # machines
+_PROVABLE = 50  # machines
 _STAGES = 10
 _PATIENCE = 600  # runs with no gain
 
@@ -39,6 +39,9 @@ class Search:
         self.best = self._judged(dealt(network.machines, count, Random(seed)), Grouping(network, rules))
         self.elite = {count: self.best}
         self.proved = self.best.share == 1 or not network.total
+
+    def consider(self, labels: Sequence[int]) -> None:
+        self._offer(self._judged(labels, Grouping(self.network, self.rules)))
 
     def slices(self, worker: int) -> Iterator[float]:
         annealing = self._annealing(Random(f"{self.seed} {worker}"))
@@ -103,7 +106,7 @@ class Search:
                 prover.work = 0
                 prover.run(_PROOF_SLICE)
                 if better := prover.better():
-                    self._offer(self._judged(better, Grouping(network, self.rules)))
+                    self.consider(better)
                 elif prover.finished:
                     self.proved = True
                 yield prover.work

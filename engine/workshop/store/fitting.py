@@ -12,7 +12,7 @@ class Misfit(Exception):
 
 
 def first_fit(model: Model) -> list[int]:
-    """Ignores `apart`. Items that must be lowest choose first and take the deepest bin that they may, which is exact."""
+    """Ignores `apart`. The items that must be lowest choose first, each its deepest bin: that is exact."""
     items, bins = model.store.items, model.bins
     if len(items) > len(bins):
         raise Misfit(f"there are {len(items):,} items and only {len(bins):,} bins")

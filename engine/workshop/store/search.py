@@ -17,6 +17,7 @@ _SLICE = 200_000  # work
 _PROVABLE = 12  # items that are not fixed
 _STAGES = 40
 _LONGEST = 40_000  # steps of a run for each item
+_PATIENCE = 8  # such runs with next to no gain
 
 
 class Found(NamedTuple):
@@ -38,6 +39,9 @@ class Search:
 
     def objective(self) -> float | None:
         return None if self.best.breaches else round(self.best.cost, 6)
+
+    def consider(self, places: Sequence[int]) -> None:
+        self._offer(_judged(Slotting(self.model), places))
 
     def slices(self, worker: int) -> Iterator[float]:
         options = self.budget.options
@@ -63,16 +67,18 @@ class Search:
         """Each run is longer than the last, but short enough to end within the budget."""
         annealer, budget = Annealer(self.model, random.getrandbits(31)), self.budget
         items = len(self.model.homes)
-        steps, longest_runs = 10 * items, 0
-        while longest_runs < 3 and steps >= items:
-            began, spent = budget.elapsed, budget.spent
+        longest = items * min(_LONGEST, 100 * len(self.model.bins))
+        steps, idle = 10 * items, 0
+        while idle < _PATIENCE and steps >= items:
+            began, spent, before = budget.elapsed, budget.spent, self.best
             yield from self._run(annealer, steps, heat=10 ** random.uniform(-1, -0.3))
             if budget.options.work_limit is None:
                 room = budget.seconds_left / (budget.elapsed - began + 1e-9)
             else:
                 room = (budget.work - budget.spent) / (budget.spent - spent + 1e-9)
-            longest_runs += steps == _LONGEST * items
-            steps = min(_LONGEST * items, int(steps * (4 if room > 16 else 0.85 * room)))
+            gained = self.best[:2] < (before.breaches, before.cost * 0.9999)
+            idle = 0 if gained else idle + (steps == longest)
+            steps = min(longest, int(steps * (4 if room > 16 else 0.85 * room)))
 
     def _run(self, annealer: Annealer, steps: int, heat: float) -> Iterator[int]:
         annealer.load(self.best.places)
@@ -93,12 +99,12 @@ class Search:
         order = sorted(
             range(len(items)), key=lambda i: (not items[i].fixed, foes[i] == foes[i + 1], -model.popularity[i])
         )
-        prover, judge = Prover(model, order), Slotting(model)
+        prover = Prover(model, order)
         while not self.proved:
             prover.work = 0
             complete = prover.run(_SLICE, math.inf if self.best.breaches else self.best.cost)
             if better := prover.better():
-                self._offer(_judged(judge, better))
+                self.consider(better)
             self.proved = complete
             yield prover.work
 

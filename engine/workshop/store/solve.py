@@ -12,6 +12,7 @@ from timeway.engine.workshop.store.kernel.slotting import Slotting
 from timeway.engine.workshop.store.model import Model, model_of
 from timeway.engine.workshop.store.search import Search
 from timeway.engine.workshop.turns import take_turns
+from timeway.engine.workshop.verify.store import verify
 
 
 def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
@@ -24,6 +25,8 @@ def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
     known = min(model.homes) >= 0
     strays = sum(not model.allows(item, home) for item, home in enumerate(model.homes)) if known else 0
     search = Search(model, model.homes if known and not strays else start, budget)
+    if stored := _stored(shop, model, budget):
+        search.consider(stored)
     take_turns(shop.name, search.slices, search.objective, budget)
     result = WorkshopResult(
         name=shop.name, status="unknown", solver="branch-and-bound" if search.proved else "annealing"
@@ -34,6 +37,17 @@ def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
         return evolve(result, notes=(f"the best slotting found has {_pairs(search.best.breaches)} too close",))
     result = _with_slotting(result, model, search.best.places, search.proved)
     return _with_today(result, model, strays) if known else result
+
+
+def _stored(shop: Workshop, model: Model, budget: Budget) -> list[int]:
+    """The slotting to start from, if there is one and it still meets the rules."""
+    start = budget.options.start
+    if not isinstance(start, WorkshopResult) or not start.placement:
+        return []
+    if any(verify(shop, WorkshopResult(name=shop.name, status="feasible", placement=start.placement))):
+        return []
+    number = {spot.name: place for place, spot in enumerate(model.bins)}
+    return [number[start.placement[item.name]] for item in model.store.items]
 
 
 def _with_slotting(result: WorkshopResult, model: Model, places: Sequence[int], proved: bool) -> WorkshopResult:

@@ -25,8 +25,10 @@ class Prover(Slotting):
         self.depth = 0
 
     def better(self) -> list[int] | None:
-        """The last slotting that it found."""
-        return list(self.kept) if self.kept[0] >= 0 else None
+        """The best slotting that it has found since it was last asked."""
+        found = list(self.kept) if self.kept[0] >= 0 else None
+        self.kept[0] = -1
+        return found
 
     def run(self, work: int, ceiling: float) -> bool:
         """Whether the search is complete."""
