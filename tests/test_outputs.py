@@ -68,6 +68,16 @@ def test_every_kind_of_block_shares_one_file():
     assert dict(picked(book["Machines"], "Machine", "Site")) == results["workshop"]["placement"]
 
 
+def test_cells_and_stores_have_their_own_tables():
+    files = (ROOT / "examples/cells.hsp", ROOT / "examples/store.hsp")
+    results = run("solve", *files, "--work-limit", 0.05, "--out", "out.xlsx", "--json").json["results"]
+    book, cells = sheets(), results[0]["cells"]
+    for sheet, column, key in (("Machines", "Machine", "machines"), ("Parts", "Part", "parts")):
+        rows = [row for row in book[sheet] if row["Block"] == results[0]["name"]]
+        assert dict(picked(rows, column, "Cell")) == {name: cell["name"] for cell in cells for name in cell[key]}
+    assert dict(picked(book["Items"], "Item", "Bin")) == results[-1]["placement"]
+
+
 def test_a_new_plan_is_written_as_tables_too():
     run("solve", "-", "--out", "plan.json", stdin=BATCH)
     run("replan", "-", "plan.json", "--at", 5, "--out", "out.csv", stdin=BATCH.replace("2 x", "3 x"))
@@ -109,7 +119,7 @@ def test_a_missing_package_is_told_before_solving(monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     ran = run("solve", "dip.hsp", "--out", "out.xlsx")
     assert (ran.status, ran.out) == (2, "")
-    assert ran.err == "error: writing out.xlsx needs openpyxl; install it, or `timeway[excel]`\n"
+    assert ran.err == "error: writing out.xlsx needs the package openpyxl; `pip install openpyxl` adds it\n"
 
 
 @pytest.mark.parametrize("path", ["out.csv", "out.xlsx"])

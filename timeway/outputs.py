@@ -24,8 +24,8 @@ FORMATS = {
     ".csv": "timeway.tables.csv_file:as_csv",
     ".xlsx": "timeway.tables.workbook:as_workbook",
 }
-# The optional package that a format needs, and the extra that brings it.
-_NEEDS = {".xlsx": ("openpyxl", "excel")}
+# What a format imports only as it is written, which would be too late to find it missing.
+_NEEDS = {".xlsx": "openpyxl"}
 
 
 def write(path: str | os.PathLike[str], block: Block | Sequence[Block], result: Result | Sequence[Result]) -> None:
@@ -72,10 +72,13 @@ def check(path: str) -> None:
     """Raises InputError for what would stop `save`, as far as that is known before there is a result."""
     if ending(path) not in FORMATS:
         raise unwritable(path, f"the ending picks the format, and must be one of {', '.join(FORMATS)}")
-    if needs := _NEEDS.get(ending(path)):
-        package, extra = needs
-        if find_spec(package) is None:
-            raise error("missing-package", f"writing {path} needs {package}; install it, or `timeway[{extra}]`")
+    if (package := _NEEDS.get(ending(path))) and find_spec(package) is None:
+        raise error("missing-package", f"writing {path} needs the package {package}; `pip install {package}` adds it")
+    check_place(path)
+
+
+def check_place(path: str) -> None:
+    """Raises InputError unless a file can be put there."""
     try:
         obstacle = _obstacle(Path(os.path.realpath(path)))
     except OSError as cause:

@@ -24,7 +24,7 @@ def no_worse(result: Result, start: Result, verify: Callable[[Result], Sequence[
         notes=(*result.notes, "this is the stored schedule, which the search did not better"),
     )
     if isinstance(kept, LineResult):
-        kept = evolve(kept, replanned_at=None)  # a solve has no history, so every move must pass
+        kept = evolve(kept, replanned_at=None, loading={})  # a solve has no history, so every move must pass
     return result if verify(kept) else kept
 
 

@@ -119,12 +119,12 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
 
 def _doubts(line: Line, stored: Result, new: LineResult) -> list[Fault]:
     """History is kept whatever it holds, so say where the part that has just become history breaks the description."""
-    if new.replanned_at is None or new.objective is None:
+    if new.replanned_at is None or new.objective is None or not isinstance(stored, LineResult):
         return []
     reported = {stay.carrier for stay in new.overstays}
     broken = [
         violation
-        for violation in api.verify(line, evolve(new, replanned_at=getattr(stored, "replanned_at", None)))
+        for violation in api.verify(line, evolve(new, replanned_at=stored.replanned_at, loading=stored.loading))
         if violation.time is not None and violation.time < new.replanned_at and violation.carrier not in reported
         if violation.code not in ("order", "priority")  # a rush job could not have gone first before it was known
     ]

@@ -3,28 +3,14 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from timeway.dsl.faults import error
 from timeway.dsl.line.parts import Hoist
-from timeway.engine.line.result import Move
-from timeway.reports.line_figures import TimedMove, Timetable
-from timeway.reports.text import number
-from timeway.tables.course import NEAR, Course
+from timeway.reports.line_figures import Timetable
+from timeway.tables.course import Course
+from timeway.tables.steps import Step, steps_of
 
 _DECIMALS = 3
-
-
-class Step(NamedTuple):
-    """`source` and `target` are the places where it starts and ends, or None where that is between two."""
-
-    action: str
-    start: float
-    end: float
-    source: str | None
-    target: str | None
-    move: Move | None = None
-    remark: str = ""
 
 
 class Program:
@@ -48,17 +34,13 @@ class Program:
 
     def positions(self, step: Step) -> tuple[float, float] | tuple[None, None]:
         """Where the step starts and ends, on a line that has positions."""
-        if self._course is None:
+        if (course := self._course) is None:
             return None, None
-        return self._position(self._course, step.source, step.start), self._position(
-            self._course, step.target, step.end
-        )
-
-    def _position(self, course: Course, place: str | None, time: float) -> float:
-        return self._spot(place or course.at(time))
+        return self._spot(step.source or course.at(step.start)), self._spot(step.target or course.at(step.end))
 
     def _unbroken(self) -> Iterator[Step]:
-        moves = [self._move(row) for row in self._figures.timetable if row.move.hoist == self._hoist.name]
+        rows = (row for row in self._figures.timetable if row.move.hoist == self._hoist.name)
+        moves = [steps_of(row, self._hoist, self._figures, self._course) for row in rows]
         now, here = self._outset(moves)
         for steps in moves:
             yield from self._between(now, here, steps[0].start, steps[0].source)
@@ -74,40 +56,6 @@ class Program:
             return (moves[-1][-1].end - self._period, moves[-1][-1].target) if moves else (0, None)
         stated = (s.at for s in self._batch.hoists if s.hoist == self._hoist.name and isinstance(s.at, str))
         return (min(0, moves[0][0].start), next(stated, moves[0][0].source)) if moves else (0, next(stated, None))
-
-    def _move(self, row: TimedMove) -> list[Step]:
-        move, way, pickup = row.move, self._figures.way(row.move), self._hoist.pickup
-        source, target, ready = move.source, move.target, row.start - way.before + pickup
-        hold = f"includes a hold of {number(row.hold)} s" if row.hold else ""
-        steps = [
-            Step("pick up", ready - pickup, ready, source, source, move),
-            Step("open lid", ready, row.start, source, source, move),
-            *(self._parts(row) or [Step("move", row.start, row.end, source, target, move, hold)]),
-            Step("release", row.end, row.end + way.after, target, target, move),
-        ]
-        return [step for step in steps if step.end > step.start + NEAR or step.source != step.target] or steps[2:3]
-
-    def _parts(self, row: TimedMove) -> list[Step]:
-        """Empty where travel times are given, or where the path shows that the move is made in another way."""
-        move, way, hoist = row.move, self._figures.way(row.move), self._hoist
-        source, target = self._places[move.source], self._places[move.target]
-        lift = hoist.lift if source.lift is None else source.lift
-        drip = next(time for time in (self._figures.step(move).drip, source.drip, hoist.drip) if time is not None)
-        lifted, arrives = row.start + lift, row.end - way.down
-        departs = arrives - way.ride
-        stops = ((departs, source), (arrives, target))
-        if self._course is None or departs < lifted + drip - NEAR:
-            return []
-        if any(abs(self._course.at(time) - (place.at or 0)) > 0.001 for time, place in stops if time > 0):
-            return []
-        return [
-            Step("lift", row.start, lifted, move.source, move.source, move),
-            Step("drip", lifted, lifted + drip, move.source, move.source, move),
-            Step("hold", lifted + drip, departs, move.source, move.source, move),
-            Step("carry", departs, arrives, move.source, move.target, move),
-            Step("open lid", arrives, arrives + target.lid, move.target, move.target, move),
-            Step("lower", arrives + target.lid, row.end, move.target, move.target, move),
-        ]
 
     def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
         if self._course:

@@ -9,14 +9,20 @@ _PLACE = {"sites": ("Site",), "floor": ("X (m)", "Y (m)", "Turned (degrees)")}
 
 def tables(shop: Workshop, result: WorkshopResult) -> Tables:
     figures: dict[str, Cell] = {
-        "Cost": result.objective if shop.question in _PLACE or result.efficacy is None else None,
+        "Objective" if shop.question == "cells" else "Cost": result.objective,
         **{f"Cost: {part}": cost for part, cost in result.costs.items()},
         "Today's cost": result.present,
         "Saving": result.saving,
         "Cells": len(result.cells) or None,
         "Grouping efficacy": result.efficacy,
         "Flow between cells": result.flow_between,
+        "Walk per order (m)": result.walk,
+        "Today's walk (m)": result.present_walk,
     }
+    if shop.store:
+        items = shop.store.items if result.placement else ()
+        rows = ((item.name, result.placement[item.name], item.bin) for item in items)
+        return Tables(figures, Table("Items", ("Item", "Bin", "Today's bin"), rows))
     place = _PLACE.get(shop.question, ())
     cells = {machine: (cell.name,) for cell in result.cells for machine in cell.machines}
     names = [machine.name for machine in shop.machines] if result.objective is not None else []
