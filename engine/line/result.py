@@ -67,3 +67,5 @@ class LineResult(Result):
     runs: tuple[RunTimes, ...] = ()
     lateness: float | None = None
     replanned_at: float | None = None  # moves begun before then are history
+    # For each carrier that is in its loading station at `replanned_at`: when its loading began.
+    loading: dict[str, float] = field(factory=dict, hash=False)

@@ -1,5 +1,6 @@
-"""Hypothesis strategies for valid lines. They shrink towards one hoist, one tank and no features."""
+"""Hypothesis strategies for valid lines and batches. They shrink towards one hoist, one tank and no features."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 from typing import Any, Literal, TypeVar, get_args
@@ -8,6 +9,7 @@ from attrs import evolve, frozen
 from hypothesis import strategies as st
 
 from timeway.dsl.faults import InputError
+from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel
 from timeway.dsl.window import Window
@@ -37,6 +39,10 @@ Feature = Literal[
     "groups",
     "closed",  # a bath of a group
 ]
+JobFeature = Literal["quantities", "releases", "priorities", "lateness", "in order"]
+# Carriers are `live` in tanks and stations, or `aloft` on hoists; their elapsed times may be `off the grid`.
+BatchFeature = Literal[JobFeature, "live", "aloft", "off the grid", "positions", "outages", "parking"]
+BATCH_FEATURES: frozenset[BatchFeature] = frozenset(get_args(BatchFeature))
 TIMINGS: tuple[Timing, ...] = get_args(Timing)
 FEATURES: frozenset[Feature] = frozenset(get_args(Feature))
 
@@ -58,16 +64,112 @@ def lines(
 
     A few have no schedule. Positions are whole metres. Several hoists always have motion, whatever `timings` says.
     """
-    if unknown := {*features, *always} - FEATURES:
-        raise ValueError(f"unknown features: {', '.join(sorted(unknown))}")
     if max_tanks < 1 + ("groups" in always) or max_moves < 2 or not 1 <= min_hoists <= max_hoists:
         raise ValueError("a line needs a hoist, two moves and a tank; a group needs two tanks")
     hoists = draw(st.integers(min_hoists, max_hoists))
     timing = "motion" if hoists > 1 else draw(st.sampled_from(timings))
-    used = frozenset(feature for feature in sorted(features) if draw(st.sampled_from((False, False, True))))
-    used |= frozenset(always)
+    used = _some(draw, FEATURES, features, always)
     unit = draw(st.sampled_from((0.5, 0.1, 2))) if "resolution" in used else 1
     return _Designer(draw, used, timing, unit, max_soak).line(max_tanks, max_moves, hoists)
+
+
+@st.composite
+def batches(
+    draw: st.DrawFn,
+    plants: st.SearchStrategy[Line] | None = None,
+    *,
+    horizon: int = 30,
+    features: Collection[BatchFeature] = BATCH_FEATURES,
+    always: Collection[BatchFeature] = (),
+) -> Line:
+    """Lines from `plants`, each with a job for every carrier of its cycle, and some of `features` and all of `always`.
+
+    Releases, due times and outages start within `horizon` ticks. Some live carriers cannot be saved.
+    """
+    line = draw(lines() if plants is None else plants)
+    return _Planner(draw, _some(draw, BATCH_FEATURES, features, always), line, horizon).batch()
+
+
+def _some(draw: st.DrawFn, known: frozenset[T], features: Collection[T], always: Collection[T]) -> frozenset[T]:
+    if unknown := {*features, *always} - known:
+        raise ValueError(f"unknown features: {', '.join(sorted(map(str, unknown)))}")
+    chosen = (feature for feature in sorted(features, key=str) if draw(st.sampled_from((False, False, True))))
+    return frozenset((*chosen, *always))
+
+
+@frozen
+class _Planner:
+    draw: st.DrawFn
+    features: frozenset[BatchFeature]
+    plant: Line
+    horizon: int
+
+    def batch(self) -> Line:
+        """Adds the state of the line piece by piece, leaving out what the language refuses."""
+        assert self.plant.cycle
+        recipes = self.plant.cycle.carriers
+        shares = Counter(recipes).items() if "quantities" in self.features else [(recipe, 1) for recipe in recipes]
+        jobs = [self.job(f"J{number}", *share) for number, share in enumerate(shares, 1)]
+        aim: Literal["finish", "lateness"] = "lateness" if "lateness" in self.features else "finish"
+        line = evolve(self.plant, cycle=None, batch=Batch(jobs, in_order="in order" in self.features, aim=aim))
+        for number, job in enumerate(jobs):
+            if self.features & {"live", "aloft"} and self.draw(st.sampled_from((True, True, False))):
+                assert line.batch
+                live, others = evolve(job, release=0, on_line=self.whereabouts(job)), line.batch.jobs
+                line = _if_valid(line, batch=evolve(line.batch, jobs=[*others[:number], live, *others[number + 1 :]]))
+        for hoist in line.hoists:
+            if self.sometimes("positions"):
+                line = with_added(line, hoists=HoistAt(hoist.name, self.spot()))
+        for _ in range(self.draw(st.integers(1, 2)) if self.features & {"outages", "parking"} else 0):
+            line = with_added(line, outages=self.outage())
+        return line
+
+    def sometimes(self, feature: BatchFeature) -> bool:
+        return feature in self.features and self.draw(st.booleans())
+
+    def time(self, least: int, most: int) -> float:
+        return round(self.draw(st.integers(least, most)) * self.plant.tick, 6)
+
+    def name(self, parts: Sequence[Place | Group | Hoist]) -> str:
+        return self.draw(st.sampled_from([part.name for part in parts]))
+
+    def job(self, name: str, recipe: str, quantity: int) -> Job:
+        release = self.time(0, self.horizon) if self.sometimes("releases") else 0
+        due = self.time(0, self.horizon) if "lateness" in self.features else None
+        priority = self.draw(st.integers(1, 3)) if "priorities" in self.features else 1
+        return Job(name, recipe, quantity=quantity, release=release, due=due, priority=priority)
+
+    def whereabouts(self, job: Job) -> OnLine:
+        steps = next(recipe.steps for recipe in self.plant.recipes if recipe.name == job.recipe)
+        aloft = "live" not in self.features or self.sometimes("aloft")
+        step = self.draw(st.sampled_from([*range(1, len(steps) - 1)] * 2 + [0] + [len(steps) - 1] * (not aloft)))
+        place, window = self.name(self.plant.baths(steps[step].place)), steps[step].window
+        longest = 3 if aloft else round((window.maximum or window.minimum) / self.plant.tick) + 1
+        elapsed = self.time(0, longest) + 0.25 * self.plant.tick * self.sometimes("off the grid")
+        if not aloft:
+            return OnLine(place, elapsed, step=step)
+        target = self.name(self.plant.baths(steps[step + 1].place))
+        return OnLine(place, elapsed, step=step, hoist=self.name(self.plant.hoists), target=target)
+
+    def spot(self) -> float | str:
+        if self.plant.travel or self.draw(st.booleans()):
+            return self.name(self.plant.places)
+        return self.draw(st.integers(*map(int, self.plant.reach(self.plant.hoists[0]))))
+
+    def outage(self) -> Outage:
+        plant, start = self.plant, self.time(0, self.horizon)
+        end = round(start + self.time(1, self.horizon), 6)
+        period = Window(start, end if self.draw(st.integers(0, 5)) < 5 else None)
+        if "outages" not in self.features or self.sometimes("parking"):
+            return Outage(self.name(plant.hoists), period, at=self.spot())
+        return Outage(self.name([*plant.hoists, *plant.groups, *plant.places]), period)
+
+
+def with_added(line: Line, **parts: Job | Outage | HoistAt) -> Line:
+    """The line with one more of its batch's `jobs`, `outages` or `hoists`, unless the language refuses that."""
+    assert line.batch
+    longer: dict[str, Any] = {name: [*getattr(line.batch, name), part] for name, part in parts.items()}
+    return _if_valid(line, batch=evolve(line.batch, **longer))
 
 
 @frozen

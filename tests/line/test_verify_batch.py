@@ -236,6 +236,32 @@ def test_a_replan_reports_coming_and_past_overstays(now):
     assert found(line("J: A"), moves, replanned_at=now, overstays=(claim,)) == []
 
 
+def test_a_carrier_that_is_being_loaded_at_a_replan_is_on_the_line():
+    route = "Load 10..; Plate 20..30; Unload"
+    rushed = line("J: A; K: A priority 2; Load down 5..12", route=route, load="slots 1")
+    assert found(rushed, trip("J", 10, 35), trip("K", 44, 69), replanned_at=4) == []
+    assert found(rushed, trip("J", 10, 35), trip("K", 44, 69), replanned_at=0) == [("priority", 34), ("outage", 5)]
+    put_off = trip("J", 30, 55), trip("K", 64, 89)
+    assert found(rushed, *put_off, replanned_at=4, loading={"J": 0}) == []
+    assert found(rushed, *put_off, replanned_at=4) == [("priority", 34)]
+
+
+def test_loading_that_began_before_a_replan_keeps_its_time_and_slot():
+    def faults(jobs, *trips, began):
+        loaded = line(jobs, route="Load 10..; Plate 20..30; Unload", load="slots 1")
+        return found(loaded, *trips, replanned_at=4, loading={"J": began})
+
+    assert faults("J: A", trip("J", 12, 37), began=3) == [("soak-short", 1)]
+    assert faults("J: A release 2", trip("J", 12, 37), began=1) == [("release", 1)]
+    assert faults("J: A", trip("J", 14, 39), began=4) == ["number"]
+    assert faults("J: A; K: A", trip("K", 20, 45), trip("J", 60, 85), began=0) == [("slots", 1)]
+
+
+def test_the_last_move_leaves_time_to_park():
+    assert found(line("J: A; H1 down 34..50 at Load"), trip("J", 0, 25)) == []
+    assert found(line("J: A; H1 down 33..50 at Load"), trip("J", 0, 25)) == [("parked", 1)]
+
+
 def rail(state=""):
     """Moves take 4 s: 1 s to lift, 2 s to ride and 1 s to lower."""
     text = f"""line Rail {{

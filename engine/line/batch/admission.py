@@ -22,7 +22,7 @@ def admissible(situation: Situation, wished: Iterable[Carrier]) -> list[Carrier]
     if situation.batch.aim == "lateness" or len({carrier.job.priority for carrier in order}) < 2:
         return order
     ranks: dict[int, list[Carrier]] = defaultdict(list)
-    for carrier in sorted(reversed(order), key=lambda carrier: -carrier.release):
+    for carrier in sorted(order, key=lambda carrier: carrier.release)[::-1]:
         ranks[carrier.job.priority].append(carrier)
     found: dict[Carrier, None] = {}
     for carrier in order:

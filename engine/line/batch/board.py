@@ -9,7 +9,7 @@ from attrs import define, field
 from timeway.dsl.line.parts import Step
 from timeway.engine.line.batch.occupancy import Occupancy, Taken, loading, soaking, unloading
 from timeway.engine.line.batch.situation import Carrier, Duty, Hop, Situation, Trip, Trips
-from timeway.engine.line.batch.spans import FOREVER, Spans, without
+from timeway.engine.line.batch.spans import FOREVER, Spans
 from timeway.engine.line.rail import Way
 from timeway.engine.line.routes import Leg
 
@@ -92,8 +92,9 @@ class Board:
         return found
 
     def first_free(self, duty: Duty) -> int:
-        shape = self.shape(duty.hoist, duty.way, 0)
-        return without([(duty.start, FOREVER)], self.barred(shape, duty.start, FOREVER, outages=False))[0][0]
+        """After everything that would be in its way."""
+        barred = self.barred(self.shape(duty.hoist, duty.way, 0), duty.start, FOREVER, outages=False)
+        return max([duty.start, *(last + 1 for _, last in barred)])
 
     def closed(self, place: int, first: int, last: int, outages: bool = True, ends_route: bool = False) -> list[Taken]:
         """In half ticks and in order: what a stay in this place may not overlap or span."""
@@ -102,12 +103,21 @@ class Board:
             found = sorted(found + [(2 * a + 2 - ends_route, min(FOREVER, 2 * b)) for a, b in self._outages[place]])
         return found
 
+    def shut(self, station: int) -> Spans:
+        """When nothing may be lifted from a station, though loading took no time."""
+        return sorted((begin + 1, end - 1) for begin, end in self._outages[station] if end - begin > 1)
+
     def carrier_free(self, since: int) -> int:
         """From when on a carrier is always to be had."""
         return max([since, *(end // 2 for _, end in self.places[_LINE].full(2 * since, FOREVER))])
 
     def delay(self, carrier: Carrier, trip: Trip, shift: int = 0, outages: bool = True) -> int:
         """0 if the shifted trip fits; otherwise a further shift below which it cannot."""
+        if outages and carrier.place is None:
+            start = trip[0].start + shift
+            for first, final in self.shut(trip[0].source):
+                if first <= start <= final:
+                    return final + 1 - start
         for place, (begin, end), fresh, last in self._stays(carrier, trip):
             begin, end = begin + 2 * shift, end + 2 * shift
             for since, until in self.closed(place, begin, end, outages and fresh, last):

@@ -4,7 +4,7 @@ Event 0 is an origin before everything. The cycle time is the finishing time plu
 touches the next. So the cyclic solvers serve unchanged, and a longer cycle is never harder.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import combinations, pairwise
 
 from timeway.engine.control import Budget
@@ -39,6 +39,7 @@ class Horizon(Compiled):
             max([0, *(end - self.origin for end in fixed)]) + ends + longest + self.rail.longest_influence() + 2
         )
         self.slack: dict[int, tuple[int, int, int]] = {}
+        self._latest: dict[int, list[Lift]] = {}
 
     def cycle(self, finish: int) -> int:
         return finish - self.origin + self.pause
@@ -47,7 +48,7 @@ class Horizon(Compiled):
         return cycle + self.origin - self.pause
 
     def build(self, budget: Budget, allowed: Mapping[Carrier, Mapping[int, int]]) -> None:
-        """`allowed` has the overstay that some steps may have; FOREVER makes it a hold, to be kept small."""
+        """`allowed` has how far some steps may go past their maximum; FOREVER makes it a hold, to be kept small."""
         model, situation = self.model, self.situation
         for lift, duty in zip(self._duties, situation.duties):
             self._between(lift.start, duty.start, duty.start)
@@ -69,10 +70,18 @@ class Horizon(Compiled):
         for name, weight in weights.items():
             ends = [lifts[-1] for carrier, lifts in self.trips.items() if carrier.job.name == name and lifts]
             due = next(self.rail.down(carrier.job.due or 0) for carrier in self.trips if carrier.job.name == name)
-            # A job's carriers are alike, so the last one listed may as well finish last.
-            self.model.edges += [Edge(ends[-1].end, e.end, ends[-1].length - e.length, 0, Why.CANONICAL) for e in ends]
-            holds += [self._excess(ends[-1], ends[-1].end, 0, due - self.origin - ends[-1].length)] * weight
+            holds += [self._excess(ends[-1], self._after(ends), 0, due - self.origin)] * weight
         return holds
+
+    def _after(self, lifts: list[Lift]) -> int:
+        """An extra event that none of these moves ends after."""
+        event = len(self.model.starts)
+        self.model.starts.append(lifts[-1].start)
+        self._latest[event] = lifts
+        self.model.edges += [Edge(event, lift.end, -lift.length, 0, Why.CANONICAL) for lift in lifts]
+        bounds = [(0, event, -self.pause, 1), (event, lifts[-1].start, 0, 0), (lifts[-1].start, event, 0, 1)]
+        self.model.edges += [Edge(*bound, Why.CANONICAL) for bound in bounds]
+        return event
 
     def not_after(self, lift: Lift, time: int) -> None:
         self.model.edges.append(Edge(0, lift.end, time - self.origin - lift.length, 0, Why.ORDER))
@@ -85,6 +94,8 @@ class Horizon(Compiled):
             times[lift.start], times[lift.end] = start - self.origin, end - self.origin - lift.length
             if self._shared:
                 choices[lift.choice] = hoist
+        for event, lifts in self._latest.items():
+            times[event] = max(times[lift.end] + lift.length for lift in lifts)
         for event, (last, first, ticks) in self.slack.items():
             times[event] = min(times[last], times[first] + ticks)
         return Solution(cycle, tuple(times), tuple(choices))
@@ -121,7 +132,7 @@ class Horizon(Compiled):
                 self._maximum(lifts[0], 0, due - self.origin, allowed.get(carrier.step, 0))
         if carrier.step or stays[0].least:
             self.uses.setdefault(stays[0].pool, []).append(first)
-        if carrier.place is None and stays[0].least:
+        if carrier.place is None:
             self._tank_outages(first, stays[0].pool.places[0], 1)
         for drop, lift, stay in zip(lifts, [*lifts[1:], None], stays[1:]):
             if lift:
@@ -178,6 +189,9 @@ class Horizon(Compiled):
         waiting = [(carrier, lifts[0].start) for carrier, lifts in self.trips.items() if carrier.place is None]
         if batch.in_order:
             edges += [Edge(later, entry, 0, 0, Why.ORDER) for (_, entry), (_, later) in pairwise(waiting)]
+        elif batch.aim == "lateness":
+            alike = ((entry, later) for (a, entry), (b, later) in pairwise(waiting) if a.job is b.job)
+            edges += [Edge(later, entry, 0, 0, Why.CANONICAL) for entry, later in alike]
         if batch.in_order or batch.aim == "lateness":
             return
         ranked = sorted(waiting, key=lambda pair: (pair[0].release, -pair[0].job.priority))

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import islice, pairwise, product
+from itertools import chain, islice, pairwise, product
 
 from attrs import define, evolve
 
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.batch.compiler import Baths, Horizon
-from timeway.engine.line.batch.figures import lateness_of, overstay_of
+from timeway.engine.line.batch.figures import ends_of, lateness_of, overstay_of
 from timeway.engine.line.batch.situation import Carrier, Situation, Trips
 from timeway.engine.line.bounds import most_needed
 from timeway.engine.line.model import Model, Solution
@@ -58,10 +58,10 @@ class Exact:
         proved, self.proved = self.proved, True
         for horizon, share in islice(self._models(budget, choosing=False), 1 if self.best else 0):
             assert self.best is not None
+            ends = ends_of(self.situation, self.best)
             for carrier, lifts in horizon.trips.items() if self.situation.batch.aim == "lateness" else ():
                 if lifts and carrier.job.due is not None:
-                    last = max(trip[-1].end for other, trip in self.best.items() if other.job is carrier.job)
-                    horizon.not_after(lifts[-1], max(last, horizon.rail.down(carrier.job.due)))
+                    horizon.not_after(lifts[-1], max(ends[carrier.job], horizon.rail.down(carrier.job.due)))
             if self.situation.batch.aim == "lateness":
                 self._soonest(horizon, share.share(0.5))
             solution = horizon.solution(self.best, horizon.cycle(self._finish()))
@@ -112,7 +112,7 @@ class Exact:
         late = (
             (c, step, ticks) for c, trip in trips.items() for step, ticks in self.situation.overstays(c, trip).items()
         )
-        return all(ticks <= self.allowed.get(carrier, {}).get(step, 0) for carrier, step, ticks in late)
+        return all(ticks <= max(0, self.allowed.get(carrier, {}).get(step, 0)) for carrier, step, ticks in late)
 
     def _choices(self) -> int:
         return math.prod(len(baths) for carrier in self.carriers for baths in self._open(carrier))
@@ -121,14 +121,15 @@ class Exact:
         return [self.situation.baths(carrier, step) for step in range(carrier.step, len(carrier.recipe.steps))]
 
     def _models(self, budget: Budget, choosing: bool = True) -> Iterator[tuple[Horizon, Budget]]:
-        """The best plan's baths first, with most of the budget; then the other choices, if they are few."""
+        """The best plan's baths first, with most of the budget; then every other choice or, of many, those near the best."""
         first = [_baths_of({carrier: self.best[carrier] for carrier in self.carriers})] if self.best else []
         few = self._choices() <= _MOST_CHOICES
         self.proved &= few
         others = islice(self._every_choice(), _MOST_CHOICES if choosing and (few or not first) else 0)
         choices = first + [baths for baths in others if baths not in first]
+        near = self._one_bath_apart(choices) if choosing and first and not few else ()
         try:
-            for number, baths in enumerate(choices, 1):
+            for number, baths in enumerate(chain(choices, near), 1):
                 budget.check()
                 horizon = Horizon(self.situation, baths)
                 if self.chosen.name == "exhaustive":
@@ -136,9 +137,28 @@ class Exact:
 
                     check_size(horizon.model)
                 horizon.build(budget, self.allowed)
-                yield horizon, budget.share(1 if number == len(choices) else 0.5)
+                share = 0.1 if number > len(choices) else 0.5 if number < len(choices) or near else 1
+                yield horizon, budget.share(share)
+                )
         except OutOfBudget:
             self.proved = False
+
+    def _one_bath_apart(self, tried: list[Baths]) -> Iterator[Baths]:
+        """From the plan that is best by then, until no one change is left to try."""
+        tried = list(tried)
+        while self.best:
+            best = _baths_of({carrier: self.best[carrier] for carrier in self.carriers})
+            changes = (
+                {**best, carrier: places}
+                for carrier, own in best.items()
+                for index, baths in enumerate(self._open(carrier))
+                for bath in baths
+                if self._is_route(carrier, places := (*own[:index], bath, *own[index + 1 :]))
+            )
+            if (baths := next((baths for baths in changes if baths not in tried), None)) is None:
+                return
+            tried.append(baths)
+            yield baths
 
     def _every_choice(self) -> Iterator[Baths]:
         def routes(carrier: Carrier) -> list[tuple[int, ...]]:

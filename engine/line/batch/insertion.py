@@ -5,6 +5,7 @@ Going along the route, it keeps every instant at which the carrier could arrive 
 
 from typing import NamedTuple
 
+from timeway.engine.control import Budget
 from timeway.engine.line.batch.board import Board, Shape
 from timeway.engine.line.batch.situation import Carrier, Hop, Trip
 from timeway.engine.line.batch.spans import FOREVER, Spans, merged, within, without
@@ -17,7 +18,9 @@ class _Option(NamedTuple):
     starts: Spans
 
 
-def entered(board: Board, carrier: Carrier, since: int, lingers: bool = False) -> Trip | None:
+def entered(
+    board: Board, carrier: Carrier, since: int, lingers: bool = False, budget: Budget | None = None
+) -> Trip | None:
     """For a carrier that is still to enter, no sooner than `since`. One that `lingers` enters early and soaks long."""
     situation = board.situation
     sources = situation.baths(carrier, 0)
@@ -25,14 +28,16 @@ def entered(board: Board, carrier: Carrier, since: int, lingers: bool = False) -
     first = max(since, board.carrier_free(max(carrier.release, since - load)) + load)
     width = 2 * board.influence + 64
     while first < FOREVER // 4:
-        lifts = {source: [(first, first + width)] for source in sources}
+        lifts = {source: without([(first, first + width)], board.shut(source)) for source in sources}
         for source in sources if load else ():
             closed = board.closed(source, 2 * (first - load), 2 * (first + width) + 2)
             lifts[source] = without(lifts[source], [(begin // 2, end // 2 + load - 1) for begin, end in closed])
         if trip := _Insertion(board, carrier, width, False).trip(lifts, lingers):
             return trip
-        if first - load > board.horizon:
+        if first - load > board.horizon or (budget and budget.over):
             break
+        if budget:
+            budget.spend(carrier.moves * 1e-4)
         first, width = first + width + 1, width + width // 2
     return None
 
@@ -46,16 +51,36 @@ def led_out(board: Board, carrier: Carrier, soft_steps: int) -> Trip | None:
     takes_slot = carrier.step or carrier.recipe.steps[0].window.minimum
     closed = board.closed(carrier.place, 2 * arrived, FOREVER, outages=False) if takes_slot else []
     evicted = min((begin // 2 - 1 for begin, end in closed if end > 2 * arrived), default=FOREVER)
-    last = min(FOREVER if soft_steps else due, evicted, max(ready, board.horizon))
-    lifts = {carrier.place: within([(ready, last)], ready, last)}
-    return _Insertion(board, carrier, board.horizon - situation.now, soft_steps > 1).trip(lifts, bool(soft_steps))
+    for careful in (True, False) if situation.line.margin and soft_steps < 2 else (False,):
+        limit = FOREVER if soft_steps else due - careful * situation.margin(carrier, carrier.step, carrier.place)
+        last = min(limit, evicted, max(ready, board.horizon))
+        lifts = {carrier.place: within([(ready, last)], ready, last)}
+        insertion = _Insertion(board, carrier, board.horizon - situation.now, soft_steps > 1, careful)
+        if trip := insertion.trip(lifts, bool(soft_steps)):
+            return trip
+    return None
+
+
+def earliest_lift(empty: Board, carrier: Carrier) -> int:
+    """For a carrier on the line: no plan lifts it sooner, as no hoist can be there."""
+    assert carrier.place is not None
+    situation, found = empty.situation, [FOREVER]
+    ready = situation.way_out(carrier)[0]
+    for target in situation.baths(carrier, carrier.step + 1):
+        leg = situation.leg(carrier, carrier.step, carrier.place, target)
+        if leg.holds and len(situation.line.hoists) > 1:
+            return ready  # it could lift, and hold until its way is clear
+        for hoist, (way,) in leg.ways.items():
+            barred = empty.barred(empty.shape(hoist, way, way.ticks + leg.least_hold), ready, FOREVER)
+            found += [first for first, _ in without([(ready, FOREVER)], barred)]
+    return min(found)
 
 
 class _Insertion:
-    def __init__(self, board: Board, carrier: Carrier, patience: int, soft: bool) -> None:
-        """No soak is longer than its minimum by more than `patience`."""
+    def __init__(self, board: Board, carrier: Carrier, patience: int, soft: bool, careful: bool = False) -> None:
+        """No soak is longer than its minimum by more than `patience`. To be `careful` is to keep the margin."""
         self.board, self.situation, self.carrier = board, board.situation, carrier
-        self.patience, self.soft = patience, soft
+        self.patience, self.soft, self.careful = patience, soft, careful
 
     def trip(self, lifts: dict[int, Spans], lingers: bool) -> Trip | None:
         carrier, layers = self.carrier, list[list[_Option]]()
@@ -92,7 +117,9 @@ class _Insertion:
     def _most(self, step: int, place: int) -> int:
         stay = self.situation.stay(self.carrier, step, place)
         longest = stay.least + self.patience
-        return longest if stay.most is None or self.soft else min(stay.most, longest)
+        if stay.most is None or self.soft:
+            return longest
+        return min(longest, stay.most - (self.situation.margin(self.carrier, step, place) if self.careful else 0))
 
     def _lifts(self, step: int, place: int, drops: list[_Option], leasts: tuple[int, ...]) -> Spans:
         most, found = self._most(step, place), []
@@ -123,7 +150,7 @@ class _Insertion:
             start, place = end - shape.length, shape.way.source
             hops.append(Hop(step, place, shape.way.target, shape.hoist, start, end))
             if step > self.carrier.step:
-                opens = max(a for a, b in self._gaps(place, start - self._most(step, place), start) if b >= start)
+                opens = max(a for a, b in self._gaps(place, start - self._most(step, place), start) if a <= start <= b)
                 drops = (option for option in layers[step - self.carrier.step - 1] if option.shape.way.target == place)
                 choices = [
                     (time + drop.length, drop)

@@ -1,5 +1,9 @@
 """The situation at time 0, as a description states it."""
 
+from collections import Counter
+from itertools import combinations
+
+from timeway.dsl.faults import Span, error
 from timeway.dsl.line.batch import OnLine
 from timeway.dsl.line.block import Line
 from timeway.engine.line.batch.board import Board
@@ -14,13 +18,28 @@ _UNDER_WAY = "a move that is under way is finished without any further hold"
 
 def at_outset(line: Line) -> Situation:
     situation = bare(line, 0)
+    spans = []
     for carrier in situation.carriers:
         if carrier.job.on_line:
             put_on_line(situation, carrier, carrier.job.on_line)
+            spans += [carrier.job.span] * len(carrier.past)
     hoists = [hoist.name for hoist in line.hoists]
     for stated in situation.batch.hoists:
         situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
+        spans.append(stated.span)
+    _check_clearance(situation, spans)
     return completed(situation)
+
+
+def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
+    """Only with its moves timed does it show that the stated hoists are bound to collide."""
+    board, hoists = Board(situation), situation.line.hoists
+    for (one, _), (other, span) in combinations(zip(situation.duties, spans), 2):
+        offsets = board.clash(*(board.shape(d.hoist, d.way, d.end - d.start) for d in (other, one)))
+        if offsets and offsets[0] <= other.start - one.start <= offsets[1]:
+            names = f"hoists {hoists[one.hoist].name} and {hoists[other.hoist].name}"
+            message = f"{names} cannot keep their clearance; check where each is, and how long its move has lasted"
+            raise error("no-room", message, span)
 
 
 def bare(line: Line, now: int) -> Situation:
@@ -81,8 +100,12 @@ def completed(situation: Situation) -> Situation:
             start = Board(situation).first_free(parked)
             if start <= end:
                 situation.duties.append(standing(situation, parked.hoist, outage.at, start, end))
-    arriving = {carrier.place for carrier in situation.live if carrier.since > rail.seconds(situation.now)}
-    if situation.now == 0 and any(c.place in arriving and not c.past for c in situation.live):
+            # The duty has to end some time, but no plan may wait for that.
+            for hoist in range(len(hoists)) if outage.period.maximum is None else ():
+                situation.hoist_outages.setdefault(hoist, []).append((end - rail.longest_influence(), FOREVER))
+    now, places = rail.seconds(situation.now), Counter(carrier.place for carrier in situation.live)
+    arriving = {carrier.place or 0 for carrier in situation.live if carrier.since > now}
+    if any(places[place] > (line.places[place].slots or FOREVER) for place in arriving):
         situation.restrictions.append(_UNDER_WAY)
     if not rail.give_way_is_exact():
         situation.restrictions.append(SLOWEST)

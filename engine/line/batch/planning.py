@@ -1,7 +1,7 @@
 """The plan for a batch: first the carriers on the line, then a quick plan for the rest, then better ones."""
 
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from random import Random
 
@@ -13,6 +13,9 @@ from timeway.engine.line.batch import figures
 from timeway.engine.line.batch.admission import Queued, admissible, admit
 from timeway.engine.line.batch.board import Board
 from timeway.engine.line.batch.exact import Exact
+from timeway.engine.line.batch.gaps import fill
+from timeway.engine.line.batch.insertion import earliest_lift
+from timeway.engine.line.batch.obstacles import obstacles
 from timeway.engine.line.batch.patterns import main_mix, on_rhythm, rhythm_of
 from timeway.engine.line.batch.rescue import rescued
 from timeway.engine.line.batch.situation import Carrier, Situation, Trips
@@ -46,11 +49,13 @@ class Planning:
         self._empty, self.bound = Board(situation), figures.least_finish(situation)
         rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
         if rescue.trips is None:
+            situation.notes += obstacles(self._empty, False, budget)
             return "infeasible" if rescue.proved and not situation.restrictions else "unknown"
         self._live = rescue.trips
         moves = sum(carrier.moves for carrier in situation.carriers)
         self._first_plans()
-        if not situation.batch.runs and not self._meets_bound():
+        self.proved = not moves
+        if moves and not situation.batch.runs and not self._meets_bound():
             if moves > _SMALL and not steady:
                 self._rhythms(budget.share(0.3 if moves <= _MODELLED_MOVES else 0.85))
             if moves <= (_SMALL if steady and self.best else _MODELLED_MOVES):
@@ -58,6 +63,7 @@ class Planning:
             elif not steady:
                 self._reorder()
         if self.best is None:
+            situation.notes += obstacles(self._empty, True, budget)
             return "infeasible" if self.proved else "unknown"
         return "optimal" if (self.proved or self._meets_bound()) and rescue.proved else "feasible"
 
@@ -73,10 +79,17 @@ class Planning:
             board.book(carrier, trip)
         return board
 
-    def _offer(self, *queues: Sequence[Queued], lingers: bool = False, shift: int = -FOREVER) -> None:
-        board = self._board()
-        if all(admit(board, queue, self.budget, lingers, shift) for queue in queues):
-            self._keep(board.trips)
+    def _offer(self, *queues: Sequence[Queued], fills: bool = False, shift: int = -FOREVER) -> None:
+        board, batch = self._board(), self.situation.batch
+        for queue in queues:
+            entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
+            if not admit(board, queue, self.budget, shift=shift):
+                return
+            if fills and not batch.in_order and not any(run.cycle.in_order for run in batch.runs):
+                fill(
+                    board, [carrier for carrier, _ in queue], max(entries, default=0) if batch.runs else 0, self.budget
+                )
+        self._keep(board.trips)
 
     def _keep(self, trips: Trips) -> bool:
         """Says whether the plan is no worse than the best."""
@@ -111,6 +124,16 @@ class Planning:
             self._runs(waiting)
         if self.best is None:
             self._offer([(carrier, None) for carrier in self._urgent_first(waiting)])
+            self._weightiest_first(waiting)
+
+    def _weightiest_first(self, waiting: list[Carrier]) -> None:
+        """When most jobs are late anyway, the most priority for the fewest carriers beats the earliest due time."""
+        situation, counts = self.situation, Counter(carrier.job for carrier in waiting)
+        if situation.batch.aim == "lateness" and not self.budget.over and not self._meets_bound():
+            usual = self._urgent_first(waiting)
+            order = sorted(usual, key=lambda c: (c.job.due is None, c.release, counts[c.job] / c.job.priority))
+            if (order := admissible(situation, order)) != usual:
+                self._offer([(carrier, None) for carrier in order])
 
     def _as_stored(self, waiting: list[Carrier]) -> None:
         """New jobs come last, unless they are urgent. Then they may also take the place of a like carrier."""
@@ -148,11 +171,13 @@ class Planning:
         others = self._urgent_first([carrier for carrier in waiting if carrier not in in_runs])
         queues: list[list[Queued]] = [[(carrier, None) for carrier in others if carrier.release == self.situation.now]]
         for number, (run, carriers) in enumerate(zip(batch.runs, runs)):
-            rhythm = rhythm_of(self.situation, run.cycle, self.budget.share(1 / (len(runs) - number)))
+            rhythm = rhythm_of(self.situation, run.cycle, self.budget.share(0.8 / (len(runs) - number)))
             self.cycles.append(rhythm and rhythm.cycle)
             queues.append(on_rhythm(self.situation, rhythm, carriers) if rhythm else [(c, None) for c in carriers])
             self._tell()
-        self._offer(*queues, [(carrier, None) for carrier in others if carrier.release > self.situation.now])
+        self._offer(
+            *queues, [(carrier, None) for carrier in others if carrier.release > self.situation.now], fills=True
+        )
 
     def _rhythms(self, budget: Budget) -> None:
         """Many like carriers run best in a cycle: all in one mix, or one recipe after another."""
@@ -162,7 +187,7 @@ class Planning:
         apart = 1 < len(recipes) <= len(waiting) // 4 and not situation.batch.in_order
         apart = apart and len({carrier.job.priority for carrier in waiting}) == 1
         if mix and not budget.over and (rhythm := rhythm_of(situation, mix, budget.share(0.55 if apart else 0.95))):
-            self._offer(on_rhythm(situation, rhythm, waiting))
+            self._offer(on_rhythm(situation, rhythm, waiting), fills=True)
         queues = []
         for number, name in enumerate(recipes if apart and not budget.over else ()):
             own = [carrier for carrier in waiting if carrier.recipe.name == name]
@@ -170,21 +195,34 @@ class Planning:
             queues.append(on_rhythm(situation, rhythm, own) if rhythm else [(carrier, None) for carrier in own])
             self._tell()
         if queues:
-            self._offer(*queues)
+            self._offer(*queues, fills=True)
 
     def _model(self) -> None:
         situation, budget = self.situation, self.budget
-        allowed = {carrier: situation.overstays(carrier, trip) for carrier, trip in self._live.items()}
+        allowed = {carrier: situation.leeway(carrier, trip) for carrier, trip in self._live.items()}
         exact = Exact(situation, situation.carriers, allowed, self.chosen, self.best, bound=self.bound, tell=self._tell)
         if situation.batch.aim == "finish":
             exact.soonest(budget.share(0.95))
         elif self.best is None or figures.lateness_of(situation, self.best):
             exact.least_lateness(budget.share(0.8))
-        self.proved = exact.proved and not situation.restrictions
+        whole = not situation.restrictions and all(self._is_forced(carrier, allowed[carrier]) for carrier in allowed)
+        self.proved = exact.proved and whole
+        if exact.proved and not whole and not situation.restrictions:
+            situation.notes.append("no plan is better unless it shares out the overstays or margins otherwise")
         exact.polish(budget)
         self.best = exact.best
-        if not situation.restrictions and not any(allowed.values()):
+        if whole:
             self.bound = exact.bound
+
+    def _is_forced(self, carrier: Carrier, leeway: dict[int, int]) -> bool:
+        """Whether every plan loses that much. If not, one that shares the loss out otherwise might end sooner."""
+        situation = self.situation
+        return all(
+            leeway[hop.step] == -situation.margin(carrier, hop.step, hop.source)
+            or (hop.step == carrier.step and hop.start == earliest_lift(self._empty, carrier))
+            for hop in self._live[carrier]
+            if hop.step in leeway
+        )
 
     def _reorder(self) -> None:
         """Takes the last carriers out and lets them in again, in a slightly different order."""

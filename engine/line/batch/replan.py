@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, count
 
@@ -39,7 +40,8 @@ def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Op
     )
     result = result_of(planning, steady=True)
     paths = {name: _joined(stored.paths[name], path, result.objective or 0) for name, path in result.paths.items()}
-    result = checked(line, evolve(result, paths=paths, replanned_at=rail.seconds(now)))
+    loading = {c.name: c.since for c in situation.live if not (c.past or c.job.on_line or planning.best is None)}
+    result = checked(line, evolve(result, paths=paths, replanned_at=rail.seconds(now), loading=loading))
     return evolve(result, seconds=round(budget.elapsed, 6))
 
 
@@ -52,6 +54,8 @@ def _outset(line: Line, stored: LineResult) -> Situation:
         raise error("replan", f"line {line.name} runs a cycle; only a batch is replanned", line.span)
     if stored.objective is None or (stored.moves and not stored.completions):
         raise _refuse(line, "the stored result is not a plan for a batch")
+    if not all(0 <= began <= (stored.replanned_at or 0) for began in stored.loading.values()):
+        raise _refuse(line, "the stored `loading` times must lie before `replanned_at`")
     if not line.travel and not all(stored.paths.get(hoist.name) for hoist in line.hoists):
         raise _refuse(line, "the stored result does not have the path of every hoist")
     return at_outset(line)
@@ -102,6 +106,9 @@ def _is_barred(board: Board, carrier: Carrier, trip: Trip, hop: Hop) -> bool:
     if not situation.allows(carrier, hop):
         return True
     if index and situation.allows(carrier, trip[index - 1]) and situation.misfit(carrier, trip[index - 1 : index + 1]):
+        return True
+    loads = hop.start - situation.stay(carrier, 0, hop.source).least if not hop.step and carrier.place is None else None
+    if loads is not None and any(a < hop.start and loads < b for a, b in situation.tank_outages.get(hop.source, ())):
         return True
     unloading = situation.stay(carrier, hop.step + 1, hop.target).least
     leaves = trip[index + 1].start if index + 1 < len(trip) else hop.end + unloading
@@ -164,7 +171,8 @@ def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: i
         if name not in names and trip[0].start < now <= trip[-1].end:
             raise _refuse(line, f"{name} is on the line, but no longer in the batch")
     for carrier in situation.carriers:
-        _catch_up(situation, carrier, trips.get(carrier.name, ()))
+        _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.loading.get(carrier.name))
+    _check_room(situation)
     situation.done = [c for c in situation.live if not c.moves and _is_gone(situation, c)]
     gone = set(situation.done)
     situation.carriers = [carrier for carrier in situation.carriers if carrier not in gone]
@@ -179,8 +187,20 @@ def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: i
     return completed(situation)
 
 
-def _catch_up(situation: Situation, carrier: Carrier, trip: Trip) -> None:
-    """Takes a carrier to where its stored moves have brought it."""
+def _check_room(situation: Situation) -> None:
+    now = situation.rail.seconds(situation.now)
+    inside = defaultdict(list)
+    for carrier in situation.live:
+        if carrier.since < now and (carrier.moves or not _is_gone(situation, carrier)):
+            inside[situation.line.places[carrier.place or 0]].append(carrier.name)
+    for place, names in inside.items():
+        if place.slots and len(names) > place.slots:
+            message = f"at {now:g} s the stored plan has {', '.join(names)} in {place.name}, which holds {place.slots}"
+            raise _refuse(situation.line, message)
+
+
+def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float | None) -> None:
+    """Takes a carrier to where its stored moves have brought it. An earlier replan may say when its loading `began`."""
     rail, now = situation.rail, situation.now
     if carrier.job.on_line:
         put_on_line(situation, carrier, carrier.job.on_line)
@@ -191,9 +211,10 @@ def _catch_up(situation: Situation, carrier: Carrier, trip: Trip) -> None:
     if past:
         carrier.past, carrier.step = past, past[-1].step + 1
         carrier.place, carrier.since = past[-1].target, rail.seconds(past[-1].end)
-    elif carrier.place is None and trip and rail.up(carrier.job.release) <= trip[0].start - loading < now:
-        if _follows(situation, carrier, trip):
-            carrier.place, carrier.since = trip[0].source, rail.seconds(trip[0].start - loading)
+    elif carrier.place is None and trip and loading and _follows(situation, carrier, trip):
+        entry = trip[0].start - loading if began is None else rail.up(began)
+        if rail.up(carrier.job.release) <= entry < now:
+            carrier.place, carrier.since = trip[0].source, rail.seconds(entry)
 
 
 def _is_gone(situation: Situation, carrier: Carrier) -> bool:

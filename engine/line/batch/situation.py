@@ -1,5 +1,7 @@
 """Where a plan starts from: the carriers, what the hoists are tied to, and what is out of service. All in ticks."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from attrs import define, field
@@ -124,13 +126,32 @@ class Situation:
 
     def overstays(self, carrier: Carrier, trip: Trip) -> dict[int, int]:
         """By step, the ticks past each maximum that the trip breaks."""
+        return {hop.step: ticks for hop, ticks in self._past_maxima(carrier, trip) if ticks > 0}
+
+    def leeway(self, carrier: Carrier, trip: Trip) -> dict[int, int]:
+        """By step, how far past the maximum another trip may go and be no worse. To keep a margin, it is negative."""
+        return {
+            hop.step: max(ticks, -self.margin(carrier, hop.step, hop.source))
+            for hop, ticks in self._past_maxima(carrier, trip)
+        }
+
+    def margin(self, carrier: Carrier, step: int, place: int) -> int:
+        """The ticks below a maximum that a carrier on the line uses only if it must."""
+        most, since = carrier.recipe.steps[step].window.maximum, carrier.since if step == carrier.step else 0
+        if most is None or not step:
+            return 0
+        due = since + most - self.line.places[place].wet
+        return self.rail.down(due) - self.rail.down(due - self.line.margin)
+
+    def _past_maxima(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[Hop, int]]:
+        """Each move of a carrier on the line that ends a soak with a maximum, and by how much it comes too late."""
         if carrier.place is None or not trip:
-            return {}
-        found = {carrier.step: trip[0].start - self.way_out(carrier)[1]}
-        for drop, lift in zip(trip, trip[1:]):  # noqa: RUF007
-            most = self.stay(carrier, lift.step, lift.source).most
-            found[lift.step] = 0 if most is None else lift.start - drop.end - most
-        return {step: ticks for step, ticks in found.items() if ticks > 0}
+            return
+        if (due := self.way_out(carrier)[1]) < FOREVER:
+            yield trip[0], trip[0].start - due
+        for drop, lift in pairwise(trip):
+            if (most := self.stay(carrier, lift.step, lift.source).most) is not None:
+                yield lift, lift.start - drop.end - most
 
     def allows(self, carrier: Carrier, hop: Hop) -> bool:
         """Whether the description has this move: its baths, hoist and duration."""

@@ -55,7 +55,7 @@ def _cycle(line: Line, result: LineResult) -> list[Violation]:
 
 def _batch(line: Line, batch: Batch, result: LineResult) -> list[Violation]:
     found: list[Violation] = []
-    plant = Plant(line, result.replanned_at)
+    plant = Plant(line, result.replanned_at, result.loading)
     listed = legs.trips(plant, result.moves, found)
     found += entries.carriers(plant, listed)
     trips = [trip for trip in listed if trip.legs and entries.is_ordered(plant, trip)]

@@ -46,7 +46,7 @@ def check(plant: Plant, work: Work, period: float | None, spots: Mapping[str, li
 
 def _stands(tasks: Iterable[Task], spots: Iterable[Spot], now: float) -> list[_Stand]:
     found = [_Stand(*at, task[2], lifting) for task in tasks for at, lifting in zip(stands(task), (True, False))]
-    found += [_Stand(*spot, None, False) for spot in spots]
+    found += [_Stand(spot.start, spot.end, spot.place, None, False) for spot in spots]
     return sorted((stand for stand in found if stand.end > now - INSTANT), key=lambda stand: stand[:2])
 
 

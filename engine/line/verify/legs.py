@@ -49,11 +49,12 @@ class Trip(NamedTuple):
     steps: tuple[Step, ...]
     legs: list[Leg]
     live: OnLine | None = None
+    loading: float | None = None  # since when, if a replan finds it in its loading station
 
     @property
     def running(self) -> bool:
         """Whether it is on the line when the plan starts. It needs legs."""
-        return self.live is not None or self.legs[0].past
+        return self.live is not None or self.loading is not None or self.legs[0].past
 
 
 def trips(plant: Plant, moves: Iterable[Move], found: list[Violation]) -> list[Trip]:
@@ -95,7 +96,13 @@ def _trip(plant: Plant, carrier: str, moves: list[Move], found: list[Violation])
         return Trip(carrier, name, steps, [])
     route = [leg for number in numbers if (leg := legs[number])]
     route[0].aloft = bool(live and live.hoist)
-    return Trip(carrier, name, steps[first:], route, live)
+    return Trip(carrier, name, steps[first:], route, live, None if live else _loading(plant, route[0]))
+
+
+def _loading(plant: Plant, first: Leg) -> float | None:
+    takes = first.step.window.minimum
+    began = plant.loading.get(str(first.move.carrier), first.move.start - takes)
+    return began if takes and began < plant.past_until and not first.past else None
 
 
 def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) -> Leg | None:

@@ -16,6 +16,8 @@ def check(plant: Plant, trips: Sequence[Trip], notes: Sequence[str]) -> Iterator
     for trip in trips:
         if trip.running:
             yield from _minima(trip, plant.line.margin)
+        if trip.loading is not None:
+            yield from _loaded(trip.loading, plant.jobs[trip.carrier].release, trip.legs[0])
         if trip.live:
             first = trip.legs[0]
             yield from _place(trip.live, first)
@@ -42,6 +44,18 @@ def _minima(trip: Trip, margin: float) -> Iterator[Violation]:
     for leg in trip.legs:
         if leg.past and (lack := leg.move.start - leg.move.end) > INSTANT:
             yield leg.violation("sequence", f"the move of {leg} ends before it starts", leg.source, leg.move.end, lack)
+
+
+def _loaded(began: float, release: float, first: Leg) -> Iterator[Violation]:
+    start = first.move.start
+    if (early := release - began) > INSTANT:
+        message = (
+            f"carrier {first.move.carrier} starts loading at {seconds(began)}, {seconds(early)} before its release"
+        )
+        yield first.violation("release", message, first.source, began, early)
+    if (early := began + first.step.window.minimum - start) > INSTANT:
+        message = f"the move of {first} starts at {seconds(start)}, {seconds(early)} before it is loaded"
+        yield first.violation("soak-short", message, first.source, start, early)
 
 
 def _place(live: OnLine, first: Leg) -> Iterator[Violation]:

@@ -62,7 +62,7 @@ def check(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:
 def _stays(trip: Trip) -> Iterator[tuple[Leg, Place, float, float]]:
     """Each stay with its move in; loading has only its move out."""
     first, last = trip.legs[0], trip.legs[-1]
-    if not trip.live:
+    if not trip.live and trip.loading is None:
         yield first, first.source, first.move.start - first.step.window.minimum, first.move.start
     for into, out in pairwise(trip.legs):
         yield into, into.target, into.move.end, out.move.start

@@ -14,11 +14,14 @@ from timeway.engine.line.verify.plant import Plant, limits, position, ride
 from timeway.engine.line.verify.track import Track
 from timeway.engine.result import Violation
 
+_NEVER = 1e12
+
 
 class Spot(NamedTuple):
     start: float
     end: float
     place: Place
+    ahead: bool = False  # after the plan's end, so that no path shows it
 
 
 class _Free(NamedTuple):
@@ -43,13 +46,15 @@ def spots(
     plant: Plant, batch: Batch, starts: Mapping[str, Place], work: Work, tracks: Mapping[str, Track], finish: float
 ) -> dict[str, list[Spot]]:
     found = {name: [Spot(0, 0, starts[name])] if name in starts else [] for name in plant.hoists}
-    free = {name: state for name in work if (state := _free(plant, work[name], starts.get(name), tracks.get(name)))}
-    for outage in batch.outages:
+    free = {name: [*filter(None, [_free(plant, work[name], starts.get(name), tracks.get(name))])] for name in work}
+    for outage in sorted(batch.outages, key=lambda outage: outage.period.minimum):
         if outage.at is not None:
             place = _place(plant, outage.at)
             start = max(outage.period.minimum, _arrival(plant, plant.hoists[outage.name], place, free))
-            if start < (end := min(end_of(outage), finish)) - INSTANT:
-                found[outage.name].append(Spot(start, end, place))
+            if start < end_of(outage) - INSTANT:
+                found[outage.name].append(Spot(start, max(start, min(end_of(outage), finish)), place, start >= finish))
+            if end_of(outage) >= plant.now:
+                free[outage.name].append(_Free(min(end_of(outage), _NEVER), place, place))
     return found
 
 
@@ -63,17 +68,18 @@ def _free(plant: Plant, tasks: list[Task], given: Place | None, track: Track | N
     return _Free(plant.now, given, given) if given else None
 
 
-def _arrival(plant: Plant, hoist: Hoist, place: Place, free: Mapping[str, _Free]) -> float:
+def _arrival(plant: Plant, hoist: Hoist, place: Place, free: Mapping[str, list[_Free]]) -> float:
     """By when a hoist that sets off at once is sure to be at a place, having waited for those in its way."""
-    own = free.get(hoist.name)
-    ready, riding = (own.time, plant.empty(hoist, own.place, place)) if own else (plant.now, 0)
+    own = free[hoist.name]
+    ready = max([plant.now, *(state.time for state in own)])
+    riding = max((plant.empty(hoist, state.place, place) for state in own), default=0)
     hoists = plant.line.hoists
     for apart, other in enumerate(hoists, -hoists.index(hoist)):
-        if apart and (state := free.get(other.name)):
+        for state in free[other.name] if apart else ():
             side, clear = 1 if apart > 0 else -1, position(place) + apart * (plant.line.clearance or 0)
             lack, lack_before = (side * (clear - position(where)) for where in (state.place, state.via))
             if max(lack, lack_before) > HAIR:
-                way = max(lack, lack_before, abs(position(own.place) - position(place)) if own else 0)
+                way = max(lack, lack_before, *(abs(position(was.place) - position(place)) for was in own))
                 ready = max(ready, state.time)
                 riding = max(riding, *(ride(way, *limits(each, loaded=False)) for each in hoists))
     return plant.rounded_up(plant.rounded_up(ready) + riding)
@@ -85,9 +91,9 @@ def check(
     for name, own in spots.items():
         tasks = [task for task in work[name] if not task[2].begun]
         for spot in own:
-            if name in tracks and spot.end >= plant.now:
+            if name in tracks and spot.end >= plant.now and not spot.ahead:
                 yield from _standing(name, tracks[name], spot)
-            if name not in tracks or spot.end == 0:
+            if name not in tracks or spot.end == 0 or spot.ahead:
                 yield from _journeys(plant, plant.hoists[name], tasks, spot)
 
 

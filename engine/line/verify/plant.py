@@ -1,6 +1,7 @@
 """How long things take on a line, worked out from its description."""
 
 import math
+from collections.abc import Mapping
 
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place, Step
@@ -40,8 +41,10 @@ def arriving(hoist: Hoist, target: Place) -> float:
 class Plant:
     """A line's parts by name, and the least time of each thing a hoist does."""
 
-    def __init__(self, line: Line, replanned_at: float | None = None) -> None:
-        self.line = line
+    def __init__(
+        self, line: Line, replanned_at: float | None = None, loading: Mapping[str, float] | None = None
+    ) -> None:
+        self.line, self.loading = line, loading or {}
         self.jobs = line.batch.carriers if line.batch else {}
         # A cycle has no present, and only a replanned batch has a past.
         self.now = (replanned_at or 0) if line.batch else -math.inf

@@ -45,12 +45,12 @@ def taken(plant: Plant, trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], l
     """The stays in each place, and on the line."""
     stays: dict[str, list[Stay]] = defaultdict(list)
     on_line = []
-    for carrier, _, steps, legs, live in trips:
+    for carrier, _, steps, legs, live, began in trips:
         if not legs:
             continue
         lift, loading = legs[0].move.start, steps[0].window.minimum
         drop, unloading = legs[-1].move.end, steps[-1].window.minimum
-        entry = _EARLIER if live else lift - loading
+        entry = _EARLIER if live else lift - loading if began is None else began
         if not live.hoist if live else loading:
             stays[legs[0].source.name].append((entry + _LOADING, lift + _LIFTED, carrier))
         for into, out in pairwise(legs):

@@ -16,6 +16,10 @@ def clock(result: LineResult) -> Iterator[Violation]:
         yield Violation("number", f"the finishing time, {quoted(objective)}, is not a usable time")
     if now is not None and (not is_number(now) or now < 0):
         yield Violation("number", f"replanned_at, {quoted(now)}, is not a usable time")
+    for carrier, began in result.loading.items():
+        if not (is_number(began) and is_number(now) and began < now):
+            message = f"carrier {quoted(carrier)} is listed as loading since {quoted(began)}, not before replanned_at"
+            yield Violation("number", message)
     if result.repeats_after != 1:
         yield Violation("number", f"repeats_after is {quoted(result.repeats_after)}, but a batch runs once")
 
