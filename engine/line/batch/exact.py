@@ -121,7 +121,7 @@ class Exact:
         return [self.situation.baths(carrier, step) for step in range(carrier.step, len(carrier.recipe.steps))]
 
     def _models(self, budget: Budget, choosing: bool = True) -> Iterator[tuple[Horizon, Budget]]:
-        """The best plan's baths first, with most of the budget; then every other choice or, of many, those near the best."""
+        """The best plan's baths first; then every other choice or, if there are many, those near the best."""
         first = [_baths_of({carrier: self.best[carrier] for carrier in self.carriers})] if self.best else []
         few = self._choices() <= _MOST_CHOICES
         self.proved &= few
@@ -139,7 +139,6 @@ class Exact:
                 horizon.build(budget, self.allowed)
                 share = 0.1 if number > len(choices) else 0.5 if number < len(choices) or near else 1
                 yield horizon, budget.share(share)
-                )
         except OutOfBudget:
             self.proved = False
 
