@@ -154,10 +154,7 @@ def _read_recipes(
             title = title or table.titles[-1].first.text
         reading = RecipeReading(quantities, places, declared.get(table))
         recipes += reading.read(found, title or table.corner.source.title.strip("<>"))
-    for recipe in recipes:
-        with log.going_on():
-            ends.complete(recipe, places, choices, log)
-    log.stop_if_faulty()
+    ends.complete(recipes, places, choices, log)
     if not recipes:
         raise next(iter(labels)).table.corner.error("missing", "no row gives a soak time")
     stations = {bath for recipe in recipes for end in (0, -1) for bath in recipe.steps[end].baths}

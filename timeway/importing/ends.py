@@ -23,8 +23,35 @@ def mark_stations(places: Places, choices: Choices) -> None:
             place.closed = False
 
 
-def complete(recipe: Recipe, places: Places, choices: Choices, log: Log) -> None:
-    if not any(not step.baths[0].use for step in recipe.steps):
+def complete(recipes: list[Recipe], places: Places, choices: Choices, log: Log) -> None:
+    _mark_outermost(recipes, places, log)
+    for recipe in recipes:
+        with log.going_on():
+            _complete(recipe, places, choices, log)
+    log.stop_if_faulty()
+
+
+def _mark_outermost(recipes: list[Recipe], places: Places, log: Log) -> None:
+    """Where no name tells of a station: one that a route returns to, or else the line's ends if no route has them."""
+    if _stations(places, "load") or not all(recipe.steps for recipe in recipes):
+        return
+    if all(len(recipe.steps) > 2 and recipe.steps[0].baths == recipe.steps[-1].baths for recipe in recipes):
+        for bath in (bath for recipe in recipes for bath in recipe.steps[0].baths):
+            bath.use = "both"
+            log.assume(f"routes start and end at {bath}, so its times are for loading and unloading")
+        return
+    visited = {bath for recipe in recipes for step in recipe.steps for bath in step.baths}
+    row = [place for place in places.in_order() if not place.closed]
+    if row and row[0] not in visited and all(_has_time(recipe.steps[0]) for recipe in recipes):
+        row[0].use = row[0].use or "load"
+        log.assume(f"carriers are loaded at {row[0]}, the first place on the line; --load says otherwise")
+        if row[-1] not in visited and not _stations(places, "unload"):
+            row[-1].use = "unload"
+            log.assume(f"carriers are unloaded at {row[-1]}, the last place on the line; --unload says otherwise")
+
+
+def _complete(recipe: Recipe, places: Places, choices: Choices, log: Log) -> None:
+    if all(step.baths[0].use for step in recipe.steps):
         raise recipe.cell.error("missing", f"recipe {recipe.name} has no time in any tank")
     if not _is_an_end(recipe.steps[0], places, "load"):
         recipe.steps.insert(0, _added(recipe, "load", places, choices, log))
@@ -46,10 +73,11 @@ def complete(recipe: Recipe, places: Places, choices: Choices, log: Log) -> None
 
 def _is_an_end(step: Step, places: Places, use: str) -> bool:
     """A station is; so is a place with no time, on a line where no name tells of a station."""
-    if step.baths[0].use:
-        return True
-    has_no_time = step.soak is None or not step.soak.least
-    return has_no_time and not _stations(places, use)
+    return bool(step.baths[0].use) or not (_has_time(step) or _stations(places, use))
+
+
+def _has_time(step: Step) -> bool:
+    return step.soak is not None and step.soak.least > 0
 
 
 def _stations(places: Places, use: str) -> list[Place]:

@@ -93,19 +93,24 @@ def _named(text: str, unit: Unit | None) -> Heading:
     for pattern, words in _SYMBOLS:
         text = re.sub(pattern, words, text)
     pieces = [piece for word in _WORD.finditer(text) for piece in _pieces(word)]
-    field = _field([idea for idea, _, _ in pieces], unit)
-    # A lone letter beside `min` names a recipe, though it is also a word in some language.
-    has_letter = any(end - start == 1 and text[start] in "ADLS" for _, start, end in pieces)
-    if field and not (has_letter and field in (*SOAK_FIELDS, "step")):
+    # A capital beside `min` names a recipe, though it is also a word in some language.
+    words = "T" if unit and unit.measure == "time" else "TVX"
+    if any(idea in SOAK_FIELDS for idea, _, _ in pieces):
+        pieces = [(None if _is_capital(text[a:b], words) else idea, a, b) for idea, a, b in pieces]
+    if field := _field([idea for idea, _, _ in pieces], unit):
         return Heading(field, unit, ideas=frozenset(idea for idea, _, _ in pieces if idea))
     return _of_a_recipe(text, pieces, unit)
+
+
+def _is_capital(word: str, but: str) -> bool:
+    return len(word) == 1 and "A" <= word <= "Z" and word not in but
 
 
 def _of_a_recipe(text: str, pieces: list[tuple[str | None, int, int]], unit: Unit | None) -> Heading:
     """A soak's field before or after a recipe's name: `Bolt min`, `Max time Nut`, `Recipe A`."""
     ideas = [idea for idea, _, _ in pieces]
     if {"other", "drip", "lift", "speed", "carry", "travel", "position", "hoist"} & set(ideas):
-        return Heading(unit=unit)
+        return Heading(unit=unit, ideas=frozenset({"other"}))
     for size in range(1, len(pieces)):
         for name, words in ((pieces[:size], ideas[size:]), (pieces[-size:], ideas[:-size])):
             field = "time" if words == ["recipe"] and name[0][0] in (None, "") else _field(words, unit)
@@ -133,7 +138,7 @@ def _pieces(word: re.Match[str]) -> list[tuple[str | None, int, int]]:
     text, start = word[0], word.start()
     for unknown in range(len(text)) if "一" <= text[0] <= "鿿" else (0,):
         if parts := _split(folded(text[unknown:])):
-            known = [(IDEAS[part], start + unknown, word.end()) for part in parts]
+            known: list[tuple[str | None, int, int]] = [(IDEAS[part], start + unknown, word.end()) for part in parts]
             return [(None, start, start + unknown), *known] if unknown else known
     return [(None, start, word.end())]
 

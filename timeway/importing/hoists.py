@@ -1,6 +1,7 @@
 """The rows of a hoist table, and the options that stand in for one."""
 
 import re
+from itertools import pairwise
 
 from attrs import Factory, define
 
@@ -186,6 +187,6 @@ def _clearance(rail: Rail, places: Places, choices: Choices, log: Log) -> float:
     if given is not None or rail.clearance is not None:
         return (rail.clearance or 0) if given is None else given
     spots = sorted({place.at or 0 for place in places.all})
-    least = min((right - left for left, right in zip(spots, spots[1:])), default=0)
+    least = min((right - left for left, right in pairwise(spots)), default=0)
     log.assume(f"hoists may come as close as the two closest tanks, {least:g} m; give their real --clearance")
     return least

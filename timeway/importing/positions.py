@@ -17,10 +17,10 @@ def settle_distance(quantities: Quantities) -> None:
     if "position" in table.fields or not (column := table.column("distance")):
         return
     numbers = quantities.bare_numbers(column)
-    from_start = column.heading.ideas & {"first", "x"} or all(a < b for a, b in pairwise(dict.fromkeys(numbers)))
-    is_position = bool(from_start) and (
-        table.has_soaks and 2 * len(set(numbers)) > len(numbers) or len(set(numbers)) == len(numbers)
-    )
+    # A route may come back to a place, but gaps repeat far more.
+    is_distinct = 2 * len(set(numbers)) > len(numbers) if table.has_soaks else len(set(numbers)) == len(numbers)
+    is_rising = is_distinct and all(a < b for a, b in pairwise(dict.fromkeys(numbers)))
+    is_position = is_rising or bool(column.heading.ideas & {"first", "x"})
     table.rename(column, "position" if is_position else "gap")
     quantities.log.assume(f'"{column.cell.text}" gives {"positions" if is_position else "gaps"}', column.cell)
 
@@ -61,11 +61,13 @@ def _runs_to_next(quantities: Quantities, column: Column, gaps: list[float | Non
     if column.field != "gap":
         return column.field == "gap to next"
     name = column.cell.text
-    if bool(gaps[0]) == bool(gaps[-1]) and len(set(gaps)) > 1:
+    # The end with no neighbour is blank, or else 0.
+    first, last = ((gap is not None) + bool(gap) for gap in (gaps[0], gaps[-1]))
+    if first == last and len(set(gaps)) > 1:
         advice = f'give --column "{name}=gap to previous" or --column "{name}=gap to next"'
         raise column.cell.error("ambiguous-column", f'"{name}" could be the gap before or after each tank; {advice}')
-    quantities.log.assume(f'"{name}" is the gap {"after" if gaps[0] else "before"} each tank', column.cell)
-    return bool(gaps[0])
+    quantities.log.assume(f'"{name}" is the gap {"after" if first > last else "before"} each tank', column.cell)
+    return first > last
 
 
 def _from_centres(

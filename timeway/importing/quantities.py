@@ -5,6 +5,7 @@ import statistics
 import unicodedata
 from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 
 from timeway.dsl.faults import InputError
 from timeway.importing import units, vocabulary
@@ -133,7 +134,7 @@ class Quantities:
         numbers = self.bare_numbers(column)
         if column.field == "position":
             ordered = sorted(set(numbers))
-            numbers = [right - left for left, right in zip(ordered, ordered[1:])]
+            numbers = [right - left for left, right in pairwise(ordered)]
         typical = statistics.median([abs(number) for number in numbers if number] or [0])
         ranges = {"speed": _SPEEDS, "acceleration": _ACCELERATIONS}.get(measure, ((0.2, 9, "m"), (400, 9000, "mm")))
         unit = next((units.named(name) for least, most, name in ranges if least <= typical <= most), None)

@@ -128,7 +128,10 @@ class Soaks:
         if found := _AROUND.fullmatch(text) or _LOPSIDED.fullmatch(text):
             shared = _unit_in(found[2]) if "%" not in found[2] and not column.heading.unit else None
             nominal = self._part(row, column, found[1], shared)
-            return self._tolerated(nominal, row, column, text[found.end(1) :].strip(" ()"), _unit_in(found[1]))
+            spread = text[found.end(1) :].strip(" ()")
+            if _unit_in(found[1]) not in (None, units.SECOND, column.heading.unit) and spread[-1].isdigit():
+                raise cell.error("ambiguous-unit", f'the tolerance in "{cell.text}" needs a unit of its own')
+            return self._tolerated(nominal, row, column, spread, _unit_in(found[1]))
         if found := _AT_LEAST.fullmatch(text):
             return Soak(self._part(row, column, found[1] or found[2]))
         if found := _AT_MOST.fullmatch(text):

@@ -3,13 +3,13 @@
 import re
 
 from timeway.dsl.faults import InputError, did_you_mean
-from timeway.importing import headings, vocabulary
+from timeway.importing import headings
 from timeway.importing.cells import Row, folded
 from timeway.importing.choices import Choices, refusal
 from timeway.importing.headings import UNCLEAR
 from timeway.importing.log import Log
 from timeway.importing.stations import holds_numbers
-from timeway.importing.tables import LAYOUT_FIELDS, Table, meaning_of, tables_in
+from timeway.importing.tables import LAYOUT_FIELDS, PLACE_FIELDS, Column, Table, meaning_of, tables_in
 from timeway.importing.vocabulary import SOAK_FIELDS
 
 _UPPER_ENDS = {"max", "tolerance", "plus"}
@@ -47,10 +47,11 @@ def _no_table(header: Row, rows: list[Row]) -> InputError:
         return header.first.error("empty", "there are no rows under this header")
     names = [cell.text for cell in header.cells.values()]
     unknown = [name for name in names if not headings.is_known(name)] or names
+    names_tanks = any(headings.read(name).field in PLACE_FIELDS for name in names)
     message = (
         f"no table of stations, hoists or recipes was found; the header seems to be: {', '.join(names[:12])}. "
         "Stations need a tank and a position, hoists a speed, and recipes a tank and a time. "
-        f'Say what a column holds, as in --column "{unknown[0]}=tank"'
+        f'Say what a column holds, as in --column "{unknown[0]}={"min" if names_tanks else "tank"}"'
     )
     return header.first.error("no-table", message)
 
@@ -139,21 +140,25 @@ def recipe_labels(table: Table, others: list[Table]) -> list[str]:
 
 def tell_unread(table: Table, log: Log) -> None:
     """A column that might hold the missing maxima is not passed over."""
-    unread = [c for c in table.columns if c.number not in table.read and any(c.number in r.cells for r in table.rows)]
+    filled = {number for row in table.rows if len(row.cells) > 1 for number in row.cells}
+    unread = [c for c in table.columns if c.number in filled - table.read and not c.is_mapped]
     given = {column.field for column in table.columns if column.number in table.read}
-    for column in unread:
-        heading, name = column.heading, column.cell.text
-        may_be_time = heading.field in SOAK_FIELDS or (
-            not heading.field and heading.unit and heading.unit.measure in ("time", "clock", "percent")
-        )
-        if may_be_time and not column.is_mapped and given & {"min", "time"} and not given & _UPPER_ENDS:
-            advice = f'give --column "{name}=max", another field, or --column "{name}=ignore"'
-            raise column.cell.error("ambiguous-column", f'"{name}" is not known, and may be part of the soak; {advice}')
-    told = [f'"{c.cell.text}"' for c in unread if not c.is_mapped and c.field not in ("index", "step")]
-    if told:
+    lacks_maxima = bool(given & {"min", "time"}) and not given & _UPPER_ENDS
+    for column in filter(_may_be_a_soak, unread) if lacks_maxima else ():
+        name = column.cell.text
+        advice = f'give --column "{name}=max", another field, or --column "{name}=ignore"'
+        raise column.cell.error("ambiguous-column", f'"{name}" is not known, and may be part of the soak; {advice}')
+    if told := [f'"{column.cell.text}"' for column in unread if column.field not in ("index", "step")]:
         log.assume(f"columns left out: {', '.join(told)}; --column says what one holds", table.corner.source)
-    known = {column.number for column in table.columns}
-    for row in table.rows:
-        for number in row.cells.keys() - known if len(row.cells) > 1 else ():
-            if not vocabulary.is_blank(row[number].text):
-                log.assume("left out, since the column has no name", row[number])
+    nameless = filled - {column.number for column in table.columns}
+    for cell in (cell for row in table.rows for number, cell in row.cells.items() if number in nameless):
+        if lacks_maxima and cell.text[0].isdigit():
+            raise cell.error("ambiguous-column", "this column has no name, and may be part of the soak; name it")
+        log.assume("left out, since the column has no name", cell)
+
+
+def _may_be_a_soak(column: Column) -> bool:
+    unit = column.heading.unit
+    if column.field or "other" in column.heading.ideas:
+        return column.field in SOAK_FIELDS
+    return unit is not None and unit.measure in ("time", "clock", "percent")

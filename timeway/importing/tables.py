@@ -133,10 +133,11 @@ def _table_under(row: Row, rows: dict[int, Row], mapped: dict[str, str], is_firs
     has_digits = any(re.search(r"\d", cell.text) for cell in row.cells.values())
     if len(row.cells) < 2 or (has_digits and not is_first and above and len(above.cells) > 2):
         return None
-    if sum(headings.is_known(mapped.get(folded(cell.text), cell.text)) for cell in row.cells.values()) < 2:
+    if sum(headings.is_known(meaning_of(cell.text, mapped) or cell.text) for cell in row.cells.values()) < 2:
         return None
-    if below and all(_is_subheading(cell.text) for cell in below.cells.values() if cell not in row.cells.values()):
-        if len(below.cells) > 1 and not _is_units(below):
+    if below and len(below.cells) > 1 and not _is_units(below):
+        lower = [cell for number, cell in below.cells.items() if cell != row[number]]
+        if all(_is_subheading(cell.text) for cell in lower):
             return None
     table = Table(_columns(_stacked(above, row), mapped))
     is_list = table.is_a_list_of_places and (is_first or above is None or len(above.cells) == 1) and not has_digits
@@ -177,12 +178,10 @@ def _stack(upper: str, lower: str) -> str:
 
 
 def _is_units(row: Row) -> bool:
-    named = [units.named(cell.text.strip("()[]")) for cell in row.cells.values() if cell.text not in ("-", "[-]")]
-    return (
-        sum(map(bool, named)) >= max(1, len(named) - 1)
-        and not vocabulary.purpose(row.first.text)
-        and not any(re.match(r"\d", cell.text) for cell in row.cells.values())
-    )
+    texts = [cell.text.strip("()[]") for cell in row.cells.values()]
+    others = [text for text in texts if not units.named(text)]
+    is_unit_like = all(re.fullmatch(r"[-–]|[^\W\d]*/\w+|°\w|[AVl]|kg|pcs|[Uu]nits?", text) for text in others)
+    return len(others) < len(texts) and is_unit_like
 
 
 def _joined(columns: list[Column], row: Row) -> dict[int, Cell]:
@@ -210,7 +209,7 @@ def _columns(cells: dict[int, Cell], mapped: dict[str, str]) -> list[Column]:
 
 def meaning_of(header: str, mapped: dict[str, str]) -> str | None:
     """What the user said of a column, whose name may be given without its unit."""
-    return mapped.get(folded(header)) or mapped.get(folded(_bare(header)))
+    return mapped.get(folded(header)) or mapped.get(folded(_bare(header))) if mapped else None
 
 
 def _bare(header: str) -> str:

@@ -172,12 +172,15 @@ _PLACES = {
         r"navesovani\W*a?\W*svesovani vstup\W*vystup lastaus\W*(?:ja)?\W*purku 上下料 上下板 上下挂 装卸"
     ),
     "load": _any_of(
-        "load(?:ing|er)? in(?:put|feed)? entry start racking charge(?:ment)? entree belad(?:en?|ung) aufgabe eingabe "
-        "eingang einlauf nakladka nakladani navesovani vstup lastaus(?:asema)? kuormaus panostus 上料 上板 上挂 装载 入口"
+        "load(?:ing|er)? in(?:put|feed)? entry start racking rack.on jigging charge(?:ment)? "
+        "entree belad(?:en?|ung) aufgabe eingabe "
+        "eingang einlauf nakladka nakladani navesovani vstup lastaus kuormaus panostus "
+        "上料 上板 上挂 装载 入口"
     ),
     "unload": _any_of(
         "unload(?:ing|er)? out(?:put|feed)? exit end unracking decharge(?:ment)? sortie entlad(?:en?|ung) "
-        "abgabe ausgabe ausgang auslauf vykladka vykladani svesovani vystup purku 下料 下板 下挂 卸载 卸料 出口"
+        "rack.off unjigging finish abgabe ausgabe ausgang auslauf vykladka vykladani svesovani "
+        "vystup purku 下料 下板 下挂 卸载 卸料 出口"
     ),
     "spare": _any_of(
         r"spare unused reserved? empty free closed not\W(?:used|in\Wuse) out\Wof\W(?:use|service) vide libre "

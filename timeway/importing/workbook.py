@@ -17,10 +17,11 @@ from timeway.importing.cells import Cell, Row, Source, tidy, too_large
 from timeway.importing.log import Log
 
 _Grid = dict[int, dict[int, Cell]]
+_Content = tuple[str, Literal["text", "number", "broken"]]
 _EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
-_NO_RESULT = "this formula has no stored result; open the workbook in a spreadsheet program and save it again"
+_NO_RESULT: _Content = ("this formula has no stored result; open the workbook in a spreadsheet and save it", "broken")
 
 
 def sheets_of(data: bytes, source: Source, log: Log) -> list[list[Row]]:
@@ -80,7 +81,7 @@ def _grid(sheet: Any, written: Any, source: Source, stale: bool, room: int) -> _
             raise too_large(source, "columns", limits.COLUMNS)
         for column, (cell, entered) in enumerate(zip(row[: limits.COLUMNS], typed), 1):
             unworked = (cell.value is None and cell.data_type != "str") or (stale and cell.value == 0)
-            text, kind = (_NO_RESULT, "broken") if entered.data_type == "f" and unworked else _shown(cell)
+            text, kind = _NO_RESULT if entered.data_type == "f" and unworked else _shown(cell)
             if text:
                 grid.setdefault(number, {})[column] = Cell(source, number, column, text, kind)
                 room -= 1
@@ -91,7 +92,7 @@ def _grid(sheet: Any, written: Any, source: Source, stale: bool, room: int) -> _
     return grid
 
 
-def _shown(cell: Any) -> tuple[str, Literal["text", "number", "broken"]]:
+def _shown(cell: Any) -> _Content:
     """What the cell says, with every digit that its format hides."""
     value = cell.value
     if value is None:
