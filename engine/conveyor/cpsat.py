@@ -1,6 +1,7 @@
 """The model of Baptiste, Rebaine and Brika on CP-SAT, as a cross-check. Numbers in brackets are the paper's."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ from timeway.engine.conveyor.search import Search
 from timeway.engine.result import EngineError
 
 Takes = list[list[cp_model.IntVar]]  # by trip, then by pallet
+Gone = Sequence[cp_model.IntVar | int]  # by pallet: whether an earlier trip took it
 
 
 def by_cpsat(search: Search) -> None:
@@ -43,7 +45,7 @@ def _build(model: cp_model.CpModel, search: Search) -> Takes:
     conveyor = search.conveyor
     takes = [[model.new_bool_var("") for _ in conveyor.pallets] for _ in search.trips]
     used = [model.new_bool_var("") for _ in takes]
-    gone: list[cp_model.LinearExprT] = [0] * len(conveyor.pallets)
+    gone: Gone = [0] * len(conveyor.pallets)
     for trip, is_used, hint in zip(takes, used, search.trips):
         search.step()
         _one_load(model, trip, is_used, conveyor.pallets, conveyor.grip)
@@ -73,7 +75,7 @@ def _one_load(
         model.add_implication(take, goes_to[destination])
 
 
-def _adjacent(model: cp_model.CpModel, trip: list[cp_model.IntVar], gone: list[cp_model.LinearExprT]) -> None:
+def _adjacent(model: cp_model.CpModel, trip: list[cp_model.IntVar], gone: Gone) -> None:
     """(2), (3) and (7): a pallet between two of a trip's leaves with them, or has left."""
     ahead, behind = _any_so_far(model, trip), _any_so_far(model, trip[::-1])[::-1]
     for place in range(1, len(trip) - 1):
@@ -89,9 +91,7 @@ def _any_so_far(model: cp_model.CpModel, takes: list[cp_model.IntVar]) -> list[c
     return flags
 
 
-def _in_window(
-    model: cp_model.CpModel, trip: list[cp_model.IntVar], gone: list[cp_model.LinearExprT], window: int
-) -> None:
+def _in_window(model: cp_model.CpModel, trip: list[cp_model.IntVar], gone: Gone, window: int) -> None:
     """(8), corrected: as printed, it does not count the trip's own pallets against the window."""
     for place in range(window, len(trip)):
         model.add(cp_model.LinearExpr.sum(gone[:place]) >= place + 1 - window).only_enforce_if(trip[place])

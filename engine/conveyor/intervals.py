@@ -122,4 +122,5 @@ class _Programme:
         low = max(0, layer - self.grip)
         before = self.columns.layers(place, low, layer + 1)
         gap = before[layer - low - size * self.width, last + 1]
-        return shapes.compress(loads.trips[within, layer] + gap == before[-1, first], axis=1)
+        joinable: Places = shapes.compress(loads.trips[within, layer] + gap == before[-1, first], axis=1)
+        return joinable

@@ -25,7 +25,7 @@ def verify(warehouse: Warehouse, result: WarehouseResult) -> list[Violation]:
     if result.status == "unknown" and all(getattr(result, key) is None for key in _REQUIRED):
         return []
     if not warehouse.axes:
-        ends = [warehouse.across or 0, warehouse.along or 0, warehouse.up or 0]
+        ends = (warehouse.across or 0, warehouse.along or 0, warehouse.up or 0)
         stray = [Violation("rack", "the continuous model has no racks")] if result.rack or result.alternatives else []
         return [*stray, *_of_figures(result, _continuous(*ends, warehouse.handling), math.prod(ends))]
     counts = result.rack.counts if result.rack else [axis.count for axis in warehouse.axes.values()]

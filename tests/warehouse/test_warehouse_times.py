@@ -1,7 +1,9 @@
+import functools
 import itertools
 import math
 import pickle
 from statistics import fmean
+from unittest import mock
 
 import pytest
 from attrs import evolve
@@ -11,11 +13,18 @@ from warehouse_strategies import continuous, racks, to_size
 
 import timeway
 from timeway.engine.warehouse import racks as sums
+from timeway.engine.warehouse import simulation
 from timeway.warehouse import Axis, Warehouse, best_shape, simulate
 
-# Every solve also simulates, which takes most of its time.
-FEWER = settings(max_examples=settings().max_examples // 3)
+FEWER = settings(max_examples=settings().max_examples // 2)
 FREE = Axis(pitch=1, speed=1)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_simulations():
+    """They take most of a solve's time."""
+    with mock.patch("timeway.engine.warehouse.solve.simulate", functools.partial(simulation.simulate, cycles=500)):
+        yield
 
 
 def steps(warehouse):
@@ -113,5 +122,5 @@ def test_degenerate_racks(body, dual_cycle):
 def test_the_simulation_repeats_and_meets_the_exact_mean():
     warehouse = Warehouse("Store", aisles=evolve(FREE, count=3), columns=evolve(FREE, count=9), levels=Axis(1))
     run, result = simulate(warehouse, cycles=10_000), timeway.solve(warehouse)
-    assert run == result.simulation
+    assert simulate(warehouse, cycles=500) == result.simulation
     assert abs(run.dual_cycle - result.dual_cycle) < 4 * run.error < result.dual_cycle / 50
