@@ -25,6 +25,8 @@ _WORDING = {
     "TIME_UNIT": "a unit of time (s, min, h)",
     "LENGTH_UNIT": "a unit of length (mm, cm, m, inch, ft)",
     "PER_SECOND_SQUARED": "`/s2`",
+    "DATE": "a date, as in 2027-03-31",
+    "_EXPIRES": "`expires`",
     "LIST_COMMA": "`,`",
     "$END": "the end of the statement",
 }
