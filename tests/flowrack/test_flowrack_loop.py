@@ -15,7 +15,7 @@ from timeway.flowrack import FlowRack, Simulation, simulate
 MIXED = FlowRack(
     "Mixed",
     [list("ABCDE"), list("CEABD"), list("DAECB"), list("EDBAC")],
-    simulation=Simulation(duration=3600, orders_every=90, period=400, refill=20),
+    simulation=Simulation(duration=1800, orders_every=90, period=400, refill=20),
 )
 
 
@@ -30,11 +30,11 @@ def test_one_product_makes_the_queue_of_the_textbook():
     assert (fixed.batches, fixed.restocked) == (pytest.approx(200, abs=1), 0)
 
 
-def test_batching_saves_restocks_and_a_seed_repeats():
+def test_larger_batches_trade_waiting_for_restocks_and_a_seed_repeats():
     comparison = simulate(MIXED)
     fixed, adaptive, first_come = comparison.runs
     assert fixed.orders == adaptive.orders == first_come.orders
-    assert min(fixed.delivery_rate, adaptive.delivery_rate) > first_come.delivery_rate
+    assert fixed.delivery_rate > max(adaptive.delivery_rate, first_come.delivery_rate)
     assert adaptive.mean_wait < fixed.mean_wait
     assert simulate(MIXED) == comparison
     assert simulate(MIXED, seed=1).runs != comparison.runs

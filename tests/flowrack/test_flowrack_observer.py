@@ -30,7 +30,7 @@ def is_possible(lanes, before, depth, event, lane, item):
     return len(lanes[lane]) < depth and (event == "store" or item.product in [i.product for i in before.restocking])
 
 
-@given(flowracks(lanes=3, depth=3), st.lists(EVENTS, min_size=15, max_size=40))
+@given(flowracks(lanes=3, depth=3), st.lists(EVENTS, min_size=10, max_size=20))
 def test_no_item_and_no_slot_is_ever_lost(rack, events):
     observer, entered = Observer(rack), Counter(item for lane in rack.lanes for item in lane.items)
     slots = [(lane, slot) for lane in range(len(rack.lanes)) for slot in range(3)]

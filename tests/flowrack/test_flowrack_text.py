@@ -32,6 +32,8 @@ def test_text_and_python_build_the_same_rack():
         ("lane Milk expires 2027-03-12", "need the day of the batch"),
         ("today 10/03/2027", "write year-month-day"),
         ("today 2027-02-30", "is not a date"),
+        ("lane Milk expires", "expected a date"),
+        ("lane Milk : 2", "`expires`"),
         ("depth 0", "at least 1"),
         ("depth 2; lane A B C", "more than the depth of 2"),
         ("depth 2; depth 3", "given twice"),
