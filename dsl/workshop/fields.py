@@ -16,6 +16,7 @@ STEPS = 200_000
 CORNERS = 200
 ALTERNATIVES = 20
 AMOUNT = 10**9
+COST = 10**15  # whole numbers stay exact in floating point
 
 Point = tuple[float, float]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from timeway.dsl.faults import Fault, warning
+from timeway.dsl.workshop.fields import COST
 
 if TYPE_CHECKING:
     from timeway.dsl.workshop.block import Workshop
@@ -14,6 +15,19 @@ def sites_faults(shop: "Workshop") -> Iterator[Fault]:
     yield from _present_faults(shop)
     if not (shop.flows or shop.single_flows or shop.parts):
         yield Fault("missing", f"workshop {shop.name} needs `flows`, a `flow` or a `part`", shop.span)
+    elif _most_handling(shop) + sum(map(shop.cost_of_moving, shop.machines)) > COST:
+        message = f"a layout of {shop.name} could cost more than the limit of {COST:.0e}; use larger units"
+        yield Fault("limit", message, shop.span)
+
+
+def _most_handling(shop: "Workshop") -> float:
+    """As if every flow went the longest distance."""
+    prices: dict[str | None, float] = {way.name: way.cost for way in shop.transports}
+    flow = prices.get(shop.flows_by, 1) * sum(sum(row.flows) for row in shop.flows)
+    flow += sum(prices.get(one.by, 1) * one.amount for one in shop.single_flows)
+    flow += sum(prices.get(part.by, 1) * part.volume / part.load * (len(part.route) - 1) for part in shop.parts)
+    extent = sum(max(axis) - min(axis) for axis in zip(*(site.at for site in shop.sites if site.at)))
+    return float(flow * max(extent, *(max(site.distances, default=0) for site in shop.sites)))
 
 
 def _distance_faults(shop: "Workshop") -> Iterator[Fault]:

@@ -25,7 +25,7 @@ def solve(shop: Workshop, options: Options) -> WorkshopResult:
     names = ("auto", *_SOLVERS_OF[shop.question])
     if options.solver not in names:
         message = f"solver {options.solver} does not suit workshop {shop.name}; choose {' or '.join(names)}"
-        raise error("unsupported", message, shop.span)
+        raise error("unknown-solver", message, shop.span)
     result: WorkshopResult = import_module(f"timeway.engine.workshop.{shop.question}.solve").solve(shop, budget)
     if result.objective is not None and (violations := verify(shop, result)):
         raise EngineError(f"the result for workshop {shop.name} fails its verifier: {violations[0]}")

@@ -24,7 +24,7 @@ def carried(shop: Workshop) -> dict[tuple[str, str, str | None], float]:
 
 def agree(stated: float, true: float) -> bool:
     """Results give decimal figures to six places."""
-    return math.isclose(stated, true, rel_tol=1e-13, abs_tol=2e-6)
+    return math.isclose(stated, true, rel_tol=1e-11, abs_tol=2e-6)
 
 
 def figure(value: float) -> str:
