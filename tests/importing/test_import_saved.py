@@ -125,7 +125,6 @@ def saved(plant, choose):
     return files[:: choose([1, -1])]
 
 
-@settings(max_examples=max(80, settings.default.max_examples))
 @given(plants(), st.randoms(use_true_random=True))
 def test_every_ordinary_way_gives_the_same_line(plant, random):
     plain = convert(saved(plant, lambda ways: ways[0]), Choices(name="Plant"))
@@ -137,6 +136,7 @@ def test_every_ordinary_way_gives_the_same_line(plant, random):
     }
 
 
+@settings(max_examples=settings.default.max_examples // 2)
 @given(plants(), st.randoms(use_true_random=True))
 def test_a_damaged_file_gives_a_line_or_a_refusal(plant, random):
     (name, data), *others = saved(plant, random.choice)

@@ -74,6 +74,8 @@ def test_a_spare_bath_stays_on_the_line_and_out_of_its_group():
     "stations",
     [
         "Tank;Position (mm)\nLoad;0\nClean;1,200\nZinc;2,700\nUnload;3,700",
+        "Tank;Position (mm)\n;mm\nLoad;0\nClean;1.200E+03\nZinc;2700\nUnload;3700",
+        "Tank;Position\nLoad;0,0\nClean;1.200\nZinc;2.700\nUnload;3.700",
         "Tank;Position\nLoad;0\nClean;1200\nZinc;2700\nUnload;3700",
         "Tank;Position\nUnload;3.7\nZinc;2.7\nClean;1.2\nLoad;0",
         "Pos.;Name;X (cm)\n1;Load;0\n2;Clean;120\n3;Zinc;270\n4;Unload;370",
@@ -89,6 +91,16 @@ def test_a_spare_bath_stays_on_the_line_and_out_of_its_group():
 def test_positions_and_gaps(stations):
     line = imported(stations=stations, part="Tank;Min (s)\nClean;60").line
     assert [(p.name, p.at) for p in line.places] == [("Load", 0), ("Clean", 1.2), ("Zinc", 2.7), ("Unload", 3.7)]
+
+
+def test_three_decimals_are_not_thousands():
+    stations = "Tank,X (mm)\nLoad,0.000\nClean,600.000\nUnload,1200.000"
+    assert routes(imported(stations=stations, part="Tank;Min (s)\nClean;60")) == {"part": [([0.6], 60, None)]}
+
+
+def test_the_end_of_a_table_of_gaps_has_only_its_name():
+    for table in "Tank;Gap (m)\nP\nClean;2\nQ;3", "Tank;Gap (m)\nP;2\nClean;3\nQ":
+        assert [place.at for place in imported(stations=table, part="Tank;Min (s)\nClean;60").line.places] == [0, 2, 5]
 
 
 def test_baths_listed_in_one_table_and_placed_in_another():
@@ -156,6 +168,7 @@ def test_a_first_soak_never_turns_into_loading_time_unasked():
         "Hoist;Speed;Reach\nA;0,5;1~5\nB;0,5;4~8",
         "Hoist;Speed;Reach\nA;30 m/min;0..4 m\nB;0.5 m/s;3..7 m",
         "Hoist;Speed (m/s);Min X;Max X\nA;0,5;0;4\nB;0,5;3;7",
+        "Hoist;Speed (m/s);Start position;Min station;Max station\nA;0,5;2;1;5\nB;0,5;7;4;8",
         "Hoist;A;B\nSpeed (m/s);0,5;0,5\nFirst tank;1;4\nLast tank;5;8",
     ],
 )

@@ -1,6 +1,7 @@
 """The line's tanks and stations, and looking them up as other tables refer to them."""
 
 import re
+from functools import lru_cache
 
 from attrs import Factory, define
 
@@ -32,6 +33,7 @@ class Place:
         return f"{self.label} {self.number}".strip()
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """7, 007 and 7.0 are one number."""
     text = plain(text).casefold()
@@ -39,6 +41,7 @@ def key(text: str) -> str:
     return found[1] if found else text
 
 
+@lru_cache(maxsize=4096)
 def stem(name: str) -> str:
     """Zinc, of Zinc 2."""
     return re.sub(r"[\W\d_]+$|[ _-][A-Z]$", "", name)

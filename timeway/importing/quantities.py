@@ -1,5 +1,6 @@
 """Numbers with their units: durations, lengths and speeds."""
 
+import contextlib
 import re
 import statistics
 import unicodedata
@@ -21,7 +22,7 @@ _AMOUNT = re.compile(rf"([-+]?)({_DIGITS})([eE][-+]?[0-9]{{1,2}})? ?(.*)")
 _PARTS = re.compile(r"([0-9]+) ?([^\d\s.,]+) ?")
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-5]?[0-9])(?::([0-5]?[0-9]))?([.,][0-9]+)? ?(\D*)")
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_SHOWS_MARK = re.compile(r"(?<![0-9.,])(?:0([.,])[0-9]+|[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
+_SHOWS_MARK = re.compile(r"(?<![0-9.,])(?:(?:0|[0-9]{4,})([.,])[0-9]+|[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
 _MEASURED = {*SOAK_FIELDS, *LAYOUT_FIELDS, "drip", "lift", "lower", "speed", "loaded speed", "acceleration", "width"}
 _EXAMPLES = {"time": "90 s", "length": "1.5 m", "speed": "0.5 m/s", "acceleration": "0.3 m/s2"}
 _SPEEDS = ((0.05, 3, "m/s"), (6, 90, "m/min"), (150, 3000, "mm/s"))
@@ -52,6 +53,7 @@ class Quantities:
         self.choices = choices
         self.log = log
         self.line_unit: Unit | None = None  # that of the line's positions, once they are read
+        self._bare: dict[int, list[float]] = {}
         self._units: dict[int, Unit] = {}
 
     def amount(self, cell: Cell, text: str, measure: str, unit: Unit | None = None) -> tuple[float, Unit | None]:
@@ -62,7 +64,9 @@ class Quantities:
             raise self._not_a(cell, measure)
         if own and own.measure != measure:
             raise cell.error("type", f'"{cell.text}" is not a {measure}')
-        number = self._number(cell, re.sub("[ '’]", "", found[2]).rstrip("."), own or unit)
+        digits = re.sub("[ '’]", "", found[2]).rstrip(".")
+        is_scientific = found[3] and len(re.findall("[.,]", digits)) == 1
+        number = digits.replace(",", ".") if is_scientific else self._number(cell, digits, own or unit)
         value = float(f"{found[1]}{number}{found[3] or ''}")
         if abs(value) > 1e15:
             raise cell.error("range", f'"{cell.text}" is too large')
@@ -79,7 +83,7 @@ class Quantities:
         return value and round(value * (own or self.unit_of(column, measure)).size, 9)
 
     def duration(self, cell: Cell, text: str, column: Column, unstated: Callable[[], Unit]) -> float:
-        text = plain(text)
+        text = re.sub(r"(?i)^(?:12|(\d+))(:\d\d:\d\d) AM$", r"0\1\2", plain(text))  # a time cell, saved in the US
         if clock := _CLOCK.fullmatch(text):
             return self._clock(cell, clock, column)
         parts = [(int(number), units.named(unit)) for number, unit in _PARTS.findall(text)]
@@ -108,9 +112,14 @@ class Quantities:
         return next((unit for unit in self._units.values() if unit.measure == "length"), None)
 
     def bare_numbers(self, column: Column) -> list[float]:
-        """Those of the column's cells that are a number alone, roughly read."""
-        texts = (plain(row[column.number].text).replace(" ", "") for row in self.table.rows)
-        return [float(text.replace(",", ".")) for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", text)]
+        """Those of the column's cells that are a number alone. The others get their faults when they are read."""
+        if column.number not in self._bare:
+            numbers = self._bare[column.number] = []
+            for cell in (row[column.number] for row in self.table.rows):
+                if re.fullmatch(r"[-\d][-+\d.,'’ eE]*", text := plain(cell.text)):
+                    with contextlib.suppress(InputError):
+                        numbers.append(self.amount(cell, text, "number", column.heading.unit)[0])
+        return self._bare[column.number]
 
     @cached_property
     def unit_in_titles(self) -> tuple[Unit, Cell] | None:
@@ -184,10 +193,10 @@ class Quantities:
         """Whether the mark in a number such as 1,200 is the decimal one."""
         if self.choices.decimal:
             return mark == self.choices.decimal
-        if unit and unit.name.split("/")[0] in ("m", "mm"):
-            is_decimal = unit.name.split("/")[0] == "m"
-        elif len(self._decimal_marks) == 1:
+        if len(self._decimal_marks) == 1:
             is_decimal = mark in self._decimal_marks
+        elif unit and unit.name.split("/")[0] in ("m", "mm"):
+            is_decimal = unit.name.split("/")[0] == "m"
         elif not self._decimal_marks and (mark, cell.source.separator) == (".", ","):
             is_decimal = True
         else:

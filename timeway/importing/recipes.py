@@ -6,8 +6,8 @@ from itertools import pairwise
 from attrs import Factory, define
 
 from timeway.dsl.faults import did_you_mean
-from timeway.importing import vocabulary
-from timeway.importing.cells import Cell, Row, folded
+from timeway.importing import limits, vocabulary
+from timeway.importing.cells import Cell, Row, folded, too_large
 from timeway.importing.places import Place, Places, key, stem
 from timeway.importing.quantities import Quantities
 from timeway.importing.soaks import Soak, Soaks
@@ -15,7 +15,7 @@ from timeway.importing.stations import Naming, naming
 from timeway.importing.tables import Column, recipe_named_in
 
 
-@define
+@define(eq=False)
 class Step:
     """`timed_in` is the cell of its time; rows under one merged cell share it."""
 
@@ -47,6 +47,8 @@ class RecipeReading:
 
     def read(self, labels: list[str], title: str) -> list[Recipe]:
         """`labels` are the recipes that have columns of their own, or just "" if they share them."""
+        if len(labels) * len(self.table.rows) > limits.STEPS:
+            raise too_large(self.table.corner.source, "rows of recipes", limits.STEPS)
         recipes = [recipe for label in labels for recipe in self._recipes(label, title, is_wide=len(labels) > 1)]
         self.log.stop_if_faulty()
         for recipe in recipes:
@@ -122,7 +124,9 @@ class RecipeReading:
     def _naming(self) -> Naming:
         by_name = naming(self.table, index_is_number=False)
         index = next((column for column in self.table.columns if column.field == "index"), None)
-        if by_name.number is None and by_name.name and index and self._agree(index, by_name.name):
+        if by_name.number or not by_name.name or not index:
+            return by_name
+        if ("step" in self.table.fields and "tank" not in self.table.fields) or self._agree(index, by_name.name):
             return naming(self.table, index_is_number=True)
         return by_name
 

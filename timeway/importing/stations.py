@@ -50,6 +50,7 @@ class StationReading:
         self.table, self.log = quantities.table, quantities.log
         self.naming = naming(self.table, index_is_number)
         self.seen: Counter[tuple[str, str]] = Counter()
+        self.recipe = ""
         self.declared: dict[Place, Row] = {}
 
     def read(self) -> dict[int, list[Place]]:
@@ -69,7 +70,7 @@ class StationReading:
 
     def _is_a_place(self, row: Row) -> bool:
         cells = self.naming.cells(row)
-        if len(row.cells) == 1 and not (cells and self._stands_alone(cells[0])):
+        if len(row.cells) == 1 and not (cells and (self._stands_alone(cells[0]) or self._needs_no_gap(row))):
             if not self.table.has_soaks:
                 self.log.assume("left out, as a remark", row.first)
             return False
@@ -81,6 +82,13 @@ class StationReading:
         is_a_plain_list = not self.table.has_layout and not self.table.has_soaks
         is_a_step = not self.table.has_layout and vocabulary.is_rinse(cell.text)
         return bool(vocabulary.purpose(cell.text)) or is_a_step or (is_a_plain_list and cell.text.isdigit())
+
+    def _needs_no_gap(self, row: Row) -> bool:
+        """In a table of gaps, the place at one end has nothing but its name."""
+        rows, fields = self.table.rows, self.table.fields
+        if row is rows[0]:
+            return bool(fields & {"gap", "gap to previous"})
+        return row is rows[-1] and row.number == rows[-2].number + 1 and bool(fields & {"gap", "gap to next"})
 
     def _numbers(self, row: Row) -> list[str]:
         if self.naming.number is None or (cell := row[self.naming.number.number]).value in ("-", "–"):
@@ -142,17 +150,15 @@ class StationReading:
             return same[0] if same and (self.table.has_soaks or same[0] not in self.declared) else None
         if not self.table.has_soaks:
             return namesakes[0] if len(namesakes) == 1 and namesakes[0] not in self.declared else None
+        self.recipe = self._text(row, self.table.column("recipe")) or self.recipe
         if is_station or self.table.has_layout:
             return namesakes[0] if len(namesakes) == 1 else None
         return self._by_visit(row, label, namesakes)
 
     def _by_visit(self, row: Row, label: str, namesakes: list[Place]) -> Place | None:
         """With only names to go by, a route's second Rinse is the line's second."""
-        column = self.table.column("recipe")
-        earlier = (other for other in reversed(self.table.rows) if other.number <= row.number)
-        recipe = next((text for other in earlier if (text := self._text(other, column))), "") if column else ""
-        visit = self.seen[recipe, key(label)]
-        self.seen[recipe, key(label)] += 1
+        visit = self.seen[self.recipe, key(label)]
+        self.seen[self.recipe, key(label)] += 1
         if visit:
             self.log.assume("a name that comes again in a route is another tank; number the tanks if not", row.source)
         return namesakes[visit] if visit < len(namesakes) else None

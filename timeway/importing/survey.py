@@ -3,8 +3,8 @@
 import re
 
 from timeway.dsl.faults import InputError, did_you_mean
-from timeway.importing import headings
-from timeway.importing.cells import Row, folded
+from timeway.importing import headings, limits
+from timeway.importing.cells import Row, folded, too_large
 from timeway.importing.choices import Choices, refusal
 from timeway.importing.headings import UNCLEAR
 from timeway.importing.log import Log
@@ -64,7 +64,9 @@ def _check_mapped(tables: list[Table], choices: Choices) -> None:
 
 
 def _check_shape(table: Table) -> None:
-    """An unquoted decimal comma pushes the rest of its row to the right."""
+    if sum(len(row.cells) == 1 for row in table.rows) > limits.REMARKS:
+        raise too_large(table.corner.source, "rows with one cell", limits.REMARKS)
+    # An unquoted decimal comma pushes the rest of its row to the right.
     width = max(column.number for column in table.columns)
     for row in table.rows if table.corner.source.separator == "," else ():
         if (last := max(row.cells)) > width and re.match(r"\d", row[width + 1].text or row[last].text):
@@ -81,28 +83,36 @@ def _check_shape(table: Table) -> None:
 
 def _settle(table: Table, counts_places: bool) -> None:
     """Names whose meaning depends on the table around them."""
-    for column in list(table.columns):
-        fields, named = table.fields, bool(table.fields & {"tank", "name"})
-        if column.is_mapped or table.has_hoists:
-            continue
-        if column.field == "position" and not column.heading.unit and "x" not in column.heading.ideas:
-            has_another = sum(other.field in LAYOUT_FIELDS for other in table.columns) > 1
-            is_plain = all(not re.search(r"\d[.,]\d|\d ?[a-z]", row[column.number].text) for row in table.rows)
-            if (has_another or counts_places) and is_plain:
-                table.rename(
-                    column, "index" if named and not has_another else "number" if "number" not in fields else None
-                )
-        elif column.field == "step" and not holds_numbers(table, column):
-            table.rename(column, None if "name" in fields else "name")
-        elif column.field == "lower" and "max" in fields and "min" not in fields and "lift" not in fields:
-            table.rename(column, "min")
-        elif (
-            column.field == "name"
-            and "process" in column.heading.ideas
-            and named
-            and _lists_recipes(table, column.number)
-        ):
-            table.rename(column, "recipe")
+    has_hoists = table.has_hoists
+    for column in [column for column in table.columns if column.field and not column.is_mapped]:
+        field = _in_hoist_table(table, column) if has_hoists else _in_tank_table(table, column, counts_places)
+        if field != column.field:
+            table.rename(column, field)
+
+
+def _in_hoist_table(table: Table, column: Column) -> str | None:
+    """A start position is where the hoist stands, unless an end goes with it."""
+    is_alone = "first" in column.heading.ideas and not any("last" in other.heading.ideas for other in table.columns)
+    return None if is_alone else column.field
+
+
+def _in_tank_table(table: Table, column: Column, counts_places: bool) -> str | None:
+    fields = table.fields
+    is_named = bool(fields & {"tank", "name"})
+    if column.field == "position" and not column.heading.unit and "x" not in column.heading.ideas:
+        has_another = sum(other.field in LAYOUT_FIELDS for other in table.columns) > 1
+        is_whole = not any(re.search(r"\d[.,]\d|\d ?[a-z]", row[column.number].text) for row in table.rows)
+        if is_whole and has_another:
+            return None if "number" in fields else "number"
+        if is_whole and counts_places:
+            return "index" if is_named else "number"
+    if column.field == "step" and not holds_numbers(table, column):
+        return None if "name" in fields else "name"
+    if column.field == "lower" and "max" in fields and not fields & {"min", "lift"}:
+        return "min"
+    if column.field == "name" and "process" in column.heading.ideas and _lists_recipes(table, column.number):
+        return "recipe"
+    return column.field
 
 
 def _lists_recipes(table: Table, number: int) -> bool:

@@ -50,7 +50,8 @@ class Table:
     def has_hoists(self) -> bool:
         fields = self.fields
         if fields & {"speed", "loaded speed"}:
-            return "hoist" in fields or not fields & {*SOAK_FIELDS, *LAYOUT_FIELDS}
+            is_a_route = bool(fields & {*SOAK_FIELDS}) and bool(fields & {"tank", "number", "step"})
+            return not is_a_route if "hoist" in fields else not fields & {*SOAK_FIELDS, *LAYOUT_FIELDS}
         times = {*SOAK_FIELDS, "tank", "number"}
         return "hoist" in fields and bool(fields & {"first", "reach", "lift"}) and not fields & times
 
@@ -110,7 +111,8 @@ def _start(table: Table, header: Row, tables: list[Table], loose: list[Row]) -> 
     if before and before[-1].number in upper:
         before.pop()
     while before and (not tables or _is_title(before[-1])):
-        table.titles.insert(0, before.pop())
+        table.titles.append(before.pop())
+    table.titles.reverse()
     repeats = tables and [c.cell.text for c in table.columns] == [c.cell.text for c in tables[-1].columns]
     if not repeats or (table.titles and "recipe" not in table.fields and table.has_soaks):
         tables.append(table)
@@ -187,7 +189,10 @@ def _is_units(row: Row) -> bool:
 def _joined(columns: list[Column], row: Row) -> dict[int, Cell]:
     cells = {column.number: column.cell for column in columns}
     for number, cell in cells.items():
-        if units.named(unit := row[number].text.strip("()[]")) or "°" in unit:
+        unit, stated = row[number].text.strip("()[]"), headings.read(cell.text).unit
+        if stated and units.named(unit) not in (None, stated):
+            raise row[number].error("conflict", f'the unit is {unit} here, but the column is called "{cell.text}"')
+        if not stated and (units.named(unit) or "°" in unit):
             cells[number] = evolve(cell, text=f"{cell.text} [{unit}]")
     return cells
 
