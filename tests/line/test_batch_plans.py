@@ -97,6 +97,11 @@ def test_a_carrier_past_its_maximum_is_out_first_and_reported():
     assert (result.status, result.overstays) == ("optimal", (Overstay("Old", 1, "Plate", 12),))
 
 
+def test_a_carrier_that_is_already_unloaded_takes_no_slot():
+    docked = line("J: A in Load step 0 for 2; K: A in Load step 2 for 1", route="Load 4; Plate 3; Load", load="slots 1")
+    assert solve(docked).objective == 15
+
+
 def test_a_new_job_does_not_take_a_running_carriers_margin():
     more = "margin 4; tank Dip; recipe B { Load; Dip 100..; Unload }"
     result = solve(line("Old: A in Plate for 12; New: B; H1 at Load", more=more))

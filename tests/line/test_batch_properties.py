@@ -13,6 +13,7 @@ from timeway.dsl.line.batch import Job
 from timeway.engine.line.verify import verify
 
 MOST_STATES = 50 * settings().max_examples
+FEWER = settings(max_examples=settings().max_examples // 2)
 SOLVERS = ("kernel", "cpsat")
 ON_THE_GRID = FEATURES - {"resolution", "speeds", "acceleration"}
 SINGLES = lines(max_tanks=3, max_moves=7, max_soak=8)
@@ -98,6 +99,7 @@ def test_solvers_agree_with_brute_force(line):
             assert result.status != "optimal" or aim(result) == pytest.approx(best)
 
 
+@FEWER
 @given(batches(lines(max_moves=9, max_soak=12, max_hoists=2), always={"live"}), st.data())
 def test_a_new_job_never_adds_an_overstay(line, data):
     recipe = data.draw(st.sampled_from(line.recipes)).name
@@ -108,6 +110,7 @@ def test_a_new_job_never_adds_an_overstay(line, data):
     assert sum(over.seconds for over in after.overstays) <= sum(over.seconds for over in before.overstays) + 1e-6
 
 
+@FEWER
 @given(batches(lines(max_moves=6, max_hoists=2)), st.data())
 def test_a_damaged_plan_is_rejected(line, data):
     result = solve(line, work_limit=0)

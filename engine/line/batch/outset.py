@@ -28,6 +28,7 @@ def at_outset(line: Line) -> Situation:
         situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
         spans.append(stated.span)
     _check_clearance(situation, spans)
+    situation.retire()
     return completed(situation)
 
 

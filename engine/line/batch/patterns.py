@@ -76,7 +76,7 @@ def main_mix(waiting: Sequence[Carrier]) -> Cycle | None:
 def on_rhythm(situation: Situation, rhythm: Rhythm, carriers: Sequence[Carrier]) -> list[Queued]:
     """Each takes the next free place for its recipe; those of other recipes have none."""
     left: dict[str, deque[Carrier]] = {recipe: deque() for recipe, _ in rhythm.trips}
-    others = []
+    others: deque[Carrier] = deque()
     for carrier in carriers:
         left.get(carrier.recipe.name, others).append(carrier)
     wished = []
@@ -85,5 +85,5 @@ def on_rhythm(situation: Situation, rhythm: Rhythm, carriers: Sequence[Carrier])
     places = rhythm.unrolled()
     return [
         (carrier, next(trip for name, trip in places if name == own) if (own := carrier.recipe.name) in left else None)
-        for carrier in admissible(situation, wished + others)
+        for carrier in admissible(situation, [*wished, *others])
     ]

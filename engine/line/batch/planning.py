@@ -7,7 +7,7 @@ from random import Random
 
 from attrs import define, field
 
-from timeway.dsl.line.parts import Cycle
+from timeway.dsl.line.parts import Cycle, Recipe
 from timeway.engine.control import Budget, Progress
 from timeway.engine.line.batch import figures
 from timeway.engine.line.batch.admission import Queued, admissible, admit
@@ -18,7 +18,7 @@ from timeway.engine.line.batch.insertion import earliest_lift
 from timeway.engine.line.batch.obstacles import obstacles
 from timeway.engine.line.batch.patterns import main_mix, on_rhythm, rhythm_of
 from timeway.engine.line.batch.rescue import rescued
-from timeway.engine.line.batch.situation import Carrier, Situation, Trips
+from timeway.engine.line.batch.situation import Carrier, Situation, Trip, Trips
 from timeway.engine.line.batch.spans import FOREVER
 from timeway.engine.line.solvers import Chosen
 from timeway.engine.result import Status
@@ -148,7 +148,7 @@ class Planning:
             return carrier.release - 1 if carrier.job.priority > lowest else FOREVER
 
         order = admissible(self.situation, self._run_by_run(sorted(waiting, key=entry)))
-        places = defaultdict(list)
+        places: dict[Recipe, list[Trip]] = defaultdict(list)
         for carrier in sorted(waiting, key=entry, reverse=True):
             places[carrier.recipe] += [self.stored[carrier]] if carrier in self.stored else []
         handed_on = [(c, places[c.recipe].pop() if places[c.recipe] else None) for c in order]

@@ -46,7 +46,7 @@ def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Op
 
 
 def _refuse(line: Line, message: str) -> InputError:
-    return error("replan", f"line {line.name} cannot be replanned: {message}", line.batch and line.batch.span)
+    return error("replan", f"line {line.name} cannot be replanned: {message}", line.batch.span if line.batch else None)
 
 
 def _outset(line: Line, stored: LineResult) -> Situation:
@@ -172,10 +172,8 @@ def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: i
             raise _refuse(line, f"{name} is on the line, but no longer in the batch")
     for carrier in situation.carriers:
         _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.loading.get(carrier.name))
+    situation.retire()
     _check_room(situation)
-    situation.done = [c for c in situation.live if not c.moves and _is_gone(situation, c)]
-    gone = set(situation.done)
-    situation.carriers = [carrier for carrier in situation.carriers if carrier not in gone]
     moves = [_way(situation, c, hop) for c in (*situation.carriers, *situation.done) for hop in c.past[-1:]]
     situation.duties = [duty for duty in moves if duty.end + rail.up(duty.way.after) > now]
     for number, hoist in enumerate(line.hoists):
@@ -191,7 +189,7 @@ def _check_room(situation: Situation) -> None:
     now = situation.rail.seconds(situation.now)
     inside = defaultdict(list)
     for carrier in situation.live:
-        if carrier.since < now and (carrier.moves or not _is_gone(situation, carrier)):
+        if carrier.since < now:
             inside[situation.line.places[carrier.place or 0]].append(carrier.name)
     for place, names in inside.items():
         if place.slots and len(names) > place.slots:
@@ -215,11 +213,6 @@ def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float |
         entry = trip[0].start - loading if began is None else rail.up(began)
         if rail.up(carrier.job.release) <= entry < now:
             carrier.place, carrier.since = trip[0].source, rail.seconds(entry)
-
-
-def _is_gone(situation: Situation, carrier: Carrier) -> bool:
-    unloaded = carrier.since + carrier.recipe.steps[-1].window.minimum
-    return situation.rail.up(unloaded) <= situation.now > situation.rail.up(carrier.since)
 
 
 def _last_place(situation: Situation, trips: dict[str, Trip]) -> str | None:

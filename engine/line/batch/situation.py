@@ -84,6 +84,16 @@ class Situation:
     def waiting(self) -> list[Carrier]:
         return [carrier for carrier in self.carriers if carrier.place is None]
 
+    def is_gone(self, carrier: Carrier) -> bool:
+        """Whether it is unloaded. One that is lowered at this very instant still takes its slot."""
+        if carrier.place is None or carrier.moves or (carrier.past and carrier.past[-1].end >= self.now):
+            return False
+        return self.rail.up(carrier.since + carrier.recipe.steps[-1].window.minimum) <= self.now
+
+    def retire(self) -> None:
+        self.done += filter(self.is_gone, self.carriers)
+        self.carriers = [carrier for carrier in self.carriers if not self.is_gone(carrier)]
+
     def baths(self, carrier: Carrier, step: int) -> list[int]:
         if step == carrier.step and carrier.place is not None:
             return [carrier.place]

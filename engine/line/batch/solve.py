@@ -119,10 +119,9 @@ def _runs(planning: Planning, moves: tuple[Move, ...]) -> Iterator[RunTimes]:
     entries = {move.carrier: move.start for move in moves if move.step == 0}
     ends = {move.carrier: move.end for move in moves}
     for number, (run, jobs) in enumerate(zip(situation.batch.runs, situation.batch.run_jobs)):
-        first, *_, last = sorted([entries[job.name] for job in jobs] * 2)
+        own, size = sorted(entries[job.name] for job in jobs), len(run.cycle.carriers)
         cycle = planning.cycles[number] if number < len(planning.cycles) else None
-        # Without a rhythm, it is the mean time that a cycle's carriers took to enter.
-        mean = round((last - first) * len(run.cycle.carriers) / max(1, len(jobs) - 1), 3)
-        yield RunTimes(
-            situation.rail.seconds(cycle) if cycle else mean, first, last, max(ends[job.name] for job in jobs)
-        )
+        # Without a rhythm, or where filling its gaps has beaten it, the mean time from one cycle to the next.
+        paces = [round((own[-size] - own[0]) / (run.cycles - 1), 3)] if run.cycles > 1 else []
+        paces += [situation.rail.seconds(cycle)] if cycle else []
+        yield RunTimes(min(paces, default=own[-1] - own[0]), own[0], own[-1], max(ends[job.name] for job in jobs))
