@@ -7,8 +7,18 @@ from attrs import field, frozen
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
+class _Displayed:
+    """The front door lends a result the function that draws it. That is no field, so no copy or pickle has it."""
+
+    __slots__ = ("_display",)
+
+    def _repr_html_(self) -> str | None:
+        display = getattr(self, "_display", None)
+        return display(self) if display else None
+
+
 @frozen(kw_only=True)
-class Result:
+class Result(_Displayed):
     """`optimal` and `infeasible` are proved; `bound` is a proved lower bound on `objective`, or None."""
 
     name: str

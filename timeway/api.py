@@ -10,6 +10,7 @@ from timeway.dsl.source import read_text
 from timeway.engine.control import Options, Progress
 from timeway.engine.result import Result, Violation
 from timeway.kinds import KINDS, kind_of
+from timeway.notebook import displayed
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
@@ -84,7 +85,7 @@ def solve(
         progress=progress,
         cancel=cancel,
     )
-    return kind.solve(block, options)
+    return displayed(block, kind.solve(block, options))
 
 
 def verify(block: "Block", result: Result) -> list[Violation]:

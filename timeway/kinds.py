@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from timeway.dsl.reading import Block
     from timeway.engine.control import Options
     from timeway.engine.result import Result, Violation
+    from timeway.pictures import Picture
     from timeway.tables import Tables
 
 
@@ -25,6 +26,7 @@ class Kind:
     result: str
     report: str
     tables: str
+    picture: str | None = None
 
     @property
     def block_class(self) -> type:
@@ -58,6 +60,12 @@ class Kind:
 
     def tabulate(self, block: "Block", result: "Result") -> "Tables":
         return cast("Tables", resolve_name(self.tables)(block, result))
+
+    def draw(self, block: "Block", result: "Result") -> "Picture":
+        """Only for a result that has a solution."""
+        from timeway.pictures import Picture
+
+        return cast("Picture", resolve_name(self.picture)(block, result)) if self.picture else Picture()
 
 
 KINDS = {

@@ -23,6 +23,8 @@ FORMATS = {
     ".txt": "timeway.outputs:as_text",
     ".csv": "timeway.tables.csv_file:as_csv",
     ".xlsx": "timeway.tables.workbook:as_workbook",
+    ".html": "timeway.pictures.page:as_page",
+    ".svg": "timeway.pictures.sheet:as_svg",
 }
 # What a format imports only as it is written, which would be too late to find it missing.
 _NEEDS = {".xlsx": "openpyxl"}

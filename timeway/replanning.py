@@ -15,6 +15,7 @@ from timeway.engine.line.batch import replan as engine
 from timeway.engine.line.result import Completion, LineResult
 from timeway.engine.result import Result
 from timeway.kinds import kind_of
+from timeway.notebook import displayed
 
 
 @frozen
@@ -69,7 +70,7 @@ def replan(
         cancel=cancel,
     )
     stored = _usable(line, stored)
-    result = engine.replan(line, stored, when.at, when.freeze, options)
+    result = displayed(line, engine.replan(line, stored, when.at, when.freeze, options))
     return Replanned(result, None if result.objective is None else changes_between(stored, result))
 
 

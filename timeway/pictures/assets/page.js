@@ -1,0 +1,34 @@
+"use strict";
+
+// Details on hover. A shape's <title> becomes a tip that shows at once, and on touch too.
+{
+  const tip = document.body.appendChild(document.createElement("div"));
+  tip.className = "tip";
+  tip.hidden = true;
+
+  for (const title of document.querySelectorAll("svg title")) {
+    title.parentNode.dataset.tip = title.textContent;
+    title.remove();
+  }
+
+  const show = (event) => {
+    const words = event.target.closest?.("[data-tip]")?.dataset.tip;
+    tip.hidden = !words;
+    if (!words) return;
+    const [first, ...rest] = words.split("\n");
+    const heading = document.createElement("b");
+    heading.textContent = first;
+    tip.replaceChildren(heading, rest.join("\n"));
+    tip.style.left = tip.style.top = "0";
+    const beside = (at, size, room) => `${Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14)}px`;
+    const { offsetWidth, offsetHeight } = tip;
+    tip.style.left = beside(event.clientX, offsetWidth, document.documentElement.clientWidth);
+    tip.style.top = beside(event.clientY, offsetHeight, document.documentElement.clientHeight);
+  };
+  const hide = () => (tip.hidden = true);
+
+  document.addEventListener("pointermove", show);
+  document.addEventListener("pointerdown", show);
+  document.addEventListener("scroll", hide, true);
+  document.documentElement.addEventListener("mouseleave", hide);
+}

@@ -1,0 +1,75 @@
+"""A drawing of known size, and the parts that most drawings need. Shapes carry their own colours, and need no CSS."""
+
+import math
+from collections.abc import Iterable
+
+from attrs import frozen
+
+from timeway.pictures import palette
+from timeway.pictures.lettering import FONT, text, width_of
+from timeway.pictures.markup import Content, Markup, join, short, tag
+
+WIDTH = 1120  # of a page's column
+_KEY = 26  # the width of a legend's sample
+_KEY_WORDS = 260
+
+
+@frozen
+class Drawing:
+    """`label` says what it shows, for those who cannot see it."""
+
+    width: float
+    height: float
+    body: Markup
+    label: str = ""
+
+    def inline(self, **attributes: str | float | None) -> Markup:
+        """For a page. It shrinks to fit, and is never enlarged."""
+        size = {"viewBox": f"0 0 {short(self.width)} {short(self.height)}", "width": self.width, "height": self.height}
+        role = {"role": "img", "aria_label": self.label} if self.label else {}
+        return tag("svg", self.body, **size, **role, font_family=FONT, **attributes)
+
+
+def moved(x: float, y: float, *children: Content) -> Markup:
+    return tag("g", children, transform=f"translate({short(x)} {short(y)})")
+
+
+def stack(drawings: Iterable[Drawing], gap: float = 12, label: str = "") -> Drawing:
+    """One under another."""
+    parts, width, y = [], 0.0, 0.0
+    for drawing in drawings:
+        parts.append(moved(0, y, drawing.body))
+        width, y = max(width, drawing.width), y + drawing.height + gap
+    return Drawing(width, max(0, y - gap), join(parts), label)
+
+
+def points(corners: Iterable[tuple[float, float]]) -> str:
+    return " ".join(f"{short(x)},{short(y)}" for x, y in corners)
+
+
+def box(x: float, y: float, width: float, height: float, series: int, *children: Content) -> Markup:
+    """A rectangle in the colour and hatching of a series."""
+    paint = {"fill": palette.fill(series), "stroke": palette.colour(series)}
+    return tag("rect", children, x=x, y=y, width=width, height=height, rx=2, **paint)
+
+
+def swatch(series: int) -> Markup:
+    return box(0.5, -6, _KEY - 1, 12, series)
+
+
+def legend(entries: Iterable[tuple[Markup, str]], width: float = WIDTH) -> Drawing:
+    """Each sample is drawn from x = 0 to 26, about y = 0, as `swatch` is. Entries flow into as many rows as needed."""
+    parts, x, y = [], 0.0, 10.0
+    for sample, words in entries:
+        needs = _KEY + 7 + min(_KEY_WORDS, width_of(words))
+        if x and x + needs > width:
+            x, y = 0, y + 20
+        parts.append(moved(x, y, sample, text(_KEY + 7, 0, words, width=_KEY_WORDS)))
+        x += needs + 18
+    return Drawing(width, y + 10, join(parts), "Legend")
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 and so on, or of their fractions, that is at least this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

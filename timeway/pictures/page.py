@@ -1,0 +1,93 @@
+"""One self-contained page, which asks the network for nothing."""
+
+import base64
+import hashlib
+from collections.abc import Iterable, Sequence
+from importlib.resources import files
+
+from timeway import __version__
+from timeway.dsl.reading import Block
+from timeway.engine.result import Result
+from timeway.pictures import Headline, Picture, Section, palette
+from timeway.pictures.markup import Markup, join, tag
+from timeway.pictures.parts import STATUS, has_solution, picture_of
+
+_NOTEBOOK_STYLE = "width:100%;height:{}px;border:1px solid #d5dbe1;border-radius:6px;resize:vertical;background:#fff"
+
+
+def as_page(solved: Sequence[tuple[Block, Result]]) -> bytes:
+    return _page(solved).encode()
+
+
+def for_notebook(block: Block, result: Result) -> str:
+    """The page in a frame of its own, so that its styles, scripts and ids never meet the notebook's."""
+    style = _NOTEBOOK_STYLE.format(760 if has_solution(result) else 320)
+    return str(tag("iframe", srcdoc=_page([(block, result)]), sandbox="allow-scripts", title=block.name, style=style))
+
+
+def _page(solved: Sequence[tuple[Block, Result]]) -> Markup:
+    pictures = [picture_of(block, result) for block, result in solved]
+    assets = list(dict.fromkeys(("page.css", "page.js", *(name for picture in pictures for name in picture.assets))))
+    articles = join(_article(n, *pair, picture) for n, (pair, picture) in enumerate(zip(solved, pictures), 1))
+    script = _bundle(assets, ".js")
+    body = tag(
+        "body",
+        tag("svg", palette.definitions(articles), class_="definitions", aria_hidden="true"),
+        tag("main", _contents(solved) if len(solved) > 1 else None, articles),
+        tag("script", script),
+    )
+    head = _head([block.name for block, _ in solved], _bundle(assets, ".css"), script)
+    return join(Markup("<!DOCTYPE html>\n"), tag("html", head, body, lang="en"), "\n")
+
+
+def _bundle(assets: Iterable[str], ending: str) -> Markup:
+    folder = files("timeway.pictures") / "assets"
+    return Markup("\n".join((folder / name).read_text("utf-8") for name in assets if name.endswith(ending)))
+
+
+def _head(names: Sequence[str], style: Markup, script: Markup) -> Markup:
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    return tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", ", ".join(names[:3]), ", …" * (len(names) > 3), " · Timeway"),
+        tag("link", rel="icon", href="data:,"),
+        tag("style", style),
+    )
+
+
+def _contents(solved: Sequence[tuple[Block, Result]]) -> Markup:
+    links = (
+        tag("a", block.name, tag("small", f"{block.kind}, {result.status}"), href=f"#block-{number}")
+        for number, (block, result) in enumerate(solved, 1)
+    )
+    return tag("nav", links, aria_label="Blocks")
+
+
+def _article(number: int, block: Block, result: Result, picture: Picture) -> Markup:
+    status = tag("p", STATUS[result.status], class_=f"status {result.status}")
+    solver = f" · solver {result.solver}" * bool(result.solver)
+    return tag(
+        "article",
+        tag("header", tag("div", tag("p", block.kind, class_="kind"), tag("h1", block.name)), status),
+        tag("dl", map(_headline, picture.headlines), class_="headlines") if picture.headlines else None,
+        (tag("p", alarm, class_="alarm") for alarm in picture.alarms),
+        (tag("p", tag("b", "Note: "), note, class_="note") for note in result.notes),
+        None if has_solution(result) else tag("p", "There is no solution to draw.", class_="lead"),
+        map(_section, picture.sections),
+        tag("footer", f"Timeway {__version__}{solver}"),
+        id=f"block-{number}",
+    )
+
+
+def _headline(headline: Headline) -> Markup:
+    value = tag("dd", headline.value, tag("span", f" {headline.unit}") if headline.unit else None, class_="value")
+    return tag("div", tag("dt", headline.label), value, tag("dd", headline.detail) if headline.detail else None)
+
+
+def _section(section: Section) -> Markup:
+    lead = tag("p", section.lead, class_="lead") if section.lead else None
+    return tag("section", tag("h2", section.title), lead, section.content, class_=None if section.printed else "screen")
