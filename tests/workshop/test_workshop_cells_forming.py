@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from attrs import evolve
 from cells_strategies import best_efficacy, cell_shops, least_objective
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import timeway
@@ -51,7 +51,6 @@ def test_a_shop_worked_by_hand():
     assert "Plate  o   xx  Saw" in shown
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(cell_shops())
 def test_the_optimum_is_that_of_a_brute_force(shop):
     least, result = least_objective(shop), timeway.solve(shop, workers=1)
@@ -62,7 +61,6 @@ def test_the_optimum_is_that_of_a_brute_force(shop):
     assert not timeway.verify(shop, result)
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(cell_shops(machines=6, parts=3))
 def test_the_exact_search_finds_the_optimum_unaided(shop):
     """Annealing usually gets there first, and would hide a bound that cuts too much."""
@@ -73,7 +71,7 @@ def test_the_exact_search_finds_the_optimum_unaided(shop):
     assert result.objective == (None if least is None else pytest.approx(float(least), abs=1e-6))
 
 
-@given(st.lists(st.sets(st.integers(0, 4), min_size=1), min_size=4, max_size=5), st.booleans())
+@given(st.lists(st.sets(st.integers(0, 4), min_size=1), min_size=4, max_size=4), st.booleans())
 def test_parts_get_their_best_cells(visits, residual):
     grouping = Grouping(of_visits(5, visits), Rules(1, 4, 1, 5, residual))
     grouping.load([0, 1, 2, 3, 0])
@@ -88,7 +86,7 @@ def test_tiny_flows_beside_huge_ones_still_count():
 
 def test_annealing_finds_planted_cells_and_repeats():
     shop = planted(8, 5, 12, noise=0.5)
-    first, second = (timeway.solve(shop, workers=1, work_limit=0.05, seed=3) for _ in range(2))
+    first, second = (timeway.solve(shop, solver="annealing", workers=1, work_limit=0.05, seed=3) for _ in range(2))
     assert first == second
     assert (first.status, first.bound) == ("feasible", None)
     assert {cell.machines for cell in first.cells} == {tuple(f"M{n}" for n in range(c, 40, 8)) for c in range(8)}

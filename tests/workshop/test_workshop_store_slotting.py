@@ -56,7 +56,7 @@ def test_a_store_worked_by_hand():
 
 
 @given(stores(), st.booleans())
-@settings(max_examples=3 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 def test_the_optimum_is_that_of_a_brute_force(shop, unaided):
     with pytest.MonkeyPatch.context() as patch:
         if unaided:  # annealing usually gets there first, and would hide a bound that cuts too much

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 from random import Random
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from timeway.engine.workshop.cells.kernel.annealer import Annealer
 from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.kernel.prover import Prover
 from timeway.engine.workshop.cells.network import Network, Rules
-from timeway.engine.workshop.cells.shapes import dealt, reshaped
+from timeway.engine.workshop.cells.shapes import dealt, evened, reshaped
 
-_WORK_PER_UNIT = 3e8
+_WORK_PER_UNIT = 1e8
 _SLICE = 20_000  # steps
 _PROOF_SLICE = 200_000  # work
 _PROVABLE = 50  # machines
+_LARGE = 2_000  # machines x parts
 _STAGES = 10
 _PATIENCE = 600  # runs with no gain
 
@@ -44,7 +46,10 @@ class Search:
         self._offer(self._judged(labels, Grouping(self.network, self.rules)))
 
     def slices(self, worker: int) -> Iterator[float]:
-        annealing = self._annealing(Random(f"{self.seed} {worker}"))
+        random = Random(f"{self.seed} {worker}")
+        annealing = self._annealing(random)
+        if not worker and self.network.machines * self.network.parts > _LARGE:
+            annealing = chain(self._clustering(random), annealing)
         insists = self.solver == "branch-and-bound"
         proves = not worker and (insists or (self.solver == "auto" and self.network.machines <= _PROVABLE))
         proof, lead = self._proof(), 0.0
@@ -59,6 +64,15 @@ class Search:
                 work = next(annealing)
                 lead += work
             yield work / _WORK_PER_UNIT
+
+    def _clustering(self, random: Random) -> Iterator[int]:
+        from timeway.engine.workshop.cells.linkage import clusterings
+
+        judge = Grouping(self.network, self.rules)
+        for labels in clusterings(self.network, self.rules.fewest, self.rules.most):
+            judge.work = 0
+            self._offer(self._judged(evened(labels, self.rules, random), judge))
+            yield judge.work
 
     def _annealing(self, random: Random) -> Iterator[int]:
         annealer = Annealer(self.network, self.rules, random.getrandbits(31))

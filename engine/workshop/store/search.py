@@ -12,10 +12,11 @@ from timeway.engine.workshop.store.kernel.prover import Prover
 from timeway.engine.workshop.store.kernel.slotting import Slotting
 from timeway.engine.workshop.store.model import Model
 
-_WORK_PER_UNIT = 2e8
+_WORK_PER_UNIT = 1e8
 _SLICE = 200_000  # work
 _PROVABLE = 12  # items that are not fixed
 _STAGES = 40
+_HOT, _COLD = 0.3, 0.001  # of a typical change in cost
 _LONGEST = 40_000  # steps of a run for each item
 _PATIENCE = 8  # such runs with next to no gain
 
@@ -26,6 +27,18 @@ class Found(NamedTuple):
     breaches: int
     cost: float
     places: Sequence[int]
+
+
+class _Share:
+    """Gives the share used of what the budget had left at first."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.began, self.spent = budget, budget.elapsed, budget.spent
+
+    def __call__(self) -> float:
+        budget = self.budget
+        seconds = (budget.elapsed - self.began) / max(1e-9, budget.seconds - self.began)
+        return max(seconds, (budget.spent - self.spent) / max(1e-9, budget.work - self.spent))
 
 
 class Search:
@@ -64,32 +77,31 @@ class Search:
             yield work / _WORK_PER_UNIT
 
     def _annealing(self, random: Random) -> Iterator[int]:
-        """Each run is longer than the last, but short enough to end within the budget."""
+        """Runs grow fourfold. Once the next would not leave room for another, it is given all that is left."""
         annealer, budget = Annealer(self.model, random.getrandbits(31)), self.budget
         items = len(self.model.homes)
         longest = items * min(_LONGEST, 100 * len(self.model.bins))
         steps, idle = 10 * items, 0
-        while idle < _PATIENCE and steps >= items:
-            began, spent, before = budget.elapsed, budget.spent, self.best
-            yield from self._run(annealer, steps, heat=10 ** random.uniform(-1, -0.3))
-            if budget.options.work_limit is None:
-                room = budget.seconds_left / (budget.elapsed - began + 1e-9)
-            else:
-                room = (budget.work - budget.spent) / (budget.spent - spent + 1e-9)
+        while idle < _PATIENCE:
+            before, used = self.best, _Share(budget)
+            yield from self._run(annealer, steps, used)
             gained = self.best[:2] < (before.breaches, before.cost * 0.9999)
             idle = 0 if gained else idle + (steps == longest)
-            steps = min(longest, int(steps * (4 if room > 16 else 0.85 * room)))
+            if used() > 0.9:
+                return
+            steps = min(longest, steps * (4 if used() < 0.06 else 20))
 
-    def _run(self, annealer: Annealer, steps: int, heat: float) -> Iterator[int]:
+    def _run(self, annealer: Annealer, steps: int, used: _Share) -> Iterator[int]:
+        """Cools over so many steps, or faster if the budget would end first."""
         annealer.load(self.best.places)
         scale = annealer.typical_change() or 1.0
         for stage in range(_STAGES + 1):
             progress = stage / _STAGES
-            temperature = scale * heat * 0.003**progress * (stage < _STAGES)
+            temperature = scale * _HOT * (_COLD / _HOT) ** progress if stage < _STAGES else 0
             left = steps // _STAGES + 1
-            while left:
+            while left and used() < 0.95 * (stage + 1) / (_STAGES + 1):
                 annealer.work = 0
-                left = annealer.run(left, _SLICE, temperature, scale * 1e6**progress**2)
+                left = annealer.run(left, _SLICE, temperature, scale * 1e6 ** (progress**2))
                 yield annealer.work
         self._offer(_judged(annealer, annealer.places()))
 

@@ -2,7 +2,7 @@ cimport cython
 
 cdef class Slotting:
     cdef int items, bins
-    cdef bint aisled
+    cdef int aisled
     cdef double across, along, up, depot, moving_cost, fine
     cdef long long breaches
     cdef public long long work
@@ -19,14 +19,12 @@ cdef class Slotting:
     @cython.final
     cdef double moving(self, int item, int place) noexcept nogil
     @cython.final
-    @cython.locals(total=double, tie=int, other=int)
+    @cython.locals(tie=int, other=int, side=int, strength=double, aside=double)
+    @cython.locals(lane=double, depth=double, height=double, across=double, along=double, up=double)
     cdef double affinity(self, int item, int place) noexcept nogil
     @cython.final
-    @cython.locals(aside=double, behind=double, rise=double)
-    cdef double travel(self, int place, int other) noexcept nogil
-    @cython.final
-    @cython.locals(total=double, tie=int, other=int, least=double, clear=double, weight=double, gap=double)
+    @cython.locals(total=double, tie=int, other=int, clear=double, x=double, y=double, z=double)
     cdef double nuisance(self, int item, int place) noexcept nogil
     @cython.final
-    @cython.locals(x=double, y=double, z=double)
-    cdef double gap(self, int place, int other) noexcept nogil
+    @cython.locals(least=double, clear=double, weight=double)
+    cdef double friction(self, int tie, double gap) noexcept nogil

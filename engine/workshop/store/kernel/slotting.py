@@ -32,7 +32,7 @@ class Slotting:
             self.item_in[place] = -1
         for item in range(self.items):
             self.bin_of[item] = places[item]
-            self.item_in[places[item]] = item
+            self.item_in[self.bin_of[item]] = item
 
     def places(self) -> list[int]:
         return list(self.bin_of)
@@ -71,40 +71,34 @@ class Slotting:
         return self.moving_cost if 0 <= self.homes[item] != place else 0.0
 
     def affinity(self, item: int, place: int) -> float:
-        total = 0.0
+        lane, depth, height = self.lanes[place], self.depths[place], self.heights[place]
+        across = along = up = 0.0
         for tie in range(self.starts[item], self.starts[item + 1]):
-            other = self.bin_of[self.partners[tie]]
+            other, strength = self.bin_of[self.partners[tie]], self.affinities[tie]
             if other >= 0:
-                total += self.affinities[tie] * self.travel(place, other)
+                aside = abs(lane - self.lanes[other])
+                side = 2 * self.aisled * (aside > 0) - 1  # the way to another aisle is by the main one
+                across += strength * aside
+                along += strength * abs(depth + side * self.depths[other])
+                up += strength * abs(height - self.heights[other])
         self.work += 2 + self.starts[item + 1] - self.starts[item]
-        return total
-
-    def travel(self, place: int, other: int) -> float:
-        aside = abs(self.lanes[place] - self.lanes[other])
-        behind = self.depths[other] if self.aisled and aside > 0 else -self.depths[other]
-        rise = abs(self.heights[place] - self.heights[other])
-        return self.across * aside + self.along * abs(self.depths[place] + behind) + self.up * rise
+        return self.across * across + self.along * along + self.up * up
 
     def nuisance(self, item: int, place: int) -> float:
         total = 0.0
         for tie in range(self.foe_starts[item], self.foe_starts[item + 1]):
-            other = self.bin_of[self.foes[tie]]
+            other, clear = self.bin_of[self.foes[tie]], self.repulsions[3 * tie + 1]
             if other >= 0:
-                least, clear, weight = (
-                    self.repulsions[3 * tie],
-                    self.repulsions[3 * tie + 1],
-                    self.repulsions[3 * tie + 2],
-                )
-                gap = self.gap(place, other)
-                if gap < least - 1e-9:
-                    self.breaches += 1
-                    total += weight + self.fine * (2 - gap / least)
-                elif gap < clear and least < clear:
-                    total += weight * (clear - max(gap, least)) / (clear - least)
+                x, y = self.ats[place] - self.ats[other], self.depths[place] - self.depths[other]
+                z = self.heights[place] - self.heights[other]
+                if x * x + y * y + z * z < clear * clear:
+                    total += self.friction(tie, (x * x + y * y + z * z) ** 0.5)
         self.work += 2 * (self.foe_starts[item + 1] - self.foe_starts[item])
         return total
 
-    def gap(self, place: int, other: int) -> float:
-        x, y = self.ats[place] - self.ats[other], self.depths[place] - self.depths[other]
-        z = self.heights[place] - self.heights[other]
-        return (x * x + y * y + z * z) ** 0.5
+    def friction(self, tie: int, gap: float) -> float:
+        least, clear, weight = self.repulsions[3 * tie], self.repulsions[3 * tie + 1], self.repulsions[3 * tie + 2]
+        if gap < least - 1e-9:
+            self.breaches += 1
+            return weight + self.fine * (2 - gap / least)
+        return weight * (clear - max(gap, least)) / (clear - least) if least < clear else 0.0
