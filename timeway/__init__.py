@@ -12,6 +12,7 @@ _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
     "why": ("explain", "fewest_hoists"),
     "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
+    "formatting": ("dumps",),
     "importing.conversion": ("import_tables",),
     "outputs": ("write",),
     "replanning": ("replan",),
@@ -54,6 +55,7 @@ __all__ = [
     "Window",
     "__version__",
     "best_multiple",
+    "dumps",
     "explain",
     "fewest_hoists",
     "from_json",
@@ -81,6 +83,7 @@ if TYPE_CHECKING:
     from timeway.engine.control import Progress
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
+    from timeway.formatting import dumps
     from timeway.how import best_multiple, mixing_gain, most_robust, safety
     from timeway.importing.conversion import import_tables
     from timeway.outputs import write

@@ -20,6 +20,7 @@ class Kind:
 
     block: str
     reader: str
+    writer: str
     solver: str
     solvers: str
     verifier: str
@@ -42,6 +43,9 @@ class Kind:
 
     def read(self, name: str, statement: "Statement") -> "Block":
         return cast("Block", resolve_name(self.reader)(name, statement))
+
+    def write(self, block: "Block") -> str:
+        return cast("str", resolve_name(self.writer)(block))
 
     def solve(self, block: "Block", options: "Options") -> "Result":
         result = cast("Result", resolve_name(self.solver)(block, options))
@@ -72,6 +76,7 @@ KINDS = {
     "line": Kind(
         block="timeway.dsl.line.block:Line",
         reader="timeway.dsl.line.reader:read_line",
+        writer="timeway.dsl.line.writer:write_line",
         solver="timeway.engine.line.solve:solve",
         solvers="timeway.engine.line.solve:SOLVERS",
         verifier="timeway.engine.line.verify:verify",
@@ -82,6 +87,7 @@ KINDS = {
     "conveyor": Kind(
         block="timeway.dsl.conveyor.block:Conveyor",
         reader="timeway.dsl.conveyor.reader:read_conveyor",
+        writer="timeway.dsl.conveyor.writer:write_conveyor",
         solver="timeway.engine.conveyor.solve:solve",
         solvers="timeway.engine.conveyor.solve:SOLVERS",
         verifier="timeway.engine.conveyor.verify:verify",
@@ -92,6 +98,7 @@ KINDS = {
     "flowrack": Kind(
         block="timeway.dsl.flowrack.block:FlowRack",
         reader="timeway.dsl.flowrack.reader:read_flowrack",
+        writer="timeway.dsl.flowrack.writer:write_flowrack",
         solver="timeway.engine.flowrack.solve:solve",
         solvers="timeway.engine.flowrack.solve:SOLVERS",
         verifier="timeway.engine.flowrack.verify:verify",
@@ -102,6 +109,7 @@ KINDS = {
     "warehouse": Kind(
         block="timeway.dsl.warehouse.block:Warehouse",
         reader="timeway.dsl.warehouse.reader:read_warehouse",
+        writer="timeway.dsl.warehouse.writer:write_warehouse",
         solver="timeway.engine.warehouse.solve:solve",
         solvers="timeway.engine.warehouse.solve:SOLVERS",
         verifier="timeway.engine.warehouse.verify:verify",
@@ -112,6 +120,7 @@ KINDS = {
     "workshop": Kind(
         block="timeway.dsl.workshop.block:Workshop",
         reader="timeway.dsl.workshop.reader:read_workshop",
+        writer="timeway.dsl.workshop.writer:write_workshop",
         solver="timeway.engine.workshop.solve:solve",
         solvers="timeway.engine.workshop.solve:SOLVERS",
         verifier="timeway.engine.workshop.verify:verify",

@@ -1,0 +1,10 @@
+"""A Conveyor as text."""
+
+from timeway.dsl.conveyor.block import Conveyor
+from timeway.dsl.writing import braced, compact, quoted, rows
+
+
+def write_conveyor(conveyor: Conveyor) -> str:
+    lines = list(rows(quoted(pallet, "grip|window") for pallet in conveyor.pallets))
+    pallets = f"pallets {lines[0]}" if len(lines) == 1 else braced("pallets", lines)
+    return compact(f"conveyor {quoted(conveyor.name)}", [pallets, f"grip {conveyor.grip}", f"window {conveyor.window}"])
