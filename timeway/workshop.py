@@ -8,7 +8,7 @@ from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order,
 from timeway.dsl.workshop.traffic import Flow, FlowRow, Part, Transport
 from timeway.engine.workshop.result import Layout, WorkshopResult
 from timeway.engine.workshop.result_cells import Cell
-from timeway.engine.workshop.result_floor import Position
+from timeway.engine.workshop.result_floor import Ground, Position
 
 __all__ = [
     "Apart",
@@ -22,6 +22,7 @@ __all__ = [
     "Frequent",
     "Heavy",
     "Item",
+    "Ground",
     "Layout",
     "Machine",
     "Order",

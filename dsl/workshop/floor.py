@@ -1,5 +1,7 @@
 """A floor for free placement, and the ratings of how near machines should stand. Lengths are in metres."""
 
+from collections.abc import Iterable
+
 from attrs import field, frozen
 
 from timeway.dsl import limits
@@ -31,6 +33,14 @@ class Area:
     outline: tuple[Point, ...] = field(default=(), kw_only=True, converter=points)
     span: Span | None = source_span()
 
+    @property
+    def corners(self) -> tuple[Point, ...]:
+        return self.outline or rectangle(self.size, self.at)
+
+    @property
+    def title(self) -> str:
+        return f"{'forbidden area' if self.sort == 'forbidden' else self.sort} {self.name}"
+
 
 @frozen
 class Supply:
@@ -58,6 +68,10 @@ class Floor:
     power_weight: float = amount(1)
     span: Span | None = source_span()
 
+    @property
+    def corners(self) -> tuple[Point, ...]:
+        return self.outline or rectangle(self.size)
+
 
 @frozen
 class Rating:
@@ -78,3 +92,14 @@ class Proximity:
     second: str = field(converter=text, validator=is_name)
     rating: str = field(validator=one_of(*RATINGS))
     span: Span | None = source_span()
+
+
+def rating_of(ratings: Iterable[Rating], name: str) -> Rating:
+    """As declared, or else with the thresholds of Anciaux (1990), Table 4.6."""
+    declared = next((rating for rating in ratings if rating.name == name), None)
+    return declared or Rating(name, *{"A": (0, 3), "O": (2, 5), "N": (5, 10)}[name])
+
+
+def rectangle(size: Point | None, at: Point | None = None) -> tuple[Point, ...]:
+    (x, y), (width, depth) = at or (0, 0), size or (0, 0)
+    return (x, y), (x + width, y), (x + width, y + depth), (x, y + depth)

@@ -19,7 +19,7 @@ def read_floor(reading: ShopReading, terms: ShopTerms, size: Node | None) -> Flo
         no_body(inner.statement)
         word, span, parts = str(node.data), inner.statement.span, node.children
         if word == "supply":
-            supplies.append(Supply(*map(inner.value, parts), span=span))
+            supplies.append(Supply(inner.value(parts[0]), inner.value(parts[1]), span=span))
         elif word in ("pillar", "aisle", "forbidden", "zone"):
             areas.append(Area(word, inner.name(parts[0]), span=span, **inner.options(parts[1:])))
         elif word in settings:
@@ -33,8 +33,8 @@ def read_floor(reading: ShopReading, terms: ShopTerms, size: Node | None) -> Flo
 
 def read_rating(terms: ShopTerms, letter: Any, stretch: Node, weight: Any) -> Rating:
     span = terms.statement.span
-    weighted = {} if weight is None else {"weight": terms.number(weight)}
-    return Rating(choice(terms.name(letter), RATINGS, terms.span(letter)), *terms.value(stretch), span=span, **weighted)
+    name, (near, far) = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.value(stretch)
+    return Rating(name, near, far, weight=1 if weight is None else terms.number(weight), span=span)
 
 
 def read_proximity(terms: ShopTerms, first: Any, second: Any, letter: Any) -> Proximity:

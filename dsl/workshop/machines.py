@@ -16,6 +16,7 @@ from timeway.dsl.workshop.fields import (
     reference,
     source_span,
 )
+from timeway.dsl.workshop.floor import rectangle
 
 QUARTER_TURNS = (0, 90, 180, 270)
 
@@ -42,6 +43,10 @@ class Machine:
     supply: str | None = reference()
     zone: str | None = reference()
     span: Span | None = source_span()
+
+    @property
+    def corners(self) -> tuple[Point, ...]:
+        return self.outline or rectangle(self.size)
 
 
 @frozen

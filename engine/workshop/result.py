@@ -4,7 +4,7 @@ from attrs import field, frozen
 
 from timeway.engine.result import Result
 from timeway.engine.workshop.result_cells import Cell
-from timeway.engine.workshop.result_floor import Position
+from timeway.engine.workshop.result_floor import Ground, Position
 
 
 @frozen(kw_only=True)
@@ -14,6 +14,7 @@ class Layout:
     objective: float
     placement: dict[str, str] = field(factory=dict, hash=False)
     positions: dict[str, Position] = field(factory=dict, hash=False)
+    grounds: dict[str, Ground] = field(factory=dict, hash=False)
     costs: dict[str, float] = field(factory=dict, hash=False)
 
 
@@ -24,11 +25,13 @@ class WorkshopResult(Result):
     kind: str = "workshop"
     placement: dict[str, str] = field(factory=dict, hash=False)
     positions: dict[str, Position] = field(factory=dict, hash=False)
+    grounds: dict[str, Ground] = field(factory=dict, hash=False)
     costs: dict[str, float] = field(factory=dict, hash=False)
     # The cost of today's layout, where every machine's place is given, and that less `objective`.
     present: float | None = None
     saving: float | None = None
     alternatives: tuple[Layout, ...] = ()
+    grid: float | None = None  # on a floor, the spacing in metres of the positions that were searched
     cells: tuple[Cell, ...] = ()
     efficacy: float | None = None
     flow_between: float | None = None

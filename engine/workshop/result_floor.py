@@ -10,3 +10,13 @@ class Position:
     x: float
     y: float
     turned: int = 0
+
+
+@frozen
+class Ground:
+    """The rectangle that a cell's machines take up: its lower left corner and its size, in metres."""
+
+    x: float
+    y: float
+    width: float
+    depth: float

@@ -1,0 +1,1 @@
+"""Free placement of machines on a floor."""

@@ -1,0 +1,85 @@
+"""The order in which the solvers have their turns at a floor."""
+
+import math
+from collections.abc import Sequence
+
+from timeway.engine.control import Budget
+from timeway.engine.workshop.floor import exact, misfit, rows
+from timeway.engine.workshop.floor.problem import ANYWHERE, CITY, MOVED, NEAREST_CITY, Problem, Spots
+from timeway.engine.workshop.floor.search import Search
+
+PROVABLE_MACHINES = 8
+_PROOF_WORK = 3.0
+
+
+class Finding:
+    """What is known of a floor: the layouts and the bound in `search`, or else the `reason` why there is none."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.problem = search, search.problem
+        self.solver, self.reason = "annealing", ""
+
+    def automatically(self, budget: Budget, starts: Sequence[Spots]) -> None:
+        search, small = self.search, len(self.problem.movable) <= PROVABLE_MACHINES
+        starts = [*self._in_a_row(budget.share(0.5), prove=True), *starts]
+        search.run(budget.share(0.3), starts, until=4 if small else 0.25)
+        if not search.pool.found:
+            search.run(budget.share(0.3), until=4)
+        if not search.pool.found:
+            self._doubt(budget.share(0.5))
+        if search.pool.found and small and not search.proved:
+            exactly = all(term.measure in (CITY, NEAREST_CITY, MOVED) for term in self.problem.terms)
+            self.prove(budget.share(0.5, work=_PROOF_WORK if exactly else _PROOF_WORK / 30))
+        if not self.reason:
+            search.run(budget)
+
+    def by_annealing(self, budget: Budget, starts: Sequence[Spots]) -> None:
+        self.search.run(budget, [*self._in_a_row(budget, prove=False), *starts])
+
+    def prove(self, budget: Budget) -> None:
+        if exact.suits(self.problem):
+            spots, bound = exact.best_layout(self.problem, budget, self.search.pool.cost)
+            self.search.bound = max(self.search.bound, bound)
+            if bound == math.inf:
+                self._explain(self.problem.movable, budget)
+            elif self.search.pool.offer(spots) or self.search.proved:
+                self.solver = "cpsat"
+
+    def _in_a_row(self, budget: Budget, prove: bool) -> list[Spots]:
+        problem, axis = self.problem, rows.axis_of(self.problem)
+        if axis is None:
+            return []
+        order = list(range(len(problem.bodies)))
+        if prove and len(order) <= rows.MOST_MACHINES and (best := rows.best_order(problem, axis, budget)):
+            order, self.search.bound = best
+        row = rows.in_order(problem, axis, order)
+        if self.search.consider(row) and self.search.proved:
+            self.solver = "row"
+        return [row]
+
+    def _doubt(self, budget: Budget) -> None:
+        """Annealing has found nothing. A few machines that cannot fit are far easier to prove than all of them."""
+        problem = self.problem
+        fixed = [index for index, body in enumerate(problem.bodies) if body.fixed]
+        for among in _suspects(problem, self.search.clashing):
+            trial, whole = problem.only(sorted([*among, *fixed])), len(among) == len(problem.movable)
+            if exact.suits(trial):
+                spots, bound = exact.any_layout(trial, budget.share(0.7) if whole else budget.share(0.1, work=1))
+                if bound:
+                    self._explain(among, budget)
+                    return
+                if whole and spots and self.search.consider(spots):
+                    self.solver = "cpsat"
+
+    def _explain(self, among: Sequence[int], budget: Budget) -> None:
+        self.solver, self.reason = "cpsat", misfit.conflict(self.problem, among, budget)
+
+
+def _suspects(problem: Problem, clashing: Sequence[tuple[int, int]]) -> list[tuple[int, ...]]:
+    """Each pair that still clashed, the machines of each zone, the largest few, and last of all every one."""
+    movable = problem.movable
+    groups = [[body for body in movable if body in pair] for pair in clashing[:10]]
+    zones = sorted({problem.bodies[body].zone for body in movable} - {ANYWHERE})
+    groups += [[body for body in movable if problem.bodies[body].zone == zone] for zone in zones]
+    groups.append(sorted(sorted(movable, key=lambda body: -problem.bodies[body].area)[:6]))
+    return [*dict.fromkeys(tuple(group) for group in groups if 0 < len(group) < len(movable)), tuple(movable)]
