@@ -86,7 +86,7 @@ def _flow_faults(shop: "Workshop") -> Iterator[Fault]:
 def _unused(shop: "Workshop") -> Iterator[Fault]:
     """What was written for another question than the one asked."""
     if not shop.floor:
-        for rated in (*shop.proximities, *shop.ratings)[:1]:
+        for rated in shop.proximities[:1] or shop.ratings[:1]:
             yield Fault("conflict", "proximity ratings need a `floor`", rated.span)
     for machine in shop.machines:
         if machine.site and shop.floor:

@@ -38,6 +38,7 @@ def _distance_faults(shop: "Workshop") -> Iterator[Fault]:
                 "conflict", "give the sites either as one table of distances or each by its position", site.span
             )
             return
+    for site in shop.sites:
         if not by_position and len(site.distances) != len(shop.sites):
             message = f"row {site.name} needs one number for each site: {len(shop.sites)}, not {len(site.distances)}"
             yield Fault("table", message, site.span)

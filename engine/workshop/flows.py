@@ -21,7 +21,7 @@ class Stream(NamedTuple):
 
 
 def streams(shop: Workshop) -> list[Stream]:
-    """Each transport has its `distance` filled in. Only the table's diagonal gives a stream from a machine to itself."""
+    """Each transport has its `distance` filled in. Only the table's diagonal joins a machine to itself."""
     means: dict[str | None, Transport] = {None: Transport("default", distance=shop.distance)}
     means |= {way.name: evolve(way, distance=way.distance or shop.distance) for way in shop.transports}
     totals: dict[tuple[int, int, str | None], float] = defaultdict(int)

@@ -49,7 +49,7 @@ def test_a_unit_at_the_end_applies_to_both_numbers(point):
         ("flows { A: 0 1; B: 0 0; a: 0 1 }", "duplicate", "two rows for A"),
         ("flows { A: 0 -1; B: 0 0 }", "range", "cannot be negative"),
         ("flows { A: 0 1,5; B: 0 0 }", "decimal-comma", "write 1.5"),
-        ("flows { A: 0 1.2.3; B: 0 0 }", "syntax", "1.2.3"),
+        ("flows { A: 0 1.2.3; B: 0 0 }", "syntax", "unexpected `.3`"),
         ("flows { A: 0 2000000000; B: 0 0 }", "limit", "1,000,000,000"),
         ("flows { A: 0 1 B: 0 0 }", "syntax", "a line of its own"),
         ("flows", "syntax", "needs a body"),

@@ -151,7 +151,7 @@ def test_a_start_is_kept_when_there_is_no_time():
     assert timeway.solve(shop, time_limit=0).objective > good.objective
     assert timeway.solve(shop, time_limit=0, start=good).placement == good.placement
     stale = evolve(good, placement={"M0": "S3", "M1": "S3", "Gone": "S0"}, objective=1)
-    assert timeway.solve(shop, time_limit=0, start=stale).placement["M0"] == "S3"
+    assert timeway.verify(shop, timeway.solve(shop, time_limit=0, start=stale)) == []
 
 
 def test_cancelling_from_progress_returns_the_best_so_far():

@@ -81,7 +81,7 @@ class Tables:
             self.moving[machine] = shop.cost_of_moving(shop.machines[machine])
             self.moving[machine, site] = 0
         self.fixed = {machine: site for machine, site in self.today.items() if shop.machines[machine].fixed}
-        matters = self.flows.any(axis=0) | self.flows.any(axis=1) | self.moving.any(axis=1)
+        matters = self.flows.sum(axis=0) + self.flows.sum(axis=1) + self.moving.sum(axis=1) > 0
         self.machines = [i for i in range(len(shop.machines)) if matters[i] and i not in self.fixed]
         self.sites = sorted(set(range(len(shop.sites))) - set(self.fixed.values()))
         self.problem = self._problem()

@@ -18,19 +18,23 @@ def verify(shop: Workshop, result: WorkshopResult) -> Iterator[Violation]:
     judge = _Judge(shop)
     yield from judge.layout(result)
     yield from judge.saving(result)
+    earlier = [result.placement]
     for number, other in enumerate(result.alternatives, 1):
         for violation in judge.layout(other):
             yield Violation(violation.code, f"alternative {number}: {violation}", place=violation.place)
-        if any(other.placement == earlier.placement for earlier in (result, *result.alternatives[: number - 1])):
+        if other.placement in earlier:
             yield Violation("repeated", f"alternative {number} repeats an earlier layout")
+        earlier.append(other.placement)
 
 
 class _Judge:
     def __init__(self, shop: Workshop) -> None:
         self.shop = shop
         self.numbers = {site.name: number for number, site in enumerate(shop.sites)}
-        prices = {None: 1, **{way.name: way.cost for way in shop.transports}}
-        self.flows = [(source, target, amount * prices[by]) for (source, target, by), amount in carried(shop).items()]
+        prices: dict[str | None, float] = {way.name: way.cost for way in shop.transports}
+        self.flows = [
+            (source, target, amount * prices.get(by, 1)) for (source, target, by), amount in carried(shop).items()
+        ]
 
     def layout(self, layout: WorkshopResult | Layout) -> Iterator[Violation]:
         placement = layout.placement

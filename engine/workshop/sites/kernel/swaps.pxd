@@ -1,8 +1,5 @@
 cimport cython
 
-@cython.locals(s=Py_ssize_t)
-cdef inline void add_to_row(double[:, ::1] table, Py_ssize_t row, double factor, double[::1] values) noexcept nogil
-
 cdef class Swaps:
     cdef Py_ssize_t machines, sites, layers
     cdef double[:, :, ::1] flows, distances
@@ -22,6 +19,9 @@ cdef class Swaps:
     cdef inline double delta(self, Py_ssize_t i, Py_ssize_t j) noexcept nogil
     @cython.locals(layer=Py_ssize_t, k=Py_ssize_t, here=Py_ssize_t, there=Py_ssize_t, pull=double)
     cdef void swap(self, Py_ssize_t i, Py_ssize_t j) noexcept nogil
+    @cython.final
+    @cython.locals(s=Py_ssize_t)
+    cdef inline void _add_change(self, Py_ssize_t machine, double flow) noexcept nogil
     @cython.locals(k=Py_ssize_t)
     cdef void keep_if_best(self) noexcept nogil
     @cython.locals(i=Py_ssize_t, j=Py_ssize_t, moved=Py_ssize_t, distance=double)

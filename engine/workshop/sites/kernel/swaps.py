@@ -6,16 +6,10 @@ all the others where they are, so a swap is priced in constant time.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from timeway.engine.workshop.sites.problem import Place, Problem
-
-
-def add_to_row(table: Any, row: int, factor: float, values: Any) -> None:
-    for s in range(values.shape[0]):
-        table[row, s] += factor * values[s]
 
 
 class Swaps:
@@ -47,8 +41,7 @@ class Swaps:
                 self.change[s] = self.distances[layer, self.place[machine], s]
             for i in range(self.machines):
                 if self.flows[layer, machine, i] != 0:
-                    add_to_row(self.costs, i, self.flows[layer, machine, i], self.change)
-                    self.work += self.sites // 2
+                    self._add_change(i, self.flows[layer, machine, i])
         self.work += 100 + self.sites
 
     def delta(self, i: int, j: int) -> float:
@@ -72,10 +65,14 @@ class Swaps:
                 pull = self.flows[layer, i, k] - (self.flows[layer, j, k] if j < self.machines else 0)
                 self.pulls[layer, k] = pull
                 if pull != 0:
-                    add_to_row(self.costs, k, pull, self.change)
-                    self.work += 4 + self.sites // 3
+                    self._add_change(k, pull)
         self.work += 4 * self.sites
         self.keep_if_best()
+
+    def _add_change(self, machine: int, flow: float) -> None:
+        for s in range(self.sites):
+            self.costs[machine, s] += flow * self.change[s]
+        self.work += 4 + self.sites // 3
 
     def keep_if_best(self) -> None:
         if self.cost >= self.kept_cost:

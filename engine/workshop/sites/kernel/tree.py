@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Depth-first branch-and-bound on the Gilmore-Lawler bound. The stack is explicit, so the search can pause.
 
-At each depth, `spent` is the cost among the machines placed, and `alone` what each other machine would add on each site.
+At each depth, `spent` is the cost among the machines placed, and `alone` what each other would add on each site.
 """
 
 import math
@@ -49,8 +49,11 @@ class Tree:
 
     def bound(self) -> float:
         """The least cost that what is left of this share could hold."""
-        waiting = [d for d in range(self.depth + 1) if self.tried[d] < self.counts[d]]
-        return min([self.child_bounds[d, self.tried[d]] for d in waiting], default=math.inf)
+        least = math.inf
+        for depth in range(self.depth + 1):
+            if self.tried[depth] < self.counts[depth]:
+                least = min(least, self.child_bounds[depth, self.tried[depth]])
+        return least
 
     def explored(self) -> float:
         """Roughly what part of the share is done."""

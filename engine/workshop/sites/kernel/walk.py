@@ -40,7 +40,7 @@ class Walk(Swaps):
         return total / (8 * self.machines)
 
     def anneal(self, first: int, last: int, temperature: float, work: int) -> int:
-        """Tries every swap of machine `first`, then of the next, and so round. Returns how far it got towards `last`."""
+        """Tries every swap of machine `first`, then of the next, and so round. Returns how far it got to `last`."""
         stop = self.work + work
         with cython.nogil:
             while first < last and self.work < stop:
