@@ -10,7 +10,7 @@ NAMES = {
     "number": "Tank No.|tank_id|StationID|slot_ids|Tank #|N° cuve|Stationsnummer|Bad-Nr.|Číslo vany|Č. vany|槽号",
     "index": "No.|#|N°|Nr.|Number|Nro|序号",
     "name": "Name|Tank name|Process|op_key|Désignation|Nom du bain|Bezeichnung|Název|Operace|Nimi|名称|工序|槽名",
-    "position": "Position (mm)|X Position|x|x_mm|pos_m|Position in m|Poloha [m]|Sijainti (mm)|位置（毫米）",
+    "position": "Position (mm)|Centre position|X Position|x|x_mm|pos_m|Position in m|Poloha [m]|Sijainti (mm)|位置（毫米）",
     "gap": "Gap (m)|Pitch|Entraxe|Abstand [mm]|Rozteč|Väli|间距",
     "gap to previous": "Distance from previous (m)|Abstand zum vorherigen Bad|Vzdálenost od předchozí|与上一槽间距",
     "gap to next": "Distance to next (m)|gap_to_next|Etäisyys seuraavaan",
@@ -22,7 +22,7 @@ NAMES = {
     "time": "Time (min)|Time in min|Time/min|Soak|Nominal|op_time|Dwell time, s|Process time|"
     "Durée|Sollzeit|Verweilzeit|"
     "Čas|Doba expozice|Käsittelyaika|处理时间|标准时间|Time (hh:mm:ss)|TIME (S)",
-    "tolerance": "Tolerance|Tol. (%)|±|+/- (s)|Tolerance ± %|Tolérance|Toleranz|Toleranssi|公差",
+    "tolerance": "Tolerance|Tol. (%)|±|+/- (s)|Tolerance ± %|Tolérance|Toleranz|Toleranssi|公差(±秒)",
     "plus": "Plus|Tol +|+ (s)|Tol+ [s]|Upper tolerance|+tol|tol_plus|上偏差|正公差",
     "minus": "Minus|Tol -|- (s)|Tol- [s]|Lower tolerance|-tol|tol_minus|下偏差|Tolerance − (s)",
     "first": "First bath|MinStat|min_slot_id|From|From tank|Reach from (m)|Min X (mm)|Von Station|První vana|起始槽",
@@ -36,7 +36,8 @@ NAMES = {
     "lift": "Lift (s)|Lifting time|Temps de montée|Hubzeit|Zdvih|Nostoaika|提升时间",
     "lower": "Lower (s)|Lowering time|Descente|Senkzeit|Spouštění|Laskuaika|下降时间",
     "drip": "Drip|Dropping_Time|drip_min|Égouttage|Abtropfzeit|Čas okapu|Valutusaika|滴水时间",
-    "clearance": "Clearance|Safety distance (m)|Sicherheitsabstand|Mindestabstand|"
+    "clearance": "Clearance|Min. distance between hoists|"
+    "Safety distance (m)|Sicherheitsabstand|Mindestabstand|"
     "Bezpečná vzdálenost|Turvaväli|安全距离",
     None: "Temp min (°C)|Max temperature|pH min|Max current (A)|Notes|Heating time|Time (0.1 s)|Lift speed|12",
 }

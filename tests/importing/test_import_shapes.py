@@ -93,6 +93,11 @@ def test_positions_and_gaps(stations):
     assert [(p.name, p.at) for p in line.places] == [("Load", 0), ("Clean", 1.2), ("Zinc", 2.7), ("Unload", 3.7)]
 
 
+def test_tanks_with_a_code_and_a_count():
+    stations = "Number,Tank,Name,X (m)\n101,1,Load,0\n102,2,Clean,1\n103,3,Unload,2"
+    assert routes(imported(stations=stations, part="Station;Min (s)\n102;60")) == {"part": [([1], 60, None)]}
+
+
 def test_three_decimals_are_not_thousands():
     stations = "Tank,X (mm)\nLoad,0.000\nClean,600.000\nUnload,1200.000"
     assert routes(imported(stations=stations, part="Tank;Min (s)\nClean;60")) == {"part": [([0.6], 60, None)]}

@@ -21,7 +21,7 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 
 
 @click.command("import")
-@inputs.files_argument
+@inputs.plain_files_argument
 @click.option("--out", metavar="FILE.hsp", help="Write the line here, and not to standard output.")
 @click.option("--name", metavar="NAME", help="The line's name.")
 @click.option(

@@ -93,5 +93,9 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(c))
 
 
+def clipped(text: str) -> str:
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
 def too_large(source: Source, what: str, most: int) -> InputError:
     return source.error("limit", f"there are more than {most:,} {what}, which is the limit")

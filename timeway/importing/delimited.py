@@ -22,11 +22,12 @@ def rows_of(text: str, source: Source) -> list[Row]:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(text, mark))
     source = evolve(source, separator=separator)
+    text = text.rstrip(f"{separator} \r\n") + "\n"  # a spreadsheet may save a million empty rows
     rows: list[Row] = []
     count = number = 0
     try:
         for number, record in enumerate(_records(text, separator), 1):
-            if number > limits.ROWS and any(record):
+            if number > limits.ROWS:
                 raise too_large(source, "rows", limits.ROWS)
             if any(record[limits.COLUMNS :]):
                 raise too_large(source, "columns", limits.COLUMNS)

@@ -55,7 +55,7 @@ def read_all(texts: Sequence[str]) -> list[Heading]:
 def read(text: str, min_is_unit: bool | None = None) -> Heading:
     if len(text) > _LONGEST or not re.search(r"[^\d.,: ]", text) or _OTHER_UNIT.search(text.replace("N°", "")):
         return Heading()
-    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"([(\[]) ?(±|\+/?-|[-+]) ?(?=[^\W\d]|%)", r" \2 \1", unicodedata.normalize("NFKC", text))
     rest, unit = _without_unit(text, allow_min=min_is_unit is not False)
     heading = _named(rest, unit)
     if unit == units.MINUTE and min_is_unit is None and re.search(r"(?<!\bin|\ben)(?<![/,])[ _-]min\.?$", text, re.I):

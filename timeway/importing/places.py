@@ -1,7 +1,7 @@
 """The line's tanks and stations, and looking them up as other tables refer to them."""
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from attrs import Factory, define
 
@@ -101,13 +101,21 @@ class Places:
         """What one number, name or group's name stands for."""
         if place := self.numbered(text):
             return [place]
-        wanted = key(text)
-        return (
-            self.named(text)
-            or [place for place in self.all if wanted in (key(place.group), key(f"{place.number} {place.label}"))]
-            or [place for place in self.all if wanted == key(str(place))]
-            or [place for place in self.all if place.label and wanted == key(stem(place.label))]
-        )
+        return self.named(text) or self._loosely.get(key(text), [])
+
+    @cached_property
+    def _loosely(self) -> dict[str, list[Place]]:
+        """By group, by number and name together, and by stem. Asked for only once all places are declared."""
+        found: dict[str, list[Place]] = {}
+        for place in self.all:
+            spellings = (place.group, f"{place.number} {place.label}", str(place), stem(place.label))
+            for spelling in set(map(key, spellings)) - {""}:
+                found.setdefault(spelling, []).append(place)
+        return found
+
+    @cached_property
+    def _whole_numbers(self) -> dict[Place, int]:
+        return {place: int(key(place.number)) for place in self.all if re.fullmatch("[0-9]+", key(place.number))}
 
     def find(self, cell: Cell) -> list[Place]:
         """The baths that a cell names, alone, as a list or as a range."""
@@ -124,7 +132,7 @@ class Places:
 
     def between(self, first: Place, last: Place) -> list[Place]:
         """By number where both have one, and otherwise as listed."""
-        numbers = {p: int(key(p.number)) for p in self.all if re.fullmatch("[0-9]+", key(p.number))}
+        numbers = self._whole_numbers
         ranks = numbers if first in numbers and last in numbers else {p: rank for rank, p in enumerate(self.all)}
         low, high = sorted([ranks[first], ranks[last]])
         return [place for place, rank in ranks.items() if low <= rank <= high]

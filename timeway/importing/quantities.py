@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from timeway.dsl.faults import InputError
 from timeway.importing import units, vocabulary
-from timeway.importing.cells import Cell, Row
+from timeway.importing.cells import Cell, Row, clipped
 from timeway.importing.choices import Choices, refusal
 from timeway.importing.log import Log
 from timeway.importing.tables import LAYOUT_FIELDS, Column, Table
@@ -213,4 +213,4 @@ class Quantities:
     def _not_a(self, cell: Cell, measure: str) -> InputError:
         if cell.text.startswith("="):
             return cell.error("cell", f'"{cell.text}" is a formula; save its result instead')
-        return cell.error("type", f'"{cell.text}" is not a {measure}')
+        return cell.error("type", f'"{clipped(cell.text)}" is not a {measure}')

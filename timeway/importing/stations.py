@@ -29,10 +29,16 @@ def naming(table: Table, index_is_number: bool) -> Naming:
     tank, name, first = table.column("tank"), table.column("name"), table.column("first")
     number = first or table.column("number")
     if tank and not number and holds_numbers(table, tank, prefixed=name is not None):
-        number, tank = tank, None
+        number, tank = table.column("index") if index_is_number and _has_codes(table) else tank, None
     if not number and (index_is_number or not (tank or name)):
         number = table.column("index")
     return Naming(number, table.column("last") if first else None, tank or name, name if tank else None)
+
+
+def _has_codes(table: Table) -> bool:
+    """Whether a column called No. starts like 101, and so is no count of rows."""
+    cells = (row[c.number].text for c in table.columns if c.field == "index" for row in table.rows)
+    return bool(re.fullmatch("[0-9]{3,}", key(next(filter(None, cells), ""))))
 
 
 def holds_numbers(table: Table, column: Column, prefixed: bool = False) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from attrs import define, evolve, field, frozen
 
-from timeway.importing import headings, units, vocabulary
+from timeway.importing import headings, limits, units, vocabulary
 from timeway.importing.cells import Cell, Row, folded
 from timeway.importing.choices import IGNORE
 from timeway.importing.headings import UNCLEAR, Heading
@@ -93,6 +93,8 @@ def tables_in(rows: list[Row], mapped: dict[str, str]) -> list[Table]:
     by_number = {row.number: row for row in rows}
     for row in rows:
         current = tables[-1] if tables else None
+        if len(loose) > limits.HEADER_ROWS:
+            return []
         if current and not current.rows and _is_units(row):
             current.columns = _columns(_joined(current.columns, row), mapped)
         elif table := _table_under(row, by_number, mapped, is_first=current is None):
@@ -101,7 +103,7 @@ def tables_in(rows: list[Row], mapped: dict[str, str]) -> list[Table]:
             (current.rows if current else loose).append(row)
     for table in tables:
         table.rows = [row for row in table.rows if not vocabulary.is_total(row.first.text)]
-    return [table for table in tables if table.rows] or list(_turned(rows, mapped))
+    return [table for table in tables if table.rows] or list(_turned(rows[: limits.HEADER_ROWS], mapped))
 
 
 def _start(table: Table, header: Row, tables: list[Table], loose: list[Row]) -> None:

@@ -82,7 +82,8 @@ _IDEAS = {
     "other": "temp temperature temperatur teplota lampotila 温度 ph conc concentration konzentration koncentrace "
     "pitoisuus 浓度 current courant strom proud virta 电流 voltage tension spannung napeti jannite 电压 volume "
     "volumen objem tilavuus level weight thickness total cumulative cycle takt heating delay",
-    "": "of the in per for with at de du d la le l en a au der des mit im ve na s se pro allowed 的 与 距",
+    "": "of the in per for with at de du d la le l en a au der des mit im ve na s se pro allowed 的 与 距 "
+    "between entre zwischen mezi centre center centres centers centreline centerline mitte along rail track 中心",
 }
 IDEAS = {word: idea for idea, words in _IDEAS.items() for word in words.split()}
 
@@ -119,6 +120,8 @@ loaded acceleration | loaded acceleration | max travel x
 acceleration | acceleration       | empty max travel x
 clearance    | clearance          | min distance gap hoist limit
 clearance    | min distance       | hoist
+clearance    | hoist distance     | min
+clearance    | hoist gap          | min
 clearance    | min gap            | hoist
 gap to next  | next               | gap distance to tank
 gap to previous | previous        | gap distance from to tank

@@ -35,6 +35,7 @@ def preface(files: list[str], assumptions: tuple[str, ...]) -> list[Statement]:
 class Writing:
     def __init__(self, places: list[Place], recipes: list[Recipe]) -> None:
         self.places, self.recipes = places, recipes
+        self.ranks = {place: rank for rank, place in enumerate(places)}
         self.taken: set[str] = set()
         self.names = self._place_names()
         self.groups: dict[tuple[Place, ...], str] = {}
@@ -121,7 +122,7 @@ class Writing:
         return [Statement(f"recipe {quoted(recipe.name)} {{", recipe.cell), *steps, Statement("}")]
 
     def _stop(self, step: Step) -> str:
-        baths = tuple(place for place in self.places if place in step.baths)
+        baths = tuple(sorted(step.baths, key=self.ranks.__getitem__))
         if len(baths) == 1:
             return self.names[baths[0]]
         if baths not in self.groups:
