@@ -2,8 +2,8 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
 
 from attrs import evolve, field, frozen
 
@@ -24,6 +24,11 @@ class Span:
     def text(self) -> str:
         return self.source[self.column - 1 : self.end_column - 1]
 
+    @property
+    def written(self) -> "Span":
+        """The same stretch in the file, where parameters have been filled in since."""
+        return self.source.locate(self) if isinstance(self.source, Filled) else self
+
     def narrowed(self, word: str) -> "Span":
         """The part that spells `word`, if there is one; whole words are preferred."""
         text = self.text
@@ -40,6 +45,54 @@ class Span:
         return f" {self.line} | {shown}\n {gutter} | {' ' * _width(before)}{'^' * max(1, _width(marked))}"
 
 
+class Use(NamedTuple):
+    """`$name` from `start` to `end` of a statement as written, and where its `value` begins once filled in."""
+
+    name: str
+    value: str
+    start: int
+    end: int
+    filled_start: int
+
+
+class Filled(str):
+    """A statement's text with values in place of its parameters. As a span's `source`, it leads back to the file.
+
+    A block's first line also has the block's `settings`, the values that were set from outside the file.
+    """
+
+    origin: Span
+    uses: tuple[Use, ...]
+    settings: Mapping[str, str]
+
+    def __new__(cls, text: str, origin: Span, uses: tuple[Use, ...], settings: Mapping[str, str]) -> "Filled":
+        filled = super().__new__(cls, text)
+        filled.origin, filled.uses, filled.settings = origin, uses, settings
+        return filled
+
+    def __getnewargs__(self) -> Any:
+        return str(self), self.origin, self.uses, self.settings
+
+    def span(self) -> Span:
+        return Span(self.origin.file, self.origin.line, 1, len(self) + 1, self)
+
+    def locate(self, span: Span) -> Span:
+        """Any part of a value stands for the whole of its `$name`."""
+        start, end = self._as_written(span.column - 1)[0], self._as_written(span.end_column - 2)[1]
+        return evolve(self.origin, column=self.origin.column + start, end_column=self.origin.column + end)
+
+    def _as_written(self, at: int) -> tuple[int, int]:
+        use = next((use for use in reversed(self.uses) if use.filled_start <= at), None)
+        if use is None:
+            return at, at + 1
+        past = at - use.filled_start - len(use.value)
+        return (use.start, use.end) if past < 0 else (use.end + past, use.end + past + 1)
+
+    def wording(self) -> str:
+        named = [*{**{use.name: use.value for use in self.uses}, **self.settings}.items()]
+        return ", ".join([f"${name} = {value}" for name, value in named[:6]] + ["..."] * (len(named) > 6))
+
+
 @frozen
 class Fault:
     """One error or warning. `span` is None for objects built in Python."""
@@ -48,6 +101,11 @@ class Fault:
     message: str
     span: Span | None = None
     severity: Literal["error", "warning"] = "error"
+
+    def __attrs_post_init__(self) -> None:
+        if self.span and isinstance(self.span.source, Filled):
+            object.__setattr__(self, "message", f"{self.message} (with {self.span.source.wording()})")
+            object.__setattr__(self, "span", self.span.written)
 
     def __str__(self) -> str:
         head = f"{self.severity}: {printable(self.message)}"

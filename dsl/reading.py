@@ -43,12 +43,12 @@ class Reading:
 
     def each_within(self, owner: Statement, rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
         """Reads a body whose faults cast doubt on that body alone."""
-        spans = [statement.span for statement in (owner, *body_of(owner))]
+        spans = [statement.span.written for statement in (owner, *body_of(owner))]
         return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.update(spans))
 
     def each_apart(self, owner: Statement, rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
         """Reads a body whose statements do not depend on each other."""
-        return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.add(owner.span))
+        return self._each(body_of(owner), rule, read, lambda _: self._in_doubt.add(owner.span.written))
 
     def _each(
         self,
@@ -74,11 +74,12 @@ class Reading:
         """A kind's chance to refuse a statement before it is parsed."""
 
     def _lose_words(self, statement: Statement) -> None:
-        self._lost_words.update(_words(statement.span.text) or {statement.span.text})
+        for text in (statement.span.text, statement.span.written.text):
+            self._lost_words.update(_words(text) or {text})
 
     def doubt(self, spans: Iterable[Span | None]) -> None:
         """Notes statements that rely on a body which has lost a statement."""
-        self._in_doubt.update(filter(None, spans))
+        self._in_doubt.update(span.written for span in spans if span)
 
     def once(self, key: str, span: Span) -> None:
         """Notes where a statement that may stand only once was written."""

@@ -39,6 +39,7 @@ _SLIPS = (
     (r"", r"m\b(?!/)", _WORDING["TIME_UNIT"], "m is metres, and minutes are written min"),
     (r"\d\s*(min|h)\s*$", r"\d", "`..`", "a duration has one unit, as in 90 s or 1.5 min, or is written 00:01:30"),
     (r"", r"['‘‚«]", "a name", 'a name goes in double quotes, as in "Rinse 2"'),
+    (r"^$", r"param$", "", "a parameter is declared outside the blocks"),
     (r"", r"//|/\*", _WORDING["$END"], "a comment starts with #"),
     (r":", r"[^\s:]+:", "a number", "each row needs a line of its own, or a ; before it"),
     (r"^\S+\s+$", r"\S+:", "`:`", 'a name with a space needs quotes, as in "Job 1"'),
@@ -104,7 +105,11 @@ def _unexpected(grammar: str, rule: str, statement: Statement, at: int) -> Input
 
 def _slip(before: str, word: str, expected: list[str]) -> str:
     for ending, start, wanted, advice in _SLIPS:
-        if wanted in expected and re.match(start, word, re.IGNORECASE) and re.search(ending, before, re.IGNORECASE):
+        if (
+            wanted in (*expected, "")
+            and re.match(start, word, re.IGNORECASE)
+            and re.search(ending, before, re.IGNORECASE)
+        ):
             return f"; {advice}"
     plain = unicodedata.normalize("NFKC", word)
     return f"; in plain characters, that is {plain}" if plain != word and plain.isascii() else ""

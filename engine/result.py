@@ -30,6 +30,8 @@ class Result(_Displayed):
     seconds: float = field(default=0.0, eq=False)
     # What a reader should know before trusting the figures: warnings, restrictions, an early stop.
     notes: tuple[str, ...] = ()
+    # The description's parameters that were set from outside its file, with their values as written.
+    parameters: dict[str, str] = field(factory=dict, eq=False)
 
     @property
     def gap(self) -> float | None:

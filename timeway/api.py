@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 from timeway.dsl.faults import Span, error
@@ -14,25 +14,32 @@ from timeway.notebook import displayed
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
+    from timeway.dsl.parameters import Value
     from timeway.dsl.reading import Block
     from timeway.engine.line.orders import MoveOrder
     from timeway.engine.line.result import LineResult
 
 
-def load(path: str | os.PathLike[str]) -> "list[Block]":
+def load(path: str | os.PathLike[str], *, parameters: "Mapping[str, Value] | None" = None) -> "list[Block]":
     """The blocks of a file, in order. Raises InputError with every fault found."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"load takes a path, not {type(path).__name__}; `parse` takes text")
-    return parse(read_text(path), file=os.fspath(path))
+    return parse(read_text(path), file=os.fspath(path), parameters=parameters)
 
 
-def parse(text: str, *, file: str = "<text>") -> "list[Block]":
-    """The blocks of a text, in order. Raises InputError with every fault found; `file` names the text in them."""
+def parse(text: str, *, file: str = "<text>", parameters: "Mapping[str, Value] | None" = None) -> "list[Block]":
+    """The blocks of a text, in order. Raises InputError with every fault found; `file` names the text in them.
+
+    `parameters` replace the values of the text's `param` statements, as in {"hoists": 2, "speed": "0.5 m/s"}.
+    """
     from timeway.dsl import parser
 
     if not isinstance(text, str):
         raise TypeError(f"parse takes text, not {type(text).__name__}; `load` reads a file")
-    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), {name: kind.read for name, kind in KINDS.items()})
+    if parameters is not None and not isinstance(parameters, Mapping):
+        raise TypeError(f"parameters must map names to values, not be {type(parameters).__name__}")
+    readers = {name: kind.read for name, kind in KINDS.items()}
+    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), readers, parameters)
     if not blocks:
         raise error("empty", "there is no block here; one starts like `line Zinc {`", Span(str(file), 1, 1, 1))
     return blocks

@@ -1,9 +1,11 @@
 """The registry of kinds of block. An entry names its parts as `module:name`, and none is imported until it is used."""
 
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
-from attrs import frozen
+from attrs import evolve, frozen
+
+from timeway.dsl.faults import Filled
 
 if TYPE_CHECKING:
     from timeway.dsl.outline import Statement
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     from timeway.engine.result import Result, Violation
     from timeway.pictures import Picture
     from timeway.tables import Tables
+
+R = TypeVar("R", bound="Result")
 
 
 @frozen(kw_only=True)
@@ -49,11 +53,11 @@ class Kind:
 
     def solve(self, block: "Block", options: "Options") -> "Result":
         result = cast("Result", resolve_name(self.solver)(block, options))
-        if options.start is None:
-            return result
-        from timeway.starting import no_worse
+        if options.start is not None:
+            from timeway.starting import no_worse
 
-        return no_worse(result, options.start, lambda kept: self.verify(block, kept))
+            result = no_worse(result, options.start, lambda kept: self.verify(block, kept))
+        return with_settings(block, result)
 
     def verify(self, block: "Block", result: "Result") -> "list[Violation]":
         return list(resolve_name(self.verifier)(block, result))
@@ -137,3 +141,15 @@ def kind_of(block: object) -> Kind:
         hint = "; `load` and `parse` give a list of them" if isinstance(block, list | tuple | str) else ""
         raise TypeError(f"expected one block, such as a Line, not {type(block).__name__}{hint}")
     return kind
+
+
+def settings_of(block: object) -> dict[str, str]:
+    """The parameters that a block uses and that were set from outside its file."""
+    source = getattr(getattr(block, "span", None), "source", None)
+    return dict(source.settings) if isinstance(source, Filled) else {}
+
+
+def with_settings(block: "Block", result: R) -> R:
+    """The result, with a record of the parameters that were set for its block."""
+    settings = settings_of(block)
+    return result if settings == result.parameters else evolve(result, parameters=settings)

@@ -13,7 +13,7 @@ import click
 from timeway.dsl.faults import Fault, InputError, error
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result
-from timeway.kinds import kind_of
+from timeway.kinds import kind_of, with_settings
 
 Solved = Sequence[tuple[Block, Result]]
 
@@ -92,7 +92,7 @@ def check_place(path: str) -> None:
 def save(path: str, solved: Solved) -> None:
     render: Callable[[Solved], bytes] = resolve_name(FORMATS[ending(path)])
     try:
-        data = render(solved)
+        data = render([(block, with_settings(block, result)) for block, result in solved])
     except OSError as cause:  # a workbook is put together in temporary files
         raise unwritable(path, cause.strerror) from None
     replace(path, data)

@@ -14,7 +14,7 @@ from timeway.engine.control import Options, Progress
 from timeway.engine.line.batch import replan as engine
 from timeway.engine.line.result import Completion, LineResult
 from timeway.engine.result import Result
-from timeway.kinds import kind_of
+from timeway.kinds import kind_of, with_settings
 from timeway.notebook import displayed
 
 
@@ -70,7 +70,7 @@ def replan(
         cancel=cancel,
     )
     stored = _usable(line, stored)
-    result = displayed(line, engine.replan(line, stored, when.at, when.freeze, options))
+    result = displayed(line, with_settings(line, engine.replan(line, stored, when.at, when.freeze, options)))
     return Replanned(result, None if result.objective is None else changes_between(stored, result))
 
 

@@ -160,9 +160,11 @@ class Recipe:
 
 def _to_mix(mix: Mapping[str, int] | Iterable[str | tuple[str, int]]) -> tuple[tuple[str, int], ...]:
     shares: Iterable[Any] = mix.items() if isinstance(mix, Mapping) else sequence(mix)
-    return tuple(
+    pairs = tuple(
         (text(s[0]), plain(s[1])) if isinstance(s, tuple | list) and len(s) == 2 else (text(s), 1) for s in shares
     )
+    # A count of 0 drops its recipe. If that would leave nothing, the counts stay to be refused.
+    return tuple(pair for pair in pairs if type(pair[1]) is not int or pair[1]) or pairs
 
 
 def _is_share(owner: "Cycle", attribute: Any, share: tuple[str, int]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from attrs import evolve, fields_dict
 
+from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.dsl.line import sizes
 from timeway.dsl.line.batch import Batch, Outage
@@ -81,6 +82,8 @@ class _LineReading(Reading):
                 self.routes.append((Recipe(terms.name(node.children[0]), (), span=statement.span), statement))
             case "hoist":
                 self.hoists.append(self._hoist(terms.name(node.children[0]), statement))
+            case "hoists":
+                self._hoists(terms.value(node.children[0]), statement)
             case "travel":
                 self._travel(node, terms)
             case "batch":
@@ -129,6 +132,16 @@ class _LineReading(Reading):
 
         self.each(statement.body or (), "hoist_statement", read_option)
         return Hoist(name, span=statement.span, spans=given.spans, **options)
+
+    def _hoists(self, count: float, statement: Statement) -> None:
+        """Hoists that are alike, each named after its place on the rail."""
+        first = len(self.hoists) + 1
+        if not isinstance(count, int) or count < 1:
+            raise error("range", "the number of hoists must be a whole number, and at least 1")
+        if len(self.hoists) + count > limits.HOISTS:
+            raise error("limit", f"a line may have {limits.HOISTS} hoists at most")
+        model = self._hoist(f"H{first}", statement)
+        self.hoists += [evolve(model, name=f"H{number}") for number in range(first, first + count)]
 
     def _travel(self, node: Node, terms: Terms) -> None:
         statement = terms.statement

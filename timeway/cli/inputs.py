@@ -1,10 +1,12 @@
 """Reading the files named on the command line."""
 
 import contextlib
+import functools
 import gc
 import sys
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 import click
 from attrs import evolve
@@ -22,7 +24,46 @@ STANDARD_INPUT = "-"
 
 # Not checked by click: a file that cannot be read is a fault like any other, with its code and span.
 FILE = click.Path(readable=False, allow_dash=True)
-files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+plain_files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def pairs(_context: click.Context, option: click.Parameter, given: Sequence[str]) -> dict[str, str]:
+    """The callback of a repeatable option of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for pair in given:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not (name and equals):
+            raise click.BadParameter(f"`{pair[:40]}` is not of the form {option.metavar}")
+        if name.casefold() in map(str.casefold, found):
+            raise click.BadParameter(f"{name[:40]} is given twice")
+        found[name] = value
+    return found
+
+
+def _keep_settings(context: click.Context, option: click.Parameter, given: Sequence[str]) -> None:
+    context.meta["timeway.settings"] = pairs(context, option, given)
+
+
+# Commands need not pass it on: whatever reads a description here applies it.
+set_option = click.option(
+    "--set",
+    multiple=True,
+    metavar="NAME=VALUE",
+    expose_value=False,
+    callback=_keep_settings,
+    help="Set a parameter of the description; repeatable.",
+)
+
+
+def files_argument(command: F) -> F:
+    """Descriptions to read, and `--set` for their parameters."""
+    return plain_files_argument(set_option(command))
+
+
+def settings() -> dict[str, str]:
+    return dict(click.get_current_context().meta.get("timeway.settings", {}))
 
 
 def name_of(path: str) -> str:
@@ -44,14 +85,19 @@ def read_once(paths: Sequence[str]) -> None:
         raise click.UsageError("`-`, standard input, can be read only once")
 
 
-def survey(paths: Sequence[str]) -> tuple[list[tuple[str, list[Block]]], list[Fault]]:
+def survey(paths: Sequence[str], stored: Sequence[Result] = ()) -> tuple[list[tuple[str, list[Block]]], list[Fault]]:
     """Each sound file with its blocks, and the errors and warnings of all files."""
     read_once(paths)
     sound: list[tuple[str, list[Block]]] = []
     faults: list[Fault] = []
+    # Where it takes all files to tell which has a parameter, each is read just once, as a pipe must be.
+    read = functools.cache(text_of) if settings() else text_of
+    shares = _shared_out(paths, read) if len(paths) > 1 and settings() else {}
     for path in paths:
         try:
-            blocks = api.parse(text_of(path), file=name_of(path))
+            text = read(path)
+            parameters = shares.get(path, settings())
+            blocks = api.parse(text, file=name_of(path), parameters=_replayed(text, path, stored, parameters))
         except InputError as cause:
             faults += cause.faults
         else:
@@ -60,9 +106,39 @@ def survey(paths: Sequence[str]) -> tuple[list[tuple[str, list[Block]]], list[Fa
     return sound, faults
 
 
-def blocks_of(paths: Sequence[str]) -> list[Block]:
+def _shared_out(paths: Sequence[str], read: Callable[[str], str]) -> dict[str, dict[str, str]]:
+    """Each file gets the settings that it declares. One that no file declares goes to all, to be refused."""
+    from timeway.dsl.parameters import declared, folded
+
+    names: dict[str, set[str]] = {path: set() for path in paths}
+    for path in paths:
+        with contextlib.suppress(InputError):  # told when the file is parsed
+            names[path].update(declared(read(path), name_of(path)))
+    known = set().union(*names.values())
+    return {
+        path: {name: value for name, value in settings().items() if folded(name) in own or folded(name) not in known}
+        for path, own in names.items()
+    }
+
+
+def _replayed(text: str, path: str, stored: Sequence[Result], given: Mapping[str, str]) -> dict[str, str]:
+    """The given settings, and those of stored results that the description still uses."""
+    if not any(result.parameters for result in stored):
+        return dict(given)
+    from timeway.dsl.parameters import declared, folded
+
+    wanted = {key for key, parameter in declared(text, name_of(path)).items() if parameter.uses}
+    wanted -= set(map(folded, given))
+    found: dict[str, str] = {}
+    for name, value in (pair for result in stored for pair in result.parameters.items()):
+        if folded(name) in wanted and found.setdefault(folded(name), value) != value:
+            raise error("conflict", f"the stored results differ in parameter {name}; choose its value with --set")
+    return found | dict(given)
+
+
+def blocks_of(paths: Sequence[str], stored: Sequence[Result] = ()) -> list[Block]:
     """The blocks of all files, once their warnings are shown. Raises InputError if any file has an error."""
-    sound, faults = survey(paths)
+    sound, faults = survey(paths, stored)
     if len(sound) < len(paths):
         raise InputError(faults)
     console.tell_faults(faults)
@@ -78,11 +154,16 @@ def results_of(path: str) -> list[Result]:
 
 
 def with_results(file: str, stored: str) -> tuple[list[Block], list[Result]]:
-    """The blocks of a description, and the results stored for it."""
+    """The blocks of a description, read with the parameters of the results stored for it; and those results."""
     read_once([file, stored])
     if file.lower().endswith(".json") and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the result")
-    return blocks_of([file]), results_of(stored)
+    try:
+        results = results_of(stored)
+    except InputError:
+        blocks_of([file])  # a fault of the description comes first
+        raise
+    return blocks_of([file], results), results
 
 
 def matched(blocks: Sequence[Block], results: Sequence[Result]) -> tuple[list[Result | None], list[Result]]:

@@ -77,6 +77,7 @@ def _seconds(_context: click.Context, _option: click.Parameter, written: str) ->
 @click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
 @click.option("--at", required=True, callback=_seconds, metavar="TIME", help="Now, on the stored plan's clock.")
 @click.option("--freeze", default="0", callback=_seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
+@inputs.set_option
 @console.json_option
 @search_options
 @outputs.option

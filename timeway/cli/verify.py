@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import click
-from attrs import frozen
+from attrs import field, frozen
 
 from timeway import api
 from timeway.cli import console, inputs
@@ -11,7 +11,8 @@ from timeway.cli.console import Exit
 from timeway.dsl.faults import printable
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result, Violation
-from timeway.reports.text import counted, number, title
+from timeway.kinds import settings_of
+from timeway.reports.text import counted, number, settings, title
 
 
 @frozen
@@ -21,11 +22,13 @@ class _Verdict:
     replayed: bool
     violations: Sequence[Violation]
     history_until: float | None = None
+    parameters: dict[str, str] = field(factory=dict)
 
 
 @click.command("verify")
 @click.argument("file", type=inputs.FILE)
 @click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
+@inputs.set_option
 @console.json_option
 def command(file: str, stored: str, as_json: bool) -> int:
     """Replay a stored result against its description.
@@ -47,7 +50,8 @@ def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_V
     for block, result in zip(blocks, found):
         if result:
             history = getattr(result, "replanned_at", None)
-            yield _Verdict(block.name, block.kind, result.objective is not None, api.verify(block, result), history)
+            replayed, violations = result.objective is not None, api.verify(block, result)
+            yield _Verdict(block.name, block.kind, replayed, violations, history, settings_of(block))
         else:
             missing = Violation("missing-result", f"the result file has nothing for {block.kind} {block.name}")
             yield _Verdict(block.name, block.kind, False, [missing])
@@ -66,4 +70,5 @@ def _wording(verdict: _Verdict) -> str:
     else:
         finding = click.style("nothing to replay; the result holds no solution", fg="yellow")
     details = "".join(f"  {printable(violation.message)}\n" for violation in verdict.violations)
-    return f"{title(verdict.kind, verdict.name)}: {finding}\n{details}"
+    given = f" with {printable(settings(verdict.parameters))}" * bool(verdict.parameters)
+    return f"{title(verdict.kind, verdict.name)}{given}: {finding}\n{details}"

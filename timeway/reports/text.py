@@ -4,7 +4,7 @@ Reports are plain strings with ANSI styles, in ASCII apart from users' names, so
 print in an instant. Users' text goes through `printable` here, and no markup is ever read.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from click import style
@@ -60,7 +60,12 @@ def outcome(result: Result, unit: str = "") -> list[str]:
         status += f"; bound {number(result.bound)}{unit}"
     if result.gap is not None:
         status += f", gap {'under 0.1' if 0 < result.gap < 0.001 else number(100 * result.gap, 1)}%"
-    return [fact("Status", status, colour), fact("Solver", f"{result.solver}, {result.seconds:.3f} s")]
+    lines = [fact("Status", status, colour), fact("Solver", f"{result.solver}, {result.seconds:.3f} s")]
+    return lines + [fact("Parameters", settings(result.parameters))] * bool(result.parameters)
+
+
+def settings(parameters: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in parameters.items())
 
 
 def notes(texts: Iterable[str]) -> list[str]:

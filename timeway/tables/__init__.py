@@ -58,6 +58,7 @@ def _summary(result: Result, figures: Mapping[str, Cell]) -> Table:
     gap = None if result.gap is None else round(100 * result.gap, 2)
     cells: dict[str, Cell] = {"Kind": result.kind, "Status": result.status, **figures, "Bound": result.bound}
     cells |= {"Gap (%)": gap, "Solver": result.solver, "Notes": "; ".join(result.notes)}
+    cells |= {f"Parameter {name}": value for name, value in result.parameters.items()}
     return Table("Summary", ("Figure", "Value"), [row for row in cells.items() if row[1] not in (None, "")])
 
 
