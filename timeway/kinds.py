@@ -87,6 +87,7 @@ KINDS = {
         result="timeway.engine.line.result:LineResult",
         report="timeway.reports.line:report",
         tables="timeway.tables.line:tables",
+        picture="timeway.pictures.line:picture",
     ),
     "conveyor": Kind(
         block="timeway.dsl.conveyor.block:Conveyor",

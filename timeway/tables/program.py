@@ -28,7 +28,7 @@ class Program:
     def steps(self) -> list[Step]:
         """What runs past the end of a cycle is cut there, and goes on at 0."""
         shifts = (0,) if self._batch else (-self._period, 0, self._period)
-        whole = list(self._unbroken())
+        whole = list(self.unbroken())
         cut = (self._cut(step, shift) for shift in shifts for step in whole)
         return [step for step in cut if step]
 
@@ -38,7 +38,8 @@ class Program:
             return None, None
         return self._spot(step.source or course.at(step.start)), self._spot(step.target or course.at(step.end))
 
-    def _unbroken(self) -> Iterator[Step]:
+    def unbroken(self) -> Iterator[Step]:
+        """The steps whole: the first may start before 0, and the last end after the period."""
         rows = (row for row in self._figures.timetable if row.move.hoist == self._hoist.name)
         moves = [steps_of(row, self._hoist, self._figures, self._course) for row in rows]
         now, here = self._outset(moves)

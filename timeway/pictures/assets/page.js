@@ -11,8 +11,16 @@
     title.remove();
   }
 
+  // A thin line is hard to hit, so what lies just beside the pointer counts too.
+  const tipNear = ({ target, clientX, clientY }) => {
+    for (const [x, y] of target.closest?.("svg") ? [[0, 0], [0, -3], [0, 3], [-3, 0], [3, 0]] : []) {
+      const found = document.elementFromPoint(clientX + x, clientY + y)?.closest("[data-tip]");
+      if (found) return found.dataset.tip;
+    }
+  };
+
   const show = (event) => {
-    const words = event.target.closest?.("[data-tip]")?.dataset.tip;
+    const words = tipNear(event);
     tip.hidden = !words;
     if (!words) return;
     const [first, ...rest] = words.split("\n");

@@ -1,0 +1,86 @@
+"""The time-way diagram: places down the side, and time to the right."""
+
+import math
+from collections.abc import Iterator
+
+from timeway.pictures import palette
+from timeway.pictures.drawing import WIDTH, Drawing, moved, round_step
+from timeway.pictures.lettering import text, tip, width_of
+from timeway.pictures.line import key
+from timeway.pictures.line.marks import Marks
+from timeway.pictures.line.rows import Row
+from timeway.pictures.line.scene import Scene
+from timeway.pictures.line.tracks import y_on
+from timeway.pictures.markup import Markup, join, tag
+from timeway.reports.text import clock, counted, number
+
+TICK_GAP = 72  # the least room between two times on the axis
+CLOCK_STEPS = (10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+
+_HEAD, _FOOT = 18, 26
+_LONGEST_NAME, _LONGEST_HOIST = 190, 90
+_SMALL = 10.5
+
+
+def diagram(scene: Scene, start: float, end: float, tips: bool = True, live: bool = False) -> Drawing:
+    """From `start` to `end`. One that is `live` holds the rest of the scene too, out of sight, for zoom and pan."""
+    spots = max((width_of(_spot(scene, row), _SMALL) for row in scene.rows.by_name.values()), default=0)
+    names = min(_LONGEST_NAME, max(width_of(name) for name in scene.rows.by_name))
+    left = max(64, names + spots + (20 if spots else 12))
+    right = max(30, min(_LONGEST_HOIST, max(1.08 * width_of(name) for name in scene.tracks)) + 12)
+    width, height = WIDTH - left - right, scene.rows.height
+    scale = width / (end - start)
+    marks = Marks(scene, *((scene.since, scene.until) if live else (start, end)), scale, tips, live)
+    shifted = tag("g", moved((marks.start - start) * scale, _HEAD, marks.all()), class_="marks")
+    plot = join(
+        _rows(scene, left, names, width),
+        tag("g", _ticks(scene, start, end, scale), class_="ticks", font_size=11, text_anchor="middle"),
+        text(-left, height + 14, "h:mm:ss" if scene.clocked else "seconds", size=_SMALL, fill=palette.MUTED),
+        tag("rect", width=width, height=height, fill="none", stroke="#9aa6b2", class_="frame"),
+        tag("svg", shifted, y=-_HEAD, width=width, height=height + _HEAD + 2, overflow="hidden"),
+        _hoist_names(scene, end, width),
+    )
+    label = f"Time-way diagram of {scene.line.name}, {scene.during(start, end)}"
+    return Drawing(WIDTH, _HEAD + height + _FOOT, moved(left, _HEAD, plot), label)
+
+
+def _spot(scene: Scene, row: Row) -> str:
+    return "" if scene.line.travel else f"{number(row.place.at or 0, 2)} m"
+
+
+def _rows(scene: Scene, left: float, names: float, width: float) -> Iterator[Markup]:
+    groups = {bath: group.name for group in scene.line.groups for bath in group.baths}
+    for count, (name, row) in enumerate(scene.rows.by_name.items()):
+        if count % 2 == 0:
+            yield tag(
+                "rect", x=-left, y=row.y - row.height / 2, width=left + width, height=row.height, fill=palette.BAND
+            )
+        slots = counted(row.place.slots, "slot") if row.place.slots else "any number of carriers"
+        details = tip(
+            name, ", ".join(filter(None, (_spot(scene, row), slots))), groups.get(name) and f"In {groups[name]}"
+        )
+        yield text(4 - left, row.y, name, details, width=names)
+        if spot := _spot(scene, row):
+            yield text(-6, row.y, spot, size=_SMALL, anchor="end", fill=palette.MUTED)
+
+
+def _ticks(scene: Scene, start: float, end: float, scale: float) -> Iterator[Markup]:
+    """`diagram.js` draws them anew in the same way."""
+    least, height = TICK_GAP / scale, scene.rows.height
+    step: float = round_step(least)
+    if scene.clocked and least > 5:
+        step = next((each for each in CLOCK_STEPS if each >= least), 86400 * round_step(least / 86400))
+    for count in range(math.ceil(start / step - 1e-9), math.floor(end / step + 1e-9) + 1):
+        x, words = (count * step - start) * scale, clock(count * step) if scene.clocked else number(count * step)
+        yield tag("line", x1=x, x2=x, y1=0, y2=height + 4, stroke=palette.RULE)
+        yield tag("text", words, x=x, y=height + 18, fill=palette.MUTED)
+
+
+def _hoist_names(scene: Scene, end: float, width: float) -> Iterator[Markup]:
+    """Each stands where its hoist's line leaves the diagram."""
+    free = 0.0
+    for count, (name, track) in enumerate(scene.tracks.items()):
+        y = max(free, y_on(track, end) or 0)
+        label = text(0, 0, name, width=_LONGEST_HOIST / 1.08, fill=key.hoist_colour(count), font_weight=700)
+        yield tag("g", label, transform=f"translate({number(width + 7)} {number(y)})", class_="hoist-name")
+        free = y + 13

@@ -1,0 +1,87 @@
+"""A schedule laid out once, for the diagram, the animation and the charts."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from statistics import median
+from typing import NamedTuple
+
+from timeway.pictures.line.critical import Critical
+from timeway.pictures.line.rows import Rows
+from timeway.pictures.line.stays import bars_of, stays_of
+from timeway.pictures.line.tracks import track_of
+from timeway.reports.line_figures import Timetable
+from timeway.reports.text import clock, number
+
+MOST_MOVES = 3_000
+_MOST_STRIPS = 12
+_LONG_PLAN = 600  # seconds, from which a batch is timed by the clock
+# How many typical moves, end to end, can be made out across a page.
+_ACROSS_CYCLES, _ACROSS_BATCH = 32, 90
+
+
+class Downtime(NamedTuple):
+    """`name` is that of a place or of a hoist."""
+
+    name: str
+    start: float
+    end: float
+
+
+class Scene:
+    """It runs from `since` to `until`: the whole pattern or batch, unless that has too many moves to draw."""
+
+    def __init__(self, figures: Timetable, critical: Critical) -> None:
+        self.figures, self.line, self.result, self.critical = figures, figures.line, figures.result, critical
+        line = figures.line
+        self.since, self.until = _horizon(figures)
+        self.clocked = line.batch is not None and figures.period >= _LONG_PLAN
+        self.series = {recipe.name: series for series, recipe in enumerate(line.running)}
+        self.stays = stays_of(figures)
+        self.soaks = [stay for stay in self.stays if stay.kind == "soak"]
+        self.bars = bars_of(self.stays, self.since, self.until, None if line.batch else figures.period)
+        self.rows = Rows(line, self.bars, [at for path in self.result.paths.values() for _, at in path])
+        self.tracks = {hoist.name: track_of(figures, hoist, self.rows, self.since, self.until) for hoist in line.hoists}
+
+    @property
+    def is_whole(self) -> bool:
+        return (self.since, self.until) == (0, self.figures.period)
+
+    @cached_property
+    def strips(self) -> list[tuple[float, float]]:
+        """Stretches of time that can each be read across a page. Later cycles differ only in their baths."""
+        typical = median(move.end - move.start for move in self.result.moves) if self.result.moves else 0
+        length, cycle = self.until - self.since, self.figures.period / self.result.repeats_after
+        if not self.line.batch:
+            length = min(length, cycle * max(1, _ACROSS_CYCLES * typical // cycle))
+        count = min(_MOST_STRIPS, math.ceil(length / (_ACROSS_BATCH * typical))) if typical > 0 else 1
+        return [(self.since + length * n / count, self.since + length * (n + 1) / count) for n in range(count)]
+
+    @cached_property
+    def downtimes(self) -> list[Downtime]:
+        return [down for down in self._downtimes() if down.start < down.end]
+
+    def _downtimes(self) -> Iterator[Downtime]:
+        yield from (Downtime(place.name, self.since, self.until) for place in self.line.places if place.closed)
+        for outage in self.line.batch.outages if self.line.batch else ():
+            start, end = outage.period.minimum, math.inf if outage.period.maximum is None else outage.period.maximum
+            names = [outage.name] if outage.name in self.tracks else [b.name for b in self.line.baths(outage.name)]
+            yield from (Downtime(name, max(self.since, start), min(self.until, end)) for name in names)
+
+    def name_of(self, carrier: str, recipe: str) -> str:
+        if not self.line.batch:
+            return f"{recipe} #{carrier}"
+        return carrier if carrier.startswith(f"{recipe}/") else f"{carrier} {recipe}"
+
+    def during(self, start: float, end: float) -> str:
+        return f"{number(start)} to {number(end)} s" + f" ({clock(start)} to {clock(end)})" * self.clocked
+
+
+def _horizon(figures: Timetable) -> tuple[float, float]:
+    rows, now = figures.timetable, figures.result.replanned_at or 0
+    if len(rows) <= MOST_MOVES:
+        return 0, figures.period
+    first = min(sum(row.end <= now for row in rows), len(rows) - MOST_MOVES)
+    since = max(0, rows[first].start) if first else 0
+    until = rows[first + MOST_MOVES].start if first + MOST_MOVES < len(rows) else figures.period
+    return (since, until) if since < until else (0, figures.period)
