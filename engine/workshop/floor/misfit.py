@@ -68,8 +68,8 @@ def _worded(core: Problem) -> str:
         rules.append(f"with a clearance of {_metres(core, core.clearance)} m")
     for first, second, distance in core.aparts[:_LISTED]:
         rules.append(f"with {core.bodies[first].name} {_metres(core, distance)} m from {core.bodies[second].name}")
-    subject = f"{movable[0]} fits nowhere" if len(movable) == 1 else f"{listed(movable)} cannot all fit"
-    return f"{subject} on the floor" + "".join(f", {rule}" for rule in rules)
+    verb = {1: "fits nowhere", 2: "cannot both fit"}.get(len(movable), "cannot all fit")
+    return f"{listed(movable)} {verb} on the floor" + "".join(f", {rule}" for rule in rules)
 
 
 def _metres(problem: Problem, units: float) -> str:
