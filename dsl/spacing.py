@@ -6,6 +6,7 @@ from itertools import pairwise
 from lark import Token
 
 from timeway.dsl.listing import Entry
+from timeway.dsl.parameters import DECLARATION
 
 _COUNTS = ("HOW_MANY", "QUANTITY")
 _NUMBERS = ("NUMBER", "CLOCK")
@@ -14,7 +15,9 @@ _AXES = ("aisles", "columns", "levels")
 
 def spaced(entry: Entry) -> list[str]:
     """A piece of text for each token, with the space that goes before it. Joined, they are the statement."""
-    assert entry.scope is not None
+    if found := entry.scope is None and DECLARATION.fullmatch(entry.span.text):
+        value = found["value"] if found["value"][:1] in '"“”„' else " ".join(found["value"].split())
+        return [f"param {found['name']} = {value}"]
     words = [_spelt(entry, token) for token in entry.tokens]
     gaps = ["", *(_gap(left, right) for left, right in pairwise(entry.tokens))]
     for index, token in enumerate(entry.tokens[:-1]):
@@ -36,7 +39,8 @@ def columns(entry: Entry) -> tuple[str, list[str]]:
 
 
 def _cuts(entry: Entry) -> tuple[str, list[int]]:
-    assert entry.scope is not None
+    if entry.scope is None:
+        return "", []
     tokens, rule = entry.tokens, entry.scope.rule
     keywords = [index for index, token in enumerate(tokens) if token.type in entry.scope.keywords]
     later = [*keywords[1:], len(tokens), len(tokens)]
@@ -52,7 +56,8 @@ def _cuts(entry: Entry) -> tuple[str, list[int]]:
 
 
 def _spelt(entry: Entry, token: Token) -> str:
-    assert entry.scope is not None
+    if entry.scope is None or "$" in token:
+        return str(token)
     if token.type in _COUNTS:
         return re.sub(r"\s*([x×*])", r" \1", token.lower())
     if entry.scope.rule == "header" and token is entry.tokens[0]:
@@ -70,6 +75,5 @@ def _gap(left: Token, right: Token) -> str:
 
 
 def _reads_as(entry: Entry, text: str, words: list[str]) -> bool:
-    assert entry.scope is not None
-    tokens, is_whole = entry.scope.tokens(text)
+    tokens, is_whole = entry.read(text)
     return is_whole and [(t.type, str(t)) for t in tokens] == [(t.type, w) for t, w in zip(entry.tokens, words)]

@@ -29,7 +29,8 @@ class Scope:
         """The scope of the body of the statement that starts with this keyword."""
         starts = parser_of(self.grammar).options.start
         rule = f"{self.grammar if self.rule == 'header' else keyword}_statement"
-        return Scope(self.grammar, next(name for name in (rule, "row_statement", self.rule) if name in starts))
+        likely = (rule, rule.replace("s_", "_"), "row_statement", self.rule)  # `hoists` has the body of a `hoist`
+        return Scope(self.grammar, next(name for name in likely if name in starts))
 
     def tokens(self, text: str) -> tuple[list[Token], bool]:
         """The tokens before the first mistake, and whether they make a whole statement."""

@@ -13,7 +13,7 @@ from timeway.dsl.window import Window
 
 WIDTH = 100
 
-_BARE = re.compile(r'\w[^\s{};:,#"“”„$]*')
+_BARE = re.compile(r'\w[^\s{};:,#"“”„$]*')  # a $ might start a parameter
 
 
 def quoted(name: str, misread: str = "") -> str:

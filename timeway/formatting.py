@@ -10,6 +10,7 @@ from timeway.dsl.reading import Block
 from timeway.kinds import KINDS, kind_of
 
 _OF_SYNTAX = ("syntax", "unknown-block", "decimal-comma", "limit")
+_CHANGED = "in the standard style this file would not read the same; please report it"
 
 
 def dumps(block: Block) -> str:
@@ -22,28 +23,31 @@ def formatted(text: str, file: str) -> str:
 
     Raises InputError if it has a syntax error, or would not read as before. Other faults stay as they are.
     """
-    blocks, faults = _meaning(text, file)
+    blocks, faults = read(text, file)
     if refused := [fault for fault in faults if fault.code in _OF_SYNTAX]:
         raise InputError(refused)
-    styled = laid_out(text, file, KINDS)
+    try:
+        styled = laid_out(text, file, KINDS)
+    except InputError as cause:  # the parser has better words for it
+        raise InputError([fault for fault in faults if fault.severity == "error"] or cause.faults) from None
     endings = Counter(ending for ending in LINE_END.findall(text) if ending.isascii())
     if endings:
         styled = styled.replace("\n", endings.most_common(1)[0][0])
+    styled = "\ufeff" * text.startswith("\ufeff") + styled
     if styled != text:
-        blocks_after, faults_after = _meaning(styled, file)
+        blocks_after, faults_after = read(styled, file)
         if blocks_after != blocks or _codes(faults_after) != _codes(faults):
-            raise InputError(faults) if faults else error("conflict", _CHANGED, Span(file, 1, 1, 1))
+            raise error("conflict", _CHANGED, Span(file, 1, 1, 1)) if blocks else InputError(faults)
     return styled
 
 
-_CHANGED = "in the standard style this file would not read the same; please report it"
-
-
-def _meaning(text: str, file: str) -> tuple[list[Block], list[Fault]]:
+def read(text: str, file: str) -> tuple[list[Block], list[Fault]]:
+    """The blocks, if the text is sound, and its errors and warnings."""
     try:
-        return parse(text, file=file), []
+        blocks = parse(text, file=file)
     except InputError as cause:
         return [], list(cause.faults)
+    return blocks, [fault for block in blocks for fault in block.warnings]
 
 
 def _codes(faults: list[Fault]) -> Counter[str]:

@@ -29,6 +29,8 @@ COMMANDS = (
     "orders",
     "rules",
     "simulate",
+    "fmt",
+    "lsp",
 )
 
 
