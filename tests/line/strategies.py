@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from hypothesis import strategies as st
 
 from timeway.dsl.faults import InputError
-from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
+from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel
 from timeway.dsl.window import Window
@@ -165,8 +165,8 @@ class _Planner:
         return Outage(self.name([*plant.hoists, *plant.groups, *plant.places]), period)
 
 
-def with_added(line: Line, **parts: Job | Outage | HoistAt) -> Line:
-    """The line with one more of its batch's `jobs`, `outages` or `hoists`, unless the language refuses that."""
+def with_added(line: Line, **parts: Job | Run | Outage | HoistAt) -> Line:
+    """The line with one more of its batch's `jobs`, `runs`, `outages` or `hoists`, unless the language refuses that."""
     assert line.batch
     longer: dict[str, Any] = {name: [*getattr(line.batch, name), part] for name, part in parts.items()}
     return _if_valid(line, batch=evolve(line.batch, **longer))

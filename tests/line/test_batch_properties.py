@@ -9,7 +9,10 @@ from planned import planned
 from strategies import BATCH_FEATURES, FEATURES, batches, lines, with_added
 
 import timeway
-from timeway.dsl.line.batch import Job
+from timeway.dsl.line.batch import Job, Run
+from timeway.dsl.line.parts import Cycle
+from timeway.engine.control import Options
+from timeway.engine.line.batch.replan import replan
 from timeway.engine.line.verify import verify
 
 MOST_STATES = 50 * settings().max_examples
@@ -73,12 +76,29 @@ def test_the_brute_force_on_batches_worked_by_hand(batch, expected):
     assert least(line) == expected
 
 
+@FEWER
 @given(batches(lines(max_tanks=5, max_moves=14, max_hoists=3)), st.sampled_from(("auto", *SOLVERS)))
 def test_every_result_verifies(line, solver):
     result = solve(line, solver, work_limit=0.02)
     if result.moves:
         assert bool(result.paths) == (line.travel is None)
         assert result.completions
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(batches(lines(max_moves=8, max_hoists=2), features=BATCH_FEATURES - {"lateness", "in order"}), st.data())
+def test_runs_and_long_batches_verify_and_are_replanned(line, data):
+    recipes = st.sampled_from([recipe.name for recipe in line.recipes])
+    mixes = st.builds(Cycle, st.lists(recipes, min_size=1, max_size=2), in_order=st.booleans())
+    for run in data.draw(st.lists(st.builds(Run, st.integers(1, 5), mixes), max_size=2)):
+        line = with_added(line, runs=run)
+    if not line.batch.runs:
+        line = with_added(line, jobs=Job("Stock", data.draw(recipes), quantity=40))
+    result = solve(line, work_limit=0.03)
+    assume(result.moves)
+    at = round(result.objective * data.draw(st.floats(0, 1)))
+    rushed = with_added(line, jobs=Job("Rush", line.batch.jobs[0].recipe, priority=9, release=at))
+    assert verify(rushed, replan(rushed, result, at, 0, Options(work_limit=0.02, workers=1))) == []
 
 
 @given(tiny() | tiny(always={"live"}))

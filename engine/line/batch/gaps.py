@@ -18,7 +18,7 @@ def fill(board: Board, carriers: Sequence[Carrier], since: int, budget: Budget) 
         old, kind = board.trips[carrier], _kind(carrier)
         board.cancel(carrier)
         new = entered(board, carrier, max(since, searched[kind], _earliest(board, carrier)), budget=budget)
-        if new is None or new[-1].end >= old[-1].end:
+        if new is None or new[-1].end >= old[-1].end or new[0].start > old[0].start:
             board.book(carrier, old)
             break
         board.book(carrier, new)
