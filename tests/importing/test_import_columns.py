@@ -10,7 +10,8 @@ NAMES = {
     "number": "Tank No.|tank_id|StationID|slot_ids|Tank #|N° cuve|Stationsnummer|Bad-Nr.|Číslo vany|Č. vany|槽号",
     "index": "No.|#|N°|Nr.|Number|Nro|序号",
     "name": "Name|Tank name|Process|op_key|Désignation|Nom du bain|Bezeichnung|Název|Operace|Nimi|名称|工序|槽名",
-    "position": "Position (mm)|Centre position|X Position|x|x_mm|pos_m|Position in m|Poloha [m]|Sijainti (mm)|位置（毫米）",
+    "position": "Position (mm)|Centre position|X Position|x|x_mm|pos_m|Position in m|Poloha [m]|"
+    "Sijainti (mm)|位置（毫米）",
     "gap": "Gap (m)|Pitch|Entraxe|Abstand [mm]|Rozteč|Väli|间距",
     "gap to previous": "Distance from previous (m)|Abstand zum vorherigen Bad|Vzdálenost od předchozí|与上一槽间距",
     "gap to next": "Distance to next (m)|gap_to_next|Etäisyys seuraavaan",

@@ -49,7 +49,8 @@ def _no_table(header: Row, rows: list[Row]) -> InputError:
     unknown = [name for name in names if not headings.is_known(name)] or names
     names_tanks = any(headings.read(name).field in PLACE_FIELDS for name in names)
     message = (
-        f"no table of stations, hoists or recipes was found; the header seems to be: {', '.join(map(clipped, names[:12]))}. "
+        f"no table of stations, hoists or recipes was found; "
+        f"the header seems to be: {', '.join(map(clipped, names[:12]))}. "
         "Stations need a tank and a position, hoists a speed, and recipes a tank and a time. "
         f'Say what a column holds, as in --column "{unknown[0]}={"min" if names_tanks else "tank"}"'
     )

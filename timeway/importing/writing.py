@@ -1,13 +1,14 @@
 """The text of the line, with the cell that each statement came from."""
 
-import re
 import textwrap
 from collections import Counter
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from timeway.dsl import writing
 from timeway.dsl.faults import printable
+from timeway.dsl.writing import quoted
 from timeway.importing.cells import Cell
 from timeway.importing.hoists import SETTINGS, Hoist, Rail
 from timeway.importing.places import Place, key, stem
@@ -134,14 +135,8 @@ class Writing:
         return self.groups[baths]
 
 
-def quoted(name: str) -> str:
-    if re.fullmatch(r"\w[\w+-]*", name):
-        return name
-    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
 def number(value: float) -> str:
-    return f"{round(value, 6) + 0:.6f}".rstrip("0").rstrip(".")
+    return writing.number(round(value, 6))
 
 
 def _hoist(hoist: Hoist) -> str:
