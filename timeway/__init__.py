@@ -16,6 +16,7 @@ _HOMES = {
     "importing.conversion": ("import_tables",),
     "outputs": ("write",),
     "replanning": ("replan",),
+    "sweeping.running": ("sweep",),
     "stored.reading": ("from_json",),
     "stored.writing": ("to_json",),
     "dsl.faults": ("Fault", "InputError"),
@@ -68,6 +69,7 @@ __all__ = [
     "replan",
     "safety",
     "solve",
+    "sweep",
     "to_json",
     "verify",
     "write",
@@ -90,6 +92,7 @@ if TYPE_CHECKING:
     from timeway.replanning import replan
     from timeway.stored.reading import from_json
     from timeway.stored.writing import to_json
+    from timeway.sweeping.running import sweep
     from timeway.why import explain, fewest_hoists
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 

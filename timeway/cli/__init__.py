@@ -26,6 +26,7 @@ COMMANDS = (
     "robust",
     "mix",
     "size",
+    "sweep",
     "orders",
     "rules",
     "simulate",

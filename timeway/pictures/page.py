@@ -27,16 +27,21 @@ def for_notebook(block: Block, result: Result) -> str:
 
 def _page(solved: Sequence[tuple[Block, Result]]) -> Markup:
     pictures = [picture_of(block, result) for block, result in solved]
-    assets = list(dict.fromkeys(("page.css", "page.js", *(name for picture in pictures for name in picture.assets))))
     articles = join(_article(n, *pair, picture) for n, (pair, picture) in enumerate(zip(solved, pictures), 1))
+    main = join(_contents(solved) if len(solved) > 1 else None, articles)
+    return document([block.name for block, _ in solved], main, (name for each in pictures for name in each.assets))
+
+
+def document(names: Sequence[str], main: Markup, own_assets: Iterable[str] = ()) -> Markup:
+    assets = list(dict.fromkeys(("page.css", "page.js", *own_assets)))
     script = _bundle(assets, ".js")
     body = tag(
         "body",
-        tag("svg", palette.definitions(articles), class_="definitions", aria_hidden="true"),
-        tag("main", _contents(solved) if len(solved) > 1 else None, articles),
+        tag("svg", palette.definitions(main), class_="definitions", aria_hidden="true"),
+        tag("main", main),
         tag("script", script),
     )
-    head = _head([block.name for block, _ in solved], _bundle(assets, ".css"), script)
+    head = _head(names, _bundle(assets, ".css"), script)
     return join(Markup("<!DOCTYPE html>\n"), tag("html", head, body, lang="en"), "\n")
 
 
@@ -73,14 +78,18 @@ def _article(number: int, block: Block, result: Result, picture: Picture) -> Mar
     return tag(
         "article",
         tag("header", tag("div", tag("p", block.kind, class_="kind"), tag("h1", block.name)), status),
-        tag("dl", map(_headline, picture.headlines), class_="headlines") if picture.headlines else None,
+        headlines(picture.headlines),
         (tag("p", alarm, class_="alarm") for alarm in picture.alarms),
         (tag("p", tag("b", "Note: "), note, class_="note") for note in result.notes),
         None if has_solution(result) else tag("p", "There is no solution to draw.", class_="lead"),
-        map(_section, picture.sections),
+        map(section, picture.sections),
         tag("footer", f"Timeway {__version__}{solver}"),
         id=f"block-{number}",
     )
+
+
+def headlines(figures: Sequence[Headline]) -> Markup | None:
+    return tag("dl", map(_headline, figures), class_="headlines") if figures else None
 
 
 def _headline(headline: Headline) -> Markup:
@@ -88,6 +97,6 @@ def _headline(headline: Headline) -> Markup:
     return tag("div", tag("dt", headline.label), value, tag("dd", headline.detail) if headline.detail else None)
 
 
-def _section(section: Section) -> Markup:
-    lead = tag("p", section.lead, class_="lead") if section.lead else None
-    return tag("section", tag("h2", section.title), lead, section.content, class_=None if section.printed else "screen")
+def section(part: Section) -> Markup:
+    lead = tag("p", part.lead, class_="lead") if part.lead else None
+    return tag("section", tag("h2", part.title), lead, part.content, class_=None if part.printed else "screen")

@@ -16,8 +16,11 @@ _NARROWEST = 640
 
 def as_svg(solved: Sequence[tuple[Block, Result]]) -> bytes:
     whole = stack((stack(_drawings(block, result)) for block, result in solved), gap=48)
+    return framed(whole, ", ".join(f"{block.kind} {block.name}" for block, _ in solved[:3]))
+
+
+def framed(whole: Drawing, name: str) -> bytes:
     width, height = whole.width + 2 * _MARGIN, whole.height + 2 * _MARGIN
-    name = ", ".join(f"{block.kind} {block.name}" for block, _ in solved[:3])
     body = join(
         palette.definitions(whole.body),
         tag("rect", x=0.5, y=0.5, width=width - 1, height=height - 1, rx=8, fill=palette.PAPER, stroke=palette.RULE),

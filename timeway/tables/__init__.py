@@ -45,6 +45,11 @@ def all_tables(solved: Sequence[tuple[Block, Result]]) -> list[Table]:
     return [_stacked(name, shared) for name, shared in parts.items()]
 
 
+def of_block(name: str, table: Table) -> Table:
+    """A table that is not a result's, made ready for a file."""
+    return _stacked(table.name, [(name, table)])
+
+
 def _named(solved: Sequence[tuple[Block, Result]]) -> Iterator[tuple[str, Result, Tables]]:
     """A name that comes again is numbered, or two blocks' rows could not be told apart."""
     seen: Counter[str] = Counter()

@@ -5,14 +5,18 @@ import io
 import re
 
 from timeway.outputs import Solved
-from timeway.tables import Cell, main_table
+from timeway.tables import Cell, Table, main_table
 
 # Where a spreadsheet would see a formula begin. In much of the world it splits cells at semicolons too.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[-+=@－＋＝＠])')
 
 
 def as_csv(solved: Solved) -> bytes:
-    table, text = main_table(solved), io.StringIO()
+    return csv_of(main_table(solved))
+
+
+def csv_of(table: Table) -> bytes:
+    text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)
     writer.writerows(map(_inert, row) for row in table.rows)

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from timeway.dsl.faults import error
 from timeway.outputs import Solved
-from timeway.tables import Cell, all_tables
+from timeway.tables import Cell, Table, all_tables
 
 _ROWS = 1_048_575  # all that a sheet holds below its heading
 _WIDEST = 60  # characters
@@ -20,7 +20,11 @@ _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads `_x0041_` as `A`
 
 
 def as_workbook(solved: Solved) -> bytes:
-    sheets = [(table, list(table.rows)) for table in all_tables(solved)]
+    return workbook_of(all_tables(solved))
+
+
+def workbook_of(tables: Sequence[Table]) -> bytes:
+    sheets = [(table, list(table.rows)) for table in tables]
     for table, rows in sheets:
         if len(rows) > _ROWS:
             raise error("limit", f"the sheet {table.name} needs {len(rows):,} rows, past Excel's limit; write .csv")
