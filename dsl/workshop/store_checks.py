@@ -25,7 +25,7 @@ def store_faults(shop: "Workshop") -> list[Fault]:
     faults += _lacking(store)
     faults += _item_faults(store.items)
     faults += (fault for rule in store.apart for fault in _apart_faults(rule))
-    for stray in (*shop.machines, *shop.transports)[:1]:
+    for stray in (shop.machines or shop.transports)[:1]:
         faults.append(Fault("conflict", f"a store has items and orders, and no use for {stray.name}", stray.span))
     if shop.alternatives:
         faults.append(warning("unused", "a store comes with no alternatives", shop.spans.get("alternatives")))

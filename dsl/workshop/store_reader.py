@@ -1,11 +1,13 @@
 """The statements of a `store` to a Store."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
 from lark import Token
 
 from timeway.dsl.faults import error
+from timeway.dsl.outline import Statement
 from timeway.dsl.reading import body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.workshop.reading import ShopReading
@@ -13,13 +15,27 @@ from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order,
 from timeway.dsl.workshop.terms import ShopTerms
 
 _KILOGRAMS = {"g": 0.001, "kg": 1, "t": 1000, "lb": 0.45359237}
+_WORD = r"\w[\w./-]{0,99}+"
+_PLAIN_ORDER = re.compile(rf"order(?:s +([1-9][0-9]{{0,5}}) *:)? +({_WORD}(?:,? +{_WORD})*+)", re.IGNORECASE)
 _SETTINGS = ("depot", "access_weight", "affinity_weight")
 
 
 def read_store(reading: ShopReading, terms: ShopTerms) -> Store:
     body = _StoreBody(reading)
-    reading.statements(body_of(terms.statement), "store_statement", body.read)
+    for statement in body_of(terms.statement):
+        if order := _plain_order(statement):
+            body.lists["orders"].append(order)
+        else:
+            reading.statements([statement], "store_statement", body.read)
     return Store(span=terms.statement.span, **body.lists, **body.settings)
+
+
+def _plain_order(statement: Statement) -> Order | None:
+    """Lark would take seconds over a year's orders. None for anything unusual, which the grammar then reads."""
+    match = _PLAIN_ORDER.fullmatch(statement.span.text)
+    if match is None or statement.body is not None:
+        return None
+    return Order(tuple(match[2].replace(",", " ").split()), int(match[1] or 1), span=statement.span)
 
 
 class _StoreTerms(ShopTerms):
@@ -85,7 +101,7 @@ class _StoreBody:
         cuts = [index for index, word in enumerate(words) if word.casefold() == "from"]
         if len(cuts) != 1:
             raise error("syntax", "`apart` needs one `from`, as in `apart 3 m: Bleach from Flour Sugar`")
-        items, others = (map(terms.name, side) for side in (words[: cuts[0]], words[cuts[0] + 1 :]))
+        items, others = (tuple(map(terms.name, side)) for side in (words[: cuts[0]], words[cuts[0] + 1 :]))
         least, clear = terms.value(distance) if distance.data == "stretch" else (terms.value(distance), None)
         if weight is not None and clear is None:
             raise error("conflict", "a weight needs a range over which it fades, as in `apart 3..5 m weight 20`")

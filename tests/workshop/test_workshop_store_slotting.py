@@ -144,6 +144,11 @@ def test_a_slip_is_told_once_at_its_line(more, complaint):
     assert [fault.span.line for fault in caught.value.faults] == [11]
 
 
+@pytest.mark.parametrize("order", ["order Soap, Cement", "ORDERS 1 : soap  Cement", 'order "Soap",Cement'])
+def test_orders_read_alike_however_they_are_typed(order):
+    assert shop_of(order).store.orders[-1] == Order(["Soap", "Cement"])
+
+
 def test_a_store_past_its_limits_is_refused_before_its_bins_are_made():
     with pytest.raises(timeway.InputError, match="the limit is 50,000"):
         shop_of("rack B at 4 m bays 1000000 x 1 mm levels 1000000 x 1 mm")

@@ -24,6 +24,8 @@ def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
         return WorkshopResult(name=shop.name, status="infeasible", solver="counting", notes=(str(misfit),))
     known = min(model.homes) >= 0
     strays = sum(not model.allows(item, home) for item, home in enumerate(model.homes)) if known else 0
+    # Scoring and verifying the answer take longer than building the model did.
+    budget = evolve(budget, seconds=budget.seconds - 2 * budget.elapsed)
     search = Search(model, model.homes if known and not strays else start, budget)
     if stored := _stored(shop, model, budget):
         search.consider(stored)

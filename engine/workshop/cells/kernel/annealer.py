@@ -112,7 +112,7 @@ class Annealer(Grouping):
         self.enter(node, target)
 
     def _keep(self) -> None:
-        value = self.inside
+        value: float = self.inside
         if self.parts:
             value /= self.total + self.area - self.inside
             self.ratio = max(self.ratio, value)
