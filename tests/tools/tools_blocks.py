@@ -1,0 +1,78 @@
+"""Blocks of every kind, and the same blocks under names that are hard to write."""
+
+import sys
+from pathlib import Path
+
+import attrs
+from hypothesis import assume
+from hypothesis import strategies as st
+
+import timeway
+from timeway.dsl.tokens import keywords_of
+from timeway.kinds import KINDS
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = sorted(ROOT.glob("examples/*.hsp"))
+sys.path += [str(ROOT / "tests" / kind) for kind in KINDS]
+
+from cells_strategies import cell_shops  # noqa: E402
+from conveyor_strategies import conveyors  # noqa: E402
+from floor_strategies import floor_shops  # noqa: E402
+from flowrack_strategies import flowracks  # noqa: E402
+from store_strategies import stores  # noqa: E402
+from strategies import batches, lines  # noqa: E402
+from warehouse_strategies import continuous, racks, to_size  # noqa: E402
+from workshop_strategies import workshops_with_sites  # noqa: E402
+
+
+def to_nine_decimals(sketch):
+    return attrs.evolve(sketch, **{axis: round(getattr(sketch, axis), 9) for axis in ("across", "along", "up")})
+
+
+BLOCKS = {
+    "line": lines(max_hoists=2),
+    "batch": batches(lines(max_hoists=2)),
+    "conveyor": conveyors(),
+    "flowrack": flowracks(),
+    "warehouse": continuous().map(to_nine_decimals) | racks() | to_size(),
+    "sites": workshops_with_sites(),
+    "floor": floor_shops(),
+    "cells": cell_shops(),
+    "store": stores(),
+}
+
+AWKWARD = (
+    *("2", "301", "007", "1.5", "-3", "2x", "2×A", "3*", "3m", "1e3", "60..90", "00:01:30", "2027-03-31"),
+    *("x", "X", "s", "m", "min", "kg", "from", "param", "line", "Sn-Pb", "a->b", "Cu(II)", "(1", "a+-", "50%"),
+    *('"', "\\", 'a"b', "a\\", "“a”", "'", "#", "a#1", ";", "{", "}", ":", ",", "a,b", "$a", "US$", "=", "*"),
+    *("Rinse", "Rinse 2", " a", "a ", "a\tb", "2 x", "in order", "镀铜", "😀", "é", "İ", "ß", "ſ", "٣", "²"),
+)
+
+
+def awkward_names(kind):
+    return (*AWKWARD, *sorted(set(keywords_of(kind).values()) - set(AWKWARD)))
+
+
+# Fields that hold a word of the language, or a name that is made from another.
+_NOT_NAMES = {"distance", "aim", "sort", "rating", "ratings", "racks", "bins", "bin"}
+
+
+def renamed(value, rename):
+    if isinstance(value, str):
+        return rename(value)
+    if isinstance(value, tuple):
+        return tuple(renamed(item, rename) for item in value)
+    if not attrs.has(type(value)):
+        return value
+    fields = [field for field in attrs.fields(type(value)) if field.init and field.eq and field.name not in _NOT_NAMES]
+    return attrs.evolve(value, **{field.name: renamed(getattr(value, field.name), rename) for field in fields})
+
+
+@st.composite
+def awkwardly_named(draw, blocks):
+    block = draw(blocks)
+    spare, names = draw(st.permutations(awkward_names(block.kind))), {}
+    try:
+        return renamed(block, lambda name: names.get(name) or names.setdefault(name, spare.pop()))
+    except timeway.InputError:
+        assume(False)
