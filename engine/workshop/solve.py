@@ -29,4 +29,4 @@ def solve(shop: Workshop, options: Options) -> WorkshopResult:
     result: WorkshopResult = import_module(f"timeway.engine.workshop.{shop.question}.solve").solve(shop, budget)
     if result.objective is not None and (violations := verify(shop, result)):
         raise EngineError(f"the result for workshop {shop.name} fails its verifier: {violations[0]}")
-    return evolve(result, seconds=budget.elapsed)
+    return evolve(result, seconds=round(budget.elapsed, 6))
