@@ -1,18 +1,22 @@
 """Hypothesis strategies for workshops with a floor."""
 
+import functools
+
 from hypothesis import strategies as st
 
 from timeway.workshop import Area, Floor, Flow, Machine, Proximity, Rating, Supply, Transport, Workshop
 
+_ROLLS = st.integers(0, 3)
 _ELL = ((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2))
 
 
+@functools.cache
 def _points(width, depth):
     return st.tuples(st.integers(0, 2 * width), st.integers(0, 2 * depth)).map(lambda p: (p[0] / 2, p[1] / 2))
 
 
-def _sometimes(strategy):
-    return st.integers(0, 3).flatmap(lambda roll: strategy if roll == 3 else st.none())
+def _sometimes(draw, strategy):
+    return draw(strategy) if draw(_ROLLS) == 3 else None
 
 
 @st.composite
@@ -22,9 +26,9 @@ def floors(draw, width, depth, square=False):
     outlines = [(*start, (width, depth), (0, depth)), (*start, (width - 1, depth - 1), (width - 1, depth), (0, depth))]
     outlines += [] if square else [(*start, (1, depth), (0, depth))]
     areas = [Area("zone", "Crane", at=(draw(st.integers(0, 1)), 0), size=(width - 1, draw(st.integers(2, depth))))]
-    if at := draw(_sometimes(_points(width - 1, depth - 1))):
+    if at := _sometimes(draw, _points(width - 1, depth - 1)):
         areas.append(Area("pillar", "Post", at=at, size=(0.5, 0.5)))
-    if not square and draw(_sometimes(st.just(True))):
+    if not square and _sometimes(draw, st.just(True)):
         areas.append(Area("forbidden", "Ramp", outline=((0, 0), (1.5, 0.5), (0.5, 1))))
     if draw(st.booleans()):
         areas.append(Area("aisle", "Way", at=(0, -0.5), size=(width, draw(st.sampled_from([0.6, 1.5])))))
@@ -40,12 +44,12 @@ def floors(draw, width, depth, square=False):
 @st.composite
 def machines(draw, name, width, depth):
     sides = st.sampled_from([1, 1, 1.5, 2])
-    shape = {"outline": _ELL} if draw(_sometimes(st.just(True))) else {"size": (draw(sides), draw(sides))}
+    shape = {"outline": _ELL} if _sometimes(draw, st.just(True)) else {"size": (draw(sides), draw(sides))}
     turns = draw(st.sampled_from([(0, 90, 180, 270), (0,), (90, 180)]))
-    at = draw(_sometimes(_points(width - 1, depth - 1)))
+    at = _sometimes(draw, _points(width - 1, depth - 1))
     today = {"at": at, "turned": turns[-1], "fixed": draw(st.booleans()), "moving_cost": 3} if at else {}
-    points = {key: draw(_sometimes(_points(2, 2))) for key in ("input", "output", "operator", "power")}
-    return Machine(name, turns=turns, zone=draw(_sometimes(st.just("Crane"))), **shape, **today, **points)
+    points = {key: _sometimes(draw, _points(2, 2)) for key in ("input", "output", "operator", "power")}
+    return Machine(name, turns=turns, zone=_sometimes(draw, st.just("Crane")), **shape, **today, **points)
 
 
 @st.composite

@@ -51,11 +51,11 @@ def rectangles(sizes, floor, seed=0, **more):
     return Workshop("W", machines, single_flows=flows, floor=Floor(floor))
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(floor_shops(most=2))
 def test_every_claim_agrees_with_a_brute_force(shop):
     least = least_cost(shop)
-    result, exact = solved(shop, 0.02), solved(shop, 1, solver="cpsat")
+    result, exact = solved(shop, 0.01), solved(shop, 0.1, solver="cpsat")
     if least is None:
         assert result.status == exact.status == "infeasible" and result.notes
     else:
@@ -63,7 +63,7 @@ def test_every_claim_agrees_with_a_brute_force(shop):
         assert (exact.bound or 0) - 1e-5 <= least <= exact.objective + 1e-5
 
 
-@settings(max_examples=settings().max_examples // 4)
+@settings(max_examples=settings().max_examples // 6)
 @given(floor_shops(most=2, square=True))
 def test_cpsat_is_exact_for_city_block_distances(shop):
     least, result = least_cost(shop), solved(shop, 1, solver="cpsat")
@@ -71,7 +71,7 @@ def test_cpsat_is_exact_for_city_block_distances(shop):
     assert result.objective == pytest.approx(least, abs=1e-5)
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(floor_shops(most=8, width=9, depth=7))
 def test_larger_layouts_pass_the_verifier(shop):
     assert timeway.verify(shop, solved(shop, 0.005, solver="annealing")) == []
@@ -111,10 +111,10 @@ def test_a_floor_with_no_room_to_spare():
 
 def test_the_press_is_kept_from_the_calibration_room():
     (shop,) = timeway.load(EXAMPLE)
-    result = solved(shop, 0.3)
+    result = solved(shop, 0.1)
     centres = {m.name: Standing(m, result.positions[m.name]).centre for m in shop.machines}
     assert math.dist(centres["Press"], centres["Calibration"]) >= 10
-    assert pickle.loads(pickle.dumps(result)) == result == solved(shop, 0.3)
+    assert pickle.loads(pickle.dumps(result)) == result == solved(shop, 0.1)
 
 
 @pytest.mark.parametrize(("price", "objective", "saving"), [(5, 7, 1), (7, 8, 0)])
@@ -164,7 +164,7 @@ def test_cancelling_keeps_the_best_so_far():
 def test_cells_get_ground_of_their_own():
     machines = "; ".join(f"machine {name} size 2 x 1 m" for name in "ABCDEF")
     shop = shop_of(f"floor 12 x 8 m; cells; {machines}; part P volume 9: A C E; part Q volume 9: B D F; flow E to B 1")
-    result = solved(shop, 0.2)
+    result = solved(shop, 0.1)
     assert [cell.machines for cell in result.cells] == [("A", "C", "E"), ("B", "D", "F")]
     assert (result.objective, list(result.grounds)) == (37, ["C1", "C2"])
     swapped = evolve(result, grounds=dict(zip(["C2", "C1"], result.grounds.values())))

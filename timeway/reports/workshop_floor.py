@@ -5,7 +5,7 @@ import string
 from collections.abc import Mapping, Sequence
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Floor
+from timeway.dsl.workshop.floor import Floor, rectangle
 from timeway.dsl.workshop.machines import Machine
 from timeway.engine.workshop.result import WorkshopResult
 from timeway.engine.workshop.result_floor import Position
@@ -102,8 +102,12 @@ def _plan(floor: Floor, machines: Sequence[Machine], positions: Mapping[str, Pos
 
     paint(floor.corners, ".")
     for area in floor.areas:
-        if area.sort in _MARKS:
-            paint(area.corners, _MARKS[area.sort])
+        if area.sort in _MARKS and not paint(area.corners, _MARKS[area.sort]):
+            x0, y0, x1, y1 = extent(area.corners)  # too slim to cover a character's centre
+            paint(
+                rectangle((max(x1 - x0, pitch), max(y1 - y0, 2 * pitch)), (x0 - pitch / 4, y0 - pitch / 2)),
+                _MARKS[area.sort],
+            )
     for key, machine in zip(_KEYS, machines):
         standing = Standing(machine, positions[machine.name])
         if not paint([standing.point(corner) for corner in machine.corners], key):

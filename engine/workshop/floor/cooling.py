@@ -14,6 +14,7 @@ Slices = Generator[float, None, None]  # each yields its work
 
 _LEVELS = 100
 _SLICE = 4e6 if is_compiled() else 1e5  # the most work between two looks at the clock
+_LEAST_SLICE = _SLICE / 200
 _EFFORT = 400 if is_compiled() else 20  # moves in a full round, for each pair of machines
 _LONGEST = 2e10
 # Heat is counted in the cost of moving a typical machine by its own size, and pressure in that of one unit.
@@ -112,7 +113,8 @@ class Oven:
         budget, work = self.budget, size * self.full
         timed = budget.options.work_limit is None
         began, allowed = (budget.elapsed, budget.seconds_left) if timed else (budget.spent, budget.work - budget.spent)
-        self._done, self._slice = 0, int(min(work / _LEVELS, _SLICE, most * allowed * WORK_IN_A_SECOND / _LEVELS)) + 1
+        level = min(work, most * allowed * WORK_IN_A_SECOND) / _LEVELS
+        self._done, self._slice = 0, int(max(_LEAST_SLICE, min(level, _SLICE)))
         while (stage := self._done / work) < 1:
             used = ((budget.elapsed if timed else budget.spent) - began) / max(most * allowed, 1e-9)
             if used >= 1:

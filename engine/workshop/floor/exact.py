@@ -64,6 +64,7 @@ def _run(model: "Model", budget: Budget, relax: bool) -> Answer:
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
     parameters.linearization_level = 2 if relax else 0
+    parameters.cut_level = 0  # cuts cost these models more than they prune
     parameters.num_workers = budget.options.threads if budget.options.threads > 3 else 1
     parameters.random_seed = budget.options.seed % 2**31
     parameters.max_time_in_seconds = budget.seconds_left

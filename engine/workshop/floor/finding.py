@@ -8,8 +8,7 @@ from timeway.engine.workshop.floor import exact, misfit, rows
 from timeway.engine.workshop.floor.problem import ANYWHERE, CITY, MOVED, NEAREST_CITY, Problem, Spots
 from timeway.engine.workshop.floor.search import Search
 
-PROVABLE_MACHINES = 8
-_PROOF_WORK = 3.0
+_SMALL = 8  # movable machines
 
 
 class Finding:
@@ -20,7 +19,7 @@ class Finding:
         self.solver, self.reason = "annealing", ""
 
     def automatically(self, budget: Budget, starts: Sequence[Spots]) -> None:
-        search, small = self.search, len(self.problem.movable) <= PROVABLE_MACHINES
+        search, small = self.search, len(self.problem.movable) <= _SMALL
         starts = [*self._in_a_row(budget.share(0.5), prove=True), *starts]
         search.run(budget.share(0.3), starts, until=4 if small else 0.25)
         if not search.pool.found:
@@ -28,8 +27,7 @@ class Finding:
         if not search.pool.found:
             self._doubt(budget.share(0.5))
         if search.pool.found and small and not search.proved:
-            exactly = all(term.measure in (CITY, NEAREST_CITY, MOVED) for term in self.problem.terms)
-            self.prove(budget.share(0.5, work=_PROOF_WORK if exactly else _PROOF_WORK / 30))
+            self.prove(budget.share(0.5, work=_proof_work(self.problem)))
         if not self.reason:
             search.run(budget)
 
@@ -73,6 +71,13 @@ class Finding:
 
     def _explain(self, among: Sequence[int], budget: Budget) -> None:
         self.solver, self.reason = "cpsat", misfit.conflict(self.problem, among, budget)
+
+
+def _proof_work(problem: Problem) -> float:
+    """Little is spent where a proof is unlikely."""
+    if not all(term.measure in (CITY, NEAREST_CITY, MOVED) for term in problem.terms):
+        return 0.05
+    return 3 if len(problem.movable) <= 6 else 0.5
 
 
 def _suspects(problem: Problem, clashing: Sequence[tuple[int, int]]) -> list[tuple[int, ...]]:

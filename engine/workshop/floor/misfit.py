@@ -21,7 +21,7 @@ _LISTED = 12
 def plain_reasons(shop: Workshop, floor: Floor, problem: Problem) -> list[str]:
     """Those that need no search."""
     fixed = {m.name: Position(*m.at, m.turned) for m in shop.machines if m.fixed and m.at}
-    reasons = [f"among the fixed machines, {breach}" for breach in breaches(shop, floor, fixed)]
+    reasons = [f"a fixed machine breaks a rule: {breach}" for breach in breaches(shop, floor, fixed)]
     reasons += _too_large(shop, floor, problem)
     return (reasons or [*_too_full(shop, floor, problem), *_too_long(problem), *_too_far(problem)])[:_LISTED]
 

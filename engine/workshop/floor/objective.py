@@ -86,10 +86,14 @@ class Objective:
         ports = sorted((self.problem.ports[term.first], self.problem.ports[term.second]))
         sides = self.model.sides.get((ports[0].body, ports[1].body))
         if sides and all(map(self.problem.is_centre, ports)):
-            bodies = [self.problem.bodies[port.body] for port in ports]
+            placings = [self.model.placings[port.body] for port in ports]
             for axis, gap in enumerate(gaps):
-                least = sum(min(body.stances[turn].size[axis] for turn in body.turns) for body in bodies) // 2
-                self.sat.add(gap >= (least + self.problem.clearance) * (sides[axis] + sides[axis + 2]))
+                halves = [{p.body.stances[turn].size[axis] // 2 for turn in p.turns} for p in placings]
+                least, most = (sum(map(end, halves)) + self.problem.clearance for end in (min, max))
+                now = sum(p.body.stances[t].size[axis] // 2 * chosen for p in placings for t, chosen in p.turns.items())
+                beside = sides[axis] + sides[axis + 2]
+                self.sat.add(gap >= least * beside)
+                self.sat.add(gap >= now + self.problem.clearance - most * (1 - beside))
 
     def _break_mirrors(self) -> None:
         """On a bare rectangle every layout has mirror images of the same cost; one of the four is enough."""

@@ -14,7 +14,7 @@ from timeway.engine.workshop.turns import take_turns
 # In full rounds.
 _FIRST, _LONGEST, _PATIENCE, _IN_ALL = 1 / 16, 3, 12, 36
 _MOST_TRIES_AT_VARIETY = 200
-_BREATH = 1e-6  # the work of a turn of the loop, so that it ends even if its rounds do none
+_BREATH = 1e-4  # the work of a turn of the loop, so that it ends even if its rounds do none
 
 
 class Search:
