@@ -25,7 +25,7 @@ MEANINGS: dict[Direction, str] = {
 _SIGNS = {"lower": (1, 1), "mix": (1, 1), "higher": (-1, -1), "narrower": (-1, 1), "wider": (1, -1), "any": (0, 0)}
 
 _RECIPE_FOLLOWS = r'\s*[x×*]?\s*(?!in\s+order\b|every\s)[\w"“„$]'
-# By kind of block: how the text before a use ends, how the text after it starts, and the direction. The first that fits.
+# By kind of block: how the text before a use ends, how the text after starts, and the direction. The first fit counts.
 _USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
     "line": (
         (r"\s(down|every)\s.*", "", "apart"),

@@ -1,6 +1,6 @@
 """Marking the cases that no other beats.
 
-One case dominates another if it costs no more in any parameter, its score is no worse, and it is better in one of these.
+One case dominates another if it costs no more in any parameter, scores no worse, and is better in one of these.
 """
 
 import math

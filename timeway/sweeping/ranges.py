@@ -1,11 +1,11 @@
 """The values that a parameter is to take, from lists and ranges such as `1,2,4` and `0.4..0.8 m/s step 0.1`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from timeway.dsl.faults import InputError, error
-from timeway.dsl.outline import QUOTED
+from timeway.dsl.lookalikes import QUOTED
 from timeway.dsl.parameters import Parameter, Value, setting
 from timeway.dsl.values import Amount, amount, interval, unit_of
 
@@ -29,15 +29,22 @@ def values_of(parameter: Parameter, wanted: str | Iterable[Value]) -> list[str]:
 
 def _listed(parameter: Parameter, text: str) -> Iterator[str]:
     items = [item.strip() for item in _ITEM.findall(text) if item.strip()]
-    # As in a window, a unit at the end applies to all, unless another has its own.
-    units = [shown.unit if (shown := unit_of(_STEP.split(item)[0].strip())) else "" for item in items]
-    shared = units[-1] if items and not any(units[:-1]) and ":" not in items[-1] else ""
+    shared = _shared_unit([_STEP.split(item)[0].strip() for item in items])
     for item in items:
+        if re.fullmatch(r"[\d.]+\s*[-–]\s*[\d.]+", item) and unit_of(parameter.value):  # it would pass for a name
+            raise _refusal(parameter, "a range is written with two dots, as in 1..4")
         if _is_range(parameter, item):
             yield from map(str, _range(parameter, item, shared))
         else:
             shown = unit_of(item)
             yield f"{item}{' ' * (shared != '%')}{shared}" if shared and shown and not shown.unit else item
+
+
+def _shared_unit(items: Sequence[str]) -> str:
+    """As in a window, a unit at the end applies to all, unless another has its own or could not take it."""
+    units = [shown.unit if (shown := unit_of(item)) else "" for item in items]
+    plain = not any(re.search(r"\.\.$|[:+±]", item) for item in items)
+    return units[-1] if items and plain and not any(units[:-1]) else ""
 
 
 def _is_range(parameter: Parameter, item: str) -> bool:
@@ -69,6 +76,7 @@ def _in_one_unit(
     parameter: Parameter, first: Amount, last: Amount, step: Amount | None, shared: str
 ) -> tuple[Amount, Amount, Amount | None]:
     """In the smallest of their units, so that the values stay round."""
+    first = Amount(first.number, first.unit or last.unit)
     written = [part for part in (first, last, step) if part and part.unit] or [Amount(first.number, shared)]
     smallest = min(written, key=lambda part: part.scale)
     if len({part.base for part in written}) > 1:

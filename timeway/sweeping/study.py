@@ -9,6 +9,7 @@ from attrs import frozen
 
 from timeway import api
 from timeway.dsl.faults import InputError, did_you_mean, error
+from timeway.dsl.fields import plain
 from timeway.dsl.line.block import Line
 from timeway.dsl.parameters import Value, declared, folded, setting, unknown
 from timeway.dsl.reading import Block
@@ -49,6 +50,7 @@ def planned(
     options: dict[str, Any],
 ) -> Study:
     """The description must be sound as it stands, so that a slip in it is told once and not for every case."""
+    options = {name: plain(value) for name, value in options.items()}
     Options(**options)
     api.parse(text, file=file, parameters=parameters)
     known = declared(text, file)
