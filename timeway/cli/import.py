@@ -9,7 +9,7 @@ import click
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.dsl.faults import error, printable
+from timeway.dsl.faults import printable
 from timeway.outputs import unwritable
 from timeway.reports.text import counted
 
@@ -62,7 +62,7 @@ def command(files: Sequence[str], out: str | None, **options: Any) -> int:
     out = None if out == "-" else out
     if out is not None:
         _check(out, files)
-    imported = convert([(inputs.name_of(path), _content(path)) for path in files], Choices(**options))
+    imported = convert([(inputs.name_of(path), inputs.table_bytes(path)) for path in files], Choices(**options))
     for assumption in imported.assumptions:
         console.tell(f"{click.style('assumed:', fg='yellow', bold=True)} {assumption}")
     for fault in imported.line.warnings:
@@ -88,14 +88,3 @@ def _check(out: str, files: Sequence[str]) -> None:
         raise unwritable(out, "the name of a description ends in .hsp")
     if os.path.exists(out) and not (os.path.isfile(out) and os.access(out, os.W_OK)):
         raise unwritable(out, "it is not an ordinary file that may be written")
-
-
-def _content(path: str) -> bytes:
-    from timeway.importing import files, limits
-
-    if path != inputs.STANDARD_INPUT:
-        return files.content_of(path)
-    try:
-        return sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
-    except OSError as cause:
-        raise error("unreadable", f"cannot read standard input: {cause.strerror}") from None

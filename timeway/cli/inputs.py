@@ -73,11 +73,21 @@ def name_of(path: str) -> str:
 def text_of(path: str, limit: int = limits.FILE_BYTES) -> str:
     if path != STANDARD_INPUT:
         return read_text(path, limit)
+    return decode(_piped(limit), name_of(path), limit)
+
+
+def table_bytes(path: str) -> bytes:
+    from timeway.importing import files
+    from timeway.importing import limits as of_tables
+
+    return _piped(of_tables.FILE_BYTES) if path == STANDARD_INPUT else files.content_of(path)
+
+
+def _piped(limit: int) -> bytes:
     try:
-        data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+        return sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
     except OSError as cause:
         raise error("unreadable", f"cannot read standard input: {cause.strerror}") from None
-    return decode(data, name_of(path), limit)
 
 
 def read_once(paths: Sequence[str]) -> None:

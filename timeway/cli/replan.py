@@ -7,17 +7,13 @@ import click
 from attrs import evolve, frozen
 
 from timeway import api
-from timeway.cli import console, inputs, outputs
+from timeway.cli import console, inputs, outputs, times
 from timeway.cli.console import Exit
 from timeway.cli.running import EXITS, check_solver, fail, search_options
 from timeway.cli.watching import cancel_on_interrupt, progress_line
-from timeway.dsl import limits
-from timeway.dsl.faults import Fault, InputError, Span, error, warning
+from timeway.dsl.faults import Fault, InputError, error, warning
 from timeway.dsl.line.block import Line
-from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Block
-from timeway.dsl.syntax import parse_statement
-from timeway.dsl.terms import Terms
 from timeway.engine.control import Options
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result
@@ -54,29 +50,13 @@ class _Plans:
             outputs.write(path, [(b, plan.result if isinstance(plan, Replanned) else plan) for b, plan in self.entries])
 
 
-def _seconds(_context: click.Context, _option: click.Parameter, written: str) -> float:
-    """Read as a row of times with one entry, so that it means what it does in the language."""
-    row = f"row: {written}"
-    statement = Statement(Span("", 1, 1, len(row) + 1, row))
-    try:
-        _, *times = parse_statement("line", "travel_statement", statement).children
-        seconds = [float(Terms(statement).value(time)) for time in times]
-    except InputError as cause:
-        if cause.faults[0].code != "syntax":
-            raise click.BadParameter(cause.faults[0].message) from None
-        seconds = []
-    if len(seconds) != 1:
-        raise click.BadParameter(f"`{written[:40]}` is not a time such as 90, '15 min' or 00:15:00")
-    if not 0 <= seconds[0] <= limits.SECONDS:
-        raise click.BadParameter(f"it must lie between 0 and {limits.SECONDS:,} s")
-    return seconds[0]
-
-
 @click.command("replan")
 @click.argument("file", type=inputs.FILE)
 @click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
-@click.option("--at", required=True, callback=_seconds, metavar="TIME", help="Now, on the stored plan's clock.")
-@click.option("--freeze", default="0", callback=_seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
+@click.option("--at", required=True, callback=times.seconds, metavar="TIME", help="Now, on the stored plan's clock.")
+@click.option(
+    "--freeze", default="0", callback=times.seconds, metavar="TIME", help="Keep this much more.  [default: 0]"
+)
 @inputs.set_option
 @console.json_option
 @search_options

@@ -1,18 +1,24 @@
 """`timeway verify`."""
 
+import contextlib
+import os
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+from typing import Any
 
 import click
 from attrs import field, frozen
 
 from timeway import api
-from timeway.cli import console, inputs
+from timeway.cli import console, inputs, times
 from timeway.cli.console import Exit
 from timeway.dsl.faults import printable
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result, Violation
 from timeway.kinds import settings_of
 from timeway.reports.text import counted, number, settings, title
+
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 
 
 @frozen
@@ -27,22 +33,56 @@ class _Verdict:
 
 @click.command("verify")
 @click.argument("file", type=inputs.FILE)
-@click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
+@click.argument("stored", metavar="RESULT.json|MOVES.csv", type=inputs.FILE)
 @inputs.set_option
 @console.json_option
-def command(file: str, stored: str, as_json: bool) -> int:
-    """Replay a stored result against its description.
+@click.option("--cycle-time", metavar="TIME", callback=times.seconds, help="For a table that does not give it.")
+@click.option("--wrapped", is_flag=True, help="The table's times start again at the end of the cycle.")
+@click.option("--line", metavar="NAME", help="The line that the table is for, if the description has several.")
+@click.option("--column", multiple=True, metavar="HEADER=FIELD", callback=inputs.pairs, help="What a column holds.")
+@click.option("--decimal", metavar=".|,", help="The table's decimal mark, if a number such as 1,200 leaves it open.")
+@click.option("--clock", metavar="mm:ss|hh:mm", help="What a time such as 20:00 means in the table.")
+@click.option("--encoding", metavar="NAME", help="The table's encoding.  [default: told from the file]")
+@click.option("--table", is_flag=True, help="It is a table of moves, whatever its name ends in.")
+def command(file: str, stored: str, as_json: bool, **reading: Any) -> int:
+    """Replay a stored result, or a table of moves, against its description.
 
-    The result may have been edited by hand. Either file may be `-`, standard input.
+    The result may have been edited by hand. A table is a CSV file or a workbook from any tool, with the columns from,
+    to and start, and perhaps end, carrier, recipe and hoist. Either file may be `-`, standard input.
     """
-    blocks, results = inputs.with_results(file, stored)
-    verdicts = list(_verdicts(blocks, results))
+    if PurePath(file).suffix.lower() in _TABLES and stored.lower().endswith(".hsp"):
+        raise click.UsageError("the description comes first, then the moves")
+    assumed: Sequence[str] = ()
+    if _is_table(stored, reading):
+        verdicts, assumed = _of_table(file, stored, reading)
+    else:
+        verdicts = list(_verdicts(*inputs.with_results(file, stored)))
     sound = not any(verdict.violations for verdict in verdicts)
     if as_json:
-        console.say_json(valid=sound, results=verdicts)
+        console.say_json(valid=sound, results=verdicts, **({"assumptions": assumed} if assumed else {}))
     else:
-        console.say("".join(map(_wording, verdicts)))
+        console.say("".join([*map(_wording, verdicts), *(f"assumed: {each}\n" for each in assumed)]))
     return Exit.OK if sound else Exit.REFUTED
+
+
+def _is_table(path: str, reading: dict[str, Any]) -> bool:
+    """A spreadsheet saves its Unicode text as .txt, but so may anyone a JSON result."""
+    ending, given = PurePath(path).suffix.lower(), [option for option, value in reading.items() if value]
+    if ending == ".json" and given and not reading["table"]:
+        raise click.UsageError(f"--{given[0].replace('_', '-')} is for a table of moves, not for a JSON result")
+    if ending == ".txt" and not given and os.path.isfile(path):
+        with contextlib.suppress(OSError), open(path, "rb") as stream:
+            return not stream.read(200).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
+    return bool(given) or ending in _TABLES
+
+
+def _of_table(file: str, path: str, reading: dict[str, Any]) -> tuple[list[_Verdict], Sequence[str]]:
+    from timeway.cli.move_table import replayed
+
+    found, assumed = replayed(file, path, reading)
+    return [
+        _Verdict(line.name, line.kind, ran, faults, None, settings_of(line)) for line, ran, faults in found
+    ], assumed
 
 
 def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_Verdict]:

@@ -1,0 +1,119 @@
+"""Finding the header of a table of moves, and what each column holds."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from timeway.dsl.faults import did_you_mean
+from timeway.importing import limits, units
+from timeway.importing.cells import Cell, Row, folded, tidy
+from timeway.importing.choices import IGNORE, refusal
+from timeway.importing.headings import Heading
+from timeway.importing.tables import Column
+
+# Without case, accents or spaces. Of two columns for a field, that with the earlier line here counts.
+_NAMES = """
+from       | from source src origin fromtank fromstation frombath sourcetank sourcestation picktank pickuptank
+from       | von quelle de depuis origine z odkud mista 从 起点 起始槽
+to         | to target destination dest dst totank tostation tobath targettank targetstation destinationtank droptank
+to         | nach ziel vers a do kam mihin 到 终点 目标槽
+start      | start starttime starts begin begintime tstart timestart pickuptime picktime beginn startzeit debut
+start      | zacatek alku 开始 开始时间
+start      | time t zeit temps heure cas aika 时间
+end        | end endtime ends finish finishtime stop stoptime tend timeend droptime ende endzeit fin konec loppu
+end        | 结束 结束时间
+duration   | duration movetime dauer duree trvani kesto 时长
+hoist      | hoist crane transporter robot wagon kran wagen palan pont manipulator nostin 天车 行车
+carrier    | carrier rack barrel flightbar bar warentrager trager porteur nosic zaves ripustin 挂具 飞巴
+carrier    | job lot order auftrag
+recipe     | recipe product program programme rezept produkt programm recette gamme produit receptura resepti 配方 产品
+recipe     | part article
+step       | recipestep routestep
+step       | step stage schritt etape krok vaihe 步骤
+cycle time | cycletime period takt takttime taktzeit zykluszeit tempsdecycle periode dobacyklu jaksonaika 周期 节拍
+line       | block
+line       | line linie ligne linka linja
+action     | action
+tank       | tank
+remark     | remark
+"""
+_KNOWN = {
+    name: (line.split("|")[0].strip(), rank)
+    for rank, line in enumerate(_NAMES.strip().splitlines())
+    for name in line.split("|")[1].split()
+}
+FIELDS = ("from", "to", "start", "end", "duration", "hoist", "carrier", "recipe", "step", "cycle time", "line", IGNORE)
+_TIMES = ("start", "end", "duration", "cycle time")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LABEL = re.compile(r"(?<=.)(name|number|no|nr|id)$")
+
+
+def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
+    """What the user says that columns hold."""
+    for meaning in given.values():
+        if meaning.lower() not in FIELDS:
+            hint = did_you_mean(meaning, FIELDS) or f"; the fields are {', '.join(FIELDS)}"
+            raise refusal("column", f'"{meaning}" is not a field{hint}')
+    return {_parts(tidy(header))[0]: meaning.lower() for header, meaning in given.items()}
+
+
+def header_of(sheets: Sequence[Sequence[Row]], mapped: Mapping[str, str]) -> tuple[Sequence[Row], Row]:
+    """The first row that names what a move must have, with its sheet."""
+    rows = [(sheet, row) for sheet in sheets for row in sheet[: limits.HEADER_ROWS]]
+    sheet, row = min(rows, key=lambda pair: len(_lacking(pair[1], mapped)))
+    if lacking := _lacking(row, mapped):
+        names = " or ".join(f'"{name}"' for name in lacking)
+        advice = f'name it so, or give --column "HEADER={lacking[0]}"'
+        raise row.first.error("missing", f"a table of moves has from, to and start, but no column is {names}; {advice}")
+    return sheet, row
+
+
+def _lacking(row: Row, mapped: Mapping[str, str]) -> list[str]:
+    fields = {meaning(cell.text, mapped)[0] for cell in row.cells.values()}
+    fields |= {"to"} if {"action", "tank"} <= fields else set()
+    return [field for field in ("from", "to", "start") if field not in fields]
+
+
+def columns_of(header: Row, mapped: Mapping[str, str]) -> dict[str, Column]:
+    ranked: dict[str, list[tuple[int, int]]] = {}
+    for number, cell in header.cells.items():
+        field, rank = meaning(cell.text, mapped)
+        if field not in (None, IGNORE):
+            ranked.setdefault(str(field), []).append((rank, number))
+    columns = {}
+    for field, found in ranked.items():
+        (rank, number), *others = sorted(found)
+        if others and others[0][0] == rank:
+            twin = header[others[0][1]]
+            advice = f'give --column "{twin.text}=ignore"'
+            raise twin.error("conflict", f'"{header[number].text}" and "{twin.text}" both mean {field}; {advice}')
+        columns[field] = time_column(header[number]) if field in _TIMES else Column(number, header[number], Heading())
+    return columns
+
+
+def time_column(header: Cell) -> Column:
+    unit = _parts(header.text)[1]
+    if unit and not units.named(unit):
+        raise header.error("type", f'"{unit}" is not a unit of time; give the times in s, min or h')
+    return Column(header.column, header, Heading("time", units.named(unit)))
+
+
+def meaning(text: str, mapped: Mapping[str, str]) -> tuple[str | None, int]:
+    """A header's field, and how far down the list of names it is."""
+    name, spelt = _parts(text)
+    if name in mapped:
+        return mapped[name], -1
+    field, rank = _KNOWN.get(name) or _KNOWN.get(_LABEL.sub("", name)) or (None, 0)
+    unit = units.named(spelt)
+    if unit and unit.measure in ("time", "clock"):
+        return {"from": "start", "to": "end"}.get(field or "", field), rank
+    return (None, 0) if unit else (field, rank)
+
+
+def _parts(text: str) -> tuple[str, str]:
+    """A header's name, and its unit as written."""
+    text, unit = text[:200], ""
+    if bracket := _BRACKETS.search(text):
+        text, unit = _BRACKETS.sub("", text), bracket[1].strip()
+    elif (tail := re.fullmatch(r"(.+?)(?: in)?[ _/,-]+([\w:]+)", text)) and units.named(tail[2]):
+        text, unit = tail[1], tail[2]
+    return re.sub(r"[\W_]", "", folded(text)), unit

@@ -1,0 +1,136 @@
+"""One carrier's moves laid along its route: its recipe, each move's step, and its times across the cycle's end."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from attrs import evolve
+
+from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Hoist, Recipe, Step
+from timeway.engine.line.result import Move
+from timeway.engine.line.verify.figures import INSTANT
+from timeway.engine.line.verify.plant import Plant
+from timeway.engine.result import Violation
+from timeway.moves.listed import Listed
+
+
+class Routes:
+    """With a `period`, times are within the cycle, and start again at its end."""
+
+    def __init__(self, line: Line, period: float | None) -> None:
+        self._line, self._period, self._plant = line, period, Plant(line)
+        self._stops: dict[str, list[str]] = {place.name: [place.name] for place in line.places}
+        for group in line.groups:
+            for bath in group.baths:
+                self._stops[bath].append(group.name)
+        self._ways = {recipe.name: Counter(_ways(recipe.steps)) for recipe in line.recipes}
+
+    def laid(self, carrier: str, listed: Sequence[Listed]) -> tuple[list[Move], list[Violation]]:
+        """The moves in the order of the route, and a violation for each that has no place on it."""
+        recipe, job = self._recipe(carrier, listed), self._plant.jobs.get(carrier)
+        first = (job.on_line.step or 0) if job and job.on_line else 0
+        left = dict.fromkeys(move for move in listed if move.recipe in (None, recipe.name))
+        fitting = defaultdict(list)
+        for move in left:
+            for way in self._readings(move):
+                fitting[way].append(move)
+        stated = self._stated_steps(recipe, list(left))
+        moves: list[Move] = []
+        used = set()
+        for number, way in list(enumerate(_ways(recipe.steps)))[first:]:
+            free = [move for move in fitting[way] if move not in used and stated.get(move, number) == number]
+            if free:
+                before = moves[-1] if moves else None
+                options = {move: self._move(move, carrier, recipe, number, before) for move in free}
+                chosen = min(free, key=lambda move: self._rank(options[move], before, recipe.steps[number]))
+                used.add(chosen)
+                moves.append(options[chosen])
+        return moves, [_stray(move, carrier, recipe) for move in listed if move not in used]
+
+    def _readings(self, move: Listed) -> list[tuple[str, str]]:
+        return [(source, target) for source in self._stops[move.source] for target in self._stops[move.target]]
+
+    def _recipe(self, carrier: str, listed: Sequence[Listed]) -> Recipe:
+        if stated := Counter(move.recipe for move in listed if move.recipe).most_common(1):
+            return self._plant.recipes[stated[0][0]]
+        if job := self._plant.jobs.get(carrier):
+            return self._plant.recipes[job.recipe]
+        misfits = {recipe.name: self._misfit(recipe, listed) for recipe in self._line.running}
+        if len(fitting := [name for name, misfit in misfits.items() if not misfit]) > 1:
+            message = f"carrier {carrier} could follow {' or '.join(fitting[:5])}; give each move its recipe"
+            raise listed[0].error("carrier", "ambiguous", message)
+        return self._plant.recipes[min(misfits, key=misfits.__getitem__)]
+
+    def _misfit(self, recipe: Recipe, listed: Sequence[Listed]) -> int:
+        """The moves that a route has no step for, and the steps that have no move."""
+        ways, strays = self._ways[recipe.name].copy(), 0
+        for move in listed:
+            if way := next((way for way in self._readings(move) if ways[way]), None):
+                ways[way] -= 1
+            else:
+                strays += 1
+        return strays + ways.total()
+
+    def _stated_steps(self, recipe: Recipe, listed: Sequence[Listed]) -> dict[Listed, int]:
+        """Only if they fit the route, counted from 0 or from 1: many tools number their rows in a column `step`."""
+        ways = dict(enumerate(_ways(recipe.steps)))
+        for origin in (0, 1):
+            steps = {move: move.step - origin for move in listed if move.step is not None}
+            if len(set(steps.values())) == len(listed) and all(ways.get(steps[m]) in self._readings(m) for m in listed):
+                return steps
+        return {}
+
+    def _move(self, listed: Listed, carrier: str, recipe: Recipe, number: int, before: Move | None) -> Move:
+        step, hoist, places = recipe.steps[number], self._hoist(listed), self._plant.places
+        start, end = listed.start, listed.end
+        if end is None:
+            hold = self._plant.rounded_up((step.hold or self._line.hold).minimum)
+            end = start + self._plant.move(hoist, step, places[listed.source], places[listed.target]) + hold
+        elif self._period and end < start:
+            end += self._period
+        move = Move(carrier, recipe.name, number, listed.source, listed.target, hoist.name, start, end)
+        shift = self._shift(move, before, step, self._period) if self._period and before else 0
+        return evolve(move, start=round(start + shift, 6), end=round(end + shift, 6))
+
+    def _hoist(self, move: Listed) -> Hoist:
+        hoists = self._line.hoists
+        if move.hoist or len(hoists) == 1:
+            return self._plant.hoists[move.hoist or hoists[0].name]
+        able = [hoist for hoist, served in zip(hoists, self._line.served) if {move.source, move.target} <= served]
+        if len(able) > 1:
+            message = f"{' or '.join(hoist.name for hoist in able)} could make this move; give each move its hoist"
+            raise move.error("hoist", "ambiguous", message)
+        return (able or hoists)[0]
+
+    def _shift(self, move: Move, before: Move, step: Step, period: float) -> float:
+        """Whole periods to add. Only a place with slots to spare lets a carrier stay for more than one."""
+        first = math.ceil((before.end - move.start - INSTANT) / period)
+        place, least = self._plant.places[move.source], step.window.minimum + self._line.margin
+        enough = math.ceil((before.end + least - place.wet - move.start - INSTANT) / period)
+        enough = min(enough, first + place.slots - 1) if place.slots else enough
+        laps = (max(first, enough - 1), max(first, enough))
+        return period * min(laps, key=lambda lap: self._miss(move.start + lap * period - before.end, move, step))
+
+    def _miss(self, stay: float, move: Move, step: Step) -> float:
+        soak, window, margin = stay + self._plant.places[move.source].wet, step.window, self._line.margin
+        over = 0 if window.maximum is None else soak - window.maximum + margin
+        return round(max(window.minimum + margin - soak, over, 0), 6)
+
+    def _rank(self, move: Move, before: Move | None, step: Step) -> tuple[float, float]:
+        """Of moves over the same way, the next in time; with several slots, the next that keeps the window."""
+        if self._period and before and self._plant.places[move.source].slots != 1:
+            return self._miss(move.start - before.end, move, step), move.start
+        return bool(before and move.source != before.target), move.start
+
+
+def _ways(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
+    return ((step.place, following.place) for step, following in pairwise(steps))
+
+
+def _stray(move: Listed, carrier: str, recipe: Recipe) -> Violation:
+    message = f"carrier {carrier} follows {recipe.name}, which has no move left from {move.source} to {move.target}"
+    if move.recipe not in (None, recipe.name):
+        message = f"carrier {carrier} is listed with two recipes, {recipe.name} and {move.recipe}"
+    return Violation("route", f"{move.label}: {message}", place=move.source, carrier=carrier, time=move.start)

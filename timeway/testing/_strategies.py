@@ -1,0 +1,188 @@
+"""The public strategies. Each checks its options at once, and shrinks towards the smallest block with no features."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TypeVar
+
+from hypothesis import strategies as st
+
+from timeway.dsl.conveyor.block import Conveyor
+from timeway.dsl.faults import did_you_mean
+from timeway.dsl.flowrack.block import FlowRack
+from timeway.dsl.line.block import Line
+from timeway.dsl.warehouse.block import Warehouse
+from timeway.dsl.workshop.block import Workshop
+from timeway.testing import _logistics
+from timeway.testing._batch import Planner
+from timeway.testing._drawing import Drawing
+from timeway.testing._features import FEATURES
+from timeway.testing._floor import Architect
+from timeway.testing._line import Designer
+from timeway.testing._printing import print_as_text
+from timeway.testing._workshop import Fitter
+
+T = TypeVar("T")
+
+_TIMINGS = ("travel", "table", "motion")
+_FORMS = ("continuous", "rack", "to size")
+_QUESTIONS = ("sites", "cells", "store", "floor")
+
+
+def lines(
+    *,
+    max_tanks: int = 4,
+    max_moves: int = 8,
+    max_soak: int = 30,
+    min_hoists: int = 1,
+    max_hoists: int = 1,
+    timings: Sequence[str] = _TIMINGS,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[Line]:
+    """Lines that run a cycle of at most `max_moves` moves. A few have no schedule.
+
+    Positions are whole metres. Several hoists always have motion, whatever `timings` says.
+    """
+    _sizes(max_tanks=(max_tanks, 1 + ("groups" in always), 400), max_moves=(max_moves, 2, 1000))
+    _sizes(max_soak=(max_soak, 0, 100_000), min_hoists=(min_hoists, 1, 8), max_hoists=(max_hoists, min_hoists, 8))
+    _known("timings", timings, _TIMINGS, needed=True)
+
+    def line(given: Drawing) -> Line:
+        hoists = given.number(min_hoists, max_hoists)
+        timing = "motion" if hoists > 1 else given.pick(_in_order(timings, _TIMINGS))
+        unit = given.pick((0.5, 0.1, 2)) if "resolution" in given.features else 1
+        return Designer(given.draw, given.features, timing, unit, max_soak).line(max_tanks, max_moves, hoists)
+
+    return _strategy("lines", "line", line, features, always)
+
+
+def batches(
+    plants: st.SearchStrategy[Line] | None = None,
+    *,
+    horizon: int = 30,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[Line]:
+    """Lines from `plants`, each with a batch in place of its cycle: a job for every carrier.
+
+    Releases, due times and outages start within `horizon` ticks. Some live carriers cannot be saved.
+    """
+    _sizes(horizon=(horizon, 1, 100_000))
+    if not isinstance(plants, st.SearchStrategy | None):
+        raise TypeError(f"plants must be a strategy, such as lines() or just(line), not {type(plants).__name__}")
+    cycles = lines() if plants is None else plants
+
+    def batch(given: Drawing) -> Line:
+        return Planner(given.draw, given.features, given.draw(cycles), horizon).batch()
+
+    return _strategy("batches", "line", batch, features, always)
+
+
+def conveyors(
+    *,
+    max_pallets: int = 14,
+    max_destinations: int = 5,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[Conveyor]:
+    """Sequences of pallets, with a grip and a window."""
+    _sizes(max_pallets=(max_pallets, 1, 1000), max_destinations=(max_destinations, 1, 26))
+    return _strategy(
+        "conveyors", "conveyor", lambda d: _logistics.conveyor(d, max_pallets, max_destinations), features, always
+    )
+
+
+def flowracks(
+    *,
+    max_lanes: int = 5,
+    max_depth: int = 4,
+    max_products: int = 4,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[FlowRack]:
+    """Racks with one or two orders. Products are named A, B, C and so on."""
+    _sizes(max_lanes=(max_lanes, 1, 100), max_depth=(max_depth, 1, 20), max_products=(max_products, 1, 26))
+    return _strategy(
+        "flowracks", "flowrack", lambda d: _logistics.flowrack(d, max_lanes, max_depth, max_products), features, always
+    )
+
+
+def warehouses(
+    *,
+    max_count: int = 4,
+    forms: Sequence[str] = _FORMS,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[Warehouse]:
+    """Warehouses of the given `forms`. A rack has at most `max_count` aisles, columns and levels."""
+    _sizes(max_count=(max_count, 1, 50))
+    _known("forms", forms, _FORMS, needed=True)
+
+    def warehouse(given: Drawing) -> Warehouse:
+        return _logistics.warehouse(given, given.pick(_in_order(forms, _FORMS)), max_count)
+
+    return _strategy("warehouses", "warehouse", warehouse, features, always)
+
+
+def workshops(
+    *,
+    max_machines: int = 4,
+    max_parts: int = 4,
+    questions: Sequence[str] = _QUESTIONS,
+    features: Collection[str] | None = None,
+    always: Collection[str] = (),
+) -> st.SearchStrategy[Workshop]:
+    """Workshops that ask one of `questions`. Not all have a legal layout.
+
+    In a store, `max_machines` limits the items and `max_parts` the orders.
+    """
+    _sizes(max_machines=(max_machines, 2, 30), max_parts=(max_parts, 1, 100))
+    _known("questions", questions, _QUESTIONS, needed=True)
+
+    def workshop(given: Drawing) -> Workshop:
+        question = given.pick(_in_order(questions, _QUESTIONS))
+        if question == "floor":
+            return Architect(given.draw, given.features, max_machines).workshop()
+        fitter = Fitter(given.draw, given.features, max_machines, max_parts)
+        return {"sites": fitter.on_sites, "cells": fitter.in_cells, "store": fitter.store}[question]()
+
+    return _strategy("workshops", "workshop", workshop, features, always)
+
+
+def _strategy(
+    name: str, kind: str, make: Callable[[Drawing], T], features: Collection[str] | None, always: Collection[str]
+) -> st.SearchStrategy[T]:
+    """Each example has its own few features: together they would hide one another."""
+    allowed = FEATURES[name] if features is None else features
+    _known("features", allowed, FEATURES[name])
+    _known("always", always, FEATURES[name])
+    optional = sorted({*allowed} - {*always})
+    print_as_text(kind)
+
+    def blocks(draw: st.DrawFn) -> T:
+        chosen = [feature for feature in optional if draw(st.sampled_from((False, False, True)))]
+        return make(Drawing(draw, frozenset((*chosen, *always))))
+
+    blocks.__name__ = blocks.__qualname__ = name
+    return st.composite(blocks)()
+
+
+def _sizes(**given: tuple[int, int, int]) -> None:
+    for option, (size, least, most) in given.items():
+        if not isinstance(size, int) or not least <= size <= most:
+            raise ValueError(f"{option} must be a whole number from {least} to {most}, not {size!r}")
+
+
+def _known(option: str, given: Collection[str], known: Collection[str], needed: bool = False) -> None:
+    if isinstance(given, str) or not isinstance(given, Collection):
+        raise TypeError(f"{option} takes a list of names, as in [{min(known)!r}]")
+    if needed and not given:
+        raise ValueError(f"{option} is empty; choose from {', '.join(known)}")
+    for name in given:
+        if name not in known:
+            hint = did_you_mean(str(name), known) or f"; choose from {', '.join(sorted(known))}"
+            raise ValueError(f"{option} has an unknown name, {name!r}{hint}")
+
+
+def _in_order(chosen: Collection[str], known: Sequence[str]) -> list[str]:
+    """The simplest first, and the same on every run even if `chosen` is a set."""
+    return [name for name in known if name in chosen]
