@@ -9,11 +9,13 @@ from lark import Token
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Filled, Span, Use
-from timeway.dsl.outline import _pieces, _tidy
+from timeway.dsl.lookalikes import tidy
+from timeway.dsl.outline import _pieces
 from timeway.dsl.parameters import DECLARATION, USE
 from timeway.dsl.tokens import Scope
 
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
+_HASH = re.compile("[#＃]")
 
 
 @define
@@ -65,7 +67,7 @@ def listing(text: str, file: str, kinds: Collection[str]) -> list[Entry]:
     """The top-level statements. Raises InputError only past a limit."""
     top: list[Entry] = []
     owners: list[Entry] = []
-    spans = list(_pieces(_tidy(text), file))
+    spans = list(_pieces(tidy(text), file))
     declarations = filter(None, (DECLARATION.fullmatch(span.text) for span in reversed(spans)))
     values = {found["name"].casefold(): found["value"] for found in declarations}
     for span in spans:
@@ -124,6 +126,6 @@ def comments(lines: list[str], entries: Iterable[Entry]) -> dict[int, str]:
     """By line number, each comment exactly as it was typed."""
     quoted_hashes = dict.fromkeys(range(1, len(lines) + 1), 0)
     for entry in walk(entries):
-        quoted_hashes[entry.span.line] += entry.span.text.count("#")
-    found = {number: lines[number - 1].split("#", count + 1)[count + 1 :] for number, count in quoted_hashes.items()}
+        quoted_hashes[entry.span.line] += len(_HASH.findall(entry.span.text))
+    found = {number: _HASH.split(lines[number - 1], count + 1)[count + 1 :] for number, count in quoted_hashes.items()}
     return {number: f"#{rest[0]}".rstrip() for number, rest in found.items() if rest}

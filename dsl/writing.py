@@ -8,7 +8,7 @@ from typing import Any
 from attrs import fields_dict
 
 from timeway.dsl.faults import error
-from timeway.dsl.outline import _tidy
+from timeway.dsl.lookalikes import tidy
 from timeway.dsl.window import Window
 
 WIDTH = 100
@@ -18,11 +18,12 @@ _BARE = re.compile(r'\w[^\s{};:,#"“”„$]*')  # a $ might start a parameter
 
 def quoted(name: str, misread: str = "") -> str:
     """The name, in quotes only if it needs them. `misread` is a pattern of what would mean something else here."""
-    if _BARE.fullmatch(name) and name.isprintable() and not re.fullmatch(misread, name, re.IGNORECASE):
+    if _BARE.fullmatch(name) and name.isprintable() and tidy(name) == name and not re.fullmatch(misread, name, re.I):
         return name
-    if re.search("[\n\0\ud800-\udfff]", name) or _tidy(name) != name:
+    written = '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    if re.search("[\n\0\ud800-\udfff]", name) or tidy(written) != written:
         raise error("unwritable", f"the name {name!a} has a line break, a special space or an invisible mark")
-    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return written
 
 
 def listed(names: Iterable[str], between: str = " ", misread: str = "") -> str:

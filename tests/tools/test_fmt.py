@@ -12,7 +12,7 @@ from tools_blocks import BLOCKS, EXAMPLES, awkwardly_named
 
 from timeway import dumps, formatting, parse
 from timeway.cli import main
-from timeway.dsl.outline import QUOTED
+from timeway.dsl.lookalikes import QUOTED
 from timeway.formatting import formatted
 
 UNTIDY = DIP.replace("  tank", "TANK  ").replace("2 s", "2S")

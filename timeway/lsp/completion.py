@@ -8,7 +8,7 @@ from lark import Token
 
 from timeway.dsl.faults import Span
 from timeway.dsl.listing import Entry, filled_in
-from timeway.dsl.outline import QUOTED
+from timeway.dsl.lookalikes import QUOTED
 from timeway.dsl.tokens import Scope
 from timeway.dsl.writing import quoted
 from timeway.kinds import KINDS

@@ -67,7 +67,7 @@ class Document:
         role = next((role for name, role in names_in(owners[-1], entry) if name is token), Role())
         sorts = role.sorts or (role.declares,)
         meant = _resolved(name_of(entry, token), [each for each in declared(owners[0]) if each.sort in sorts])
-        return meant and (span_of(entry, token), meant)
+        return (span_of(entry, token), meant) if meant else None
 
     def _parameter_at(self, cursor: Span) -> tuple[Span, Declaration] | None:
         if (entry := self.around(cursor)[1]) is None:

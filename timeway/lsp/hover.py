@@ -18,7 +18,7 @@ def hover(document: Document, cursor: Span) -> tuple[Span, str] | None:
     if (found := document.token_at(cursor)) is None:
         starts = (evolve(each.entry.span, end_column=each.entry.span.column + 5) for each in document.parameters())
         at = next((s for s in starts if s.line == cursor.line and s.column <= cursor.column <= s.end_column), None)
-        return at and (at, f"**param**: {meaning('param', 'param')}")
+        return (at, f"**param**: {meaning('param', 'param')}") if at else None
     owners, entry, token = found
     if entry.scope is None:
         return None

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 
 from timeway.dsl.faults import Span
 from timeway.dsl.listing import LINE_END
-from timeway.dsl.outline import _tidy as tidy
+from timeway.dsl.lookalikes import tidy
 
 Position = tuple[int, int]
 
