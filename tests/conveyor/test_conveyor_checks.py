@@ -2,12 +2,12 @@
 
 import pytest
 from attrs import evolve
-from conveyor_strategies import conveyors
 from hypothesis import given
 from hypothesis import strategies as st
 
 import timeway
 from timeway.conveyor import Conveyor, ConveyorResult
+from timeway.testing import conveyors
 
 SMALL = Conveyor("Dock", list("ABBA"), 2, 3)
 

@@ -6,7 +6,6 @@ from unittest import mock
 
 import pytest
 from attrs import evolve
-from conveyor_strategies import conveyors
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,6 +13,7 @@ import timeway
 from timeway.conveyor import Conveyor
 from timeway.engine.conveyor import arrays, bounds, intervals, search, tables
 from timeway.engine.conveyor.rules import RULES
+from timeway.testing import conveyors
 
 PAPER = Conveyor("Dock", list("ABBCABBCACCBBACACBBA"), 3, 6)
 

@@ -2,7 +2,6 @@
 
 import pytest
 from attrs import evolve
-from flowrack_strategies import flowracks
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +10,7 @@ from timeway.engine.control import Budget, Options
 from timeway.engine.flowrack.loop import Loop
 from timeway.engine.flowrack.policies import POLICIES
 from timeway.flowrack import FlowRack, Simulation, simulate
+from timeway.testing import flowracks
 
 MIXED = FlowRack(
     "Mixed",
@@ -41,7 +41,7 @@ def test_larger_batches_trade_waiting_for_restocks_and_a_seed_repeats():
 
 
 @settings(max_examples=settings().max_examples // 2)
-@given(flowracks(), st.sampled_from(list(POLICIES)), st.integers(0, 9))
+@given(flowracks(always=["dates", "shortages"]), st.sampled_from(list(POLICIES)), st.integers(0, 9))
 def test_once_the_orders_stop_all_are_served_and_the_stock_is_back(rack, policy, seed):
     rack = evolve(rack, lanes=[[item.product for item in lane.items] for lane in rack.lanes])
     stock = sorted(item.product for lane in rack.lanes for item in lane.items)

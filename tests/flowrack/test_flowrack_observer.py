@@ -1,16 +1,22 @@
 """The observer never loses an item, and an impossible event changes nothing."""
 
 from collections import Counter
+from datetime import timedelta
 
 import pytest
-from flowrack_strategies import PRODUCTS, TODAY, flowracks, items
+from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
 
 import timeway
 from timeway.flowrack import FlowRack, ImpossibleEvent, Item, Observer
+from timeway.testing import flowracks
+from timeway.testing._logistics import TODAY
 
-EVENTS = st.tuples(st.sampled_from(["store", "deliver", "send back", "restock"]), st.integers(-1, 3), items())
+PRODUCTS = "ABCD"
+RACKS = flowracks(max_lanes=3, max_depth=3, always=["room", "dates"]).map(lambda r: evolve(r, products=list(PRODUCTS)))
+ITEMS = st.builds(Item, st.sampled_from(PRODUCTS), st.none() | st.integers(-2, 9).map(lambda n: TODAY + timedelta(n)))
+EVENTS = st.tuples(st.sampled_from(["store", "deliver", "send back", "restock"]), st.integers(-1, 3), ITEMS)
 
 
 def fire(observer, event, lane, item):
@@ -30,13 +36,13 @@ def is_possible(lanes, before, depth, event, lane, item):
     return len(lanes[lane]) < depth and (event == "store" or item.product in [i.product for i in before.restocking])
 
 
-@given(flowracks(lanes=3, depth=3), st.lists(EVENTS, min_size=10, max_size=20))
+@given(RACKS, st.lists(EVENTS, min_size=10, max_size=20))
 def test_no_item_and_no_slot_is_ever_lost(rack, events):
     observer, entered = Observer(rack), Counter(item for lane in rack.lanes for item in lane.items)
-    slots = [(lane, slot) for lane in range(len(rack.lanes)) for slot in range(3)]
+    slots = [(lane, slot) for lane in range(len(rack.lanes)) for slot in range(rack.depth)]
     for event, lane, item in events:
         before, lanes = observer.marking, observer.lanes
-        if not is_possible(lanes, before, 3, event, lane, item):
+        if not is_possible(lanes, before, rack.depth, event, lane, item):
             with pytest.raises(ImpossibleEvent):
                 fire(observer, event, lane, item)
             assert observer.marking == before
@@ -49,7 +55,7 @@ def test_no_item_and_no_slot_is_ever_lost(rack, events):
         assert queue[:-1] == lanes[lane] if event in ("store", "restock") else queue == lanes[lane][1:]
 
 
-@given(flowracks())
+@given(RACKS)
 def test_a_plan_can_be_played_and_the_next_batch_solved(rack):
     observer, result = Observer(rack), timeway.solve(rack)
     for step in result.steps:

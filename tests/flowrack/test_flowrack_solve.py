@@ -11,12 +11,13 @@ from unittest import mock
 
 import pytest
 from attrs import evolve
-from flowrack_strategies import TODAY, flowracks
 from hypothesis import given
 
 import timeway
 from timeway.engine.flowrack import improve, local
 from timeway.flowrack import FlowRack, Item
+from timeway.testing import flowracks
+from timeway.testing._logistics import TODAY
 
 PAPER, DAIRY = timeway.load(Path(__file__).parents[2] / "examples/flowrack.hsp")
 
@@ -72,7 +73,7 @@ def check_every_solver(rack):
     assert rule.bound <= best[0] <= rule.objective
 
 
-@given(flowracks(lanes=4))
+@given(flowracks(max_lanes=4, always=["dates", "shortages"]))
 def test_every_solver_matches_brute_force(rack):
     check_every_solver(rack)
 
@@ -82,7 +83,7 @@ def test_every_solver_matches_brute_force_on_full_racks(seed):
     check_every_solver(random_rack(seed, lanes=4, depth=5, products=4 + seed % 3, ordered=6, dated=seed % 2))
 
 
-@given(flowracks())
+@given(flowracks(always=["dates", "shortages"]))
 def test_no_item_is_restocked_while_a_younger_one_is_delivered(rack):
     steps = timeway.solve(rack).steps
     dates = {step: rack.lanes[step.lane].items[step.slot].expires or datetime.date.max for step in steps}

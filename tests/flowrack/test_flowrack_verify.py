@@ -2,11 +2,12 @@
 
 import pytest
 from attrs import evolve
-from flowrack_strategies import TODAY, flowracks
 from hypothesis import given
 
 import timeway
 from timeway.flowrack import FlowRack, FlowRackResult, Item, Order, Retrieval
+from timeway.testing import flowracks
+from timeway.testing._logistics import TODAY
 
 RACK = FlowRack(
     "R", [[Item("A", "2027-03-01"), "A"], ["B", "B"]], [Order({"A": 2}, "North"), Order({"B": 1}, "South")], today=TODAY
@@ -53,7 +54,7 @@ def test_damage_is_named(damage, code):
     assert code in codes(RACK, evolve(SOUND, **damage))
 
 
-@given(flowracks())
+@given(flowracks(always=["dates", "shortages"]))
 def test_an_optimal_plan_can_lose_no_cycle(rack):
     result = timeway.solve(rack)
     assert not codes(rack, bare(result.depths))

@@ -9,12 +9,13 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from planned import planned
-from strategies import batches, lines, with_added
 
 from timeway.dsl.line.batch import Batch, Job, Outage
 from timeway.engine.control import Options
 from timeway.engine.line.batch.replan import replan
 from timeway.engine.line.verify import verify
+from timeway.testing import batches, lines
+from timeway.testing._batch import with_added
 
 OPTIONS = Options(work_limit=0.02, workers=1)
 TICKS = st.integers(0, 40)

@@ -6,7 +6,6 @@ from brute_batch import TooManyStates, least
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from planned import planned
-from strategies import BATCH_FEATURES, FEATURES, batches, lines, with_added
 
 import timeway
 from timeway.dsl.line.batch import Job, Run
@@ -14,18 +13,20 @@ from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Options
 from timeway.engine.line.batch.replan import replan
 from timeway.engine.line.verify import verify
+from timeway.testing import FEATURES, batches, lines
+from timeway.testing._batch import with_added
 
 MOST_STATES = 50 * settings().max_examples
 FEWER = settings(max_examples=settings().max_examples // 2)
 SOLVERS = ("kernel", "cpsat")
-ON_THE_GRID = FEATURES - {"resolution", "speeds", "acceleration"}
+ON_THE_GRID = FEATURES["lines"] - {"resolution", "speeds", "acceleration"}
 SINGLES = lines(max_tanks=3, max_moves=7, max_soak=8)
 PAIRS = lines(max_tanks=2, max_moves=4, max_soak=5, min_hoists=2, max_hoists=2, features=ON_THE_GRID)
 
 
 def tiny(**options):
     """Batches that the brute force can solve."""
-    unparked = BATCH_FEATURES - {"parking"}
+    unparked = FEATURES["batches"] - {"parking"}
     return batches(SINGLES, horizon=20, **options) | batches(PAIRS, horizon=10, features=unparked, **options)
 
 
@@ -86,7 +87,7 @@ def test_every_result_verifies(line, solver):
 
 
 @settings(max_examples=settings().max_examples // 5)
-@given(batches(lines(max_moves=8, max_hoists=2), features=BATCH_FEATURES - {"lateness", "in order"}), st.data())
+@given(batches(lines(max_moves=8, max_hoists=2), features=FEATURES["batches"] - {"lateness", "in order"}), st.data())
 def test_runs_and_long_batches_verify_and_are_replanned(line, data):
     recipes = st.sampled_from([recipe.name for recipe in line.recipes])
     mixes = st.builds(Cycle, st.lists(recipes, min_size=1, max_size=2), in_order=st.booleans())

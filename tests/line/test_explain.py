@@ -7,7 +7,6 @@ import pytest
 from attrs import evolve
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from strategies import FEATURES, lines
 
 import timeway
 from timeway.cli import main
@@ -21,9 +20,10 @@ from timeway.engine.line.analysis.statements import statements_of
 from timeway.engine.line.analysis.trials import Trial
 from timeway.engine.line.finding import find
 from timeway.reports.explanation import report
+from timeway.testing import FEATURES, lines
 from timeway.why import explain
 
-EXACT = FEATURES - {"groups", "closed", "differing", "shortcuts"}
+EXACT = FEATURES["lines"] - {"groups", "closed", "differing", "shortcuts"}
 
 
 def text(tank="", soak="60..90", cycle="", more=""):

@@ -6,9 +6,9 @@ import pytest
 from attrs import evolve
 from hypothesis import given, reject
 from hypothesis import strategies as st
-from strategies import lines
 
 import timeway
+from timeway.testing import lines
 
 HOIST = "hoist H1 { speed 1 m/s; lift 2 s; lower 2 s }"
 

@@ -5,7 +5,6 @@ import threading
 import pytest
 from attrs import evolve
 from hypothesis import given
-from strategies import FEATURES, lines
 
 import timeway
 from timeway.dsl.faults import InputError
@@ -17,9 +16,10 @@ from timeway.engine.line.heuristics.patterns import entry_orders
 from timeway.engine.line.plan import outline
 from timeway.engine.line.solve import solve
 from timeway.engine.line.solvers import HEURISTICS
+from timeway.testing import FEATURES, lines
 
 EACH = pytest.mark.parametrize("solver", HEURISTICS)
-SUPPORTED = lines(features=FEATURES - {"groups", "closed"})
+SUPPORTED = lines(features=FEATURES["lines"] - {"groups", "closed"})
 
 
 def row(*recipes, cycle=None, more=""):

@@ -7,7 +7,6 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import FEATURES, lines
 
 import timeway
 from timeway.engine.control import Budget, Options
@@ -19,6 +18,7 @@ from timeway.engine.line.kernel.tasks import Shared
 from timeway.engine.line.model import applies, edge_applies, edges_at
 from timeway.engine.line.plan import Impossible, plan
 from timeway.engine.line.standing import Standing
+from timeway.testing import FEATURES, lines
 
 
 def flow_line(seed, tanks=5, mix="A, B", extra=""):
@@ -79,7 +79,7 @@ def test_zones_and_pairs_prove_the_same_cycle(seed, mix, extra):
     assert by_zones(line) == by_pairs(line)
 
 
-@given(lines(max_tanks=5, max_moves=12, features=FEATURES - {"slots", "groups", "closed"}))
+@given(lines(max_tanks=5, max_moves=12, features=FEATURES["lines"] - {"slots", "groups", "closed"}))
 def test_zones_hold_for_every_feature_of_a_lone_hoist(line):
     try:
         assert shared(line).model.flow

@@ -4,11 +4,11 @@ import pytest
 from analysed import THESIS, dip, line_of
 from cli_support import IMPOSSIBLE, run
 from hypothesis import given
-from strategies import lines
 
 import timeway
 from timeway.engine.line.analysis.multiples import most_times, multiplied
 from timeway.how import best_multiple, mixing_gain
+from timeway.testing import lines
 
 
 def test_the_gain_is_the_share_of_time_saved():

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import pytest
 from hypothesis import assume, given
-from strategies import lines
 
 import timeway
+from timeway.testing import lines
 
 
 def distance(points):

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from strategies import batches, lines
 
 import timeway
 from timeway.tables.csv_file import as_csv
+from timeway.testing import batches, lines
 
 MILLISECOND = 0.0011
 LOADED = ("lift", "drip", "hold", "carry", "open lid", "lower", "move")

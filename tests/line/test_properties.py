@@ -7,16 +7,16 @@ from attrs import evolve
 from brute import least_cycle
 from hypothesis import assume, example, given
 from hypothesis import strategies as st
-from strategies import FEATURES, lines
 
 import timeway
 from timeway.dsl.window import Window
 from timeway.engine.line.verify import verify
+from timeway.testing import FEATURES, lines
 
 SOLVERS = ("kernel", "cpsat", "exhaustive")
 # Lines with these may be solved under a safe restriction, which proves nothing.
 RESTRICTED = {"groups", "closed", "differing", "shortcuts"}
-EXACT = FEATURES - RESTRICTED
+EXACT = FEATURES["lines"] - RESTRICTED
 ON_THE_GRID = EXACT - {"resolution", "speeds", "acceleration"}
 
 

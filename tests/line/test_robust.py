@@ -5,11 +5,11 @@ from analysed import THESIS, dip, line_of, margins
 from cli_support import DIP, run
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from strategies import lines
 
 import timeway
 from timeway.engine.line.analysis.edits import edited, with_every
 from timeway.how import most_robust
+from timeway.testing import lines
 
 
 @pytest.mark.parametrize(("cycle_time", "margin"), [(None, 0), (54, 0), (57, 3), (59, 5), (500, 5)])

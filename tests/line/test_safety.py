@@ -7,7 +7,6 @@ from analysed import THESIS, dip, line_of, margins
 from attrs import evolve
 from cli_support import DIP, IMPOSSIBLE, run
 from hypothesis import assume, given
-from strategies import FEATURES, lines
 
 import timeway
 from timeway.engine.control import Budget, Options
@@ -20,6 +19,7 @@ from timeway.engine.line.model import Solution
 from timeway.engine.line.plan import plan
 from timeway.engine.line.solve import verified
 from timeway.how import safety
+from timeway.testing import FEATURES, lines
 
 
 def budget(seconds=20):
@@ -109,7 +109,7 @@ def test_the_end_of_every_range_is_a_verified_schedule(line):
                 assert least <= verified(line, evolve(finding, solution=pushed.solution)).objective <= most
 
 
-@given(lines(max_moves=6, features=FEATURES - {"groups", "shortcuts"}))
+@given(lines(max_moves=6, features=FEATURES["lines"] - {"groups", "shortcuts"}))
 def test_solving_again_confirms_each_growth(line):
     _, answer = analysed(line)
     assume(answer.status == "optimal")

@@ -6,10 +6,10 @@ import threading
 import pytest
 from attrs import evolve
 from hypothesis import assume, given, settings
-from strategies import lines
 
 import timeway
 from timeway.cli import main
+from timeway.testing import lines
 from timeway.why import fewest_hoists
 
 # Four moves of 12 s and 8 s to get back: one hoist needs 56 s.

@@ -7,13 +7,13 @@ import pytest
 from attrs import evolve
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from strategies import lines
 
 import timeway
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.plan import outline
 from timeway.engine.line.schedule import result_of
 from timeway.engine.line.warm import sizes_from, solution_from
+from timeway.testing import lines
 
 TEXT = """line L { station In at 0 m; tank A at 1 m; tank B at 2 m slots 2; tank C at 3 m; station Out at 4 m
     hoist H1 { speed 1 m/s; lift 2 s; lower 2 s }

@@ -1,6 +1,5 @@
 """Blocks of every kind, and the same blocks under names that are hard to write."""
 
-import sys
 from pathlib import Path
 
 import attrs
@@ -9,20 +8,10 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.dsl.tokens import keywords_of
-from timeway.kinds import KINDS
+from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted(ROOT.glob("examples/*.hsp"))
-sys.path += [str(ROOT / "tests" / kind) for kind in KINDS]
-
-from cells_strategies import cell_shops  # noqa: E402
-from conveyor_strategies import conveyors  # noqa: E402
-from floor_strategies import floor_shops  # noqa: E402
-from flowrack_strategies import flowracks  # noqa: E402
-from store_strategies import stores  # noqa: E402
-from strategies import batches, lines  # noqa: E402
-from warehouse_strategies import continuous, racks, to_size  # noqa: E402
-from workshop_strategies import workshops_with_sites  # noqa: E402
 
 
 def to_nine_decimals(sketch):
@@ -34,11 +23,11 @@ BLOCKS = {
     "batch": batches(lines(max_hoists=2)),
     "conveyor": conveyors(),
     "flowrack": flowracks(),
-    "warehouse": continuous().map(to_nine_decimals) | racks() | to_size(),
-    "sites": workshops_with_sites(),
-    "floor": floor_shops(),
-    "cells": cell_shops(),
-    "store": stores(),
+    "warehouse": warehouses(forms=["continuous"]).map(to_nine_decimals) | warehouses(forms=["rack", "to size"]),
+    **{
+        question: workshops(questions=[question]) | workshops(questions=[question], always=FEATURES["workshops"])
+        for question in ("sites", "floor", "cells", "store")
+    },
 }
 
 AWKWARD = (

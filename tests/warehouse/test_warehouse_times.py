@@ -9,11 +9,11 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 from pytest import approx
-from warehouse_strategies import continuous, racks, to_size
 
 import timeway
 from timeway.engine.warehouse import racks as sums
 from timeway.engine.warehouse import simulation
+from timeway.testing import FEATURES, warehouses
 from timeway.warehouse import Axis, Warehouse, best_shape, simulate
 
 FEWER = settings(max_examples=settings().max_examples // 2)
@@ -39,7 +39,7 @@ def brute_force(counts, steps):
     return fmean(max(x + y, z) for x, y, z in cells), fmean(links)
 
 
-@given(racks())
+@given(warehouses(forms=["rack"], always=FEATURES["warehouses"]))
 @FEWER
 def test_a_real_rack_matches_the_brute_force(warehouse):
     result = timeway.solve(warehouse)
@@ -50,7 +50,7 @@ def test_a_real_rack_matches_the_brute_force(warehouse):
     assert result.dual_throughput == approx(7200 / result.objective)
 
 
-@given(continuous())
+@given(warehouses(forms=["continuous"], always=FEATURES["warehouses"]))
 @FEWER
 def test_the_continuous_model_is_the_limit_of_fine_racks(warehouse):
     result, ends = timeway.solve(warehouse), (warehouse.across, warehouse.along, warehouse.up)
@@ -73,7 +73,7 @@ def test_the_thesis_optimum_is_not_the_best_dual_cycle():
     assert best_shape(8).dual_cycle == approx(2 * true.dual_cycle)
 
 
-@given(to_size())
+@given(warehouses(max_count=7, forms=["to size"], always=FEATURES["warehouses"]))
 @FEWER
 def test_sizing_matches_a_search_of_every_rack_that_fits(warehouse):
     choices = ([axis.count] if axis.count else range(1, axis.room + 1) for axis in warehouse.axes.values())
@@ -83,7 +83,7 @@ def test_sizing_matches_a_search_of_every_rack_that_fits(warehouse):
     assert (result.status, result.objective) == ("optimal", approx(least, rel=1e-12))
 
 
-@given(racks(most=30))
+@given(warehouses(max_count=30, forms=["rack"], always=FEATURES["warehouses"]))
 def test_the_bound_of_sizing_is_never_above_the_truth(warehouse):
     counts = [axis.count for axis in warehouse.axes.values()]
     assert sums.lower_bounds([counts], steps(warehouse))[0] <= sums.legs(counts, steps(warehouse)).dual_cycle(0)
