@@ -1,10 +1,12 @@
-"""The stated limits of a description; docs/language.md lists them."""
+"""The stated limits of a description; docs/limits.md lists them."""
 
 FILE_BYTES = 8_000_000
 STATEMENTS = 100_000
 STATEMENT_CHARACTERS = 200_000
 NESTING = 8
 FAULTS = 100
+FAULTY_CHARACTERS = 100_000
+RETYPED_CHARACTERS = 2_000_000
 NAME_CHARACTERS = 200
 SECONDS = 1_000_000
 METRES = 10_000

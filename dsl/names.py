@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from timeway.dsl.faults import Fault, Span, did_you_mean
+from timeway.dsl.lookalikes import folded
 
 
 class Names:
-    """Declared names of one sort. Case is ignored where only one name fits."""
+    """Declared names of one sort. Case and look-alike punctuation are ignored where only one name fits."""
 
     def __init__(self, sort: str, declared: Iterable[tuple[str, Span | None]], faults: list[Fault]) -> None:
         self._sort = sort
@@ -20,7 +21,7 @@ class Names:
                 faults.append(Fault("duplicate", f"{name} is declared twice{where}", span and span.narrowed(name)))
             else:
                 self._spans[name] = span
-                self._folded.setdefault(name.casefold(), []).append(name)
+                self._folded.setdefault(folded(name), []).append(name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._spans)
@@ -32,7 +33,7 @@ class Names:
         """The declared spelling. An unknown or ambiguous name is reported and comes back unchanged."""
         if name in self._spans:
             return name
-        matches = self._folded.get(name.casefold(), [])
+        matches = self._folded.get(folded(name), [])
         if len(matches) == 1:
             return matches[0]
         span = span and span.narrowed(name)

@@ -1,7 +1,6 @@
 """Cutting text into statements, nested by their braces."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
@@ -9,12 +8,8 @@ from attrs import define
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
+from timeway.dsl.lookalikes import QUOTED, tidy
 
-QUOTED = r'"(?:\\.|[^"\\\n]){0,400}+"|[“”„][^“”„\n]*+[“”]'
-
-_OTHER_LINE_END = re.compile("[\r\x85\u2028\u2029]")
-_OTHER_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\x1a\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 # Gaps and comments, then a brace or a statement. A quote left open stays in its statement, and fails there.
 _PIECE = re.compile(rf'(?:[\s;]++|#.*)*+([{{}}]|(?:[^{{}};#"“”„\n]++|{QUOTED}|["“”„][^{{}};\n]*+)*+)')
 
@@ -36,7 +31,7 @@ def outline(text: str, file: str, faults: list[Fault]) -> list[Statement]:
     top: list[Statement] = []
     current = top
     opened: list[tuple[Statement, list[Statement]]] = []
-    for span in _pieces(_tidy(text), file):
+    for span in _pieces(tidy(text), file):
         word = span.text
         if word == "{":
             if len(opened) == limits.NESTING:
@@ -57,12 +52,6 @@ def outline(text: str, file: str, faults: list[Fault]) -> list[Statement]:
         owner = _left_open(opened[-1][0])
         raise InputError([*faults, Fault("syntax", f"the {{ of `{owner.span.text[:60]}` is never closed", owner.span)])
     return top
-
-
-def _tidy(text: str) -> str:
-    """Text that looks the same reads the same."""
-    text = _OTHER_LINE_END.sub("\n", text.replace("\r\n", "\n"))
-    return unicodedata.normalize("NFC", _OTHER_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def _pieces(text: str, file: str) -> Iterator[Span]:

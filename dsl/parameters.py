@@ -13,7 +13,8 @@ from attrs import define, field, frozen
 from timeway.dsl import limits, values
 from timeway.dsl.faults import Fault, Filled, InputError, Span, Use, did_you_mean, error
 from timeway.dsl.fields import plain
-from timeway.dsl.outline import QUOTED, Statement, _tidy, outline
+from timeway.dsl.lookalikes import QUOTED, tidy
+from timeway.dsl.outline import Statement, outline
 from timeway.dsl.window import Window
 
 Value = str | float | Window
@@ -73,7 +74,7 @@ def setting(parameter: Parameter, value: Value) -> str:
     if complaint := values.complaint(text):
         raise error(complaint[0], f"cannot set {parameter.name}: {complaint[1]}")
     given = values.unit_of(text)
-    if usual and given and usual.unit and not given.unit and (usual.base, usual.scale) != ("s", 1):
+    if usual and given and usual.unit and not given.unit and not (usual.base == "s" and usual.scale == 1):
         meant = f"{text}{' ' * (usual.unit != '%')}{usual.unit}"
         message = f"cannot set {parameter.name}: {text} needs a unit, as in {meant}, since the file's value has one"
         raise error("missing-unit", message, parameter.span)
@@ -98,7 +99,7 @@ def _as_text(value: Value) -> str:
         return str(values.Amount(Fraction(number)))
     if not isinstance(value, str):
         raise error("type", f"a parameter's value is text, a number or a Window, not {value!r:.40}")
-    return _tidy(value).strip()
+    return tidy(value).strip()
 
 
 @define

@@ -43,8 +43,10 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)
-    if b"\0" in data[:2]:
-        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
+    # With no mark, UTF-16 shows by the zero byte that goes with each ASCII character.
+    first, second = (data[start:4000:2].count(0) for start in (0, 1))
+    if abs(first - second) > len(data[:4000]) // 20:
+        return ("utf-16-be" if first > second else "utf-16-le",)
     return ("utf-8", "cp1252")
 
 

@@ -7,7 +7,8 @@ import unicodedata
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from timeway.dsl.faults import InputError, did_you_mean, error
-from timeway.dsl.outline import QUOTED, Statement
+from timeway.dsl.lookalikes import QUOTED
+from timeway.dsl.outline import Statement
 from timeway.dsl.tables import WORD_END, parser_of
 
 Node = Tree[Token]

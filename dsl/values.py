@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from timeway.dsl import limits
-from timeway.dsl.outline import QUOTED
+from timeway.dsl.lookalikes import QUOTED
 
 _LENGTHS = {"mm": "0.001", "cm": "0.01", "m": "1", "inch": "0.0254", "inches": "0.0254", "ft": "0.3048"}
 _TIMES = {

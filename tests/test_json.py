@@ -110,7 +110,7 @@ def test_names_cannot_drive_a_terminal_and_compare_composed():
         ('"results"', '"result"', 1, "results is missing"),
         ("10.5}", "10.5},", 18, "no comma may stand before `]`"),
         ("10.5", "10,5", 17, "decimal point"),
-        ('"Zinc"', "“Zinc”", 5, "straight double quotes"),
+        ('"Zinc"', "'Zinc'", 5, "straight double quotes"),
         ('"Zinc",', '"Zinc", // mine', 5, "no comments"),
     ],
 )

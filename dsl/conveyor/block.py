@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from timeway.dsl.faults import Fault, Span, error, warning
 from timeway.dsl.fields import each, is_count, is_name, plain, text, texts
+from timeway.dsl.lookalikes import folded
 
 PALLETS = 5_000
 TOO_MANY = f"a conveyor may have {PALLETS:,} pallets at most"
@@ -42,7 +43,7 @@ class Conveyor:
         """Destinations are not declared, so nothing says whether `a` is a slip for `A`."""
         spellings: dict[str, str] = {}
         for name in dict.fromkeys(self.pallets):
-            if (first := spellings.setdefault(name.casefold(), name)) != name:
+            if (first := spellings.setdefault(folded(name), name)) != name:
                 yield warning("similar-names", f"{first} and {name} count as different destinations", span)
                 break
         if count := next((a for a, b in pairwise(self.pallets) if a.isdecimal() and b.isalpha()), None):

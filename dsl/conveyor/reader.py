@@ -6,7 +6,8 @@ from attrs import fields_dict
 
 from timeway.dsl.conveyor.block import PALLETS, TOO_MANY, Conveyor
 from timeway.dsl.faults import Fault, InputError, error
-from timeway.dsl.outline import QUOTED, Statement
+from timeway.dsl.lookalikes import QUOTED
+from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms

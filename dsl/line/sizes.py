@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Span, error
-from timeway.dsl.outline import QUOTED, Statement
+from timeway.dsl.lookalikes import QUOTED, folded
+from timeway.dsl.outline import Statement
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
@@ -44,10 +45,10 @@ def check_line(line: "Line") -> None:
     _check(line.name, ((len(r.steps) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", r.span) for r in line.recipes))
     # Whatever else is wrong with it, a carrier counts for one move, so that none is made past the limit.
     lengths = {recipe.name: max(1, len(recipe.steps) - 1) for recipe in line.recipes}
-    lengths = {name.casefold(): length for name, length in lengths.items()} | lengths
+    lengths = {folded(name): length for name, length in lengths.items()} | lengths
 
     def moves(mix: Iterable[tuple[str, int]]) -> int:
-        return sum(count * lengths.get(name, lengths.get(name.casefold(), 1)) for name, count in mix)
+        return sum(count * lengths.get(name, lengths.get(folded(name), 1)) for name, count in mix)
 
     _check(line.name, ((moves(c.mix), limits.MOVES_PER_CYCLE, "moves in a cycle", c.span) for c in line.cycles))
     if batch := line.batch:

@@ -6,6 +6,7 @@ from typing import Any
 from attrs import evolve
 
 from timeway.dsl.faults import error
+from timeway.dsl.lookalikes import folded
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import body_of, no_body
 from timeway.dsl.syntax import Node
@@ -112,10 +113,10 @@ class _WorkshopReading(ShopReading):
 def _merged(declared: list[tuple[Machine, bool]]) -> list[Machine]:
     """A `machine` statement may add detail to a name in `machines`, whose order then holds."""
     bare = {machine.name: index for index, (machine, listed) in enumerate(declared) if listed}
-    spelling = {name.casefold(): name for name in bare} | {name: name for name in bare}
+    spelling = {folded(name): name for name in bare} | {name: name for name in bare}
     merged = dict(enumerate(machine for machine, _ in declared))
     for index, (machine, listed) in enumerate(declared):
-        name = spelling.get(machine.name) or spelling.get(machine.name.casefold())
+        name = spelling.get(machine.name) or spelling.get(folded(machine.name))
         if not listed and name in bare:
             merged[bare.pop(name)] = evolve(merged.pop(index), name=name)
     return list(merged.values())

@@ -31,7 +31,7 @@ ONE_FAULT = [
     (line_text("T 60..inf"), "syntax", "inf", "no maximum"),
     (line_text("T 5 m"), "syntax", "m", "minutes are written min"),
     (line_text("T 1 min 30 s"), "syntax", "30", "one unit"),
-    (line_text("T ６０"), "syntax", "６０", "that is 60"),
+    (line_text("T ⁶⁰"), "syntax", "⁶⁰", "that is 60"),
     (line_text("T 60 drop 5"), "syntax", "drop", "did you mean drip?"),
     (line_text("T -5"), "range", "-5", "negative"),
     (line_text("T " + "9" * 400), "limit", "9" * 400, "1,000,000 s"),

@@ -6,6 +6,7 @@ from attrs import Attribute
 
 FORMAT = 1
 FILE_BYTES = 50_000_000
+VALUES = 4_000_000
 
 
 def key_of(field: "Attribute[Any]") -> str:

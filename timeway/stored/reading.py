@@ -5,11 +5,13 @@ import json
 import re
 from typing import Any
 
+from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
+from timeway.dsl.lookalikes import tidy_json
 from timeway.engine.result import Result
 from timeway.kinds import KINDS
-from timeway.stored import FILE_BYTES, FORMAT
-from timeway.stored.shapes import REPEATED, Mismatch, Path, require, structure
+from timeway.stored import FILE_BYTES, FORMAT, VALUES
+from timeway.stored.shapes import REPEATED, Mismatch, Path, lower_keys, require, structure
 
 _GAP = re.compile(r"[\s,:]*")
 
@@ -21,7 +23,10 @@ def from_json(text: str, *, file: str = "<json>") -> list[Result]:
     text, start = text.removeprefix("\ufeff"), Span(str(file), 1, 1, 1)
     if len(text) > FILE_BYTES:
         raise error("limit", f"the text is past the limit of {FILE_BYTES:,} characters", start)
+    if sum(map(text.count, ",[{")) > VALUES:
+        raise error("limit", f"a result file may hold {VALUES:,} values at most", start)
     try:
+        text = _as_meant(text)
         return _results(_decoded(text, start))
     except Mismatch as mismatch:
         raise InputError(_fault(text, start.file, *cause) for cause in mismatch.causes) from None
@@ -29,8 +34,20 @@ def from_json(text: str, *, file: str = "<json>") -> list[Result]:
         raise error("limit", "the JSON is nested too deeply to be a result", start) from None
 
 
+def _as_meant(text: str) -> str:
+    """Valid JSON is never touched. Other text may have been through a word processor, unless it is very long."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.isascii() or len(text) > limits.RETYPED_CHARACTERS:
+        return text
+    try:
+        json.loads(text)
+    except ValueError:
+        return tidy_json(text)
+    return text
+
+
 def _decoded(text: str, start: Span) -> Any:
-    if not text.strip():
+    if not text or text.isspace():
         raise error("empty", "the file is empty; `timeway solve --out FILE.json` writes a result", start)
     try:
         return json.loads(text, object_pairs_hook=_marking_repeats)
@@ -42,7 +59,10 @@ def _decoded(text: str, start: Span) -> Any:
 
 
 def _reason(cause: json.JSONDecodeError) -> str:
-    before, rest = cause.doc[: cause.pos].rstrip(), cause.doc[cause.pos :].rstrip()
+    before, rest = (
+        cause.doc[max(0, cause.pos - 999) : cause.pos].rstrip(),
+        cause.doc[cause.pos : cause.pos + 999].strip(),
+    )
     if not rest:
         return "it ends too soon"
     if trailing := re.match(r",\s*([]}])", rest) or re.match(r",\s*([]}])", before[-1:] + rest[0]):
@@ -65,6 +85,7 @@ def _marking_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _results(document: Any) -> list[Result]:
     require(isinstance(document, dict), 'an object with "format" and "results"', document)
+    document = lower_keys(document)
     version = structure(_member(document, "format"), int, "format")
     if version > FORMAT:
         raise Mismatch(
@@ -84,6 +105,9 @@ def _member(document: dict[str, Any], key: str) -> Any:
 
 def _result(value: Any, *path: str | int) -> Result:
     require(isinstance(value, dict), "an object", value, *path)
+    value = lower_keys(value)
+    if isinstance(value.get("kind"), str):
+        value["kind"] = value["kind"].lower()
     kind = "line" if value.get("kind") is None else value["kind"]
     require(isinstance(kind, str) and kind in KINDS, " or ".join(KINDS), kind, *path, "kind")
     return structure(value, KINDS[kind].result_class, *path)
@@ -105,7 +129,7 @@ def _stretch(text: str, path: Path) -> tuple[int, int]:
                 return start, start + 1
             found, at = decode(text, at) if isinstance(key, str) else (index, at)
             at = _past_gap(text, at)
-            if found == key:
+            if key in (found, str(found).lower()):
                 break
             at = _past_gap(text, decode(text, at)[1])
         start = at
@@ -119,5 +143,5 @@ def _past_gap(text: str, at: int) -> int:
 
 def _span(text: str, file: str, start: int, end: int) -> Span:
     first = text.rfind("\n", 0, start) + 1
-    source = text[first:].partition("\n")[0].rstrip("\r")
+    source = text[first : last if (last := text.find("\n", start)) >= 0 else None]
     return Span(file, text.count("\n", 0, start) + 1, start - first + 1, min(end - first, len(source)) + 1, source)

@@ -2,7 +2,6 @@
 
 import functools
 import json
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
@@ -10,6 +9,7 @@ import attrs
 from cattrs import ClassValidationError, Converter
 from cattrs.gen import make_dict_structure_fn, override
 
+from timeway.dsl.lookalikes import composed
 from timeway.stored import key_of
 
 T = TypeVar("T")
@@ -47,6 +47,13 @@ def require(holds: bool, wanted: str, value: object, *path: str | int) -> None:
         raise Mismatch([(path, f"must be {wanted}, not {shown[:40]}")])
 
 
+def lower_keys(value: dict[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, item in value.items():
+        found[key.lower()] = REPEATED if key.lower() in found else item
+    return found
+
+
 @functools.cache
 def _converter() -> Converter:
     converter = Converter()
@@ -75,7 +82,7 @@ def _whole(value: Any, _: object) -> int:
 
 def _text(value: Any, _: object) -> str:
     require(isinstance(value, str), "text in quotes", value)
-    return unicodedata.normalize("NFC", value)
+    return composed(value)
 
 
 def _flag(value: Any, _: object) -> bool:
@@ -84,8 +91,9 @@ def _flag(value: Any, _: object) -> bool:
 
 
 def _choice(value: Any, shape: Any) -> Any:
-    require(value in get_args(shape), f"one of {', '.join(map(str, get_args(shape)))}", value)
-    return value
+    choice = value.lower() if isinstance(value, str) and value not in get_args(shape) else value
+    require(choice in get_args(shape), f"one of {', '.join(map(str, get_args(shape)))}", value)
+    return choice
 
 
 def _list(value: Any, shape: Any) -> tuple[Any, ...]:
@@ -107,11 +115,13 @@ def _table(value: Any, shape: Any) -> dict[str, Any]:
 def _object_hook(shape: Any) -> Hook:
     keys = {field.name: key_of(field) for field in attrs.fields(shape)}
     optional = {key_of(field) for field in attrs.fields(shape) if field.default is not attrs.NOTHING}
+    known = set(keys.values())
     renames: dict[str, Any] = {name: override(rename=key) for name, key in keys.items()}
     build: Hook = make_dict_structure_fn(shape, _converter(), **renames)
 
     def hook(value: Any, _: object) -> Any:
         require(isinstance(value, dict), "an object", value)
+        value = value if known.issuperset(value) else lower_keys(value)
         try:
             return build({key: item for key, item in value.items() if item is not None or key not in optional}, shape)
         except ClassValidationError as group:
