@@ -8,11 +8,10 @@ the rest is CSV files, parted by form feeds, or the XML of a workbook's sheet.
 """
 
 import io
-import sys
 import zipfile
-from pathlib import Path
 
 import atheris
+import common
 import openpyxl
 
 with atheris.instrument_imports(include=["timeway"]):
@@ -21,7 +20,7 @@ with atheris.instrument_imports(include=["timeway"]):
     from timeway.importing.choices import Choices
     from timeway.importing.conversion import convert
 
-TABLES = Path(__file__).parent.parent / "examples" / "tables"
+TABLES = common.ROOT / "examples" / "tables"
 SHEET = "xl/worksheets/sheet1.xml"
 CHOICES = [
     Choices(speed=0.5),
@@ -65,15 +64,10 @@ def import_one(data: bytes) -> None:
         assert not {fault.code for fault in refusal.faults} & {"unknown-block", "decimal-comma"}, refusal
 
 
-def seed(folder: Path) -> None:
+def seeds() -> list[bytes]:
     plant = b"\f".join((TABLES / f"{name}.csv").read_bytes() for name in ("stations", "hoists", "recipes"))
-    seeds = [b"\1" + plant, b"\0" + (TABLES / "anodising.csv").read_bytes(), b"\x1c" + PARTS[SHEET]]
-    for number, data in enumerate(seeds):
-        (folder / f"seed{number}").write_bytes(data)
+    return [b"\1" + plant, b"\0" + (TABLES / "anodising.csv").read_bytes(), b"\x1c" + PARTS[SHEET]]
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1 and Path(sys.argv[1]).is_dir() and not any(Path(sys.argv[1]).iterdir()):
-        seed(Path(sys.argv[1]))
-    atheris.Setup(sys.argv, import_one)
-    atheris.Fuzz()
+    common.run(import_one, seeds)
