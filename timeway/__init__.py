@@ -20,6 +20,7 @@ _HOMES = {
     "stored.reading": ("from_json",),
     "stored.writing": ("to_json",),
     "dsl.faults": ("Fault", "InputError"),
+    "dsl.reading": ("Block",),
     "dsl.window": ("Window",),
     "dsl.line.batch": ("Batch", "HoistAt", "Job", "OnLine", "Outage", "Run"),
     "dsl.line.block": ("Line",),
@@ -28,9 +29,11 @@ _HOMES = {
     "engine.result": ("EngineError", "Result", "Violation"),
     "engine.line.result": ("LineResult", "Move"),
 }
+_MODULES = ("conveyor", "flowrack", "testing", "warehouse", "workshop")
 
 __all__ = [
     "Batch",
+    "Block",
     "Cycle",
     "EngineError",
     "Fault",
@@ -81,6 +84,7 @@ if TYPE_CHECKING:
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line
     from timeway.dsl.line.parts import Cycle, Group, Hoist, Recipe, Station, Step, Tank, Travel
+    from timeway.dsl.reading import Block
     from timeway.dsl.window import Window
     from timeway.engine.control import Progress
     from timeway.engine.line.result import LineResult, Move
@@ -97,6 +101,8 @@ if TYPE_CHECKING:
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return importlib.import_module(f"timeway.{name}")
         for home, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f"timeway.{home}"), name)

@@ -13,11 +13,15 @@ from timeway.kinds import KINDS, kind_of
 from timeway.notebook import displayed
 
 if TYPE_CHECKING:
+    from timeway.conveyor import Conveyor, ConveyorResult
     from timeway.dsl.line.block import Line
     from timeway.dsl.parameters import Value
     from timeway.dsl.reading import Block
     from timeway.engine.line.orders import MoveOrder
     from timeway.engine.line.result import LineResult
+    from timeway.flowrack import FlowRack, FlowRackResult
+    from timeway.warehouse import Warehouse, WarehouseResult
+    from timeway.workshop import Workshop, WorkshopResult
 
 
 def load(path: str | os.PathLike[str], *, parameters: "Mapping[str, Value] | None" = None) -> "list[Block]":
@@ -38,8 +42,7 @@ def parse(text: str, *, file: str = "<text>", parameters: "Mapping[str, Value] |
         raise TypeError(f"parse takes text, not {type(text).__name__}; `load` reads a file")
     if parameters is not None and not isinstance(parameters, Mapping):
         raise TypeError(f"parameters must map names to values, not be {type(parameters).__name__}")
-    readers = {name: kind.read for name, kind in KINDS.items()}
-    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), readers, parameters)
+    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), KINDS, parameters)
     if not blocks:
         raise error("empty", "there is no block here; one starts like `line Zinc {`", Span(str(file), 1, 1, 1))
     return blocks
@@ -58,6 +61,14 @@ class _SolveOptions(TypedDict, total=False):
 
 @overload
 def solve(block: "Line", **options: Unpack[_SolveOptions]) -> "LineResult": ...
+@overload
+def solve(block: "Conveyor", **options: Unpack[_SolveOptions]) -> "ConveyorResult": ...
+@overload
+def solve(block: "FlowRack", **options: Unpack[_SolveOptions]) -> "FlowRackResult": ...
+@overload
+def solve(block: "Warehouse", **options: Unpack[_SolveOptions]) -> "WarehouseResult": ...
+@overload
+def solve(block: "Workshop", **options: Unpack[_SolveOptions]) -> "WorkshopResult": ...
 @overload
 def solve(block: "Block", **options: Unpack[_SolveOptions]) -> Result: ...
 def solve(

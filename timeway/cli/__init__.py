@@ -30,6 +30,7 @@ COMMANDS = (
     "sweep",
     "rules",
     "simulate",
+    "schema",
     "fmt",
     "lsp",
 )

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import threading
 import warnings
 import zipfile
 from itertools import islice, product
@@ -18,6 +19,7 @@ from timeway.importing.log import Log
 
 _Grid = dict[int, dict[int, Cell]]
 _Content = tuple[str, Literal["text", "number", "broken"]]
+_QUIETING = threading.Lock()  # two threads that swap the process's warning filters at once would leave them changed
 _EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -26,8 +28,8 @@ _NO_RESULT: _Content = ("this formula has no stored result; open the workbook in
 
 def sheets_of(data: bytes, source: Source, log: Log) -> list[list[Row]]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+        with _QUIETING, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions, which are not read
             return _sheets(data, source, log)
     except InputError:
         raise

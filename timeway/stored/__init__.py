@@ -1,11 +1,13 @@
 """Results as JSON, both ways."""
 
+from pathlib import Path
 from typing import Any
 
 from attrs import Attribute
 
 FORMAT = 1
 FILE_BYTES = 50_000_000
+SCHEMA = Path(__file__).with_name("results.schema.json")
 VALUES = 4_000_000
 
 
