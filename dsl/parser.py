@@ -1,8 +1,8 @@
 """A whole file to its blocks."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Protocol, TypeVar
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, in_source_order
@@ -11,7 +11,15 @@ from timeway.dsl.reading import Block, body_of
 from timeway.dsl.syntax import parse_statement
 from timeway.dsl.terms import Terms
 
-BlockReader = Callable[[str, Statement], Block]
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class BlockReader(Protocol):
+    def screen(self, name: str, statement: Statement) -> None:
+        """Refuses a block that a quick count shows to be past a limit."""
+
+    def read(self, name: str, statement: Statement) -> Block: ...
 
 
 def parse(
@@ -23,7 +31,6 @@ def parse(
     if len(text) > limits.FILE_BYTES:
         raise error("limit", f"the text is past the limit of {limits.FILE_BYTES:,} characters", Span(file, 1, 1, 1))
     faults: list[Fault] = []
-    blocks = []
     statements = outline(text, file, faults)
     if faults and any(_first_word(statement).casefold() not in (*readers, "param") for statement in statements):
         # A stray brace ended a block early, so neither half of it would make sense.
@@ -32,13 +39,10 @@ def parse(
         from timeway.dsl.parameters import filled
 
         statements = filled(statements, settings or {}, faults)
-    for statement in statements:
-        try:
-            blocks.append(_read_block(statement, readers))
-        except InputError as cause:
-            faults += cause.faults
-            if len(faults) >= limits.FAULTS:
-                break
+    # Every block is screened before any is read, so that one past a limit is refused without a wait.
+    screened = _each(statements, lambda statement: _screened(statement, readers), faults)
+    is_too_big = any(fault.code == "limit" for fault in faults)
+    blocks = [] if is_too_big else _each(screened, lambda read: read(), faults)
     if faults:
         faults += [fault for block in blocks for fault in block.warnings]
         errors_first = sorted(faults, key=lambda fault: fault.severity != "error")
@@ -46,11 +50,23 @@ def parse(
     return blocks
 
 
+def _each(parts: Iterable[T], work: Callable[[T], U], faults: list[Fault]) -> list[U]:
+    done = []
+    for part in parts:
+        if len(faults) >= limits.FAULTS:
+            break
+        try:
+            done.append(work(part))
+        except InputError as cause:
+            faults += cause.faults
+    return done
+
+
 def _first_word(statement: Statement) -> str:
     return re.split(r'[\s"“”„]', statement.span.text, maxsplit=1)[0] or statement.span.text
 
 
-def _read_block(statement: Statement, readers: Mapping[str, BlockReader]) -> Block:
+def _screened(statement: Statement, readers: Mapping[str, BlockReader]) -> Callable[[], Block]:
     word = _first_word(statement)
     kind = word.casefold()
     if kind not in readers:
@@ -58,4 +74,6 @@ def _read_block(statement: Statement, readers: Mapping[str, BlockReader]) -> Blo
         raise error("unknown-block", f"unknown kind of block `{word[:40]}`{hint}", statement.part(0, len(word)))
     header = parse_statement(kind, "header", statement)
     body_of(statement)
-    return readers[kind](Terms(statement).name(header.children[1]), statement)
+    name = Terms(statement).name(header.children[1])
+    readers[kind].screen(name[: limits.NAME_CHARACTERS], statement)
+    return lambda: readers[kind].read(name, statement)

@@ -36,6 +36,7 @@ class Reading:
         # What the statements left out might have declared, and the routes that have lost a step.
         self._lost_words: set[str] = set()
         self._in_doubt: set[Span] = set()
+        self._faulty_characters = 0
 
     def each(self, statements: Iterable[Statement], rule: str, read: Callable[[Node, Terms], T]) -> list[T]:
         """Reads statements on which anything else in the block may depend."""
@@ -65,7 +66,8 @@ class Reading:
             except InputError as cause:
                 if len(self.faults) < limits.FAULTS:
                     self.faults += [evolve(fault, span=fault.span or statement.span) for fault in cause.faults]
-                if len(self.faults) >= limits.FAULTS:
+                self._faulty_characters += len(statement.span.text)
+                if len(self.faults) >= limits.FAULTS or self._faulty_characters > limits.FAULTY_CHARACTERS:
                     raise InputError(self.faults) from None
                 leave_out(statement)
         return values

@@ -23,6 +23,7 @@ with atheris.instrument_imports(include=["timeway"]):
 
     for kind in KINDS.values():
         resolve_name(kind.reader)
+        resolve_name(kind.sizes or kind.reader)
 
 GRAMMARS = "".join(path.read_text("utf-8") for path in common.ROOT.glob("grammars/*.lark"))
 WORDS = [

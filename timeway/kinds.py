@@ -32,6 +32,7 @@ class Kind:
     report: str
     tables: str
     picture: str | None = None
+    sizes: str | None = None
 
     @property
     def block_class(self) -> type:
@@ -44,6 +45,11 @@ class Kind:
     @property
     def solver_names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(("auto", *resolve_name(self.solvers))))
+
+    def screen(self, name: str, statement: "Statement") -> None:
+        """Refuses a block that a quick count shows to be past a limit."""
+        if self.sizes:
+            resolve_name(self.sizes)(name, statement)
 
     def read(self, name: str, statement: "Statement") -> "Block":
         return cast("Block", resolve_name(self.reader)(name, statement))
@@ -79,6 +85,7 @@ class Kind:
 KINDS = {
     "line": Kind(
         block="timeway.dsl.line.block:Line",
+        sizes="timeway.dsl.line.sizes:check_text",
         reader="timeway.dsl.line.reader:read_line",
         writer="timeway.dsl.line.writer:write_line",
         solver="timeway.engine.line.solve:solve",
@@ -91,6 +98,7 @@ KINDS = {
     ),
     "conveyor": Kind(
         block="timeway.dsl.conveyor.block:Conveyor",
+        sizes="timeway.dsl.conveyor.reader:check_text",
         reader="timeway.dsl.conveyor.reader:read_conveyor",
         writer="timeway.dsl.conveyor.writer:write_conveyor",
         solver="timeway.engine.conveyor.solve:solve",
@@ -102,6 +110,7 @@ KINDS = {
     ),
     "flowrack": Kind(
         block="timeway.dsl.flowrack.block:FlowRack",
+        sizes="timeway.dsl.flowrack.reader:check_text",
         reader="timeway.dsl.flowrack.reader:read_flowrack",
         writer="timeway.dsl.flowrack.writer:write_flowrack",
         solver="timeway.engine.flowrack.solve:solve",
@@ -124,6 +133,7 @@ KINDS = {
     ),
     "workshop": Kind(
         block="timeway.dsl.workshop.block:Workshop",
+        sizes="timeway.dsl.workshop.sizes:check_text",
         reader="timeway.dsl.workshop.reader:read_workshop",
         writer="timeway.dsl.workshop.writer:write_workshop",
         solver="timeway.engine.workshop.solve:solve",

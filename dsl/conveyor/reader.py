@@ -5,16 +5,22 @@ import re
 from attrs import fields_dict
 
 from timeway.dsl.conveyor.block import PALLETS, TOO_MANY, Conveyor
+from timeway.dsl.counting import by_keyword, inside, named
 from timeway.dsl.faults import Fault, InputError, error
-from timeway.dsl.lookalikes import QUOTED
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms
 
 _SETTINGS = {"grip": "the most pallets on one trip", "window": "how many pallets are within reach"}
-_WORD = re.compile(rf"{QUOTED}|[^\s,]+")
 _RUN_ON = re.compile(r"(?i)\s(grip|window)\s+\d+(?=\s*$|\s+(grip|window)\b)")
+
+
+def check_text(name: str, block: Statement) -> None:
+    """Counts words, since parsing far too many pallets would take minutes."""
+    lists = by_keyword(inside([block]))["pallets"]
+    if named(lists) + named(rows := inside(lists)) + len(rows) > PALLETS:
+        raise error("limit", TOO_MANY, lists[0].span)
 
 
 def read_conveyor(name: str, block: Statement) -> Conveyor:
@@ -29,7 +35,6 @@ class _ConveyorReading(Reading):
         self.settings: dict[str, int] = {}
 
     def read(self, name: str) -> Conveyor:
-        self._refuse_if_long()
         self.each(body_of(self.block), "conveyor_statement", self._statement)
         return self.finish(lambda: self._build(name))
 
@@ -38,15 +43,6 @@ class _ConveyorReading(Reading):
         if run_on := _RUN_ON.search(statement.span.text):
             message = f"`{run_on[1]}` needs a line of its own, or a ; before it"
             raise error("syntax", message, statement.part(*run_on.span(1)))
-
-    def _refuse_if_long(self) -> None:
-        """Counts words, since parsing far too many pallets would take minutes."""
-        words = 0
-        for statement in body_of(self.block):
-            for row in (statement, *(statement.body or ())):
-                words += len(_WORD.findall(row.span.text))
-                if words > 3 * PALLETS:
-                    raise error("limit", TOO_MANY, row.span)
 
     def _build(self, name: str) -> Conveyor:
         missing = [

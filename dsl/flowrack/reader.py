@@ -1,20 +1,36 @@
 """The statements of a `flowrack` block to a FlowRack."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from timeway.dsl.faults import Span, error
+from timeway.dsl.counting import Size, by_keyword, check, inside, named, unquoted, words
+from timeway.dsl.faults import Span
 from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import ITEMS, Item, Lane, Order, Simulation, Want, to_date
+from timeway.dsl.flowrack.parts import DEPTH, ITEMS, LANES, Item, Lane, Order, Simulation, Want, to_date
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms
 
 
+def check_text(name: str, block: Statement) -> None:
+    """Counts words, since parsing far too many would take minutes."""
+    check(f"flowrack {name}", _sizes(by_keyword(inside([block])), block.span))
+
+
+def _sizes(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
+    yield len(found["lane"]), LANES, "lanes", span
+    items = 0
+    for lane in found["lane"]:
+        written = words(unquoted(lane).casefold())
+        items += (count := len(written) - 1 - 2 * written.count("expires"))
+        yield count, DEPTH, "items in one lane", lane.span
+    yield items, ITEMS, "items", span
+    wants = sum(unquoted(order).count(",") + 1 for order in found["demand"] + found["order"])
+    yield wants + named(found["products"]), ITEMS, "entries in its orders and `products`", span
+
+
 def read_flowrack(name: str, block: Statement) -> FlowRack:
-    # Parsing is slow, so a block far past the limit is refused by its words: an item has three at most.
-    if sum(len(statement.span.text.split()) for statement in body_of(block)) > 4 * ITEMS:
-        raise error("limit", f"flowrack {name} is too long; it may have {ITEMS:,} items at most", block.span)
     return _RackReading().read(name, block)
 
 

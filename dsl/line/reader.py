@@ -7,13 +7,13 @@ from attrs import evolve, fields_dict
 
 from timeway.dsl import limits
 from timeway.dsl.faults import error
-from timeway.dsl.line import sizes
 from timeway.dsl.line.batch import Batch, Outage
 from timeway.dsl.line.batch_reader import Entry, filled, read_cycle, read_entry, read_header
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
+from timeway.dsl.rows import plain_row
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms
 
@@ -21,7 +21,6 @@ _REST_OF_WINDOW = re.compile(r"\.\.|\+|±|(s|secs?|seconds?|mins?|minutes?|h|hrs
 
 
 def read_line(name: str, block: Statement) -> Line:
-    sizes.check_text(name, block)
     return _LineReading().read(name, block)
 
 
@@ -147,10 +146,15 @@ class _LineReading(Reading):
         statement = terms.statement
         options = terms.options(node.children)
         if statement.body is not None or not options:
-            options["table"] = self.each(body_of(statement), "travel_statement", _row)
+            options["table"] = [row for written in body_of(statement) for row in self._rows(written)]
         for option in options:
             self.once(f"travel_{option}", statement.span)
         self.travel = evolve(self.travel or Travel(), span=statement.span, **options)
+
+    def _rows(self, statement: Statement) -> list[TravelRow]:
+        """The one row, unless it has a fault."""
+        plain = plain_row(statement, TravelRow)
+        return [plain] if plain and plain.times else self.each([statement], "travel_statement", _row)
 
 
 def _step(node: Node, terms: Terms) -> Step:

@@ -1,42 +1,46 @@
 """Refusing a line past the stated limits, before any slow work is done on it."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from timeway.dsl import limits
-from timeway.dsl.faults import Span, error
-from timeway.dsl.lookalikes import QUOTED, folded
+from timeway.dsl.counting import Size, by_keyword, check, inside, listed, unquoted
+from timeway.dsl.faults import Span
+from timeway.dsl.lookalikes import folded
 from timeway.dsl.outline import Statement
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
 
-_FIRST_WORD = re.compile(r"\w*")
 _JOB_OR_RUN = re.compile(r"[^\s:]+\s*:|\d+\s+cycles?\s", re.IGNORECASE)
+_PLAIN_JOB = re.compile(r"[^\s:]+\s*:\s*(?:([0-9]{1,9})\s+(?:[xX×*]\s+)?+)?+(?!_\s)(\S+)")
 _OUTAGE = re.compile(r"(hoist\s+)?[^\s:]+\s+down\b", re.IGNORECASE)
 _POSITION = re.compile(r"(hoist\s+)?[^\s:]+\s+at\b", re.IGNORECASE)
 
 
 def check_text(name: str, block: Statement) -> None:
     """Counts statements without parsing them."""
-    statements = block.body or []
-    words = [_FIRST_WORD.findall(statement.span.text[:12])[0].casefold() for statement in statements]
-    count = Counter(words)
-    _check_counts(name, block.span, count["tank"] + count["station"], count["group"], count["hoist"], count["recipe"])
-    shortest = min((len(s.body or ()) - 1 for word, s in zip(words, statements) if word == "recipe"), default=1)
-    for word, statement in zip(words, statements):
-        body = statement.body or []
-        spans = [part.span for part in (statement, *body)]
-        longest = max(spans, key=lambda span: span.end_column - span.column)
-        _check(name, [(len(longest.text), limits.LINE_STATEMENT_CHARACTERS, "characters in a statement", longest)])
-        if word == "recipe":
-            _check(name, [(len(body) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", statement.span)])
-        elif word == "travel":
-            _check(name, [(len(body), limits.PLACES, "rows in its travel table", statement.span)])
-        elif word == "batch":
-            _check_batch_text(name, statement, shortest)
+    statements = inside([block])
+    found = by_keyword(statements)
+    places = len(found["tank"]) + len(found["station"])
+    _check_counts(name, block.span, places, len(found["group"]), len(found["hoist"]), len(found["recipe"]))
+    _check(name, _sizes_in_text(statements, found))
+    for batch in found["batch"]:
+        _check_batch_text(name, batch, found["recipe"])
+
+
+def _sizes_in_text(statements: list[Statement], found: dict[str, list[Statement]]) -> Iterator[Size]:
+    for span in (statement.span for statement in (*statements, *inside(statements))):
+        yield span.end_column - span.column, limits.LINE_STATEMENT_CHARACTERS, "characters in a statement", span
+    for group in found["group"]:
+        yield len(listed(group)), limits.BATHS, "baths in one group", group.span
+    for recipe in found["recipe"]:
+        yield len(recipe.body or ()) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", recipe.span
+    for travel in found["travel"]:
+        yield len(travel.body or ()), limits.PLACES, "rows in its travel table", travel.span
+    for row in inside(found["travel"]):
+        yield sum(not word.isalpha() for word in listed(row)), limits.PLACES, "times in one row", row.span
 
 
 def check_line(line: "Line") -> None:
@@ -57,12 +61,22 @@ def check_line(line: "Line") -> None:
         _check_batch(line.name, batch.span, total, len(batch.outages), len(batch.hoists))
 
 
-def _check_batch_text(name: str, batch: Statement, shortest_route: int) -> None:
-    texts = [re.sub(QUOTED, "_", statement.span.text) for statement in batch.body or ()]
-    jobs = sum(bool(_JOB_OR_RUN.match(text)) for text in texts)
+def _check_batch_text(name: str, batch: Statement, recipes: list[Statement]) -> None:
+    lengths: dict[str, int] = {}
+    for recipe in recipes:
+        key, length = folded(recipe.span.text[len("recipe") :].strip()), max(1, len(recipe.body or ()) - 1)
+        lengths[key] = min(length, lengths.get(key, length))
+    shortest = min(lengths.values(), default=1)
+
+    def moves(text: str) -> int:
+        if (job := _PLAIN_JOB.match(text)) and job[1] not in lengths and (length := lengths.get(folded(job[2]))):
+            return int(job[1] or 1) * length
+        return shortest if _JOB_OR_RUN.match(text) else 0
+
+    texts = [unquoted(statement).lstrip() for statement in batch.body or ()]
     outages = sum(bool(_OUTAGE.match(text)) for text in texts)
     positions = sum(bool(_POSITION.match(text)) for text in texts)
-    _check_batch(name, batch.span, jobs * max(1, shortest_route), outages, positions, " or more")
+    _check_batch(name, batch.span, sum(map(moves, texts)), outages, positions, " or more")
 
 
 def _check_batch(name: str, span: Span | None, moves: int, outages: int, positions: int, more: str = "") -> None:
@@ -84,7 +98,5 @@ def _check_counts(name: str, span: Span | None, places: int, groups: int, hoists
     _check(name, sizes)
 
 
-def _check(name: str, sizes: Iterable[tuple[int, int, str, Span | None]]) -> None:
-    for size, limit, what, span in sizes:
-        if size > limit:
-            raise error("limit", f"line {name} has {size:,} {what}; the limit is {limit:,}", span)
+def _check(name: str, sizes: Iterable[Size]) -> None:
+    check(f"line {name}", sizes)

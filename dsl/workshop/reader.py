@@ -5,14 +5,12 @@ from typing import Any
 
 from attrs import evolve
 
-from timeway.dsl.faults import error
 from timeway.dsl.lookalikes import folded
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import body_of, no_body
 from timeway.dsl.syntax import Node
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.cells_reader import read_cells
-from timeway.dsl.workshop.fields import MACHINES, STATEMENTS
 from timeway.dsl.workshop.floor_reader import read_floor, read_proximity, read_rating
 from timeway.dsl.workshop.machines import Machine, Site
 from timeway.dsl.workshop.reading import ShopReading
@@ -25,8 +23,6 @@ _MAY_HAVE_A_BODY = ("machine", "transport", "flows", "sites", "floor", "cells", 
 
 
 def read_workshop(name: str, block: Statement) -> Workshop:
-    if len(body_of(block)) > STATEMENTS:
-        raise error("limit", f"a workshop may have {STATEMENTS:,} statements at most", block.span)
     return _WorkshopReading().read(name, block)
 
 
@@ -52,8 +48,6 @@ class _WorkshopReading(ShopReading):
         getattr(self, f"_{node.data}")(terms, *node.children)
 
     def _machines(self, terms: ShopTerms, names: Node) -> None:
-        if len(names.children) > MACHINES:
-            raise error("limit", f"a workshop may have {MACHINES:,} machines at most")
         self.machines += [(Machine(terms.name(name), span=terms.span(name)), True) for name in names.children]
 
     def _machine(self, terms: ShopTerms, name: Any, *inline: Node) -> None:

@@ -1,22 +1,17 @@
 """What the readers of a workshop's statements share: options, and the rows of tables."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from timeway.dsl.faults import InputError, error
+from timeway.dsl.faults import error
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
+from timeway.dsl.rows import plain_row
 from timeway.dsl.syntax import Node
 from timeway.dsl.terms import Terms
-from timeway.dsl.workshop.fields import SITES
 from timeway.dsl.workshop.terms import ShopTerms
 
 T = TypeVar("T")
-
-_PLAIN_ROW = re.compile(
-    r'(?:(\w[^\s{};:,#"“”„]*+)|"([^"\\]*+)")\s*+:((?:\s*+[0-9]{1,15}+(?:\.[0-9]{1,9}+)?+(?:,?\s|$))*+)'
-)
 
 
 class ShopReading(Reading):
@@ -41,9 +36,7 @@ class ShopReading(Reading):
         return found
 
     def rows(self, table: Statement, build: Callable[..., T]) -> list[T]:
-        """Calls `build(name, numbers, span=...)` for each row. Lark would take seconds over a large table."""
-        if len(body_of(table)) > SITES:
-            raise error("limit", f"a table may have {SITES:,} rows at most", table.span)
+        """Calls `build(name, numbers, span=...)` for each row."""
 
         def parsed(node: Any, terms: Terms) -> T:
             no_body(terms.statement)
@@ -52,24 +45,6 @@ class ShopReading(Reading):
 
         built: list[T] = []
         for statement in body_of(table):
-            plain = _plain_row(statement, build)
+            plain = plain_row(statement, build)
             built += self.each([statement], "row_statement", parsed) if plain is None else [plain]
         return built
-
-
-def _plain_row(statement: Statement, build: Callable[..., T]) -> T | None:
-    """None for a row that is unusual or faulty, which the grammar then reads."""
-    match = _PLAIN_ROW.fullmatch(statement.span.text)
-    if match is None or statement.body is not None:
-        return None
-    words = match[3].replace(",", " ").split()
-    numbers = list(map(_decimal if "." in match[3] else int, words))
-    try:
-        return build(match[1] or match[2], numbers, span=statement.span)
-    except InputError:
-        return None
-
-
-def _decimal(word: str) -> float:
-    number = float(word)
-    return int(number) if number.is_integer() else number

@@ -37,7 +37,7 @@ def test_text_and_python_build_the_same_rack():
         ("depth 0", "at least 1"),
         ("depth 2; lane A B C", "more than the depth of 2"),
         ("depth 2; depth 3", "given twice"),
-        ("lane" + " A" * 1001, "more than 1,000"),
+        ("lane" + " A" * 1001, "the limit is 1,000"),
         ("simulation { items 5..2 }", "reversed"),
         ("simulation { period 0 }", "at least 1 s"),
         ("simulation { orders every 0.01 s }", "limit of 200,000 items"),

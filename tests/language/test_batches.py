@@ -261,7 +261,7 @@ def test_a_faulty_job_hides_no_other_fault():
 @pytest.mark.parametrize(
     ("body", "count", "what"),
     [
-        ("J: 30001 A", 1, "60,002 moves in its batch"),
+        ("J: 30001 A", 1, "60,002 moves or more in its batch"),
         ("J{}: 1000000 Unknown", 50, "moves in its batch"),
         ("J{}: A", 30_001, "moves or more in its batch"),
         ("1000000 cycles of 500 A", 1, "moves in its batch"),

@@ -71,7 +71,7 @@ def test_a_unit_at_the_end_applies_to_both_numbers(point):
         ("rate A and B N", "conflict", "need a `floor`"),
         ("floor 3 x 3 m", "conflict", "different questions"),
         ("alternatives 21", "limit", "20"),
-        ("machines " + " ".join(f"M{number}" for number in range(1001)), "limit", "1,000 machines"),
+        ("machines " + " ".join(f"M{number}" for number in range(1001)), "limit", "machines; the limit is 1,000"),
     ],
     ids=lambda value: value[:30],
 )
