@@ -76,6 +76,7 @@ def test_a_worker_killed_in_the_middle_of_a_case_costs_no_case(cluster):
     )
     lost_cases = [case for case in sweep.cases if case.status == "failed"]
     assert 0 < len(lost_cases) < 9 and "the cluster lost it" in lost_cases[0].notes[0]
+    assert not any("solve_case" in case.notes[0] for case in lost_cases)
 
 
 def test_a_scheduler_that_does_not_answer():

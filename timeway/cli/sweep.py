@@ -1,5 +1,6 @@
 """`timeway sweep`."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -72,6 +73,8 @@ def command(file: str, as_json: bool, out: Sequence[str], journal: str | None, n
     if journal and os.path.realpath(journal) in map(os.path.realpath, out):
         raise click.UsageError("--out and --journal name the same file")
     console.tell_faults(faults)
+    if pool.scheduler and click.get_current_context().obj["owns_process"]:
+        logging.disable()  # Dask logs a traceback for a lost scheduler, which the report tells in words
     hidden = not (sys.stderr and sys.stderr.isatty())
     bar = click.progressbar(length=len(study.points), label="Cases", show_pos=True, file=sys.stderr, hidden=hidden)
     with cancel_on_interrupt() as cancel, bar:

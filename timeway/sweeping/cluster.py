@@ -42,5 +42,7 @@ def _case(future: Any, point: Point) -> Case:
     try:
         case: Case = future.result()
     except Exception as cause:
-        return failed(point, f"the cluster lost it ({type(cause).__name__}: {str(cause)[:200]})")
+        # Without the task's key, cases lost for one reason share a note.
+        reason = getattr(cause, "reason", None) or str(cause).replace(future.key, "the case")[:300]
+        return failed(point, f"the cluster lost it ({type(cause).__name__}: {reason})")
     return case

@@ -30,7 +30,7 @@ def compared(cases: Sequence[Case], directions: Mapping[str, Direction], measure
             continue
         rivals = (costs <= costs[:, [index]]).all(axis=0) & ((mixes == mixes[index]) | (mixes < 0))
         rivals[index] = False
-        cheaper = (costs < costs[:, [index]]).any(axis=0)
+        cheaper = np.asarray((costs < costs[:, [index]]).any(axis=0))
         winners = np.flatnonzero(rivals & _beats(scores, scores[index], cheaper))
         if winners.size:  # even at its best, it must lose
             certain = (rivals & _beats(scores, floors[index], cheaper)).any()
