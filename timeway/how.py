@@ -10,6 +10,7 @@ from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget
 from timeway.engine.line.analysis import mixing, multiples, robust
 from timeway.engine.line.analysis import safety as slack
+from timeway.notebook import displayed
 
 
 def safety(
@@ -23,7 +24,9 @@ def safety(
 ) -> slack.Safety:
     """The best schedule with each soak's slack, how far each minimum can grow, and what its move order allows."""
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
-    return slack.safety(line, Budget(options))
+    answer = slack.safety(line, Budget(options))
+    displayed(line, answer.result)
+    return answer
 
 
 def most_robust(
@@ -38,7 +41,9 @@ def most_robust(
 ) -> robust.Robust:
     """The verified schedule whose smallest margin is largest, at the best cycle time or the given one."""
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
-    return robust.most_robust(line, cycle_time, Budget(options))
+    answer = robust.most_robust(line, cycle_time, Budget(options))
+    displayed(line, answer.result)
+    return answer
 
 
 def mixing_gain(

@@ -5,6 +5,7 @@ import threading
 from timeway.asking import options_for
 from timeway.dsl.line.block import Line
 from timeway.engine.line.analysis import explanation, sizing
+from timeway.notebook import displayed
 
 
 def explain(
@@ -21,7 +22,9 @@ def explain(
     The time limit is for the whole answer. Setting `cancel` returns what is known so far.
     """
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
-    return explanation.explain(line, options)
+    answer = explanation.explain(line, options)
+    displayed(line, answer.result)
+    return answer
 
 
 def fewest_hoists(

@@ -16,7 +16,6 @@ class Browser:
         self.driver = driver
 
     def open(self, path):
-        self.driver.get("about:blank")
         self.requests(), self.errors()
         self.address = path.resolve().as_uri()
         self.driver.get(self.address)

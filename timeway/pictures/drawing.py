@@ -25,9 +25,10 @@ class Drawing:
 
     def inline(self, **attributes: str | float | None) -> Markup:
         """For a page. It shrinks to fit, and is never enlarged."""
-        size = {"viewBox": f"0 0 {short(self.width)} {short(self.height)}", "width": self.width, "height": self.height}
+        view = f"0 0 {short(self.width)} {short(self.height)}"
         role = {"role": "img", "aria_label": self.label} if self.label else {}
-        return tag("svg", self.body, **size, **role, font_family=FONT, **attributes)
+        attributes = {"viewBox": view, "width": self.width, "height": self.height, **role, **attributes}
+        return tag("svg", self.body, font_family=FONT, **attributes)
 
 
 def moved(x: float, y: float, *children: Content) -> Markup:

@@ -10,7 +10,7 @@ from timeway.dsl.reading import Block
 from timeway.engine.result import Result
 from timeway.pictures import Headline, Picture, Section, palette
 from timeway.pictures.markup import Markup, join, tag
-from timeway.pictures.parts import STATUS, has_solution, picture_of
+from timeway.pictures.parts import STATUS, has_solution, notes_of, picture_of
 
 _NOTEBOOK_STYLE = "width:100%;height:{}px;border:1px solid #d5dbe1;border-radius:6px;resize:vertical;background:#fff"
 
@@ -80,7 +80,7 @@ def _article(number: int, block: Block, result: Result, picture: Picture) -> Mar
         tag("header", tag("div", tag("p", block.kind, class_="kind"), tag("h1", block.name)), status),
         headlines(picture.headlines),
         (tag("p", alarm, class_="alarm") for alarm in picture.alarms),
-        (tag("p", tag("b", "Note: "), note, class_="note") for note in result.notes),
+        (tag("p", tag("b", "Note: "), note, class_="note") for note in notes_of(result)),
         None if has_solution(result) else tag("p", "There is no solution to draw.", class_="lead"),
         map(section, picture.sections),
         tag("footer", f"Timeway {__version__}{solver}"),

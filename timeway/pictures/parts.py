@@ -8,7 +8,7 @@ from timeway.engine.result import Result
 from timeway.kinds import kind_of
 from timeway.pictures import Headline, Picture
 from timeway.pictures.markup import Content, Markup, join, tag
-from timeway.reports.text import number
+from timeway.reports.text import number, settings
 from timeway.tables import Table
 
 MOST_ROWS = 5_000
@@ -28,6 +28,10 @@ def picture_of(block: Block, result: Result) -> Picture:
     if has_solution(result):
         return kind_of(block).draw(block, result)
     return Picture(headlines=bound(result, "s" * (block.kind == "line")))
+
+
+def notes_of(result: Result) -> list[str]:
+    return [f"solved with {settings(result.parameters)}"] * bool(result.parameters) + list(result.notes)
 
 
 def bound(result: Result, unit: str = "") -> list[Headline]:

@@ -8,7 +8,7 @@ from timeway.pictures import palette
 from timeway.pictures.drawing import WIDTH, Drawing, moved, stack
 from timeway.pictures.lettering import text, wrap
 from timeway.pictures.markup import join, tag
-from timeway.pictures.parts import STATUS, picture_of
+from timeway.pictures.parts import STATUS, notes_of, picture_of
 
 _MARGIN = 24
 _NARROWEST = 640
@@ -38,7 +38,7 @@ def _drawings(block: Block, result: Result) -> Iterator[Drawing]:
     paragraphs = [
         (" · ".join((*figures, STATUS[result.status])), 14, palette.INK),
         *((alarm, 13, palette.ALARM) for alarm in picture.alarms),
-        *((f"Note: {note}", 12, palette.MUTED) for note in result.notes),
+        *((f"Note: {note}", 12, palette.MUTED) for note in notes_of(result)),
     ]
     lines = [(line, size, fill) for words, size, fill in paragraphs for line in wrap(words, width, size)]
     title = text(0, 10, block.name, size=20, width=0.9 * width, font_weight="bold")

@@ -130,8 +130,9 @@ class Diagram {
     for (let count = Math.ceil(this.start / step - 1e-9); count <= this.end / step + 1e-9; count++) {
       const x = this.x(count * step);
       shape("line", { x1: x, x2: x, y1: 0, y2: this.height + 4, stroke: "var(--rule)" }, ticks);
-      const words = shape("text", { x, y: this.height + 18, fill: "var(--muted)" }, ticks);
-      words.textContent = timeText(count * step, this.clocked, 4);
+      for (const y of this.axes) {
+        shape("text", { x, y, fill: "var(--muted)" }, ticks).textContent = timeText(count * step, this.clocked, 4);
+      }
     }
   }
 
@@ -165,7 +166,7 @@ class Diagram {
   }
 
   listen() {
-    const svg = this.root.querySelector("svg");
+    const svg = this.frame.ownerSVGElement;
     this.control("in").onclick = () => this.zoomBy(2);
     this.control("out").onclick = () => this.zoomBy(1 / 2);
     this.control("all").onclick = () => this.show(this.since, this.until - this.since);

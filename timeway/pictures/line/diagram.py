@@ -17,18 +17,20 @@ from timeway.reports.text import clock, counted, number
 TICK_GAP = 72  # the least room between two times on the axis
 CLOCK_STEPS = (10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
-_HEAD, _FOOT = 18, 26
+_HEAD, _FOOT = 32, 26
 _LONGEST_NAME, _LONGEST_HOIST = 190, 90
 _SMALL = 10.5
 
 
-def diagram(scene: Scene, start: float, end: float, tips: bool = True, live: bool = False) -> Drawing:
+def diagram(
+    scene: Scene, start: float, end: float, across: float = WIDTH, *, tips: bool = True, live: bool = False
+) -> Drawing:
     """From `start` to `end`. One that is `live` holds the rest of the scene too, out of sight, for zoom and pan."""
     spots = max((width_of(_spot(scene, row), _SMALL) for row in scene.rows.by_name.values()), default=0)
     names = min(_LONGEST_NAME, max(width_of(name) for name in scene.rows.by_name))
     left = max(64, names + spots + (20 if spots else 12))
     right = max(30, min(_LONGEST_HOIST, max(1.08 * width_of(name) for name in scene.tracks)) + 12)
-    width, height = WIDTH - left - right, scene.rows.height
+    width, height = across - left - right, scene.rows.height
     scale = width / (end - start)
     marks = Marks(scene, *((scene.since, scene.until) if live else (start, end)), scale, tips, live)
     shifted = tag("g", moved((marks.start - start) * scale, _HEAD, marks.all()), class_="marks")
@@ -41,7 +43,13 @@ def diagram(scene: Scene, start: float, end: float, tips: bool = True, live: boo
         _hoist_names(scene, end, width),
     )
     label = f"Time-way diagram of {scene.line.name}, {scene.during(start, end)}"
-    return Drawing(WIDTH, _HEAD + height + _FOOT, moved(left, _HEAD, plot), label)
+    head = 6 + 13 * (scene.is_tall + bool(scene.boundaries))
+    return Drawing(across, head + height + _FOOT, moved(left, head, plot), label)
+
+
+def axes(scene: Scene) -> list[float]:
+    """Where the times are written: below, and above as well if the diagram is tall."""
+    return [scene.rows.height + 18] + [-6] * scene.is_tall
 
 
 def _spot(scene: Scene, row: Row) -> str:
@@ -73,7 +81,7 @@ def _ticks(scene: Scene, start: float, end: float, scale: float) -> Iterator[Mar
     for count in range(math.ceil(start / step - 1e-9), math.floor(end / step + 1e-9) + 1):
         x, words = (count * step - start) * scale, clock(count * step) if scene.clocked else number(count * step)
         yield tag("line", x1=x, x2=x, y1=0, y2=height + 4, stroke=palette.RULE)
-        yield tag("text", words, x=x, y=height + 18, fill=palette.MUTED)
+        yield from (tag("text", words, x=x, y=y, fill=palette.MUTED) for y in axes(scene))
 
 
 def _hoist_names(scene: Scene, end: float, width: float) -> Iterator[Markup]:

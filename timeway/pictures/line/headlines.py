@@ -19,8 +19,9 @@ def of(figures: Figures | BatchFigures, critical: Critical) -> list[Headline]:
 
 
 def alarms(result: LineResult) -> list[str]:
-    carriers = len({stay.carrier for stay in result.overstays})
-    return [f"Overstay: {counted(carriers, 'carrier')} past a maximum. Check the parts."] if carriers else []
+    stays = [f"{stay.carrier} in {stay.place}, by {number(stay.seconds)} s" for stay in result.overstays]
+    more = [f"and {len(stays) - 3} more"] * (len(stays) > 3)
+    return [f"Overstay: {'; '.join(stays[:3] + more)}. Check the parts."] if stays else []
 
 
 def _of_cycle(figures: Figures, critical: Critical) -> Iterator[Headline]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from timeway.pictures import palette
-from timeway.pictures.drawing import Drawing, legend, swatch
+from timeway.pictures.drawing import WIDTH, Drawing, legend, swatch
 from timeway.pictures.lettering import text
 from timeway.pictures.line.scene import Scene
 from timeway.pictures.markup import Markup, join, tag
@@ -32,8 +32,8 @@ def handling(series: int) -> Paint:
     return {"fill": palette.PAPER, "stroke": palette.colour(series)}
 
 
-def legend_of(scene: Scene) -> Drawing:
-    return legend(_entries(scene))
+def legend_of(scene: Scene, width: float = WIDTH) -> Drawing:
+    return legend(_entries(scene), width)
 
 
 def _entries(scene: Scene) -> Iterator[tuple[Markup, str]]:

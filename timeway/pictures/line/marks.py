@@ -16,8 +16,9 @@ from timeway.pictures.line.tracks import Point, Stretch, simplified, y_on
 from timeway.pictures.markup import Content, Markup, join, tag
 from timeway.reports.text import number
 
+Band = tuple[float, float]  # its middle and its height
+
 _LABEL = 10.5
-_MOST_BOUNDARIES = 500
 
 
 @frozen
@@ -38,9 +39,11 @@ class Marks:
             self._downtimes(),
             self._boundaries(),
             self._chain(bars, [run for each in runs.values() for run in each]),
+            self._wait_details(runs) if self.tips else None,
             map(self._bar, bars),
             (self._hoist(n, hoist, each) for n, (hoist, each) in enumerate(runs.items())),
             tag("g", map(self._label, bars), pointer_events="none", class_="labels"),
+            tag("g", (self._alarm(bar) for bar in bars if bar.stay.over), pointer_events="none"),
         )
 
     def _x(self, time: float) -> float:
@@ -52,14 +55,15 @@ class Marks:
     def _tip(self, *lines: str | None) -> Markup | None:
         return tip(*lines) if self.tips else None
 
-    def _rect(self, start: float, end: float, y: float, height: float, *inner: Content, **paint: str | float) -> Markup:
+    def _rect(self, start: float, end: float, band: Band, /, *inner: Content, **paint: str | float) -> Markup:
+        y, height = band
         left, right = max(-4, self._x(start)), min(self._x(self.end) + 4, self._x(end))
         return tag("rect", inner, x=left, y=y - height / 2, width=max(0.01, right - left), height=height, **paint)
 
     def _line(self, corners: list[Point], *inner: Content, **paint: str | float) -> Markup:
         return tag("polyline", inner, points=points((self._x(time), y) for time, y in corners), **paint)
 
-    def _lane(self, bar: Bar) -> tuple[float, float]:
+    def _lane(self, bar: Bar) -> Band:
         row = self.scene.rows.by_name[bar.stay.place]
         return row.lane_y(bar.lane), max(0.6 * row.lane_height, row.lane_height - 3)
 
@@ -68,30 +72,42 @@ class Marks:
         soak: key.Paint = {"fill": palette.fill(series), "stroke": palette.colour(series)}
         paint = (soak if stay.kind == "soak" else key.handling(series)) | self._carrier(stay.carrier)
         details = self._tip(*words.of_bar(self.scene, bar))
-        yield self._rect(bar.start, bar.end, *self._lane(bar), details, rx=2, **paint)
+        yield self._rect(bar.start, bar.end, self._lane(bar), details, rx=2, **paint)
         if stay.over and self._shows(began := max(bar.start, bar.end - stay.over), bar.end):
-            yield self._rect(began, bar.end, *self._lane(bar), details, stroke_width=2, **key.OVERSTAY)
+            yield self._rect(began, bar.end, self._lane(bar), details, stroke_width=5, **key.OVERSTAY)
 
     def _carrier(self, carrier: str) -> key.Paint:
         return {"data_carrier": carrier} if self.live else {}
 
     def _label(self, bar: Bar) -> Markup | None:
-        """The carrier with its recipe, or alone if only that fits."""
+        """In the longest form that fits."""
         stay, (y, height) = bar.stay, self._lane(bar)
         left, right = max(0, self._x(bar.start)), self._x(min(bar.end, self.end))
-        if stay.over:
-            return text(right + 4, y, f"! {number(stay.over)} s over", size=_LABEL, fill=palette.ALARM, font_weight=700)
-        names = [fit(name, 170, _LABEL) for name in words.labels(self.scene, stay)]
+        names = [fit(name, 200, _LABEL) for name in words.labels(self.scene, stay)]
         widths = [width_of(name, _LABEL) + 10 for name in names]
         shown = next((name for name, width in zip(names, widths) if width <= right - left), "")
         if height < 10 or not (shown or self.live):
             return None
         ground = palette.tint(self.scene.series[stay.recipe]) if stay.kind == "soak" else palette.PAPER
-        paint: key.Paint = {"stroke": ground, "stroke_width": 3, "stroke_linejoin": "round", "paint_order": "stroke"}
+        paint = _outlined(ground, 5 if height > 15 else 3)
         if self.live:
             paint["data_bar"] = " ".join(number(value, 2) for value in (left, right, *widths))
             paint["data_names"] = "\n".join(name.replace("\n", " ") for name in names)
-        return text((left + right) / 2, y, shown, size=_LABEL, anchor="middle", **paint)  # type: ignore[arg-type]
+        label: key.Paint = {
+            "x": (left + right) / 2,
+            "y": y + 0.35 * _LABEL,
+            "text_anchor": "middle",
+            "fill": palette.INK,
+        }
+        return tag("text", shown, font_size=_LABEL, **label, **paint)
+
+    def _alarm(self, bar: Bar) -> Markup:
+        """It is written beside the bar, which may end as the plan starts."""
+        (y, height), x = self._lane(bar), self._x(min(bar.end, self.end))
+        side: key.Paint = {"dx": 3} if x < 0.8 * self._x(self.end) or self.live else {"dx": -3, "text_anchor": "end"}
+        alarm = f"! {bar.stay.carrier} overstays by {number(bar.stay.over)} s"
+        paint: key.Paint = {"fill": palette.ALARM, "font_size": 11, "font_weight": 700, **_outlined(palette.PAPER, 4)}
+        return tag("text", fit(alarm, 260, 11), x=x, y=y - height / 2 - 1, **side, **paint)
 
     def _runs(self, track: list[Stretch]) -> Iterator[list[Stretch]]:
         """The steps of a loaded move together, and each other step alone."""
@@ -102,13 +118,19 @@ class Marks:
 
     def _hoist(self, count: int, hoist: str, runs: list[list[Stretch]]) -> Markup:
         def line(run: list[Stretch]) -> Markup:
-            corners, move = _corners(run), run[0].step.move
-            paint = key.WAITING if corners[0][1] == corners[-1][1] else key.EMPTY
-            if move and run[0].loaded:
-                paint = key.LOADED | self._carrier(move.carrier)
-            return self._line(corners, self._tip(*words.of_run(self.scene, hoist, run)), **paint)
+            if _waits(run):
+                return self._line(_corners(run), pointer_events="none", **key.WAITING)
+            move = run[0].step.move
+            paint = key.LOADED | self._carrier(move.carrier) if move and run[0].loaded else key.EMPTY
+            return self._line(_corners(run), self._tip(*words.of_run(self.scene, hoist, run)), **paint)
 
         return tag("g", map(line, runs), fill="none", stroke=key.hoist_colour(count), stroke_linejoin="round")
+
+    def _wait_details(self, runs: dict[str, list[list[Stretch]]]) -> Markup:
+        """Unseen, and under the bars: a hoist often waits over a soak, whose details matter more."""
+        waits = ((hoist, run) for hoist, each in runs.items() for run in each if _waits(run))
+        lines = (self._line(_corners(run), tip(*words.of_run(self.scene, hoist, run))) for hoist, run in waits)
+        return tag("g", lines, fill="none", stroke=palette.PAPER, stroke_opacity=0, stroke_width=6)
 
     def _chain(self, bars: list[Bar], runs: list[list[Stretch]]) -> Iterator[Markup]:
         critical = self.scene.critical
@@ -117,7 +139,7 @@ class Marks:
         lines += [[run[0].points[0]] * 2 for run in runs if run[0].loaded and self._keeps_clear(run[0].step.move)]
         thick = self.scene.rows.pitch > 24
         for paint, width in key.halos(9 if thick else 7) if bars or lines else ():
-            rims = (self._rect(b.start, b.end, *self._lane(b), rx=2, stroke_width=width - 2.5) for b in bars)
+            rims = (self._rect(b.start, b.end, self._lane(b), rx=2, stroke_width=width - 2.5) for b in bars)
             ways = (self._line(corners, fill="none", stroke_width=width) for corners in lines)
             yield tag("g", rims, ways, stroke_linecap="round", stroke_linejoin="round", class_="critical", **paint)
 
@@ -130,23 +152,20 @@ class Marks:
             details = self._tip(f"{name} is out of service", scene.during(start, end))
             if (track := scene.tracks.get(name)) is None:
                 row = scene.rows.by_name[name]
-                yield self._rect(start, end, row.y, row.height - 3, details, **key.DOWN)
+                yield self._rect(start, end, (row.y, row.height - 3), details, **key.DOWN)
             elif (first := y_on(track, start)) is not None and (last := y_on(track, end)) is not None:
                 inner = [point for stretch in track for point in stretch.points if start < point[0] < end]
                 yield self._line([(start, first), *inner, (end, last)], details, fill="none", **key.HOIST_DOWN)
 
     def _boundaries(self) -> Iterator[Markup]:
-        """Where each cycle begins, and where a new plan takes over from the past."""
-        result, height = self.scene.result, self.scene.rows.height
-        cycle = self.scene.figures.period / result.repeats_after
-        named = [(lap * cycle, f"cycle {lap + 1}") for lap in range(1, min(_MOST_BOUNDARIES, result.repeats_after))]
-        if (now := result.replanned_at) is not None and now > self.start:
-            named.append((now, "replanned"))
-            yield self._rect(self.start, now, height / 2, height, fill=palette.MUTED, fill_opacity=0.1)
-        for time, name in named:
+        height, top = self.scene.rows.height, -15 - 13 * self.scene.is_tall
+        if (now := self.scene.result.replanned_at or 0) > self.start:
+            yield self._rect(self.start, now, (height / 2, height), fill=palette.MUTED, fill_opacity=0.1)
+        for time, name in self.scene.boundaries:
             if self.start < time < self.end:
-                yield self._line([(time, -14), (time, height)], stroke=palette.MUTED)
-                yield text(self._x(time), -9, name, size=_LABEL, fill=palette.MUTED, dx=4)
+                for ends in ((top, top + 11), (0, height)):
+                    yield self._line([(time, y) for y in ends], stroke=palette.MUTED)
+                yield text(self._x(time), top + 6, name, size=_LABEL, fill=palette.MUTED, dx=4)
 
 
 def _split(steps: list[Stretch]) -> Iterator[list[Stretch]]:
@@ -158,6 +177,15 @@ def _split(steps: list[Stretch]) -> Iterator[list[Stretch]]:
             run = []
         run.append(stretch)
     yield run
+
+
+def _outlined(ground: str, width: float) -> key.Paint:
+    """Keeps lines and hatching away from lettering."""
+    return {"stroke": ground, "stroke_width": width, "stroke_linejoin": "round", "paint_order": "stroke"}
+
+
+def _waits(run: list[Stretch]) -> bool:
+    return not run[0].loaded and run[0].points[0][1] == run[-1].points[-1][1]
 
 
 def _corners(run: list[Stretch]) -> list[Point]:

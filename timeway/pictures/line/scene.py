@@ -15,6 +15,7 @@ from timeway.reports.text import clock, number
 
 MOST_MOVES = 3_000
 _MOST_STRIPS = 12
+_TALL = 420
 _LONG_PLAN = 600  # seconds, from which a batch is timed by the clock
 # How many typical moves, end to end, can be made out across a page.
 _ACROSS_CYCLES, _ACROSS_BATCH = 32, 90
@@ -44,8 +45,15 @@ class Scene:
         self.tracks = {hoist.name: track_of(figures, hoist, self.rows, self.since, self.until) for hoist in line.hoists}
 
     @property
-    def is_whole(self) -> bool:
-        return (self.since, self.until) == (0, self.figures.period)
+    def is_tall(self) -> bool:
+        return self.rows.height > _TALL
+
+    @cached_property
+    def boundaries(self) -> list[tuple[float, str]]:
+        """Where each later cycle begins, or a new plan takes over from the past."""
+        cycle, now = self.figures.period / self.result.repeats_after, self.result.replanned_at
+        laps = range(1, min(MOST_MOVES, self.result.repeats_after))
+        return [(lap * cycle, f"cycle {lap + 1}") for lap in laps] + ([(now, "replanned")] if now else [])
 
     @cached_property
     def strips(self) -> list[tuple[float, float]]:

@@ -89,8 +89,8 @@ class _View:
         )
         if isinstance(row.place, Station):
             shape = tag("rect", x=-half, y=_FLOOR - 3, width=2 * half, height=4, rx=2, fill=palette.MUTED)
-        turned = {"anchor": "middle"} if self.upright else {"anchor": "end", "transform": "rotate(-50)"}
-        label = text(0, 0, fit(name, _LONGEST_NAME), **turned)  # type: ignore[arg-type]
+        anchor, turn = ("middle", None) if self.upright else ("end", "rotate(-50)")
+        label = text(0, 0, fit(name, _LONGEST_NAME), anchor=anchor, transform=turn)
         return moved(self.x(row.y), 0, tip(name), shape, moved(0, _FLOOR + (14 if self.upright else 9), label))
 
     def _downtimes(self) -> Iterator[Markup]:

@@ -11,15 +11,17 @@ from timeway.dsl.line.parts import Recipe
 from timeway.dsl.window import Window
 from timeway.engine.line.result import Move
 from timeway.reports.line_figures import Timetable
+from timeway.tables.course import NEAR
 
-NEAR = 1e-6  # seconds
+Kind = Literal["soak", "loading", "unloading"]
+
 _MOST_LAPS = 100  # of one stay; a row could not show more
 
 
 class Stay(NamedTuple):
     """`seconds` includes the tank's wet time, as a soak's window does."""
 
-    kind: Literal["soak", "loading", "unloading"]
+    kind: Kind
     carrier: str
     recipe: str
     step: int
@@ -55,9 +57,9 @@ def stays_of(figures: Timetable) -> list[Stay]:
     for carrier, moves in trips.items():
         job = jobs.get(carrier)
         recipe = recipes[job.recipe if job else moves[0].recipe]
-        for step, place, start, end in _spells(recipe, moves, job and job.on_line, figures.result.loading.get(carrier)):
-            kind: Literal["soak", "loading", "unloading"]
-            kind = "loading" if step == 0 else "unloading" if step == len(recipe.steps) - 1 else "soak"
+        live = job.on_line if job else None
+        for step, place, start, end in _spells(recipe, moves, live, figures.result.loading.get(carrier)):
+            kind: Kind = "loading" if step == 0 else "unloading" if step == len(recipe.steps) - 1 else "soak"
             seconds = round(end - start + wet[place] * (kind == "soak"), 6)
             if kind == "soak" or end > start:
                 found.append(
@@ -91,7 +93,7 @@ def bars_of(stays: Iterable[Stay], since: float, until: float, period: float | N
         (stay.start + shift, stay.end + shift, stay)
         for stay in stays
         for shift in _shifts(stay, period)
-        if stay.start + shift < until - NEAR and (stay.end + shift > since + NEAR or stay.start + shift >= since)
+        if stay.start + shift < until - NEAR and _reaches(stay, shift, since)
     ]
     lanes: dict[str, list[float]] = defaultdict(list)
     bars = []
@@ -101,6 +103,11 @@ def bars_of(stays: Iterable[Stay], since: float, until: float, period: float | N
         ends[lane : lane + 1] = [end]
         bars.append(Bar(stay, start, end, lane))
     return bars
+
+
+def _reaches(stay: Stay, shift: float, since: float) -> bool:
+    """An overstay that ends just then must still be seen."""
+    return stay.end + shift > since + (-NEAR if stay.over or stay.start == stay.end else NEAR)
 
 
 def _shifts(stay: Stay, period: float | None) -> list[float]:

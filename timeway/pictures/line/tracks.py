@@ -7,9 +7,8 @@ from typing import NamedTuple
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import Move
 from timeway.pictures.line.rows import Rows
-from timeway.pictures.line.stays import NEAR
 from timeway.reports.line_figures import Timetable
-from timeway.tables.course import Course
+from timeway.tables.course import NEAR, Course
 from timeway.tables.program import Program
 from timeway.tables.steps import Step
 

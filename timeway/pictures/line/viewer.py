@@ -3,10 +3,12 @@
 import json
 
 from timeway.pictures.line import diagram, key
-from timeway.pictures.line.scene import MOST_MOVES, Scene
+from timeway.pictures.line.scene import Scene
 from timeway.pictures.markup import Markup, join, tag
+from timeway.reports.text import number
+from timeway.tables.course import NEAR
 
-_HOW = "Drag to pan. Double-click, pinch or Ctrl + wheel to zoom. Point at anything for details."
+_HOW = "Point for details, drag to pan, and double-click or Ctrl + wheel to zoom."
 
 
 def viewer(scene: Scene, lead: str) -> Markup:
@@ -20,6 +22,7 @@ def viewer(scene: Scene, lead: str) -> Markup:
         "clocked": scene.clocked,
         "clockSteps": diagram.CLOCK_STEPS,
         "tickGap": diagram.TICK_GAP,
+        "axes": diagram.axes(scene),
         "tracks": [
             [(round(time, 3), round(y, 1)) for stretch in track for time, y in stretch.points]
             for track in scene.tracks.values()
@@ -34,11 +37,11 @@ def viewer(scene: Scene, lead: str) -> Markup:
         tag("output"),
         class_="controls",
     )
+    cut = left_out(scene, scene.since, scene.until)
     live = diagram.diagram(scene, start, end, live=True).inline(tabindex=0)
     return join(
-        tag("p", lead, _extent(scene), tag("span", " ", _HOW, class_="screen"), class_="lead"),
-        key.legend_of(scene).inline(),
-        tag("div", live, controls, class_="diagram screen", data_facts=packed(facts)),
+        tag("p", lead, f" {cut}" * bool(cut), tag("span", " ", _HOW, class_="screen"), class_="lead"),
+        tag("div", controls, key.legend_of(scene).inline(), live, class_="diagram screen", data_facts=packed(facts)),
     )
 
 
@@ -47,7 +50,10 @@ def packed(facts: object) -> str:
     return json.dumps(facts, separators=(",", ":"))
 
 
-def _extent(scene: Scene) -> str:
-    repeats = scene.result.repeats_after
-    cut = f" Only {MOST_MOVES:,} of the moves are drawn: {scene.during(scene.since, scene.until)}."
-    return f" Baths take turns over {repeats} cycles." * (repeats > 1) + cut * (not scene.is_whole)
+def left_out(scene: Scene, start: float, end: float) -> str:
+    """What to say of a diagram that covers only this time."""
+    period, repeats = scene.figures.period, scene.result.repeats_after
+    if start <= 0 and end >= period - NEAR:
+        return ""
+    whole = f"a pattern of {repeats} cycles, in which the baths take turns" if repeats > 1 else f"{number(period)} s"
+    return f"This shows {scene.during(start, end)} of {whole}."

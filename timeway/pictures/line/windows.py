@@ -31,7 +31,7 @@ def _row(scene: Scene, stays: list[Stay]) -> tuple[Content | float, ...]:
     shortest, longest = min(stay.seconds for stay in stays), max(stay.seconds for stay in stays)
     above = round(shortest - window.minimum, 6)
     below = None if window.maximum is None else round(window.maximum - longest, 6)
-    edges = ["at minimum"] * (above == 0 < window.minimum) + ["at maximum"] * (below == 0)
+    edges = ["at min"] * (above == 0 < window.minimum) + ["at max"] * (below == 0)
     remark = ", ".join(edges) if window.minimum != window.maximum else ""
     if above < 0 or (below or 0) < 0:
         remark = tag("strong", "overstay" if (below or 0) < 0 else "too short")

@@ -11,9 +11,12 @@ from timeway.reports.text import number
 _CRITICAL = "On the critical chain"
 
 
-def labels(scene: Scene, stay: Stay) -> tuple[str, str]:
-    """In full, and short."""
-    return scene.name_of(stay.carrier, stay.recipe), stay.carrier
+def labels(scene: Scene, stay: Stay) -> tuple[str, ...]:
+    """From the longest to the shortest. Where all carriers are alike, only the time is news."""
+    name, seconds = scene.name_of(stay.carrier, stay.recipe), f"{number(stay.seconds, 1)} s"
+    if scene.line.cycle and len(scene.line.cycle.carriers) == 1:
+        return (seconds,)
+    return f"{name} · {seconds}", name, stay.carrier if scene.line.batch else f"#{stay.carrier}"
 
 
 def of_window(window: Window) -> str:
