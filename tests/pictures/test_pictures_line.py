@@ -9,7 +9,6 @@ from cli_support import BATCH, DIP, ROOT
 from drawn import AWKWARD, Page, solved, written
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from line.strategies import batches, lines
 
 import timeway
 from timeway.pictures.line import scene as scenes
@@ -19,6 +18,7 @@ from timeway.pictures.line.tracks import y_on
 from timeway.pictures.page import as_page
 from timeway.pictures.sheet import as_svg
 from timeway.reports.line_figures import BatchFigures, Figures
+from timeway.testing import batches, lines
 
 
 def scene_of(line, result):
