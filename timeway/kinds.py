@@ -31,7 +31,7 @@ class Kind:
     result: str
     report: str
     tables: str
-    picture: str | None = None
+    picture: str
     sizes: str | None = None
 
     @property
@@ -77,9 +77,7 @@ class Kind:
 
     def draw(self, block: "Block", result: "Result") -> "Picture":
         """Only for a result that has a solution."""
-        from timeway.pictures import Picture
-
-        return cast("Picture", resolve_name(self.picture)(block, result)) if self.picture else Picture()
+        return cast("Picture", resolve_name(self.picture)(block, result))
 
 
 KINDS = {
@@ -107,6 +105,7 @@ KINDS = {
         result="timeway.engine.conveyor.result:ConveyorResult",
         report="timeway.reports.conveyor:report",
         tables="timeway.tables.conveyor:tables",
+        picture="timeway.pictures.conveyor:picture",
     ),
     "flowrack": Kind(
         block="timeway.dsl.flowrack.block:FlowRack",
@@ -119,6 +118,7 @@ KINDS = {
         result="timeway.engine.flowrack.result:FlowRackResult",
         report="timeway.reports.flowrack:report",
         tables="timeway.tables.flowrack:tables",
+        picture="timeway.pictures.flowrack:picture",
     ),
     "warehouse": Kind(
         block="timeway.dsl.warehouse.block:Warehouse",
@@ -130,6 +130,7 @@ KINDS = {
         result="timeway.engine.warehouse.result:WarehouseResult",
         report="timeway.reports.warehouse:report",
         tables="timeway.tables.warehouse:tables",
+        picture="timeway.pictures.warehouse:picture",
     ),
     "workshop": Kind(
         block="timeway.dsl.workshop.block:Workshop",
@@ -142,6 +143,7 @@ KINDS = {
         result="timeway.engine.workshop.result:WorkshopResult",
         report="timeway.reports.workshop:report",
         tables="timeway.tables.workshop:tables",
+        picture="timeway.pictures.workshop:picture",
     ),
 }
 

@@ -1,0 +1,128 @@
+"""The picture of machines on given sites."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+from timeway.dsl.workshop.block import Workshop
+from timeway.dsl.workshop.machines import Machine, Site
+from timeway.engine.workshop.result import WorkshopResult
+from timeway.engine.workshop.verify.floor_shapes import extent
+from timeway.pictures import Headline, Picture, Section, palette
+from timeway.pictures.drawing import WIDTH, Drawing, legend
+from timeway.pictures.figures import Figure, as_section, picture_from, rounded
+from timeway.pictures.lettering import tip
+from timeway.pictures.markup import Markup, join, tag
+from timeway.pictures.parts import table
+from timeway.pictures.workshop import costs, plates, symbols
+from timeway.pictures.workshop.arrows import ASSETS, End, Flows
+from timeway.pictures.workshop.plates import Point
+from timeway.pictures.workshop.view import View
+from timeway.reports.text import counted
+
+_SKETCH = "Not to scale: the sites are set in a grid, near where their distances put them."
+_EMPTY: symbols.Paint = {"fill": palette.PAPER, "stroke": "#9aa7b3", "stroke_dasharray": "4 3"}
+_WIDEST, _NARROWEST, _SHAPE = 124, 44, 0.42  # of a site's box
+_TOP = 18
+
+
+def picture(shop: Workshop, result: WorkshopResult) -> Picture:
+    moves = [m.site != result.placement[m.name] for m in shop.machines if m.site is not None and not m.fixed]
+    size = Headline("Machines", f"{len(shop.machines):,}", detail=f"on {counted(len(shop.sites), 'site')}")
+    sites = _Sites(shop, result)
+    return picture_from(
+        [*costs.headlines(result, moves, "machine"), size], sites.figures(), sites.others(), assets=ASSETS
+    )
+
+
+class _Sites:
+    def __init__(self, shop: Workshop, result: WorkshopResult) -> None:
+        self.shop, self.result, self.flows = shop, result, Flows(shop)
+        spots, self.width, self.view = _to_scale(shop.sites) or _sketched(shop.sites)
+        self.spots = {site.name: spot for site, spot in zip(shop.sites, spots)}
+        self.height = max(16, self.width * _SHAPE)
+
+    def figures(self) -> Iterator[Figure]:
+        entries = list(self.flows.samples())
+        if any(machine.fixed for machine in self.shop.machines):
+            entries.append((symbols.patch(symbols.footprint(fixed=True)), "Fixed machine"))
+        if len(self.shop.sites) > len(self.shop.machines):
+            entries.append((symbols.patch(_EMPTY), "Empty site"))
+        lead = f"{'Each site is drawn at its position.' if self.view else _SKETCH} {self.flows.lead}"
+        yield Figure("Machines on their sites", lead, [legend(entries), *self._drawings(self.result.placement)])
+
+    def others(self) -> Iterator[Section]:
+        result, machines = self.result, self.shop.machines
+        today = {machine.name: machine.site for machine in machines if machine.site is not None}
+        if result.present is not None and today != result.placement:
+            yield as_section(Figure("Today", f"It costs {rounded(result.present)}.", self._drawings(today)))
+        yield from costs.alternatives(
+            result, lambda title, lead, one: Figure(title, lead, self._drawings(one.placement))
+        )
+        columns = ("Machine", "Site", "Today", *(f"Alternative {n}" for n in range(1, len(result.alternatives) + 1)))
+        yield Section("Placement", "", table(columns, map(self._row, machines)))
+        yield from self.flows.listed()
+
+    def _row(self, machine: Machine) -> tuple[str | None, ...]:
+        site = self.result.placement[machine.name]
+        today = "fixed" if machine.fixed else "stays" if machine.site == site else machine.site
+        return machine.name, site, today, *(other.placement[machine.name] for other in self.result.alternatives)
+
+    def _drawings(self, placement: Mapping[str, str]) -> list[Drawing]:
+        names = {
+            machine.name: plates.plate(
+                machine.name, count, self.spots[placement[machine.name]], self.width, self.height
+            )
+            for count, machine in enumerate(self.shop.machines, 1)
+        }
+        ends = {name: End(plate.centre, (self.width / 2 - 4, self.height / 2 - 4)) for name, plate in names.items()}
+        holders = {placement[machine.name]: number for number, machine in enumerate(self.shop.machines)}
+        captions = (
+            plates.caption(x - self.width / 2, y - self.height / 2 - 8, name, self.width)
+            for name, (x, y) in self.spots.items()
+        )
+        foot = max(y for _, y in self.spots.values()) + self.height / 2 + 24
+        body = join(
+            (self._box(site, holders.get(site)) for site in self.spots),
+            self.flows.drawn(ends, ends),
+            captions,
+            plates.lettered(names),
+            self.view.scale_bar(foot) if self.view else None,
+        )
+        return [Drawing(WIDTH, foot + 10, body, "Machines on their sites"), *plates.key(names)]
+
+    def _box(self, site: str, number: int | None) -> Markup:
+        x, y = self.spots[site]
+        area = {"x": x - self.width / 2, "y": y - self.height / 2, "width": self.width, "height": self.height, "rx": 4}
+        if number is None:
+            return tag("rect", tip(site, "empty"), **area, **_EMPTY)
+        machine = self.shop.machines[number]
+        details = tip(machine.name, f"{'fixed at' if machine.fixed else 'at'} {site}")
+        return tag("rect", details, **area, data_machine=str(number), **symbols.footprint(fixed=machine.fixed))
+
+
+def _to_scale(sites: Sequence[Site]) -> tuple[list[Point], float, View] | None:
+    """Each site's spot and the width of a box, unless there are no positions, or two are too close to draw."""
+    positions = [site.at for site in sites if site.at]
+    if len(positions) < max(2, len(sites)):
+        return None
+    left, bottom, right, top = whole = extent(positions)
+    tallest = min(1200, 240 + 12 * len(sites))
+    if not (spread := max((right - left) / (WIDTH - _WIDEST - 4), (top - bottom) / tallest)):
+        return None
+    view = View(whole, 1 / spread, (_WIDEST / 2 + 2, _TOP + _WIDEST * _SHAPE / 2))
+    spots = list(map(view, positions))
+    rooms = (max(0.62 * abs(a[0] - b[0]), (abs(a[1] - b[1]) - 24) / _SHAPE) for a, b in combinations(spots, 2))
+    width = min(_WIDEST, min(rooms))
+    return (spots, width, view) if width >= _NARROWEST else None
+
+
+def _sketched(sites: Sequence[Site]) -> tuple[list[Point], float, None]:
+    from timeway.pictures.workshop.sketch import on_a_grid
+
+    at = [site.at for site in sites if site.at]
+    distances = [[abs(a[0] - b[0]) + abs(a[1] - b[1]) for b in at] for a in at] or [site.distances for site in sites]
+    grid = on_a_grid(distances)
+    pitch = min(250, (WIDTH - 4) / (max(column for column, _ in grid) + 0.6))
+    width = min(_WIDEST, 0.6 * pitch)
+    down = max(40, 0.68 * pitch)
+    return [(2 + width / 2 + x * pitch, _TOP + 8 + width * _SHAPE / 2 + y * down) for x, y in grid], width, None
