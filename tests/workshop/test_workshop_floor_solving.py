@@ -7,16 +7,20 @@ import random
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 from attrs import evolve
 from floor_strategies import floor_shops
 from hypothesis import given, settings
 
 import timeway
+from timeway.engine.control import Budget, Options
+from timeway.engine.workshop.floor.orders import best_order, good_order
+from timeway.engine.workshop.flows import flow_table
 from timeway.engine.workshop.verify.floor import breaches
 from timeway.engine.workshop.verify.floor_costs import costs_of
 from timeway.engine.workshop.verify.floor_shapes import Standing
-from timeway.workshop import Floor, Flow, Machine, Position, Workshop
+from timeway.workshop import Area, Floor, Flow, Machine, Position, Proximity, Workshop
 
 EXAMPLE = Path(__file__).parents[2] / "examples/gas-meters.hsp"
 TWO = "machine A size 2 x 2 m; machine B size 2 x 2 m"
@@ -102,6 +106,19 @@ def test_a_row_with_no_room_to_spare(solver):
     result = solved(shop, solver=solver)
     assert result.objective == min(map(cost, itertools.permutations(range(6))))
     assert result.status == ("optimal" if solver == "auto" else "feasible")
+
+
+def test_shaking_a_row_finds_its_best_order():
+    shop = rectangles([(1 + 5 * index % 7, 1) for index in range(10)], (60, 1))
+    flows, lengths = np.array(flow_table(shop), dtype=float), np.array([m.size[0] for m in shop.machines], dtype=float)
+    best, _ = best_order(flows + flows.T, lengths, Budget(Options()))
+    assert good_order(flows + flows.T, lengths, Budget(Options(work_limit=0.05))) in (best, best[::-1])
+
+
+def test_a_large_floor_has_a_layout_almost_at_once():
+    shop = rectangles([(1 + index % 4, 1 + index % 3) for index in range(60)], (24, 20))
+    floor = Floor((24, 20), clearance=0.2, grid=0.3, areas=[Area("pillar", "P", at=(3.1, 2), size=(1, 1))])
+    assert solved(evolve(shop, floor=floor, proximities=[Proximity("M11", "M23", "N")]), 1e-6).status == "feasible"
 
 
 def test_a_floor_with_no_room_to_spare():
@@ -193,6 +210,10 @@ def test_cells_mingle_where_they_must():
         ),
         (
             "floor 5 x 5 m; machine A size 3 x 3 m; machine B size 3 x 3 m; machine C size 1 x 1 m",
+            "A and B take up 2 rectangles of 3 x 3 m, and the floor has room for only 1",
+        ),
+        (
+            "floor 5 x 5 m; machine A size 5 x 1 m turns 0; machine B size 1 x 4.5 m turns 0; machine C size 1 x 1 m",
             "A and B cannot both fit on the floor",
         ),
     ],

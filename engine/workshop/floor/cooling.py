@@ -64,10 +64,10 @@ class Oven:
         self._load(start, _FIRM)
         yield from self._finish(size)
 
-    def reheat(self, start: Spots, size: float) -> Slices:
-        """Warms a legal layout by a chance amount. Kept legal, it suits floors with no room to spare."""
+    def reheat(self, start: Spots, size: float, strictly: bool) -> Slices:
+        """Warms a legal layout by a chance amount. Keeping it legal suits floors with no room to spare."""
         heat = _COOL * (2 * _HOT / _COOL) ** self.random.random()
-        if self.random.random() < 0.5:
+        if strictly or self.random.random() < 0.5:
             yield from self._harden(start, heat, size)
         else:
             self._load(start, _LENIENT)

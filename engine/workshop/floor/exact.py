@@ -30,22 +30,25 @@ def suits(problem: Problem) -> bool:
 
 
 def any_layout(problem: Problem, budget: Budget) -> Answer:
-    from timeway.engine.workshop.floor.model import Model
-
     try:
+        budget.check()
+        from timeway.engine.workshop.floor.model import Model
+
         model = Model(problem, budget)
     except OutOfBudget:
         return Answer()
     model.pack()
+    model.line_up_twins()
     return _run(model, budget, relax=False)
 
 
 def best_layout(problem: Problem, budget: Budget, below: float = math.inf) -> Answer:
     """Looks only for layouts that cost less than `below`."""
-    from timeway.engine.workshop.floor.model import Model
-    from timeway.engine.workshop.floor.objective import Objective
-
     try:
+        budget.check()
+        from timeway.engine.workshop.floor.model import Model
+        from timeway.engine.workshop.floor.objective import Objective
+
         model = Model(problem, budget)
         objective = Objective(model, budget)
     except OutOfBudget:

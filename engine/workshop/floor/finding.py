@@ -8,7 +8,8 @@ from timeway.engine.workshop.floor import exact, misfit, rows
 from timeway.engine.workshop.floor.problem import ANYWHERE, CITY, MOVED, NEAREST_CITY, Problem, Spots
 from timeway.engine.workshop.floor.search import Search
 
-_SMALL = 8  # movable machines
+# In movable machines: how far CP-SAT is likely to prove a cost, and to settle whether they fit.
+_SMALL, _PACKABLE = 8, 30
 
 
 class Finding:
@@ -20,19 +21,21 @@ class Finding:
 
     def automatically(self, budget: Budget, starts: Sequence[Spots]) -> None:
         search, small = self.search, len(self.problem.movable) <= _SMALL
-        starts = [*self._in_a_row(budget.share(0.5), prove=True), *starts]
-        search.run(budget.share(0.3), starts, until=4 if small else 0.25)
+        starts = [*self._in_a_row(budget.share(0.5), ordered=True), *starts]
+        search.pack(budget)
+        if small or not search.pool.found:
+            search.run(budget.share(0.4), starts, until=4)
+            starts = []
         if not search.pool.found:
-            search.run(budget.share(0.3), until=4)
-        if not search.pool.found:
-            self._doubt(budget.share(0.5))
+            self._doubt(budget.share(0.5 if len(self.problem.movable) <= _PACKABLE else 0.1))
         if search.pool.found and small and not search.proved:
             self.prove(budget.share(0.5, work=_proof_work(self.problem)))
         if not self.reason:
-            search.run(budget)
+            search.run(budget, starts)
 
     def by_annealing(self, budget: Budget, starts: Sequence[Spots]) -> None:
-        self.search.run(budget, [*self._in_a_row(budget, prove=False), *starts])
+        self.search.pack(budget)
+        self.search.run(budget, [*self._in_a_row(budget, ordered=False), *starts])
 
     def prove(self, budget: Budget) -> None:
         if exact.suits(self.problem):
@@ -43,13 +46,15 @@ class Finding:
             elif self.search.pool.offer(spots) or self.search.proved:
                 self.solver = "cpsat"
 
-    def _in_a_row(self, budget: Budget, prove: bool) -> list[Spots]:
+    def _in_a_row(self, budget: Budget, ordered: bool) -> list[Spots]:
         problem, axis = self.problem, rows.axis_of(self.problem)
         if axis is None:
             return []
         order = list(range(len(problem.bodies)))
-        if prove and len(order) <= rows.MOST_MACHINES and (best := rows.best_order(problem, axis, budget)):
-            order, self.search.bound = best
+        if ordered:
+            from timeway.engine.workshop.floor.orders import order_of
+
+            order, self.search.bound = order_of(problem, axis, budget)
         row = rows.in_order(problem, axis, order)
         if self.search.consider(row) and self.search.proved:
             self.solver = "row"

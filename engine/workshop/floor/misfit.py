@@ -1,7 +1,8 @@
 """Why the machines cannot fit. Each reason is a proof."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 from attrs import evolve
 
@@ -10,7 +11,7 @@ from timeway.dsl.workshop.floor import Floor
 from timeway.engine.control import Budget
 from timeway.engine.workshop.floor import exact, rows
 from timeway.engine.workshop.floor.geometry import bounds_of, common
-from timeway.engine.workshop.floor.problem import ANYWHERE, Body, Box, Problem
+from timeway.engine.workshop.floor.problem import ANYWHERE, Body, Box, Point, Problem
 from timeway.engine.workshop.floor.scale import scale_of
 from timeway.engine.workshop.result_floor import Position
 from timeway.engine.workshop.verify.floor import breaches
@@ -23,7 +24,10 @@ def plain_reasons(shop: Workshop, floor: Floor, problem: Problem) -> list[str]:
     fixed = {m.name: Position(*m.at, m.turned) for m in shop.machines if m.fixed and m.at}
     reasons = [f"a fixed machine breaks a rule: {breach}" for breach in breaches(shop, floor, fixed)]
     reasons += _too_large(shop, floor, problem)
-    return (reasons or [*_too_full(shop, floor, problem), *_too_long(problem), *_too_far(problem)])[:_LISTED]
+    if not reasons:
+        reasons = [*_too_full(shop, floor, problem)] or [*_too_long(problem)] or [*_too_many(shop, floor, problem)]
+        reasons += _too_far(problem)
+    return reasons[:_LISTED]
 
 
 def conflict(problem: Problem, among: Sequence[int], budget: Budget) -> str:
@@ -86,19 +90,44 @@ def _too_large(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[str]:
             yield f"{body.name} ({size} m) is too large to stand {room} in any turn{turns}{grid}"
 
 
+def _rooms(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[tuple[str, int, list[Point], list[Body]]]:
+    """The floor and each zone: its title, number and outline, and the machines that must stand in it."""
+    scale = scale_of(shop, floor)
+    yield "the floor", ANYWHERE, scale.corners(floor), list(problem.bodies)
+    for zone, area in enumerate(area for area in floor.areas if area.sort == "zone"):
+        if held := [body for body in problem.bodies if body.zone == zone]:
+            yield area.title, zone, scale.corners(area), held
+
+
 def _too_full(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[str]:
-    scale, square = scale_of(shop, floor), (problem.micrometres / 1e6) ** 2
-    zones = [area for area in floor.areas if area.sort == "zone"]
-    for zone, ring in [(ANYWHERE, scale.corners(floor)), *enumerate(map(scale.corners, zones))]:
-        if held := [body for body in problem.bodies if zone in (ANYWHERE, body.zone)]:
-            need, free = _needed(problem, held), _free(problem, common(bounds_of(ring), problem.bounds), zone)
-            if not problem.clearance:
-                free = min(free, abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in pairwise([*ring, ring[0]]))) / 2)
-            if need > free:
-                who = "the machines" if zone == ANYWHERE else listed([body.name for body in held])
-                where = "the floor" if zone == ANYWHERE else f"zone {zones[zone].name}"
-                figures = f"{need * square:g} m2{' with their clearance' * bool(problem.clearance)}"
-                yield f"{who} would cover {figures}, and {where} has at most {free * square:g} m2 free"
+    square = (problem.micrometres / 1e6) ** 2
+    for title, zone, ring, held in _rooms(shop, floor, problem):
+        need, free = _needed(problem, held), _free(problem, common(bounds_of(ring), problem.bounds), zone)
+        if not problem.clearance:
+            free = min(free, abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in pairwise([*ring, ring[0]]))) / 2)
+        if need > free:
+            who = "the machines" if zone == ANYWHERE else listed([body.name for body in held])
+            figures = f"{need * square:g} m2{' with their clearance' * bool(problem.clearance)}"
+            yield f"{who} would cover {figures}, and {title} has at most {free * square:g} m2 free"
+
+
+def _too_many(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[str]:
+    """Cut into equal tiles, the machines cannot give more tiles than the room does."""
+    gap = problem.clearance
+    for title, _, ring, held in _rooms(shop, floor, problem):
+        left, bottom, right, top = common(bounds_of(ring), problem.bounds)
+        plain = [body for body in held if len(body.stances[0].parts) == 1 and not body.fixed]
+        sizes = [{body.stances[turn].size for turn in body.turns} for body in plain]
+        usual = Counter(side for own in sizes for size in own for side in size).most_common(_LISTED)
+        for a, b in product([side + gap for side, _ in usual], repeat=2):
+            tiles = [min((width + gap) // a * ((depth + gap) // b) for width, depth in own) for own in sizes]
+            if sum(tiles) > (most := (right - left + gap) // a * ((top - bottom + gap) // b)):
+                tile = (
+                    f"{_metres(problem, a - gap)} x {_metres(problem, b - gap)} m{' with their clearance' * bool(gap)}"
+                )
+                who = listed([body.name for body, count in zip(plain, tiles) if count])
+                yield f"{who} take up {sum(tiles):,} rectangles of {tile}, and {title} has room for only {most:,}"
+                break
 
 
 def _needed(problem: Problem, bodies: Sequence[Body]) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import Any
 
+from attrs import evolve
 from ortools.sat.python import cp_model
 
 from timeway.engine.control import Budget
@@ -91,6 +92,16 @@ class Model:
         sat.add_no_overlap_2d(*spans)
         sat.add_cumulative(spans[0], sizes[1], bounds.top - bounds.bottom + gap)
         sat.add_cumulative(spans[1], sizes[0], bounds.right - bounds.left + gap)
+
+    def line_up_twins(self) -> None:
+        """Where cost is no matter, machines that are alike can change places, so one order of them is enough."""
+        shunning = {body for apart in self.problem.aparts for body in apart[:2]}
+        last: dict[Body, Placing] = {}
+        for index, placing in enumerate(self.placings):
+            if index not in shunning:
+                if twin := last.get(sort := evolve(placing.body, name="")):
+                    self.sat.add(twin.x <= placing.x)
+                last[sort] = placing
 
     def any_of(self, rules: Sequence[Any]) -> list[Any]:
         holds = [self.sat.new_bool_var("") for _ in rules]

@@ -9,11 +9,13 @@ from timeway.engine.workshop.floor.kernel.clashes import Clashes
 from timeway.engine.workshop.floor.kernel.draft import Draft
 from timeway.engine.workshop.floor.pool import Pool
 from timeway.engine.workshop.floor.problem import Problem, Spots
+from timeway.engine.workshop.floor.rows import axis_of
 from timeway.engine.workshop.turns import take_turns
 
 # In full rounds.
 _FIRST, _LONGEST, _PATIENCE, _IN_ALL = 1 / 16, 3, 12, 36
 _MOST_TRIES_AT_VARIETY = 200
+_LARGE = 30  # movable machines
 _BREATH = 1e-4  # the work of a turn of the loop, so that it ends even if its rounds do none
 
 
@@ -45,6 +47,16 @@ class Search:
             self.pool.offer(fitted)
         return legal
 
+    def pack(self, budget: Budget, near: Spots | None = None) -> Spots | None:
+        """A quickly made layout of a large floor, which is kept if it is legal."""
+        if len(self.problem.movable) < _LARGE:
+            return None
+        from timeway.engine.workshop.floor.packing import pack
+
+        if spots := pack(self.problem, budget, near):
+            self.consider(spots)
+        return spots
+
     def run(self, budget: Budget, starts: Sequence[Spots] = (), until: float = math.inf) -> None:
         """Stops sooner once `until` full rounds have been done in all. `starts` need not be legal."""
         self._drive(budget, lambda oven, worker: self._improve(oven, starts if worker == 0 else (), until))
@@ -70,16 +82,24 @@ class Search:
     def _improve(self, oven: Oven, starts: Sequence[Spots], until: float) -> Slices:
         for start in starts:
             yield from self._round(oven, oven.mend(start, _FIRST), _FIRST)
+        in_a_row = axis_of(self.problem) is not None
         growth = 1.25 + len(self.problem.movable) / 40  # a small floor gains more from many rounds than from long ones
         size = min(_LONGEST, _FIRST + self._rounds / 4)
         while not self.finished and self._rounds < until:
-            if not (oven.hurried and self.pool.found):
-                yield from self._round(oven, oven.anneal(size), size)
+            if not self.pool.found and (packed := self.pack(oven.budget)):
+                yield from self._round(oven, oven.mend(packed, size), size)
+            if not (self.pool.found and (oven.hurried or in_a_row)):
+                yield from self._afresh(oven, size)
             for _ in range(1 if oven.found() else 3):
                 if self.pool.found and not self.finished:
-                    yield from self._round(oven, oven.reheat(self.pool.found[0].spots, size / 2), size / 2)
+                    yield from self._round(oven, oven.reheat(self.pool.found[0].spots, size / 2, in_a_row), size / 2)
             size = min(_LONGEST, size * growth)
             yield _BREATH
+
+    def _afresh(self, oven: Oven, size: float) -> Slices:
+        yield from self._round(oven, oven.anneal(size), size)
+        if not oven.found() and (packed := self.pack(oven.budget, oven.current())):
+            yield from self._round(oven, oven.mend(packed, size / 2), 0)
 
     def _vary(self, oven: Oven) -> Slices:
         for attempt in range(min(_MOST_TRIES_AT_VARIETY, 20 * self.wanted)):
