@@ -1,7 +1,6 @@
 """The editable install finds any folder, so a package left off the list would be missed only in a wheel."""
 
 import tomllib
-from fnmatch import fnmatch
 
 from cli_support import ROOT
 
@@ -23,7 +22,14 @@ def test_everything_installs_inside_timeway():
 
 
 def test_files_read_at_run_time_are_shipped():
-    needed = [found for pattern in ("*.lark", "*.hsp", "*.pxd", "py.typed") for found in package_files(pattern)]
+    data = SETUP["package-data"]
+    shipped = {
+        path
+        for package, init in package_files("__init__.py")
+        for pattern in (*data["*"], *data.get(package, ()))
+        for path in init.parent.glob(pattern)
+    }
+    patterns = ("*.lark", "*.hsp", "*.csv", "*.css", "*.js", "*.json", "*.pxd", "py.typed")
+    needed = {path for pattern in patterns for _, path in package_files(pattern)}
     assert needed
-    for package, path in needed:
-        assert any(fnmatch(path.name, pattern) for pattern in SETUP["package-data"].get(package, ())), path
+    assert needed - shipped == set()

@@ -156,6 +156,7 @@ def test_every_example_is_listed_with_a_description():
     listed = dict(line.split(maxsplit=1) for line in run("example").out.split("\n\n")[0].splitlines())
     assert sorted(listed) == sorted(path.stem for path in (ROOT / "examples").glob("*.hsp"))
     assert listed["zinc"] == "A small zinc plating line: one hoist, two products"
+    assert not listed["gas-meters"].endswith(" D")  # an initial ends no sentence
 
 
 def test_an_example_is_written_out_but_overwrites_nothing():
@@ -165,3 +166,18 @@ def test_an_example_is_written_out_but_overwrites_nothing():
     ran = run("example", "zinc", "--out", "dip.hsp")
     assert (ran.status, "it exists already" in ran.err, Path("dip.hsp").read_text()) == (2, True, DIP)
     assert "did you mean zinc?" in run("example", "zink").err
+
+
+@pytest.mark.parametrize(("name", "source"), [("tables", "examples/tables"), ("all", "examples")])
+def test_several_examples_are_written_together_or_not_at_all(name, source):
+    def files(top):
+        return {
+            path.relative_to(top): path.read_bytes() for path in top.rglob("*.*") if path.suffix in (".hsp", ".csv")
+        }
+
+    assert run("example", name, "--out", "new").status == 0
+    assert files(Path("new")) == files(ROOT / source)
+    first = min(Path("new").glob("*.*"))
+    first.unlink()
+    assert (run("example", name, "--out", "new").status, first.exists()) == (2, False)
+    assert [run("example", name, "--out", out).status for out in ("-", "dip.hsp")] == [2, 2]
