@@ -21,7 +21,7 @@ def replayed(file: str, path: str, reading: Mapping[str, Any]) -> tuple[list[Rep
     cycle_time, blocks = reading["cycle_time"], inputs.blocks_of([file])
     if cycle_time is not None and cycle_time < 0.001:
         raise refusal("cycle_time", "it must be above 0 s")
-    only = _chosen([block for block in blocks if isinstance(block, Line)], reading["line"])
+    only = _chosen([block for block in blocks if isinstance(block, Line)], reading["block"])
     table = MoveTable(inputs.name_of(path), inputs.table_bytes(path), reading["column"], choices)
     shares = table.rows_by_line(blocks, only)
     if (cycle_time or reading["wrapped"]) and not any(line.cycle for line, _ in shares):
@@ -45,5 +45,5 @@ def _chosen(lines: Sequence[Line], name: str | None) -> Line | None:
         return None
     fits = [line for line in lines if line.name == name] or [x for x in lines if x.name.casefold() == name.casefold()]
     if not fits:
-        raise refusal("line", f"the description has no line {name}{did_you_mean(name, (x.name for x in lines))}")
+        raise refusal("block", f"the description has no line {name}{did_you_mean(name, (x.name for x in lines))}")
     return fits[0]

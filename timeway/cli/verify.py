@@ -38,7 +38,7 @@ class _Verdict:
 @console.json_option
 @click.option("--cycle-time", metavar="TIME", callback=times.seconds, help="For a table that does not give it.")
 @click.option("--wrapped", is_flag=True, help="The table's times start again at the end of the cycle.")
-@click.option("--line", metavar="NAME", help="The line that the table is for, if the description has several.")
+@click.option("--block", metavar="NAME", help="The line that the table is for, if the description has several.")
 @click.option("--column", multiple=True, metavar="HEADER=FIELD", callback=inputs.pairs, help="What a column holds.")
 @click.option("--decimal", metavar=".|,", help="The table's decimal mark, if a number such as 1,200 leaves it open.")
 @click.option("--clock", metavar="mm:ss|hh:mm", help="What a time such as 20:00 means in the table.")

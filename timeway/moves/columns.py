@@ -32,9 +32,6 @@ step       | step stage schritt etape krok vaihe 步骤
 cycle time | cycletime period takt takttime taktzeit zykluszeit tempsdecycle periode dobacyklu jaksonaika 周期 节拍
 line       | block
 line       | line linie ligne linka linja
-action     | action
-tank       | tank
-remark     | remark
 """
 _KNOWN = {
     name: (line.split("|")[0].strip(), rank)
@@ -43,6 +40,12 @@ _KNOWN = {
 }
 FIELDS = ("from", "to", "start", "end", "duration", "hoist", "carrier", "recipe", "step", "cycle time", "line", IGNORE)
 _TIMES = ("start", "end", "duration", "cycle time")
+# The hoists' programs that Timeway writes. In a file of several kinds of block, other columns stand beside these.
+_PROGRAM = {
+    "block": "line",
+    "time": "start",
+    **{name: name for name in ("hoist", "action", "tank", "end", "from", "carrier", "recipe", "remark")},
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LABEL = re.compile(r"(?<=.)(name|number|no|nr|id)$")
 
@@ -68,12 +71,26 @@ def header_of(sheets: Sequence[Sequence[Row]], mapped: Mapping[str, str]) -> tup
 
 
 def _lacking(row: Row, mapped: Mapping[str, str]) -> list[str]:
+    if _of_program(row):
+        return []
     fields = {meaning(cell.text, mapped)[0] for cell in row.cells.values()}
-    fields |= {"to"} if {"action", "tank"} <= fields else set()
     return [field for field in ("from", "to", "start") if field not in fields]
 
 
+def _of_program(header: Row) -> dict[str, Column]:
+    numbers = {_parts(cell.text)[0]: number for number, cell in reversed(header.cells.items())}
+    if not set(_PROGRAM) <= set(numbers):
+        return {}
+    return {field: _column(field, header[numbers[name]]) for name, field in _PROGRAM.items()}
+
+
+def _column(field: str, header: Cell) -> Column:
+    return time_column(header) if field in _TIMES else Column(header.column, header, Heading())
+
+
 def columns_of(header: Row, mapped: Mapping[str, str]) -> dict[str, Column]:
+    if program := _of_program(header):
+        return program
     ranked: dict[str, list[tuple[int, int]]] = {}
     for number, cell in header.cells.items():
         field, rank = meaning(cell.text, mapped)
@@ -86,7 +103,7 @@ def columns_of(header: Row, mapped: Mapping[str, str]) -> dict[str, Column]:
             twin = header[others[0][1]]
             advice = f'give --column "{twin.text}=ignore"'
             raise twin.error("conflict", f'"{header[number].text}" and "{twin.text}" both mean {field}; {advice}')
-        columns[field] = time_column(header[number]) if field in _TIMES else Column(number, header[number], Heading())
+        columns[field] = _column(field, header[number])
     return columns
 
 

@@ -31,7 +31,7 @@ class MoveTable:
         sheets = files.sheets_in(name, data, choices.encoding, self.log)
         sheet, self._header = columns.header_of(sheets, self._mapped)
         self._columns = columns.columns_of(self._header, self._mapped)
-        self._is_program = {"action", "tank"} <= set(self._columns) and "to" not in self._columns
+        self._is_program = "action" in self._columns
         below = [row for row in sheet if row.number > self._header.number]
         self._remarks = [row for row in sheet if row.number < self._header.number]
         self._remarks += [row for row in below if self._is_remark(row)]
@@ -45,8 +45,8 @@ class MoveTable:
         if row[start.number].text == start.cell.text or row.first.text.startswith("#"):
             return True
         is_total = re.match(r"(sub|grand )?total|sum\b|summe|gesamt", folded(row.first.text))
-        is_note = len(row.cells) == 1 or self._cycle_remark(row) is not None
-        return bool(is_total or is_note) and not (self._text(row, "from") and self._text(row, "to"))
+        is_move = self._text(row, "from") and self._text(row, "to")
+        return len(row.cells) == 1 or bool(self._cycle_remark(row) or (is_total and not is_move))
 
     def rows_by_line(self, blocks: Sequence[Block], only: Line | None) -> list[tuple[Line, list[Row]]]:
         """Each line with its rows. A name that comes again is numbered, as in Timeway's own tables."""
@@ -61,7 +61,7 @@ class MoveTable:
         # Under the header `Line`, numbers may be those of the rows.
         if column is None or (folded(column.cell.text) != "block" and not set(keys) & set(named)):
             if len(lines) > 1:
-                message = "the description has several lines; choose one with --line, or name them in a column Block"
+                message = "the description has several lines; choose one with --block, or name them in a column Block"
                 raise self._header.first.error("ambiguous", message)
             return [(line, self._rows) for line in lines.values()]
         shares: dict[str, list[Row]] = {key: [] for key in named}

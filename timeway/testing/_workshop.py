@@ -113,7 +113,7 @@ class Fitter(Drawing):
         return [
             Item(
                 name,
-                weight=self.pick((1, 1, 10, 20)) if "rules" in self.features else None,
+                weight=self.varied("rules", 0, 1, 10, 20),
                 bin=home,
                 fixed=home is not None and self.seldom("fixed"),
             )
