@@ -1,7 +1,7 @@
 """Builds the compiled kernel. Everything else about the package is in pyproject.toml."""
 
 import os
-import shutil
+import re
 import sys
 from pathlib import Path
 
@@ -17,14 +17,22 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
     "binding": False,
+    "show_performance_hints": False,
 }
+# For .ci/checked. Cython checks the indices of typed arrays; the sanitizers check raw pointers and arithmetic.
+CHECKED = os.environ.get("TIMEWAY_CHECKED") == "1"
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"] if CHECKED else []
+FLAGS = ["-Og", "-g1", "-fno-wrapv", *SANITIZERS] if CHECKED else ["-O3", "-g0", "-fno-math-errno"]
 
 
 def staged(source: Path) -> Path:
     copy = STAGE / "timeway" / source
     copy.parent.mkdir(parents=True, exist_ok=True)
-    if not copy.exists() or copy.read_bytes() != source.read_bytes():
-        shutil.copyfile(source, copy)
+    code = source.read_bytes()
+    if CHECKED:
+        code = re.sub(rb"(boundscheck|initializedcheck)=False", rb"\1=True", code)
+    if not copy.exists() or copy.read_bytes() != code:
+        copy.write_bytes(code)
     for package in copy.relative_to(STAGE).parents[:-1]:
         if not (STAGE / package / "__init__.py").exists():
             (STAGE / package / "__init__.py").touch()
@@ -40,13 +48,14 @@ def kernels() -> list[Extension]:
             [str(staged(declaration.relative_to(STAGE / "timeway").with_suffix(".py")))],
             include_dirs=[str(header.parent) for header in headers],
             depends=[str(header) for header in headers],
-            extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"],
+            extra_compile_args=[] if sys.platform == "win32" else FLAGS,
+            extra_link_args=SANITIZERS,
         )
         for declaration in declarations
     ]
     compiled = cythonize(extensions, include_path=[str(STAGE)], compiler_directives=DIRECTIVES, quiet=True)
     for extension in compiled:
-        extension.optional = True  # with no C compiler the install goes on, and lines are solved on CP-SAT
+        extension.optional = not CHECKED  # with no C compiler the install goes on, and lines are solved on CP-SAT
     return compiled
 
 

@@ -1,5 +1,8 @@
 cimport cython
 
+cdef extern from "fence.h":
+    void fence(size_t start, size_t size) noexcept nogil
+
 @cython.final
 cdef class Stack:
     cdef int* items

@@ -1,10 +1,13 @@
 """Raw memory for the kernel, freed with the object that owns it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.libc.stdlib import free, realloc
+
+if TYPE_CHECKING:
+    from cython.cimports.timeway.engine.line.kernel.memory import fence
 
 _CACHE_LINE = 64
 
@@ -19,7 +22,11 @@ class Arena:
         block = bytearray(count * size + _CACHE_LINE)
         self.blocks.append(block)
         address = cython.cast(cython.size_t, cython.cast(cython.p_char, block))
-        return cython.cast(cython.p_void, (address + 63) & ~cython.cast(cython.size_t, 63))
+        start = (address + 63) & ~cython.cast(cython.size_t, 63)
+        # The padding on either side, with the zero that ends a bytearray.
+        fence(address, start - address)
+        fence(start + count * size, address + _CACHE_LINE + 1 - start)
+        return cython.cast(cython.p_void, start)
 
     def ints(self, count: int) -> Any:
         return cython.cast(cython.p_int, self.zeroed(count, cython.sizeof(cython.int)))
