@@ -108,12 +108,27 @@ def survey(paths: Sequence[str], stored: Sequence[Result] = ()) -> tuple[list[tu
             text = read(path)
             parameters = shares.get(path, settings())
             blocks = api.parse(text, file=name_of(path), parameters=_replayed(text, path, stored, parameters))
+            _check_live_hoists(blocks)
         except InputError as cause:
             faults += cause.faults
         else:
             sound.append((name_of(path), blocks))
             faults += warnings_of(blocks)
     return sound, faults
+
+
+def _check_live_hoists(blocks: Sequence[Any]) -> None:
+    """The one fault that takes the engine to find: moves under way have to be timed."""
+    faults: list[Fault] = []
+    for line in (block for block in blocks if block.kind == "line" and block.batch and len(block.hoists) > 1):
+        from timeway.engine.line.batch.outset import as_stated
+
+        try:
+            as_stated(line)
+        except InputError as cause:
+            faults += cause.faults
+    if faults:
+        raise InputError(faults[: limits.FAULTS])
 
 
 def _shared_out(paths: Sequence[str], read: Callable[[str], str]) -> dict[str, dict[str, str]]:

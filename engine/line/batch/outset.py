@@ -17,6 +17,13 @@ _UNDER_WAY = "a move that is under way is finished without any further hold"
 
 
 def at_outset(line: Line) -> Situation:
+    situation = as_stated(line)
+    situation.retire()
+    return completed(situation)
+
+
+def as_stated(line: Line) -> Situation:
+    """Raises InputError if the hoists, as the batch places them, cannot keep clear of each other."""
     situation = bare(line, 0)
     spans = []
     for carrier in situation.carriers:
@@ -28,8 +35,7 @@ def at_outset(line: Line) -> Situation:
         situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
         spans.append(stated.span)
     _check_clearance(situation, spans)
-    situation.retire()
-    return completed(situation)
+    return situation
 
 
 def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
