@@ -98,7 +98,7 @@ DESCRIPTIONS: dict[str, Callable[[], str]] = {
     "bin-statements": lambda: store(rows("bin B@ at 1 m", 99_000)),
     "store-items": lambda: store(rows("item I@", 99_000)),
     "store-lists": lambda: store(rows("items " + "I " * 900, 4_000)),
-    "store-pairs": lambda: store(f"items {rows('I@', 900, ' ')}\n" + rows("order " + rows("I@", 900, " "), 1_500)),
+    "store-pairs": lambda: store(f"items {rows('I@', 900, ' ')}\n" + rows(f"order {rows('I@', 900, ' ')} X@", 1_500)),
 }
 RESULTS: dict[str, Callable[[], str]] = {
     "result-size": lambda: " " * 51_000_000,

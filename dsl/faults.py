@@ -1,6 +1,7 @@
 """What is wrong with a description, and where."""
 
 import difflib
+import heapq
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
@@ -140,8 +141,12 @@ def in_source_order(faults: Iterable[Fault]) -> list[Fault]:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """The tail of a message that suggests the nearest known word, or nothing."""
-    folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word.casefold()[:80], folded, n=1)
+    word, folded = word.casefold()[:80], {name.casefold()[:80]: name for name in known}
+    likely = list(folded)
+    if len(likely) > 40:  # difflib is slow, so it sees only the words that share most pairs of letters with this one
+        pairs = {f" {word} "[at : at + 2] for at in range(len(word) + 1)}
+        likely = heapq.nlargest(8, likely, key=lambda name: 4 * sum(map(f" {name} ".__contains__, pairs)) - len(name))
+    close = difflib.get_close_matches(word, likely, n=1)
     return f"; did you mean {folded[close[0]]}?" if close else ""
 
 

@@ -91,7 +91,8 @@ def optional(check: Check) -> Check:
 def in_range(least: float, most: float, unit: str = "", whole: bool = False) -> Check:
     def check(owner: Any, attribute: Any, value: Any) -> None:
         number = plain(value)
-        if type(number) not in ((int,) if whole else (int, float)) or number != number:
+        is_huge = type(number) is float and number > most  # hundreds of digits read as infinity
+        if not is_huge and (type(number) not in ((int,) if whole else (int, float)) or number != number):
             raise _refuse(owner, attribute, "type", f"must be a {'whole ' * whole}number, not {value!r}")
         if number > most:
             raise _refuse(owner, attribute, "limit", f"is past the limit of {most:,}{unit}")

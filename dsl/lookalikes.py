@@ -6,7 +6,7 @@ from itertools import pairwise
 
 QUOTED = r'"(?:\\.|[^"\\\n]){0,400}+"|[“”„][^“”„\n]*+[“”]'
 
-_OTHER_LINE_END = re.compile("[\r\x85\u2028\u2029]")
+_OTHER_LINE_END = re.compile("[\x85\u2028\u2029]")
 _OTHER_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 # Some scripts spell with the two joiners, so those go only after ASCII.
 _INVISIBLE = re.compile(
@@ -23,7 +23,7 @@ _PLAIN = {
     "。": ".",
 }
 _TO_PLAIN = str.maketrans(_PLAIN)
-_TO_STRAIGHT = str.maketrans(dict.fromkeys("“”„＂", '"'))
+_STRAIGHT = dict.fromkeys("“”„＂", '"')
 _JSON_STRING = re.compile(r'("(?:\\.|[^"\\\n])*+"?)')
 _NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
 _EASTERN_NAME = r'[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3][^\s{};:,#"“”„｛｝；：，、＂]*+'
@@ -33,27 +33,33 @@ _KEPT = re.compile(rf'((?:{QUOTED}|["“”„#].*+|{_EASTERN_NAME}|＃(?<=[^\s{
 
 def tidy(text: str) -> str:
     """With plain line ends and spaces, composed accents and, outside quotes and Eastern names, plain punctuation."""
-    text = composed(_plain_spaces(_OTHER_LINE_END.sub("\n", text.replace("\r\n", "\n"))))
-    return _outside(_KEPT, text, _TO_PLAIN) if not text.isascii() and _NOT_PLAIN.search(text) else text
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.isascii():
+        return text.replace("\x1a", "")
+    text = composed(_plain_spaces(_OTHER_LINE_END.sub("\n", text)))
+    return _outside(_KEPT, text, _PLAIN) if _NOT_PLAIN.search(text) else text
 
 
 def tidy_json(text: str) -> str:
     """With plain spaces and, outside strings, straight quotes and plain punctuation. Lines must end in \\n."""
-    return _outside(_JSON_STRING, _outside(_JSON_STRING, _plain_spaces(text), _TO_STRAIGHT), _TO_PLAIN)
+    return _outside(_JSON_STRING, _outside(_JSON_STRING, _plain_spaces(text), _STRAIGHT), _PLAIN)
 
 
 def _plain_spaces(text: str) -> str:
     return _OTHER_SPACE.sub(" ", _INVISIBLE.sub("", text))
 
 
-def _outside(kept: re.Pattern[str], text: str, table: dict[int, str]) -> str:
+def _outside(kept: re.Pattern[str], text: str, table: dict[str, str]) -> str:
     """Translates all but what the pattern's one group matches."""
     pieces, at = [], 0
     # Some lines at a time, and each lot at one go: both memory and time stay small on a large file.
     while at < len(text):
         end = text.find("\n", at + 100_000) + 1 or len(text)
         parts = kept.split(text[at:end])
-        parts[::2] = "\r".join(parts[::2]).translate(table).split("\r")
+        rest = "\r".join(parts[::2])
+        for typed, plain in table.items():
+            rest = rest.replace(typed, plain)
+        parts[::2] = rest.split("\r")
         pieces.append("".join(parts))
         at = end
     return "".join(pieces)

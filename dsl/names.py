@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from timeway.dsl import limits
 from timeway.dsl.faults import Fault, Span, did_you_mean
 from timeway.dsl.lookalikes import folded
+
+_MOST_EFFORT = 1_000_000
 
 
 class Names:
@@ -12,6 +15,7 @@ class Names:
     def __init__(self, sort: str, declared: Iterable[tuple[str, Span | None]], faults: list[Fault]) -> None:
         self._sort = sort
         self._faults = faults
+        self._misses = self._effort = 0
         self._spans: dict[str, Span | None] = {}
         self._folded: dict[str, list[str]] = {}
         for name, span in declared:
@@ -36,11 +40,17 @@ class Names:
         matches = self._folded.get(folded(name), [])
         if len(matches) == 1:
             return matches[0]
-        span = span and span.narrowed(name)
-        if matches:
-            self._faults.append(Fault("ambiguous-name", f"{name} could be {' or '.join(matches)}", span))
-        else:
-            # Suggestions are slow, and nobody reads past the first screens of faults.
-            hint = did_you_mean(name, self._spans) if len(self._faults) < 50 else ""
-            self._faults.append(Fault("unknown-name", f"unknown {self._sort} {name}{hint}", span))
+        self._misses += 1
+        if self._misses <= limits.FAULTS:
+            self._faults.append(self._fault(name, matches, span and span.narrowed(name)))
         return name
+
+    def _fault(self, name: str, matches: list[str], span: Span | None) -> Fault:
+        if matches:
+            return Fault("ambiguous-name", f"{name} could be {' or '.join(matches[:10])}", span)
+        hint = ""
+        # Suggestions are slow among many long names, and nobody reads past the first screens of faults.
+        if self._effort < _MOST_EFFORT:
+            self._effort += (len(self._spans) + 20 * len(name)) * (len(name) + 10)
+            hint = did_you_mean(name, self._spans)
+        return Fault("unknown-name", f"unknown {self._sort} {name[: limits.NAME_CHARACTERS]}{hint}", span)

@@ -110,5 +110,5 @@ class Line:
 
     def reach(self, hoist: Hoist) -> tuple[float, float]:
         """Where a hoist may travel: as stated, or from the leftmost place to the rightmost."""
-        ends = hoist.reach or [place.at or 0 for place in self.places]
+        ends = hoist.reach or [place.at or 0 for place in self.places] or [0]
         return min(ends), max(ends)
