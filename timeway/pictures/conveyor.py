@@ -46,11 +46,11 @@ class _Belt:
 
     def figures(self) -> Iterator[Figure]:
         runs = even_runs(len(self.conveyor.pallets), int((WIDTH - 2 * _EDGE) / self.pitch))
-        pitch = min(max(54, self.pitch), (WIDTH - 2 * _EDGE) / len(runs[0]))
+        pitch = min(max(54, 1.4 * self.pitch), (WIDTH - 2 * _EDGE) / len(runs[0]))
         key = legend((swatch(series), name) for name, series in self.series.items() if series < _MOST_IN_LEGEND)
         yield Figure("Pick sequence", _SEQUENCE, [key, *(self._strip(run, pitch) for run in runs)])
         cut = f" These are the first {_MOST_VIEWS} trips." * (len(self.picks) > _MOST_VIEWS)
-        yield Figure("Trip by trip", _VIEWS + cut, list(rows_of(self._views(), "What the driver sees", 24)))
+        yield Figure("Trip by trip", _VIEWS + cut, list(rows_of(self._views(), "What the driver sees", 32)))
 
     def tables(self) -> Iterator[Section]:
         rows = (
@@ -102,7 +102,7 @@ class _Belt:
         )
 
     def _views(self) -> Iterator[Drawing]:
-        waiting, left = list(range(len(self.conveyor.pallets))), 32
+        waiting, left = list(range(len(self.conveyor.pallets))), 24
         seen = min(self.conveyor.window, len(waiting), int((WIDTH - 2 * left) / self.pitch))
         for trip, pick in enumerate(self.picks[:_MOST_VIEWS], 1):
             first, load = bisect_left(waiting, pick.places[0]), len(pick.places)
@@ -114,7 +114,7 @@ class _Belt:
             ]
             x, width = left + (first - skipped) * self.pitch, min(load, seen) * self.pitch
             frame = tag("rect", x=x, y=2, width=width, height=28, rx=5, fill="none", stroke=palette.INK, stroke_width=2)
-            gap = text(left - 1, 16, "…", size=9, anchor="end") if skipped else None
+            gap = text(11, 28, "…", size=9, anchor="middle") if skipped else None
             yield Drawing(left + seen * self.pitch + 2, 32, join(_badge(11, 16, trip), gap, pallets, frame))
             del waiting[first : first + load]
 

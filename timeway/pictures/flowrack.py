@@ -21,8 +21,8 @@ _FATES = {
     "Stays": (palette.BAND, palette.RULE, palette.MUTED),
 }
 _LEAD = "Each row is a lane, with the retrieval face on the left."
-_LEFT, _REST, _HEAD = 76, 44, 18
-_MOST_ITEMS, _PANEL_ROWS = 4_000, 25
+_LEFT, _REST, _HEAD, _GAP = 76, 44, 18, 16
+_MANY_ITEMS, _MOST_ITEMS, _PANEL_ROWS = 1_500, 4_000, 25
 
 
 def picture(rack: FlowRack, result: FlowRackResult) -> Picture:
@@ -63,24 +63,24 @@ class _Lanes:
         needs = min(110, max(map(width_of, products), default=0) + 14)
         self.pitch, self.row = (max(60, needs), 40) if self.roomy else (max(24, needs), 22)
         self.across = min(rack.slots_per_lane, int((WIDTH - _LEFT - _REST) / self.pitch))
-        if self.roomy:
-            self.pitch = min(max(self.pitch, 110), (WIDTH - _LEFT - _REST) / self.across)
+        self.abreast = 1 if self.roomy else max(1, int((WIDTH + _GAP) / (self._width + _GAP)))
+        spare = (WIDTH + _GAP) / self.abreast - _GAP - self._width
+        self.pitch = min(140 if self.roomy else 1.5 * self.pitch, self.pitch + spare / self.across)
 
     def figure(self) -> Figure:
         rows, lead = self._rows(), _LEAD
         if self.roomy and self.steps:
             lead += " The small figure is the step that takes the item."
-        if len(rows) * self.across > _MOST_ITEMS and any(self.depths):
+        if len(rows) * self.across > _MANY_ITEMS and any(self.depths) and not all(self.depths):
             rows = [(lane, start) for lane, start in rows if self.depths[lane]]
             lead += " Lanes that are not touched are left out."
         if len(rows) > (most := _MOST_ITEMS // self.across):
             rows = rows[:most]
             lead += f" The drawing ends at lane {rows[-1][0] + 1:,}."
-        abreast = max(1, int((WIDTH + 16) / (self._width + 16)))
-        bands = -(-len(rows) // (abreast * _PANEL_ROWS))
-        runs = even_runs(len(rows), len(rows) if self.roomy else -(-len(rows) // (bands * abreast)))
+        bands = -(-len(rows) // (self.abreast * _PANEL_ROWS))
+        runs = even_runs(len(rows), len(rows) if self.roomy else -(-len(rows) // (bands * self.abreast)))
         panels = (self._panel(rows[run.start : run.stop]) for run in runs)
-        return Figure("The rack", lead, [self._legend(), *rows_of(panels, "The rack's lanes", 16)])
+        return Figure("The rack", lead, [self._legend(), *rows_of(panels, "The rack's lanes", _GAP)])
 
     @property
     def _width(self) -> float:

@@ -56,7 +56,9 @@ def _figures(warehouse: Warehouse, result: WarehouseResult, rack: Rack | None) -
     if result.dual_cycle:
         lead = "A single cycle stores or fetches one load. A dual cycle stores one and fetches another."
         if run := result.simulation:
-            lead += f" As a check, {counted(run.cycles, 'random dual cycle')} took {rounded(run.dual_cycle)} s each."
+            lead += (
+                f" As a check, {counted(run.cycles, 'random dual cycle')} took {rounded(run.dual_cycle)} s on average."
+            )
         yield Figure("The mean cycles", lead, bars.cycles(result, warehouse.handling))
     if rack and result.alternatives:
         lead = "The racks that come next, and by how much their dual cycle is slower."

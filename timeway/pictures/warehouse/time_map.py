@@ -45,7 +45,8 @@ class _Way:
     def ticks(self, most: int) -> list[tuple[float, str]]:
         if self.count:
             step = int(round_step(max(1, self.count / most)))
-            return [((place - 0.5) / self.count, f"{place:,}") for place in range(step, self.count + 1, step)]
+            places = sorted({1, *range(step, self.count + 1, step)})
+            return [((place - 0.5) / self.count, f"{place:,}") for place in places]
         if not self.seconds:
             return []
         pace = round_step(self.seconds / most)

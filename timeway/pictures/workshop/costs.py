@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from attrs import evolve
+
 from timeway.engine.workshop.result import Layout, WorkshopResult
 from timeway.pictures import Headline, Section
 from timeway.pictures.figures import Figure, as_section, rounded
@@ -14,7 +16,7 @@ _MOST_DRAWN = 3
 def headlines(result: WorkshopResult, moves: list[bool], noun: str) -> list[Headline]:
     """`moves` says, for each machine or item that has a place today and is not fixed, whether it leaves it."""
     cost = result.objective or 0
-    parts = [f"{name} {rounded(part)}" for name, part in result.costs.items() if part]
+    parts = [f"{name}\N{NO-BREAK SPACE}{rounded(part)}" for name, part in result.costs.items() if part]
     found = [Headline("Cost", rounded(cost), detail=", ".join(parts) if len(parts) > 1 else "")]
     if result.present is not None:
         saving = result.present - cost
@@ -22,7 +24,7 @@ def headlines(result: WorkshopResult, moves: list[bool], noun: str) -> list[Head
         found.append(Headline("Saving", rounded(saving), detail=f"{share}today's {rounded(result.present)}"))
     if moves:
         found.append(Headline("To move", f"{sum(moves):,}", detail=f"of {counted(len(moves), f'movable {noun}')}"))
-    return found + bound(result)
+    return found + [evolve(each, value=rounded(result.bound or 0)) for each in bound(result)]
 
 
 def alternatives(result: WorkshopResult, draw: Callable[[str, str, Layout], Figure]) -> Iterator[Section]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from timeway.pictures import palette
 from timeway.pictures.drawing import WIDTH, Drawing, legend, moved
 from timeway.pictures.lettering import text, tip, width_of
-from timeway.pictures.markup import Markup, join, short, tag
+from timeway.pictures.markup import Markup, short, tag
 
 _LONGEST, _CELL_NAMES = 150, 90
 _LARGEST, _LETTERED, _TALLEST = 36, 9, 2400

@@ -7,16 +7,16 @@ from timeway.dsl.workshop.floor import Area, Floor
 from timeway.engine.workshop.result_floor import Ground, Position
 from timeway.engine.workshop.verify.floor_shapes import Rectangle, Standing, extent, gap, tiles
 from timeway.pictures import palette
-from timeway.pictures.drawing import WIDTH, Drawing
+from timeway.pictures.drawing import WIDTH, Drawing, swatch
 from timeway.pictures.figures import rounded
 from timeway.pictures.lettering import tip, width_of
 from timeway.pictures.markup import Content, Markup, join, tag
 from timeway.pictures.workshop import plates, symbols
-from timeway.pictures.workshop.arrows import End
+from timeway.pictures.workshop.curves import End, Router
 from timeway.pictures.workshop.plates import Plate, Point
 from timeway.pictures.workshop.view import View
 
-_LEFT, _TOP, _RIGHT, _BELOW = 48, 26, 16, 52
+_LEFT, _TOP, _RIGHT, _BELOW = 48, 26, 16, 54
 _AREA_NAMES = {"aisle": "Aisle", "forbidden": "No machines", "pillar": "Pillar", "zone": "Zone"}
 
 
@@ -36,16 +36,15 @@ class Plan:
         """The `lines` lie over the machines, and under their names."""
         outline, areas = self.view.outline(self.floor.corners), self.floor.areas
         body = join(
-            tag("polygon", points=outline, fill="#fbfcfd"),
+            tag("polygon", points=outline, fill="#fbfcfd", stroke="#6b7885", stroke_width=10, paint_order="stroke"),
             (
                 self._area(area)
                 for sort in ("zone", "aisle", "forbidden", "pillar")
                 for area in areas
                 if area.sort == sort
             ),
-            tag("polygon", points=outline, fill="none", stroke=palette.INK, stroke_width=3),
             (self._ground(name, ground) for name, ground in grounds.items()),
-            (self._machine(number, standing) for number, standing in enumerate(self.layout.values())),
+            (self._machine(number, each, hatched=not grounds) for number, each in enumerate(self.layout.values())),
             lines,
             self._captions(grounds),
             (symbols.point(sort, self.view(at), tip(name, sort.lower())) for sort, name, at in self._points()),
@@ -55,12 +54,14 @@ class Plan:
         yield Drawing(WIDTH, self.view.end[1] + _BELOW, body, label)
         yield from plates.key(self.plates)
 
-    def samples(self) -> Iterator[tuple[Markup, str]]:
+    def samples(self, grounds: Mapping[str, Ground]) -> Iterator[tuple[Markup, str]]:
         """For a legend: what this floor has."""
         if any(standing.machine.fixed for standing in self.layout.values()):
             yield symbols.patch(symbols.footprint(fixed=True)), "Fixed machine"
-        if self.cells:
+        if grounds:
             yield symbols.patch(symbols.GROUND | {"stroke": palette.MUTED}), "Cell"
+        else:
+            yield from ((swatch(series), f"Cell {name}") for name, series in self.series.items())
         for sort in dict.fromkeys(area.sort for area in self.floor.areas):
             yield symbols.patch(symbols.AREAS[sort]), _AREA_NAMES[sort]
         for sort in sorted({sort for sort, _, _ in self._points()}):
@@ -75,12 +76,17 @@ class Plan:
             for name, standing in self.layout.items()
         }
 
+    def router(self) -> Router:
+        height = self.view.end[1] + _TOP
+        return Router(self.ends().values(), End((WIDTH / 2, height / 2), (WIDTH / 2 - 8, height / 2 - 8)))
+
     def _view(self) -> View:
         corners = [*self.floor.corners, *(corner for area in self.floor.areas for corner in area.corners)]
         corners += [corner for each in self.layout.values() for corner in (each.extent[:2], each.extent[2:])]
         left, bottom, right, top = whole = extent([*corners, *(at for _, _, at in self._points())])
         tallest = min(1400, 420 + 16 * len(self.layout))
-        return View(whole, min((WIDTH - _LEFT - _RIGHT) / (right - left), tallest / (top - bottom)), (_LEFT, _TOP))
+        scale = min((WIDTH - _LEFT - _RIGHT) / (right - left), tallest / (top - bottom))
+        return View(whole, scale, (_LEFT, max(_TOP, (160 - scale * (top - bottom)) / 2)))  # arrows arch over a row
 
     def _plate(self, number: int, standing: Standing) -> Plate:
         left, bottom, right, top = _roomiest(standing.tiles)
@@ -104,7 +110,7 @@ class Plan:
         paint = symbols.GROUND | {"stroke": palette.colour(self.series.get(name, 4))}
         return tag("rect", tip(name), x=x - 4, y=y - 4, rx=5, **size, **paint)
 
-    def _machine(self, number: int, standing: Standing) -> Markup:
+    def _machine(self, number: int, standing: Standing, hatched: bool) -> Markup:
         machine, at, (left, bottom, right, top) = standing.machine, standing.position, standing.extent
         cell = self.cells.get(machine.name)
         details = tip(
@@ -115,19 +121,19 @@ class Plan:
             f"within {machine.zone}" if machine.zone else None,
             cell,
         )
-        paint = symbols.footprint(self.series[cell] if cell else None, machine.fixed)
+        paint = symbols.footprint(self.series[cell] if cell else None, machine.fixed, hatched)
         outline = self.view.outline(map(standing.point, machine.corners))
         return tag("polygon", details, points=outline, data_machine=str(number), **paint)
 
     def _captions(self, grounds: Mapping[str, Ground]) -> Iterator[Markup]:
         for name, ground in grounds.items():
             x, y = self.view((ground.x, ground.y + ground.depth))
-            yield plates.caption(x + 4, y - 5, name, max(60, ground.width * self.view.scale), palette.INK)
+            yield plates.caption(x - 2, y - 12, name, max(60, ground.width * self.view.scale), palette.INK)
         yield from (self._area_caption(area) for area in self.floor.areas if area.sort != "pillar")
         for supply in self.floor.supplies:
             x, y = self.view(supply.at)
             side = -1 if x > WIDTH - 160 else 1
-            yield plates.caption(x + 9 * side, y - 11, supply.name, 140, palette.INK, "end" if side < 0 else None)
+            yield plates.caption(x + 9 * side, y - 14, supply.name, 140, palette.INK, "end" if side < 0 else None)
 
     def _area_caption(self, area: Area) -> Markup:
         """In the first corner of the area that no machine hides."""

@@ -15,7 +15,12 @@ Point = tuple[float, float]
 # A white rim keeps words readable over hatching and arrows.
 RIM = {"stroke": palette.PAPER, "stroke_width": 3, "stroke_linejoin": "round", "paint_order": "stroke"}
 
-_SIZES = (13, 12, 11, 10, 9)
+# In order of preference: the size of the letters, whether they stand upright, and the room to leave for arrows.
+_SETTINGS = (
+    (12, False, 26),
+    (12, False, 4),
+    *((size, upright, 4) for size in (11, 10, 9) for upright in (False, True)),
+)
 _LEADING = 1.12
 
 
@@ -47,12 +52,14 @@ class Plate:
 
 
 def plate(name: str, number: int, centre: Point, width: float, height: float) -> Plate:
-    for upright, (along, down) in enumerate(((width, height), (height, width))):
-        for size in _SIZES:
-            lines = _broken(name, along - 4, size)
-            fits = max(width_of(line, size) for line in lines) <= along - 4 and len(lines) * size * _LEADING <= down
-            if fits and len(lines) <= 3:
-                return Plate(centre, lines, size, bool(upright))
+    for size, upright, spare in _SETTINGS:
+        along, down = (height, width) if upright else (width, height)
+        lines = _broken(name, along - spare, size)
+        if (
+            len(lines) <= min(6, down / size / _LEADING)
+            and max(width_of(line, size) for line in lines) <= along - spare
+        ):
+            return Plate(centre, lines, size, upright)
     return Plate(centre, (f"#{number}",), 10 if min(width, height) > 16 else 8, numbered=True)
 
 

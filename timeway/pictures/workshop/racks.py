@@ -29,6 +29,10 @@ class Racks:
         self.size, self.row, least = (12, 36, 96) if len(store.places) <= 120 else (10, 20, 30)
         widest = max((width_of(item.name, self.size) for item in store.items), default=0)
         self.pitch = min(130, max(least, widest + 12))
+        self.across = int((WIDTH - _LEFT - 2) / self.pitch)
+        if (bays := max((rack.bays for rack in store.racks), default=0)) > self.across / 2:  # one rack to a row
+            self.across = max(len(even_runs(bays, self.across)[0]), min(self.across, len(store.bins)))
+            self.pitch = min(130, (WIDTH - _LEFT - 2) / self.across)
 
     def figure(self) -> Figure:
         panels, lead, bins = [], _LEAD * bool(self.store.racks), 0
@@ -48,16 +52,16 @@ class Racks:
 
     def _shelves(self) -> Iterator[_Shelves]:
         """A long or tall rack is cut into pieces that fit."""
-        most = int((WIDTH - _LEFT - 2) / self.pitch)
         for rack in self.store.racks:
-            for bays in even_runs(rack.bays, most):
+            for bays in even_runs(rack.bays, self.across):
                 title = f"Rack {rack.name}" + f", from bay {bays.start + 1}" * bool(bays.start)
                 for run in even_runs(rack.levels, _MOST_LEVELS):
                     levels = {str(up + 1): [f"{rack.name}-{bay + 1}-{up + 1}" for bay in bays] for up in reversed(run)}
                     yield title, [str(bay + 1) for bay in bays], levels
         singles = [each.name for each in self.store.bins]
-        for start in range(0, len(singles), most):
-            yield "Single bins", singles[start : start + most], {"": singles[start : start + most]}
+        for start in range(0, len(singles), self.across):
+            row = singles[start : start + self.across]
+            yield "Single bins", row, {"": row}
 
     def _panel(self, title: str, heads: list[str], levels: dict[str, list[str]]) -> Drawing:
         width, foot = len(heads) * self.pitch, _TOP + len(levels) * self.row

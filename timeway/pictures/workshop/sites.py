@@ -10,19 +10,20 @@ from timeway.engine.workshop.verify.floor_shapes import extent
 from timeway.pictures import Headline, Picture, Section, palette
 from timeway.pictures.drawing import WIDTH, Drawing, legend
 from timeway.pictures.figures import Figure, as_section, picture_from, rounded
-from timeway.pictures.lettering import tip
+from timeway.pictures.lettering import fit, text, tip
 from timeway.pictures.markup import Markup, join, tag
 from timeway.pictures.parts import table
 from timeway.pictures.workshop import costs, plates, symbols
-from timeway.pictures.workshop.arrows import ASSETS, End, Flows
+from timeway.pictures.workshop.arrows import ASSETS, Flows
+from timeway.pictures.workshop.curves import End, Router
 from timeway.pictures.workshop.plates import Point
 from timeway.pictures.workshop.view import View
 from timeway.reports.text import counted
 
 _SKETCH = "Not to scale: the sites are set in a grid, near where their distances put them."
-_EMPTY: symbols.Paint = {"fill": palette.PAPER, "stroke": "#9aa7b3", "stroke_dasharray": "4 3"}
-_WIDEST, _NARROWEST, _SHAPE = 124, 44, 0.42  # of a site's box
-_TOP = 18
+_EMPTY: symbols.Paint = {"fill": palette.PAPER, "fill_opacity": 0, "stroke": "#9aa7b3", "stroke_dasharray": "4 3"}
+_WIDEST, _NARROWEST, _SHAPE = 124, 56, 0.46  # of a site's box
+_MARGIN = 36  # above and below, for arrows
 
 
 def picture(shop: Workshop, result: WorkshopResult) -> Picture:
@@ -39,7 +40,7 @@ class _Sites:
         self.shop, self.result, self.flows = shop, result, Flows(shop)
         spots, self.width, self.view = _to_scale(shop.sites) or _sketched(shop.sites)
         self.spots = {site.name: spot for site, spot in zip(shop.sites, spots)}
-        self.height = max(16, self.width * _SHAPE)
+        self.height = max(26, self.width * _SHAPE)
 
     def figures(self) -> Iterator[Figure]:
         entries = list(self.flows.samples())
@@ -68,27 +69,28 @@ class _Sites:
         return machine.name, site, today, *(other.placement[machine.name] for other in self.result.alternatives)
 
     def _drawings(self, placement: Mapping[str, str]) -> list[Drawing]:
-        names = {
-            machine.name: plates.plate(
-                machine.name, count, self.spots[placement[machine.name]], self.width, self.height
-            )
-            for count, machine in enumerate(self.shop.machines, 1)
-        }
-        ends = {name: End(plate.centre, (self.width / 2 - 4, self.height / 2 - 4)) for name, plate in names.items()}
         holders = {placement[machine.name]: number for number, machine in enumerate(self.shop.machines)}
-        captions = (
-            plates.caption(x - self.width / 2, y - self.height / 2 - 8, name, self.width)
-            for name, (x, y) in self.spots.items()
-        )
-        foot = max(y for _, y in self.spots.values()) + self.height / 2 + 24
+        names = {self.shop.machines[number].name: self._plate(site, number) for site, number in holders.items()}
+        ends = {name: End(self.spots[site], (self.width / 2, self.height / 2)) for name, site in placement.items()}
+        foot = max(y for _, y in self.spots.values()) + self.height / 2 + _MARGIN
+        frame = End((WIDTH / 2, foot / 2), (WIDTH / 2 - 8, foot / 2 - 8))
         body = join(
+            self.flows.drawn(ends, ends, Router(ends.values(), frame)),
             (self._box(site, holders.get(site)) for site in self.spots),
-            self.flows.drawn(ends, ends),
-            captions,
+            map(self._site_name, self.spots),
             plates.lettered(names),
             self.view.scale_bar(foot) if self.view else None,
         )
         return [Drawing(WIDTH, foot + 10, body, "Machines on their sites"), *plates.key(names)]
+
+    def _plate(self, site: str, number: int) -> plates.Plate:
+        (x, y), name = self.spots[site], self.shop.machines[number].name
+        return plates.plate(name, number + 1, (x, y + 4), self.width, self.height - 13)
+
+    def _site_name(self, site: str) -> Markup:
+        x, y = self.spots[site]
+        place = x - self.width / 2 + 5, y - self.height / 2 + 8
+        return text(*place, fit(site, self.width - 6, 10), size=10, fill=palette.MUTED, pointer_events="none")
 
     def _box(self, site: str, number: int | None) -> Markup:
         x, y = self.spots[site]
@@ -109,7 +111,7 @@ def _to_scale(sites: Sequence[Site]) -> tuple[list[Point], float, View] | None:
     tallest = min(1200, 240 + 12 * len(sites))
     if not (spread := max((right - left) / (WIDTH - _WIDEST - 4), (top - bottom) / tallest)):
         return None
-    view = View(whole, 1 / spread, (_WIDEST / 2 + 2, _TOP + _WIDEST * _SHAPE / 2))
+    view = View(whole, 1 / spread, (_WIDEST / 2 + 2, _MARGIN + _WIDEST * _SHAPE / 2))
     spots = list(map(view, positions))
     rooms = (max(0.62 * abs(a[0] - b[0]), (abs(a[1] - b[1]) - 24) / _SHAPE) for a, b in combinations(spots, 2))
     width = min(_WIDEST, min(rooms))
@@ -124,5 +126,5 @@ def _sketched(sites: Sequence[Site]) -> tuple[list[Point], float, None]:
     grid = on_a_grid(distances)
     pitch = min(250, (WIDTH - 4) / (max(column for column, _ in grid) + 0.6))
     width = min(_WIDEST, 0.6 * pitch)
-    down = max(40, 0.68 * pitch)
-    return [(2 + width / 2 + x * pitch, _TOP + 8 + width * _SHAPE / 2 + y * down) for x, y in grid], width, None
+    down = max(40, 0.68 * pitch, min(170, 420 / (1 + max(row for _, row in grid))))
+    return [(2 + width / 2 + x * pitch, _MARGIN + width * _SHAPE / 2 + y * down) for x, y in grid], width, None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _TURNS = 12
-_MOST_COLUMNS = 14
+_MOST_COLUMNS = 10
 _JUDGES = 100  # the sites by which a grid is judged
 
 

@@ -15,8 +15,8 @@ from timeway.pictures.workshop import symbols
 from timeway.pictures.workshop.plates import Point, caption
 from timeway.reports.text import counted
 
-_LEAD = "The racks run back from the main aisle. A bay has the picks of all its levels, over the past orders."
-_LEFT, _TOP, _AISLE, _GAP = 40, 42, 22, 32
+_LEAD = "The plain bands are aisles, with the main one at the bottom. A bay has the picks of all its levels, over the past orders."
+_LEFT, _TOP, _AISLE, _GAP = 48, 42, 22, 32
 _MOST_BAYS = 4_000
 _WAY: symbols.Paint = {"fill": "#fdf3cf"}
 
@@ -103,7 +103,7 @@ class _Plan:
         for at in _spaced((at for at, _ in self.bays), 48 / self.across):
             yield caption(self._x(at), self.foot + _AISLE + 14, f"{rounded(at)} m", 64, anchor="middle")
         for depth in _spaced((depth for _, depth in self.bays), 40 / self.back):
-            yield text(_LEFT - 4, self._y(depth), rounded(depth), size=10, anchor="end", fill=palette.MUTED)
+            yield text(_LEFT - 2, self._y(depth), f"{rounded(depth)} m", size=10, anchor="end", fill=palette.MUTED)
 
 
 def _usual_gap(positions: Iterable[float]) -> float:

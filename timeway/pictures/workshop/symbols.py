@@ -15,23 +15,27 @@ AREAS: dict[str, Paint] = {
 }
 GROUND: Paint = {"fill": "none", "stroke_width": 1.6, "stroke_dasharray": "5 3"}
 
+_DOT = "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"
 # For each point: its outline about (0, 0), and its fill.
 _POINTS = {
-    "Material in": ("M-4-4h8v8h-8z", palette.PAPER),
-    "Material out": ("M-4-4h8v8h-8z", palette.INK),
+    "Material in": (_DOT, palette.PAPER),
+    "Material out": (_DOT, palette.INK),
     "Operator": ("M-6 6a6 5.5 0 0 1 12 0zM-3-3a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "#f0b429"),
     "Power point": ("M2-8l-7 9h4l-1 7l7-9h-4z", palette.HIGHLIGHT),
     "Supply": ("M0-8l8 8l-8 8l-8-8zM0-3v6M-3 0h6", palette.HIGHLIGHT),
 }
 
 
-def footprint(series: int | None = None, fixed: bool = False) -> Paint:
-    """The `series` is that of the machine's cell."""
+def footprint(series: int | None = None, fixed: bool = False, hatched: bool = False) -> Paint:
+    """The `series` is that of the machine's cell. It is `hatched` where no frame marks the cell."""
     paint: Paint = {"fill": "#e3edf6", "stroke": "#5d7b96", "stroke_width": 1.2}
     if series is not None:
-        paint |= {"fill": palette.tint(series, 0.28), "stroke": palette.colour(series)}
+        paint |= {
+            "fill": palette.fill(series) if hatched else palette.tint(series, 0.28),
+            "stroke": palette.colour(series),
+        }
     if fixed:
-        paint |= {"fill": "#dfe3e7" if series is None else paint["fill"], "stroke": palette.INK, "stroke_width": 3}
+        paint |= {"fill": "#dfe3e7" if series is None else paint["fill"], "stroke": palette.INK, "stroke_width": 2.6}
     return paint
 
 

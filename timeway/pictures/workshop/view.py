@@ -12,7 +12,7 @@ from timeway.pictures.workshop.plates import Point
 
 
 class View:
-    """A rectangle of ground with its top left corner at the `origin`. y runs up on the ground, and down in a drawing."""
+    """A rectangle of ground, its top left corner at the `origin`. y runs up on the ground, and down in a drawing."""
 
     def __init__(self, extent: tuple[float, float, float, float], scale: float, origin: Point) -> None:
         self.left, self.bottom, self.right, self.top = extent
@@ -29,7 +29,7 @@ class View:
 
     def axes(self) -> Iterator[Markup]:
         """They take 44 on the left, and 50 below."""
-        left, foot, way = self.origin[0] - 8, self.end[1] + 8, ""
+        left, foot, way = self.origin[0] - 9, self.end[1] + 9, ""
         for metres in self._ticks(self.left, self.right):
             x, _ = self((metres, 0))
             way += f"M{short(x)} {short(foot)}v4"
