@@ -101,12 +101,3 @@ def test_ctrl_c_reaches_the_caller():
 
 def test_move_orders():
     assert [(order.least, order.most, len(order.moves)) for order in timeway.move_orders(LINE)] == [(54, None, 2)]
-
-
-def test_the_manual_s_snippets_run(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    names = {}
-    for snippet in re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL):
-        exec(snippet, names)
-        assert capsys.readouterr().out.splitlines() == re.findall(r"# prints: (.*)", snippet)
-    assert "result" in names

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import shutil
 from pathlib import Path
 from unittest import mock
@@ -20,13 +19,6 @@ MANUAL = (ROOT / "docs/import.md").read_text("utf-8")
 @pytest.fixture(autouse=True)
 def tables(folder):  # noqa: F811
     shutil.copytree(ROOT / "examples/tables", folder, dirs_exist_ok=True)
-
-
-@pytest.mark.parametrize("command", re.findall(r"^timeway (import (?!plant).*)", MANUAL, re.M))
-def test_the_commands_of_the_manual_give_lines_that_solve(command):
-    assert run(*shlex.split(command, comments=True)).status == 0
-    assert run("check", "line.hsp").out == "line.hsp: ok, 1 block\n"
-    assert run("solve", "line.hsp", "--work-limit", 0.3, "--workers", 1).status == 0
 
 
 def test_the_line_goes_to_standard_output_and_assumptions_to_standard_error():

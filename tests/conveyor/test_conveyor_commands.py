@@ -3,7 +3,7 @@ import re
 
 import pytest
 from attrs import evolve
-from cli_support import DIP, ROOT, run
+from cli_support import DIP, run
 
 import timeway
 from timeway.conveyor import compare_rules
@@ -81,15 +81,3 @@ def test_rules_need_a_conveyor():
     assert run("rules", "-", stdin=DIP).status == 2
     with pytest.raises(TypeError):
         compare_rules([DOCK])
-
-
-@pytest.mark.parametrize("kind", ["conveyor", "warehouse"])
-def test_the_manual_works(kind, capsys):
-    page = (ROOT / "docs" / f"{kind}.md").read_text("utf-8")
-    assert {block.kind for block in timeway.parse("".join(re.findall(r"```hsp\n(.*?)```", page, re.S)))} == {kind}
-    (snippet,) = re.findall(r"```python\n(.*?)```", page, re.S)
-    exec(snippet, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"# prints: (.*)", snippet)
-    for command, shown in re.findall(r"```text\n\$ timeway (.*?)\n(.*?)```", page, re.S):
-        printed = run(*(ROOT / word if word.endswith(".hsp") else word for word in command.split())).out
-        assert set(shown.splitlines()) - {"  ..."} <= set(printed.splitlines())

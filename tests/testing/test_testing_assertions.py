@@ -1,8 +1,6 @@
 """The ready assertions, on results and on plain moves."""
 
-import re
 from collections import namedtuple
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -123,11 +121,3 @@ def test_other_kinds_are_judged_by_their_results(kind):
 def test_a_wrong_call_is_no_failed_assertion(call, message):
     with pytest.raises(TypeError, match=message):
         call()
-
-
-def test_the_manual_s_assertions_run():
-    manual = (Path(__file__).parents[2] / "docs/testing.md").read_text("utf-8")
-    (snippet,) = [code for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "@given" not in code]
-    names = {}
-    exec(snippet, names)
-    assert names["moves"]

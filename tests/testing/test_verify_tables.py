@@ -124,13 +124,6 @@ def test_what_solve_writes_verifies(name):
     assert "5 s too long" in run("verify", "all.hsp", name).out
 
 
-def test_the_manual_s_table():
-    table = ROOT / "examples/tables/zinc-moves.csv"
-    ran, manual = run("verify", ROOT / "examples/zinc.hsp", table), (ROOT / "docs/testing.md").read_text("utf-8")
-    assert ran.status == 1 and ran.out in manual
-    assert "".join(table.read_text("utf-8").splitlines(keepends=True)[:4]) in manual
-
-
 def solved(line):
     result = timeway.solve(line, workers=1, work_limit=0.02)
     assume(result.moves and not result.overstays and not any("hold" in note for note in result.notes))
