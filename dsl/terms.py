@@ -43,7 +43,7 @@ class Terms:
         return re.sub(r'\\(["\\])', r"\1", token[1:-1]) if token[0] == '"' else str(token[1:-1])
 
     def number(self, token: Token) -> float:
-        return _tidy(float(token.replace("−", "-")))
+        return _whole(float(token))
 
     def durations(self, nodes: list[Node]) -> list[float]:
         """A list in which `0 1 2 min` cannot pass for two times in seconds."""
@@ -66,7 +66,7 @@ class Terms:
         return tuple(map(self.name, tokens))
 
     def _duration(self, _: Node, number: Token, unit: Token | None) -> float:
-        return _tidy(self.number(number) * _SECONDS[unit[0].casefold() if unit else "s"])
+        return scaled(self.number(number), _SECONDS[unit[0].casefold() if unit else "s"])
 
     def _clock(self, node: Node, token: Token) -> float:
         parts = token.split(":")
@@ -133,7 +133,7 @@ class Terms:
     def _in_metres(self, node: Node, number: Token, unit: Token | None, complaint: str) -> float:
         if unit is None:
             raise self._error("missing-unit", complaint, node)
-        return _tidy(self.number(number) * _METRES.get(unit.casefold(), _METRES["inch"]))
+        return scaled(self.number(number), _METRES.get(unit.casefold(), _METRES["inch"]))
 
 
 def _unit(duration: Node) -> str | None:
@@ -143,7 +143,15 @@ def _unit(duration: Node) -> str | None:
     return None if unit is None else str(unit)
 
 
+def scaled(number: float, factor: float) -> float:
+    """A number in its base unit keeps every digit."""
+    return number if factor == 1 else _tidy(float(number) * factor)
+
+
 def _tidy(number: float) -> float:
-    """Drops the float noise of a unit conversion, and keeps whole numbers whole."""
-    number = round(float(number), 9)
+    """Drops the float noise of a unit conversion."""
+    return _whole(round(float(number), 9))
+
+
+def _whole(number: float) -> float:
     return int(number) if number.is_integer() else number

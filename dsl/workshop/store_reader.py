@@ -10,6 +10,7 @@ from timeway.dsl.faults import error
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import body_of, no_body
 from timeway.dsl.syntax import Node
+from timeway.dsl.terms import scaled
 from timeway.dsl.workshop.reading import ShopReading
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
 from timeway.dsl.workshop.terms import ShopTerms
@@ -42,7 +43,7 @@ class _StoreTerms(ShopTerms):
     def _mass(self, node: Node, number: Token, unit: Token | None) -> float:
         if unit is None:
             raise self._error("missing-unit", "a weight needs a unit: g, kg, t or lb", node)
-        return round(self.number(number) * _KILOGRAMS[unit.casefold().removesuffix("s")], 9)
+        return scaled(self.number(number), _KILOGRAMS[unit.casefold().removesuffix("s")])
 
 
 class _StoreBody:

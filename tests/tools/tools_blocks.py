@@ -14,16 +14,12 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted(ROOT.glob("examples/*.hsp"))
 
 
-def to_nine_decimals(sketch):
-    return attrs.evolve(sketch, **{axis: round(getattr(sketch, axis), 9) for axis in ("across", "along", "up")})
-
-
 BLOCKS = {
     "line": lines(max_hoists=2),
     "batch": batches(lines(max_hoists=2)),
     "conveyor": conveyors(),
     "flowrack": flowracks(),
-    "warehouse": warehouses(forms=["continuous"]).map(to_nine_decimals) | warehouses(forms=["rack", "to size"]),
+    "warehouse": warehouses(),
     **{
         question: workshops(questions=[question]) | workshops(questions=[question], always=FEATURES["workshops"])
         for question in ("sites", "floor", "cells", "store")
