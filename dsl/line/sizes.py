@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from timeway.dsl import limits
@@ -47,6 +48,7 @@ def check_line(line: "Line") -> None:
     _check_counts(line.name, line.span, len(line.places), len(line.groups), len(line.hoists), len(line.recipes))
     _check(line.name, ((len(g.baths), limits.BATHS, "baths in one group", g.span) for g in line.groups))
     _check(line.name, ((len(r.steps) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", r.span) for r in line.recipes))
+    _check(line.name, _ways_between_groups(line))
     # Whatever else is wrong with it, a carrier counts for one move, so that none is made past the limit.
     lengths = {recipe.name: max(1, len(recipe.steps) - 1) for recipe in line.recipes}
     lengths = {folded(name): length for name, length in lengths.items()} | lengths
@@ -59,6 +61,18 @@ def check_line(line: "Line") -> None:
         total = moves((job.recipe, job.quantity) for job in batch.jobs)
         total += sum(run.cycles * moves(run.cycle.mix) for run in batch.runs)
         _check_batch(line.name, batch.span, total, len(batch.outages), len(batch.hoists))
+
+
+def _ways_between_groups(line: "Line") -> Iterator[Size]:
+    """A move from one group to another is timed for every pair of their baths."""
+    baths = {folded(group.name): len(group.baths) for group in line.groups}
+    baths |= {stop.name: len(getattr(stop, "baths", ())) for stop in (*line.places, *line.groups)}
+    ways: dict[tuple[str, str], int] = {}
+    for step, following in (pair for recipe in line.recipes if line.groups for pair in pairwise(recipe.steps)):
+        sources, targets = (baths.get(s.place, baths.get(folded(s.place), 0)) for s in (step, following))
+        ways[step.place, following.place] = sources * targets
+        yield sources * targets, limits.WAYS_PER_MOVE, "ways from one group's baths to the next's", following.span
+    yield sum(ways.values()), limits.WAYS_PER_LINE, "ways between the baths of its groups", line.span
 
 
 def _check_batch_text(name: str, batch: Statement, recipes: list[Statement]) -> None:

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from timeway.engine.line.clearance import Flank, flanks, separation
-from timeway.engine.line.rail import Rail
+from timeway.engine.line.rail import Rail, Way
 from timeway.engine.line.routes import Leg
 
 START, END = 0, 1
+_Offsets = list[tuple[Way, int]]
 
 
 class Spacing(NamedTuple):
@@ -38,6 +39,7 @@ class Spacings:
         self._shapes: list[tuple[_Piece, ...]] = []
         self._shape_numbers: dict[tuple[_Piece, ...], int] = {}
         self._clear: dict[tuple[int, int, int], list[Spacing]] = {}
+        self._extreme_ways: dict[tuple[Leg, int], tuple[_Offsets, _Offsets]] = {}
 
     def turn(self, hoist: int, a: Leg, b: Leg) -> int:
         """Ticks from a's last instant to b's start, when one hoist does b after a."""
@@ -47,13 +49,22 @@ class Spacings:
         if len(firsts) == len(seconds) == 1:
             empty = rail.empty_from(hoist, firsts[0].target)[seconds[0].source]
             return busy + rail.up(firsts[0].after + empty + seconds[0].before)
+        leaving, arriving = self._extremes(a, hoist)[0], self._extremes(b, hoist)[1]
         return busy + max(
-            rail.up(first.after + rail.empty_from(hoist, first.target)[second.source] + second.before)
-            - a.offsets(hoist, first)[1]
-            - b.offsets(hoist, second)[0]
-            for first in firsts
-            for second in seconds
+            rail.up(first.after + rail.empty_from(hoist, first.target)[second.source] + second.before) - early - late
+            for first, early in leaving
+            for second, late in arriving
         )
+
+    def _extremes(self, leg: Leg, hoist: int) -> tuple[_Offsets, _Offsets]:
+        """The slowest way to each target and from each source, with its offset. No other can set a turn."""
+        if (leg, hoist) not in self._extreme_ways:
+            ways = sorted(leg.ways[hoist], key=lambda way: way.ticks)
+            self._extreme_ways[leg, hoist] = (
+                [(way, leg.offsets(hoist, way)[1]) for way in {way.target: way for way in ways}.values()],
+                [(way, leg.offsets(hoist, way)[0]) for way in {way.source: way for way in ways}.values()],
+            )
+        return self._extreme_ways[leg, hoist]
 
     def turns(self, hoist: int, legs: list[Leg]) -> list[list[int]]:
         """`turn` for every ordered pair, with a short cut for the usual legs of a single way."""

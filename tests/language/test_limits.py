@@ -62,6 +62,13 @@ def test_a_count_refuses_only_past_the_limit(what):
     assert (fault.code, what in fault.message) == ("limit", True)
 
 
+@pytest.mark.parametrize(("groups", "baths", "what"), [(2, 32, "1,024 ways"), (12, 31, "10,571 ways")])
+def test_ways_between_groups(groups, baths, what):
+    declared = rows("tank B@", baths) + "\n" + rows(f"group G@: {rows('B@', baths, ' ')}", groups)
+    (fault,) = faults(line_text(rows("g@", groups), declared))
+    assert (fault.code, what in fault.message) == ("limit", True)
+
+
 class Endless(io.RawIOBase):
     def readable(self):
         return True
