@@ -171,9 +171,8 @@ def test_an_example_is_written_out_but_overwrites_nothing():
 @pytest.mark.parametrize(("name", "source"), [("tables", "examples/tables"), ("all", "examples")])
 def test_several_examples_are_written_together_or_not_at_all(name, source):
     def files(top):
-        return {
-            path.relative_to(top): path.read_bytes() for path in top.rglob("*.*") if path.suffix in (".hsp", ".csv")
-        }
+        paths = [*top.glob("[!_.]*.*"), *top.glob("tables/*")]
+        return {path.relative_to(top): path.read_bytes() for path in paths}
 
     assert run("example", name, "--out", "new").status == 0
     assert files(Path("new")) == files(ROOT / source)

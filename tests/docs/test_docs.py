@@ -98,3 +98,7 @@ def test_a_stale_snippet_is_caught(language, text, tmp_path, monkeypatch):
     Path("dip.hsp").write_text(DIP)
     with pytest.raises(AssertionError):
         follow(snippets(f"```{language}\n{text}\n```\n", "page.md"))
+
+
+def test_no_summary_in_the_list_of_commands_is_cut_short():
+    assert [line for line in run("--help").out.splitlines() if line.endswith("...") and "Usage" not in line] == []

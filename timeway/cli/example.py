@@ -48,7 +48,8 @@ def command(name: str | None, out: str | None) -> int:
     if chosen == "tables":
         _copy({Path(out or "", path.name): path for path in tables})
     elif chosen == "all":
-        _copy({Path(out or "examples", path.relative_to(_FOLDER)): path for path in (*examples.values(), *tables)})
+        sources = (*examples.values(), *tables, *_FOLDER.glob("[!_]*.py"))
+        _copy({Path(out or "examples", path.relative_to(_FOLDER)): path for path in sources})
     elif chosen not in examples:
         hint = did_you_mean(name, [*examples, "tables"]) or f"; the examples are {', '.join(examples)}"
         raise error("unknown-example", f"unknown example {name}{hint}")

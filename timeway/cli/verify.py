@@ -45,10 +45,11 @@ class _Verdict:
 @click.option("--encoding", metavar="NAME", help="The table's encoding.  [default: told from the file]")
 @click.option("--table", is_flag=True, help="It is a table of moves, whatever its name ends in.")
 def command(file: str, stored: str, as_json: bool, **reading: Any) -> int:
-    """Replay a stored result, or a table of moves, against its description.
+    """Replay a stored result or a table of moves.
 
-    The result may have been edited by hand. A table is a CSV file or a workbook from any tool, with the columns from,
-    to and start, and perhaps end, carrier, recipe and hoist. Either file may be `-`, standard input.
+    FILE is its description. The result may have been edited by hand. A table is a CSV file or a workbook from any tool,
+    with the columns from, to and start, and perhaps end, carrier, recipe and hoist. Either file may be `-`, standard
+    input.
     """
     if PurePath(file).suffix.lower() in _TABLES and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the moves")
