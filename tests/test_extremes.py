@@ -4,6 +4,7 @@ import pytest
 from cli_support import folder, run  # noqa: F401
 
 import timeway
+from timeway.engine.warehouse import sizing
 
 LONG = """line L {{
   resolution {tick} s; station I; tank A; tank B; station O; travel empty {move} loaded {move}
@@ -55,3 +56,11 @@ def test_check_finds_live_hoists_that_must_collide():
     ran = run("check", "-", "--json", stdin=text)
     assert (ran.status, [fault["code"] for fault in ran.json["faults"]]) == (2, ["no-room"])
     assert run("check", "-", stdin=text.replace("H2 at 4 m", "H2 at 6 m")).status == 0
+
+
+def test_sizing_lists_no_more_racks_than_there_is_time_to_verify(monkeypatch):
+    monkeypatch.setattr(sizing, "_SECONDS_TO_VERIFY", 1)
+    axes = "aisles pitch 1 m speed 1 m/s; columns pitch 1 m speed 1 m/s; levels 1 pitch 1 m speed 1 m/s"
+    [warehouse] = timeway.parse(f"warehouse W {{ cells 1000; alternatives 20; {axes} }}")
+    result = timeway.solve(warehouse, time_limit=3500)
+    assert (len(result.alternatives), len(result.notes)) == (2, 1)

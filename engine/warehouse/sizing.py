@@ -15,6 +15,7 @@ from timeway.engine.warehouse import racks
 from timeway.engine.warehouse.result import Rack
 
 _PROGRESS_SECONDS = 0.25
+_SECONDS_TO_VERIFY = 1.5e-6  # for each place on the floor of a listed rack
 
 
 class Ranking(NamedTuple):
@@ -34,7 +35,8 @@ def rank(warehouse: Warehouse, budget: Budget, prune: bool) -> Ranking:
     for bound, counts in sorted(zip(bounds, candidates)):
         if prune and len(best) == wanted and bound > best[-1].dual_cycle:
             break
-        if best and budget.over:
+        floors = sum(aisles * columns for aisles, columns, _ in (counts, *(rack.counts for rack in best)))
+        if best and (budget.over or budget.seconds_left < floors * _SECONDS_TO_VERIFY):
             return Ranking(best, min(bound, best[0].dual_cycle), complete=False)
         dual_cycle = racks.legs(counts, steps).dual_cycle(warehouse.handling)
         bisect.insort(best, Rack(*counts, math.prod(counts) * (warehouse.sides or 1), dual_cycle), key=_merit)
