@@ -9,7 +9,7 @@ from typing import Any
 
 from timeway.dsl import limits
 from timeway.dsl.faults import InputError, Span, error
-from timeway.dsl.lookalikes import composed
+from timeway.dsl.lookalikes import as_name
 
 Check = Callable[[Any, Any, Any], None]
 
@@ -17,7 +17,7 @@ Check = Callable[[Any, Any, Any], None]
 def text(value: str) -> str:
     """Names compare in composed form, and a whole number names a tank as its digits do."""
     if isinstance(value, str):
-        return composed(str.__str__(value))
+        return as_name(str.__str__(value))
     return str(value) if type(plain(value)) is int else value
 
 

@@ -36,7 +36,7 @@ def tidy(text: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.isascii():
         return text.replace("\x1a", "")
-    text = composed(_plain_spaces(_OTHER_LINE_END.sub("\n", text)))
+    text = _composed(_plain_spaces(_OTHER_LINE_END.sub("\n", text)))
     return _outside(_KEPT, text, _PLAIN) if _NOT_PLAIN.search(text) else text
 
 
@@ -65,7 +65,12 @@ def _outside(kept: re.Pattern[str], text: str, table: dict[str, str]) -> str:
     return "".join(pieces)
 
 
-def composed(text: str) -> str:
+def as_name(text: str) -> str:
+    """A name from Python or JSON, with the accents and spaces that it would have in a description."""
+    return text if text.isascii() else _composed(_OTHER_SPACE.sub(" ", text))
+
+
+def _composed(text: str) -> str:
     """Normal form C. Sorting a heap of accents takes quadratic time, so the text is cut inside any such heap."""
     if text.isascii():
         return text

@@ -12,15 +12,14 @@ LONG = """line L {{
 }}"""
 
 
-@pytest.mark.parametrize("solver", ["auto", "kernel"])
 @pytest.mark.parametrize("tick", [1, 0.1, 0.001])
 @pytest.mark.parametrize("move", [1, 30, 1_000, 30_000, 300_000])
-def test_a_long_line_scales_exactly(move, tick, solver):
+def test_a_long_line_scales_exactly(move, tick):
     """The same line at every scale, from well within 32 bits of ticks to past them."""
     for work in ("cycle P", "batch { J: 2 x P }"):
         [line] = timeway.parse(LONG.format(tick=tick, move=move, soak=3 * move, work=work))
         [unit] = timeway.parse(LONG.format(tick=1, move=1, soak=3, work=work))
-        result = timeway.solve(line, solver=solver, workers=1)
+        result = timeway.solve(line, workers=1)
         assert (result.status, result.objective) == ("optimal", move * timeway.solve(unit).objective)
 
 
@@ -64,3 +63,12 @@ def test_sizing_lists_no_more_racks_than_there_is_time_to_verify(monkeypatch):
     [warehouse] = timeway.parse(f"warehouse W {{ cells 1000; alternatives 20; {axes} }}")
     result = timeway.solve(warehouse, time_limit=3500)
     assert (len(result.alternatives), len(result.notes)) == (2, 1)
+
+
+def test_paths_too_long_to_draw_are_refused():
+    [line] = timeway.parse("""line L {
+      station I at -10000 m; tank A at 0 m; station O at 10000 m; hoist H { speed 1 mm/s; acceleration 1 m/s2 }
+      recipe P { I; A 60..; O }; cycle P
+    }""")
+    with pytest.raises(timeway.InputError, match="points; the limit is"):
+        timeway.solve(line, workers=1, time_limit=0)

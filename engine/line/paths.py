@@ -8,6 +8,8 @@ something pushes them, so no hoist travels without need.
 import math
 from itertools import accumulate, pairwise
 
+from timeway.dsl import limits
+from timeway.dsl.faults import error
 from timeway.engine.line.clearance import Track
 from timeway.engine.line.curves import Curve, Timeline
 from timeway.engine.line.rail import Rail
@@ -67,14 +69,17 @@ def _samples(rail: Rail, instants: list[float], period: float) -> list[float]:
     step = 0.25 if period < 1500 else 0.5 if period < 6000 else 0.875
     reach = math.ceil(rail.longest_influence() * rail.tick / step)
     count = math.ceil(period / step)
-    numbers: list[int] = []
+    runs: list[range] = []
     for near in sorted(round(time % period / step) for time in instants):
-        numbers += range(max(near - reach, numbers[-1] + 1 if numbers else -reach), near + reach)
+        runs.append(range(max(near - reach, runs[-1].stop if runs else -reach), near + reach))
+    if (points := sum(map(len, runs)) * len(rail.line.hoists)) > limits.PATH_POINTS:
+        message = f"the hoists' paths need {points:,} points; the limit is {limits.PATH_POINTS:,}"
+        raise error("limit", f"{message}. Check the speeds and positions, or leave out `acceleration`", rail.line.span)
     # A sample very near a track's own instant would only magnify rounding errors.
     crowded = {
         round(phase) for time in [*instants, period - 1e-9] if abs((phase := time % period / step) - round(phase)) < 0.1
     }
-    return [number * step for number in {number % count for number in numbers} - crowded]
+    return [number * step for number in {number % count for run in runs for number in run} - crowded]
 
 
 def _departures(rail: Rail, timeline: Timeline, curves: list[Curve]) -> list[float]:

@@ -55,6 +55,7 @@ FOR_BOTH = {
     "cr": lambda text: text.replace("\n", "\r"),
     "tabs": lambda text: text.replace("  ", "\t").replace(": ", ":\t"),
     "non-breaking spaces": lambda text: text.replace(" ", "\xa0"),
+    "one non-breaking space": lambda text: text.replace("Bain 2", "Bain\xa02", 1),
     "narrow spaces": lambda text: text.replace(":", "\u202f:") if text[0] == "{" else text.replace(";", "\u202f;"),
     "zero-width spaces": lambda text: text.replace(" ", " \u200b").replace("{", "{\u200d"),
     "curly quotes": lambda text: quotes(text, "“", "”").encode("cp1252"),
@@ -137,7 +138,7 @@ def test_formatting_keeps_a_full_width_comment():
 
 def test_valid_json_keeps_its_look_alikes(stored):
     document = json.loads(stored)
-    document["results"][0]["name"] = name = "“A”\xa0–，"
+    document["results"][0]["name"] = name = "“A”–，"
     assert timeway.from_json(json.dumps(document, ensure_ascii=False))[0].name == name
 
 

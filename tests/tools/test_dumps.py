@@ -120,7 +120,7 @@ def test_a_long_conveyor_is_cut_into_rows():
 def test_what_no_text_can_hold_is_refused():
     (line,) = parse(DIP)
     for block in (
-        *(Conveyor(name, ["A"], 1, 1) for name in ("a\nb", "a\xa0b", "a\u200bb")),
+        *(Conveyor(name, ["A"], 1, 1) for name in ("a\nb", "a\u200bb")),
         FlowRack("F", [["A"]], [{}]),
         attrs.evolve(line, hold=Window(1, 5, nominal=2)),
     ):

@@ -9,7 +9,7 @@ import attrs
 from cattrs import ClassValidationError, Converter
 from cattrs.gen import make_dict_structure_fn, override
 
-from timeway.dsl.lookalikes import composed
+from timeway.dsl.lookalikes import as_name
 from timeway.stored import key_of
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ def _whole(value: Any, _: object) -> int:
 
 def _text(value: Any, _: object) -> str:
     require(isinstance(value, str), "text in quotes", value)
-    return composed(value)
+    return as_name(value)
 
 
 def _flag(value: Any, _: object) -> bool:
