@@ -59,7 +59,7 @@ def test_clearance_is_judged_on_the_paths_of_a_result():
     result = timeway.solve(RAIL)
     assert_clearance(RAIL, result)
     with pytest.raises(AssertionError, match="short of the clearance"):
-        assert_clearance(evolve(RAIL, clearance=3), result)
+        assert_clearance(RAIL, evolve(result, paths=result.paths | {"H2": result.paths["H1"]}))
 
 
 @pytest.mark.parametrize("check", ALL)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway import testing
+from timeway.engine.line.batch.outset import as_stated
 from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]
@@ -80,6 +81,12 @@ def test_sizes_are_kept(data):
 def test_features_are_on_or_off_as_asked(line, rack):
     assert line.groups and line.margin and not (line.carriers or line.resolution or line.cycle.every)
     assert rack.today is None and timeway.solve(rack).shortages == {}
+
+
+@settings(max_examples=20)
+@given(batches(lines(min_hoists=2, max_hoists=2, features=[]), features=[], always=["aloft", "positions"]))
+def test_no_batch_starts_with_hoists_that_solve_refuses(line):
+    assert as_stated(line).line == line
 
 
 @pytest.mark.parametrize(

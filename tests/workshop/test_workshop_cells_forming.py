@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 from attrs import evolve
-from cells_strategies import best_efficacy, cell_shops, least_objective
+from cells_brute import best_efficacy, least_objective
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,8 +14,10 @@ from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.network import Rules, of_flows, of_visits
 from timeway.engine.workshop.cells.search import Search
 from timeway.kinds import kind_of
+from timeway.testing import FEATURES, workshops
 from timeway.workshop import Cell, Cells, Part, Workshop
 
+RICH = FEATURES["workshops"] - {"decimals"}
 SHOP = """workshop Shop {
   machines Saw Lathe Mill Drill
   part Shaft volume 10: Saw Lathe
@@ -51,7 +53,7 @@ def test_a_shop_worked_by_hand():
     assert "Plate  o   xx  Saw" in shown
 
 
-@given(cell_shops())
+@given(workshops(max_machines=5, questions=["cells"], always=RICH))
 def test_the_optimum_is_that_of_a_brute_force(shop):
     least, result = least_objective(shop), timeway.solve(shop, workers=1)
     if least is None:
@@ -61,7 +63,7 @@ def test_the_optimum_is_that_of_a_brute_force(shop):
     assert not timeway.verify(shop, result)
 
 
-@given(cell_shops(machines=6, parts=3))
+@given(workshops(max_machines=6, max_parts=3, questions=["cells"], always=RICH))
 def test_the_exact_search_finds_the_optimum_unaided(shop):
     """Annealing usually gets there first, and would hide a bound that cuts too much."""
     with pytest.MonkeyPatch.context() as patch:

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from attrs import evolve
-from floor_strategies import floor_shops
 from hypothesis import given, settings
 
 import timeway
@@ -20,8 +19,11 @@ from timeway.engine.workshop.flows import flow_table
 from timeway.engine.workshop.verify.floor import breaches
 from timeway.engine.workshop.verify.floor_costs import costs_of
 from timeway.engine.workshop.verify.floor_shapes import Standing
+from timeway.testing import FEATURES, workshops
 from timeway.workshop import Area, Floor, Flow, Machine, Position, Proximity, Workshop
 
+RICH = FEATURES["workshops"] - {"decimals"}
+SQUARE = RICH - {"slants", "distances", "supplies", "ratings"}
 EXAMPLE = Path(__file__).parents[2] / "examples/gas-meters.hsp"
 TWO = "machine A size 2 x 2 m; machine B size 2 x 2 m"
 
@@ -56,7 +58,7 @@ def rectangles(sizes, floor, seed=0, **more):
 
 
 @settings(max_examples=settings().max_examples // 4)
-@given(floor_shops(most=2))
+@given(workshops(max_machines=2, questions=["floor"], always=RICH))
 def test_every_claim_agrees_with_a_brute_force(shop):
     least = least_cost(shop)
     result, exact = solved(shop, 0.01), solved(shop, 0.1, solver="cpsat")
@@ -68,7 +70,7 @@ def test_every_claim_agrees_with_a_brute_force(shop):
 
 
 @settings(max_examples=settings().max_examples // 6)
-@given(floor_shops(most=2, square=True))
+@given(workshops(max_machines=2, questions=["floor"], features=["decimals"], always=SQUARE))
 def test_cpsat_is_exact_for_city_block_distances(shop):
     least, result = least_cost(shop), solved(shop, 1, solver="cpsat")
     assert result.status == ("infeasible" if least is None else "optimal")
@@ -76,7 +78,7 @@ def test_cpsat_is_exact_for_city_block_distances(shop):
 
 
 @settings(max_examples=settings().max_examples // 4)
-@given(floor_shops(most=8, width=9, depth=7))
+@given(workshops(max_machines=8, questions=["floor"], always=RICH))
 def test_larger_layouts_pass_the_verifier(shop):
     assert timeway.verify(shop, solved(shop, 0.005, solver="annealing")) == []
 

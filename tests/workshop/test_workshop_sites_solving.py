@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 from attrs import evolve
 from hypothesis import given, settings
-from workshop_strategies import workshops_with_sites
 
 import timeway
 from timeway.engine.control import Budget, Options
@@ -18,6 +17,7 @@ from timeway.engine.workshop.sites.bounds import lower_bound
 from timeway.engine.workshop.sites.kernel.tree import Tree
 from timeway.engine.workshop.sites.kernel.walk import Walk
 from timeway.engine.workshop.sites.problem import Tables
+from timeway.testing import workshops
 from timeway.workshop import Machine, Site, Workshop
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "machine-shop.hsp"
@@ -55,7 +55,7 @@ def random_shop(machines, sites, seed=0, symmetric=False):
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
-@given(workshops_with_sites(most_sites=5))
+@given(workshops(max_machines=5, questions=["sites"], always=RICH))
 def test_the_solver_and_the_bound_agree_with_brute_force(shop):
     least, result, tables = least_cost(shop), timeway.solve(shop, workers=2), Tables(shop)
     assert (result.status, result.objective) == ("optimal", pytest.approx(least, abs=2e-6))
@@ -169,6 +169,8 @@ def test_a_solver_that_does_not_suit_is_refused(solver, machines):
 UNCOMPILED = """
 import importlib.util, pathlib, sys, timeway
 from timeway.engine.workshop.sites import kernel
+
+RICH = FEATURES["workshops"] - {"decimals"}
 sys.modules["cython"] = None
 for name in ("matching", "swaps", "tree", "walk"):
     spec = importlib.util.spec_from_file_location(

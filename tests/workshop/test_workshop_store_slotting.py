@@ -5,13 +5,15 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from store_strategies import cost, least_cost, stores
+from store_brute import cost, least_cost
 
 import timeway
 from timeway.engine.workshop.store.search import Search
 from timeway.kinds import kind_of
+from timeway.testing import FEATURES, workshops
 from timeway.workshop import Apart, Frequent, Heavy, Item, Order, Rack, Store, Workshop, WorkshopResult
 
+RICH = FEATURES["workshops"] - {"decimals"}
 STORE = """workshop Picking {
   store {
     rack A at 0 m bays 3 x 2 m levels 2 x 1 m
@@ -55,7 +57,7 @@ def test_a_store_worked_by_hand():
     assert "2 items, 6 bins; 1 to move" in shown
 
 
-@given(stores(), st.booleans())
+@given(workshops(max_parts=5, questions=["store"], always=RICH), st.booleans())
 @settings(max_examples=2 * settings().max_examples)
 def test_the_optimum_is_that_of_a_brute_force(shop, unaided):
     with pytest.MonkeyPatch.context() as patch:
@@ -69,7 +71,7 @@ def test_the_optimum_is_that_of_a_brute_force(shop, unaided):
         assert (result.status, result.objective) == ("optimal", pytest.approx(least, abs=1e-6))
 
 
-@given(stores(), st.data())
+@given(workshops(max_parts=5, questions=["store"], always=RICH), st.data())
 def test_the_verifier_accepts_just_the_legal_slottings(shop, data):
     spots = dict(zip((item.name for item in shop.store.items), data.draw(st.permutations(shop.store.places))))
     true, placement = cost(shop, spots), {item: spot.name for item, spot in spots.items()}

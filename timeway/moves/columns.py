@@ -79,9 +79,9 @@ def _lacking(row: Row, mapped: Mapping[str, str]) -> list[str]:
 
 def _of_program(header: Row) -> dict[str, Column]:
     numbers = {_parts(cell.text)[0]: number for number, cell in reversed(header.cells.items())}
-    if not set(_PROGRAM) <= set(numbers):
+    if not set(_PROGRAM) - {"remark"} <= set(numbers):  # a workbook leaves out an empty column
         return {}
-    return {field: _column(field, header[numbers[name]]) for name, field in _PROGRAM.items()}
+    return {field: _column(field, header[numbers[name]]) for name, field in _PROGRAM.items() if name in numbers}
 
 
 def _column(field: str, header: Cell) -> Column:

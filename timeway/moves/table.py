@@ -36,7 +36,8 @@ class MoveTable:
         self._remarks = [row for row in sheet if row.number < self._header.number]
         self._remarks += [row for row in below if self._is_remark(row)]
         self._rows = [row for row in below if not self._is_remark(row)]
-        table = Table(list(self._columns.values()), self._remarks, self._rows)
+        titles = [row for row in self._remarks if not self._cycle_remark(row)]  # its unit is not that of the moves
+        table = Table(list(self._columns.values()), titles, self._rows)
         self._quantities = Quantities(table, choices, self.log)
 
     def _is_remark(self, row: Row) -> bool:

@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 from attrs import evolve, frozen
 
+from timeway.dsl.faults import InputError
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Group, Hoist, Place
 from timeway.dsl.window import Window
+from timeway.engine.line.batch.outset import as_stated
 from timeway.testing._drawing import Drawing
 from timeway.testing._line import if_valid
 
@@ -32,10 +34,11 @@ class Planner(Drawing):
             if self.features & {"live", "aloft"} and self.pick((True, True, False)):
                 assert line.batch
                 live, others = evolve(job, release=0, on_line=self.whereabouts(job)), line.batch.jobs
-                line = if_valid(line, batch=evolve(line.batch, jobs=[*others[:number], live, *others[number + 1 :]]))
+                batch = evolve(line.batch, jobs=[*others[:number], live, *others[number + 1 :]])
+                line = _if_clear(line, if_valid(line, batch=batch))
         for hoist in line.hoists:
             if self.sometimes("positions"):
-                line = with_added(line, hoists=HoistAt(hoist.name, self.spot()))
+                line = _if_clear(line, with_added(line, hoists=HoistAt(hoist.name, self.spot())))
         for _ in range(self.number(1, 2) if self.features & {"outages", "parking"} else 0):
             line = with_added(line, outages=self.outage())
         return line
@@ -76,6 +79,16 @@ class Planner(Drawing):
         if "outages" not in self.features or self.sometimes("parking"):
             return Outage(self.name(plant.hoists), period, at=self.spot())
         return Outage(self.name([*plant.hoists, *plant.groups, *plant.places]), period)
+
+
+def _if_clear(line: Line, changed: Line) -> Line:
+    """`solve` refuses hoists that are bound to collide from the start."""
+    try:
+        if len(line.hoists) > 1 and changed is not line:
+            as_stated(changed)
+    except InputError:
+        return line
+    return changed
 
 
 def with_added(line: Line, **parts: Job | Run | Outage | HoistAt) -> Line:

@@ -1,26 +1,7 @@
-"""Small workshops to be grouped into cells, and their best grouping by brute force."""
+"""The best grouping of a small workshop into cells, by brute force."""
 
 from fractions import Fraction
 from itertools import pairwise, product
-
-from hypothesis import strategies as st
-
-from timeway.workshop import Cells, Part, Workshop
-
-
-@st.composite
-def cell_shops(draw, machines=5, parts=4):
-    names = [f"M{n}" for n in range(draw(st.sampled_from(range(machines, 0, -1))))]
-    routes = st.lists(st.sampled_from(names), min_size=1, max_size=4)
-    volumes = st.sampled_from([1, 2, 7, 0.3, 0])
-    count = draw(st.sampled_from(range(parts, 0, -1)))
-    listed = [Part(f"P{n}", draw(routes), volume=draw(volumes)) for n in range(count)]
-    fewest, smallest = draw(st.sampled_from([None, 1, 2, 3])), draw(st.sampled_from([None, None, 1, 2]))
-    most = draw(st.none() | st.integers(fewest or 1, 4))
-    largest = draw(st.none() | st.integers(smallest or 1, 4))
-    aim = draw(st.sampled_from([None, "flow"])) if fewest or largest else None
-    cells = Cells(fewest=fewest, most=most, smallest=smallest, largest=largest, residual=draw(st.booleans()), aim=aim)
-    return Workshop("Shop", names, parts=listed, cells=cells)
 
 
 def partitions(things):

@@ -1,46 +1,7 @@
-"""Small stores, and their best slotting by brute force."""
+"""The best slotting of a small store, by brute force."""
 
 import math
 from itertools import combinations, permutations
-
-from hypothesis import strategies as st
-
-from timeway.workshop import Apart, Bin, Frequent, Heavy, Item, Order, Store, Workshop
-
-_LENGTHS = st.sampled_from([0, 1, 2, 3.5])
-_WEIGHTS = st.sampled_from([1, 0, 2.5])
-
-
-@st.composite
-def stores(draw, items=4, bins=5):
-    names = [f"I{n}" for n in range(draw(st.sampled_from(range(items, 1, -1))))]
-    count = draw(st.integers(len(names), bins))
-    places = [Bin(f"B{n}", draw(_LENGTHS), draw(_LENGTHS), draw(_LENGTHS)) for n in range(count)]
-    homes = draw(st.permutations([spot.name for spot in places] + [None] * draw(st.integers(0, 1))))
-    seldom = st.sampled_from([False] * 5 + [True])
-    listed = [
-        Item(name, weight=draw(st.sampled_from([1, 1, 10, 20])), bin=home, fixed=bool(home) and draw(seldom))
-        for name, home in zip(names, homes)
-    ]
-    orders = st.builds(Order, st.lists(st.sampled_from(names), min_size=1, max_size=3), st.integers(1, 5))
-    store = Store(
-        bins=places,
-        items=listed,
-        orders=draw(st.lists(orders, min_size=1, max_size=5)),
-        aisles=draw(st.lists(_LENGTHS, max_size=2)),
-        depot=draw(_LENGTHS),
-        heavy=draw(st.lists(st.builds(Heavy, st.sampled_from([10, 20]), _LENGTHS), max_size=2)),
-        frequent=draw(st.lists(st.builds(Frequent, st.integers(4, 9), _LENGTHS), max_size=2)),
-        apart=draw(st.lists(_aparts(names), max_size=2)),
-        **{key: draw(_WEIGHTS) for key in ("across", "along", "up", "access_weight", "affinity_weight")},
-    )
-    return Workshop("Store", store=store, moving_cost=draw(_WEIGHTS))
-
-
-@st.composite
-def _aparts(draw, names):
-    mixed, least = draw(st.permutations(names)), draw(_LENGTHS)
-    return Apart(mixed[:1], mixed[1 : draw(st.integers(2, 3))], least, draw(st.sampled_from([None, least, least + 2])))
 
 
 def least_cost(shop):
