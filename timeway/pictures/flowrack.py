@@ -128,12 +128,11 @@ class _Lanes:
             fate = "Delivered" if step.action == "deliver" else "Restocked"
         expired, ink, gap = item.is_expired(self.rack.today), _FATES[fate][2], 3 if self.roomy else 1.5
         area = x + gap, gap, self.pitch - 2 * gap, self.row - 2 * gap
+        when = f" at step {count}" + f" to {step.customer}" * bool(step.customer) if step else ""
         details = tip(
             item.product,
             f"lane {lane + 1}, slot {slot + 1}",
-            fate.lower()
-            + (f" at step {count}" if step else "")
-            + (f" to {step.customer}" if step and step.customer else ""),
+            fate.lower() + when,
             f"{'expired' if expired else 'expires'} {item.expires}" if item.expires else None,
         )
         name, weight = fit(item.product, self.pitch - 12), None if fate == "Stays" else 700

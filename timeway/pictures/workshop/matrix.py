@@ -55,7 +55,7 @@ class Matrix:
         for series, (cell, (y, height)) in enumerate(self.rows.spans.items()):
             if cell in self.columns.spans:
                 x, width = self.columns.spans[cell]
-                paint = {"fill": palette.tint(series, 0.2), "stroke": palette.colour(series), "stroke_width": 1.5}
+                paint = {"fill": palette.tint(series, 0.2), "stroke": palette.colour(series), "stroke_width": "1.5"}
                 yield tag("rect", tip(cell), x=x, y=y, width=width, height=height, **paint)
             if height >= 12:
                 x = self.columns.length + 7

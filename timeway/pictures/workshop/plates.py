@@ -13,7 +13,7 @@ from timeway.pictures.markup import Markup, join, short, tag
 Point = tuple[float, float]
 
 # A white rim keeps words readable over hatching and arrows.
-RIM = {"stroke": palette.PAPER, "stroke_width": 3, "stroke_linejoin": "round", "paint_order": "stroke"}
+_RIM = {"stroke": palette.PAPER, "stroke_width": "3", "stroke_linejoin": "round", "paint_order": "stroke"}
 
 # In order of preference: the size of the letters, whether they stand upright, and the room to leave for arrows.
 _SETTINGS = (
@@ -64,7 +64,7 @@ def plate(name: str, number: int, centre: Point, width: float, height: float) ->
 
 
 def lettered(plates: Mapping[str, Plate]) -> Markup:
-    return tag("g", (each.drawn() for each in plates.values()), **RIM, font_weight=600, pointer_events="none")
+    return tag("g", (each.drawn() for each in plates.values()), **_RIM, font_weight=600, pointer_events="none")
 
 
 def key(plates: Mapping[str, Plate]) -> Iterator[Drawing]:
@@ -90,7 +90,7 @@ def caption(
     x: float, y: float, words: str, width: float, ink: str = palette.MUTED, anchor: str | None = None
 ) -> Markup:
     """The name of something other than a machine. Its shape has the whole name on hover."""
-    return text(x, y, fit(words, width, 11), size=11, fill=ink, anchor=anchor, pointer_events="none", **RIM)
+    return tag("g", text(x, y, fit(words, width, 11), size=11, fill=ink, anchor=anchor), pointer_events="none", **_RIM)
 
 
 def _broken(name: str, width: float, size: float) -> tuple[str, ...]:

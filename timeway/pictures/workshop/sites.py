@@ -25,6 +25,9 @@ _EMPTY: symbols.Paint = {"fill": palette.PAPER, "fill_opacity": 0, "stroke": "#9
 _WIDEST, _NARROWEST, _SHAPE = 124, 56, 0.46  # of a site's box
 _MARGIN = 36  # above and below, for arrows
 
+# Each site's spot, the width of a box, and the view if they are to scale.
+_Arranged = tuple[list[Point], float, View | None]
+
 
 def picture(shop: Workshop, result: WorkshopResult) -> Picture:
     moves = [m.site != result.placement[m.name] for m in shop.machines if m.site is not None and not m.fixed]
@@ -38,7 +41,8 @@ def picture(shop: Workshop, result: WorkshopResult) -> Picture:
 class _Sites:
     def __init__(self, shop: Workshop, result: WorkshopResult) -> None:
         self.shop, self.result, self.flows = shop, result, Flows(shop)
-        spots, self.width, self.view = _to_scale(shop.sites) or _sketched(shop.sites)
+        arranged: _Arranged = _to_scale(shop.sites) or _sketched(shop.sites)
+        spots, self.width, self.view = arranged
         self.spots = {site.name: spot for site, spot in zip(shop.sites, spots)}
         self.height = max(26, self.width * _SHAPE)
 
@@ -102,8 +106,8 @@ class _Sites:
         return tag("rect", details, **area, data_machine=str(number), **symbols.footprint(fixed=machine.fixed))
 
 
-def _to_scale(sites: Sequence[Site]) -> tuple[list[Point], float, View] | None:
-    """Each site's spot and the width of a box, unless there are no positions, or two are too close to draw."""
+def _to_scale(sites: Sequence[Site]) -> _Arranged | None:
+    """None if there are no positions, or two are too close to draw."""
     positions = [site.at for site in sites if site.at]
     if len(positions) < max(2, len(sites)):
         return None
@@ -118,12 +122,12 @@ def _to_scale(sites: Sequence[Site]) -> tuple[list[Point], float, View] | None:
     return (spots, width, view) if width >= _NARROWEST else None
 
 
-def _sketched(sites: Sequence[Site]) -> tuple[list[Point], float, None]:
+def _sketched(sites: Sequence[Site]) -> _Arranged:
     from timeway.pictures.workshop.sketch import on_a_grid
 
     at = [site.at for site in sites if site.at]
-    distances = [[abs(a[0] - b[0]) + abs(a[1] - b[1]) for b in at] for a in at] or [site.distances for site in sites]
-    grid = on_a_grid(distances)
+    distances = [[abs(a[0] - b[0]) + abs(a[1] - b[1]) for b in at] for a in at]
+    grid = on_a_grid(distances or [site.distances for site in sites])
     pitch = min(250, (WIDTH - 4) / (max(column for column, _ in grid) + 0.6))
     width = min(_WIDEST, 0.6 * pitch)
     down = max(40, 0.68 * pitch, min(170, 420 / (1 + max(row for _, row in grid))))

@@ -15,7 +15,7 @@ from timeway.pictures.workshop import symbols
 from timeway.pictures.workshop.plates import Point, caption
 from timeway.reports.text import counted
 
-_LEAD = "The plain bands are aisles, with the main one at the bottom. A bay has the picks of all its levels, over the past orders."
+_LEAD = "The plain bands are aisles, the main one at the bottom. A bay has the past picks of all its levels."
 _LEFT, _TOP, _AISLE, _GAP = 48, 42, 22, 32
 _MOST_BAYS = 4_000
 _WAY: symbols.Paint = {"fill": "#fdf3cf"}
