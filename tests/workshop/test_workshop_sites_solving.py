@@ -17,9 +17,10 @@ from timeway.engine.workshop.sites.bounds import lower_bound
 from timeway.engine.workshop.sites.kernel.tree import Tree
 from timeway.engine.workshop.sites.kernel.walk import Walk
 from timeway.engine.workshop.sites.problem import Tables
-from timeway.testing import workshops
+from timeway.testing import FEATURES, workshops
 from timeway.workshop import Machine, Site, Workshop
 
+RICH = FEATURES["workshops"] - {"decimals"}
 EXAMPLE = Path(__file__).parents[2] / "examples" / "machine-shop.hsp"
 
 
@@ -169,8 +170,6 @@ def test_a_solver_that_does_not_suit_is_refused(solver, machines):
 UNCOMPILED = """
 import importlib.util, pathlib, sys, timeway
 from timeway.engine.workshop.sites import kernel
-
-RICH = FEATURES["workshops"] - {"decimals"}
 sys.modules["cython"] = None
 for name in ("matching", "swaps", "tree", "walk"):
     spec = importlib.util.spec_from_file_location(
