@@ -22,7 +22,7 @@ def quoted(name: str, misread: str = "") -> str:
         return name
     written = '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
     if re.search("[\n\0\ud800-\udfff]", name) or tidy(written) != written:
-        raise error("unwritable", f"the name {name!a} has a line break, a special space or an invisible mark")
+        raise error("unwritable", f"the name {name!a} has a line break or an invisible mark")
     return written
 
 

@@ -60,7 +60,7 @@ def _paths(rail: Rail, tracks: list[list[Track]], period: float, part: tuple[flo
 
 def _timeline(times: list[float], period: float, part: tuple[float, float] | None) -> Timeline:
     ordered = sorted({0, period, *(time % period for time in times)})
-    apart = [time for before, time in pairwise(ordered) if _SAME_INSTANT < min(time - before, period - time)]
+    apart = [time for before, time in pairwise(ordered) if min(time - before, period - time) > _SAME_INSTANT]
     return Timeline([0, *apart], period, part)
 
 
