@@ -65,6 +65,8 @@ class Finding:
         problem = self.problem
         fixed = [index for index, body in enumerate(problem.bodies) if body.fixed]
         for among in _suspects(problem, self.search.clashing):
+            if budget.over:
+                return
             trial, whole = problem.only(sorted([*among, *fixed])), len(among) == len(problem.movable)
             if exact.suits(trial):
                 spots, bound = exact.any_layout(trial, budget.share(0.7) if whole else budget.share(0.1, work=1))
