@@ -156,6 +156,12 @@ def test_each_cell_of_the_map_lies_in_the_band_of_its_cycle():
             assert least <= cycle <= most
 
 
+def test_the_plan_names_its_bands_however_many_aisles_it_has():
+    axes = "aisles 90 pitch 1 m speed 1 m/s; columns 50 pitch 1 m speed 1 m/s; levels 1"
+    drawn = texts_of(as_svg([solved(f"warehouse W {{ {axes} }}")]))
+    assert "100–150" in drawn[: drawn.index("Aisle 1, from the side")]
+
+
 def test_a_sized_warehouse_shows_its_runners_up():
     free = "pitch 1 m speed 1 m/s"
     (warehouse,) = timeway.parse(f"warehouse W {{ cells 60; aisles {free}; columns {free}; levels {free} }}")

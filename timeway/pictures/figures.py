@@ -35,7 +35,9 @@ def picture_from(
 
 
 def as_section(figure: Figure) -> Section:
-    return Section(figure.title, figure.lead, [drawing.inline() for drawing in figure.drawings])
+    """On paper, a legend stays with what follows it."""
+    drawn = [each.inline(style="break-after:avoid" if each.label == "Legend" else None) for each in figure.drawings]
+    return Section(figure.title, figure.lead, drawn)
 
 
 def rows_of(panels: Iterable[Drawing], label: str, gap: float = 32) -> Iterator[Drawing]:

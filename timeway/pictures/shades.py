@@ -51,7 +51,7 @@ class Shades:
     def scale(self, title: str) -> Drawing:
         left = width_of(title) + 20
         width = max(44, *(width_of(rounded(edge), 11) + 10 for edge in self.edges))
-        return Drawing(WIDTH, 34, join(text(0, 9, title), self._steps(left, width)), "Scale of shades")
+        return Drawing(WIDTH, 34, join(text(0, 9, title), self._steps(left, width)), "Legend")
 
     def _steps(self, left: float, width: float) -> Iterator[Markup]:
         for band in self.bands:

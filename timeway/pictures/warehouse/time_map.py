@@ -137,7 +137,7 @@ class TimeMap:
             ends = [_WIDE * self.along.reached(each - ride) for each in (before, trip)]
             if before < self.up.time_at(0):
                 ends[0] = 0
-            if trip >= self.up.time_at(0) and self._has_room(band, ends[1] - ends[0], _HIGH / (self.across.count or 1)):
+            if trip >= self.up.time_at(0) and self._has_room(band, ends[1] - ends[0], _HIGH):
                 yield self._label(band, sum(ends) / 2, max(8, min(_HIGH - 8, _HIGH * ride / self.across.seconds)))
 
     def _has_room(self, band: int, width: float, height: float) -> bool:

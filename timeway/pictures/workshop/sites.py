@@ -44,7 +44,7 @@ class _Sites:
         arranged: _Arranged = _to_scale(shop.sites) or _sketched(shop.sites)
         spots, self.width, self.view = arranged
         self.spots = {site.name: spot for site, spot in zip(shop.sites, spots)}
-        self.height = max(26, self.width * _SHAPE)
+        self.height = max(30, self.width * _SHAPE)
 
     def figures(self) -> Iterator[Figure]:
         entries = list(self.flows.samples())
@@ -130,5 +130,5 @@ def _sketched(sites: Sequence[Site]) -> _Arranged:
     grid = on_a_grid(distances or [site.distances for site in sites])
     pitch = min(250, (WIDTH - 4) / (max(column for column, _ in grid) + 0.6))
     width = min(_WIDEST, 0.6 * pitch)
-    down = max(40, 0.68 * pitch, min(170, 420 / (1 + max(row for _, row in grid))))
+    down = max(52, 0.68 * pitch, min(170, 420 / (1 + max(row for _, row in grid))))
     return [(2 + width / 2 + x * pitch, _MARGIN + width * _SHAPE / 2 + y * down) for x, y in grid], width, None
