@@ -1,7 +1,7 @@
 """A whole workshop, checked as it is built."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from attrs import field, frozen
 
@@ -31,10 +31,6 @@ def _to_sites(sites: Iterable[Site] | Mapping[str, Iterable[float]]) -> tuple[Si
     return tuple(Site(*site) for site in sites.items()) if isinstance(sites, Mapping) else sequence(sites)
 
 
-def _list_of(sort: type) -> Any:
-    return field(default=(), kw_only=True, converter=sequence, validator=each(is_a(sort)))
-
-
 @frozen
 class Workshop:
     """Machines, their flows, and one question about them. Building one raises InputError unless it is sound."""
@@ -46,14 +42,18 @@ class Workshop:
     # The table, the single flows and the parts' routes add up.
     flows: tuple[FlowRow, ...] = field(default=(), kw_only=True, converter=_to_rows, validator=each(is_a(FlowRow)))
     flows_by: str | None = reference()
-    single_flows: tuple[Flow, ...] = _list_of(Flow)
-    parts: tuple[Part, ...] = _list_of(Part)
-    transports: tuple[Transport, ...] = _list_of(Transport)
+    single_flows: tuple[Flow, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Flow)))
+    parts: tuple[Part, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Part)))
+    transports: tuple[Transport, ...] = field(
+        default=(), kw_only=True, converter=sequence, validator=each(is_a(Transport))
+    )
     distance: str = field(default="city-block", kw_only=True, validator=one_of("city-block", "straight"))
     sites: tuple[Site, ...] = field(default=(), kw_only=True, converter=_to_sites, validator=each(is_a(Site)))
     floor: Floor | None = field(default=None, kw_only=True, validator=optional(is_a(Floor)))
-    ratings: tuple[Rating, ...] = _list_of(Rating)
-    proximities: tuple[Proximity, ...] = _list_of(Proximity)
+    ratings: tuple[Rating, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Rating)))
+    proximities: tuple[Proximity, ...] = field(
+        default=(), kw_only=True, converter=sequence, validator=each(is_a(Proximity))
+    )
     cells: Cells | None = field(default=None, kw_only=True, validator=optional(is_a(Cells)))
     store: Store | None = field(default=None, kw_only=True, validator=optional(is_a(Store)))
     moving_cost: float = amount(0)  # of a machine that has none of its own

@@ -33,14 +33,6 @@ def _number(check: Any, **options: Any) -> Any:
     return field(converter=plain, validator=check, **options)
 
 
-def _names() -> Any:
-    return field(converter=texts, validator=each(is_name))
-
-
-def _list_of(sort: type) -> Any:
-    return field(default=(), converter=sequence, validator=each(is_a(sort)))
-
-
 @frozen
 class Bin:
     """`at` is measured along the main aisle, `depth` back from it, and `height` from the ground."""
@@ -90,7 +82,7 @@ class Item:
 class Order:
     """Items that were ordered together, so many `times`."""
 
-    items: tuple[str, ...] = _names()
+    items: tuple[str, ...] = field(converter=texts, validator=each(is_name))
     times: int = _number(is_count, default=1)
     span: Span | None = source_span()
 
@@ -117,8 +109,8 @@ class Frequent:
 class Apart:
     """Each of `items` stays `least` from each of `others`. There a pair costs `weight`, which fades to 0 at `clear`."""
 
-    items: tuple[str, ...] = _names()
-    others: tuple[str, ...] = _names()
+    items: tuple[str, ...] = field(converter=texts, validator=each(is_name))
+    others: tuple[str, ...] = field(converter=texts, validator=each(is_name))
     least: float = _number(is_length)
     clear: float | None = _number(optional(is_length), default=None)
     weight: float = amount(10)
@@ -137,8 +129,8 @@ def _to_orders(orders: Iterable[Order | Iterable[str]]) -> tuple[Order, ...]:
 class Store:
     """`across`, `along` and `up` are the costs of a metre along the main aisle, along a rack, and upwards."""
 
-    racks: tuple[Rack, ...] = _list_of(Rack)
-    bins: tuple[Bin, ...] = _list_of(Bin)
+    racks: tuple[Rack, ...] = field(default=(), converter=sequence, validator=each(is_a(Rack)))
+    bins: tuple[Bin, ...] = field(default=(), converter=sequence, validator=each(is_a(Bin)))
     aisles: tuple[float, ...] = field(default=(), converter=plains, validator=each(is_position))
     depot: float = _number(is_position, default=0)
     across: float = amount(1)
@@ -146,9 +138,9 @@ class Store:
     up: float = amount(1)
     items: tuple[Item, ...] = field(default=(), converter=_to_items)
     orders: tuple[Order, ...] = field(default=(), converter=_to_orders)
-    heavy: tuple[Heavy, ...] = _list_of(Heavy)
-    frequent: tuple[Frequent, ...] = _list_of(Frequent)
-    apart: tuple[Apart, ...] = _list_of(Apart)
+    heavy: tuple[Heavy, ...] = field(default=(), converter=sequence, validator=each(is_a(Heavy)))
+    frequent: tuple[Frequent, ...] = field(default=(), converter=sequence, validator=each(is_a(Frequent)))
+    apart: tuple[Apart, ...] = field(default=(), converter=sequence, validator=each(is_a(Apart)))
     access_weight: float = amount(1)
     affinity_weight: float = amount(1)
     span: Span | None = source_span()
