@@ -1,6 +1,7 @@
 """Runs the command on input past each stated limit, and prints its exit status, CPU time and peak memory.
 
-Each should end with status 2, within two seconds and 500 MB. Needs a Unix system.
+Each should end with status 2, within two seconds and 500 MB. The exception is `faults`: its 89,000 faulty steps are
+within the limits, so all are read. Needs a Unix system.
 """
 
 import argparse
@@ -118,7 +119,7 @@ def measure(name: str, folder: Path) -> str:
     (folder / "line.hsp").write_text(line("cycle P"))
     arguments = ["verify", "line.hsp", "input"] if name in RESULTS else ["solve", "input"]
     with (folder / "said").open("w") as said:
-        limited = ["sh", "-c", 'ulimit -t 6; exec "$@"', "sh", sys.executable, "-m", "timeway", *arguments]
+        limited = ["sh", "-c", 'ulimit -t 20; exec "$@"', "sh", sys.executable, "-m", "timeway", *arguments]
         child = subprocess.Popen(limited, cwd=folder, stdout=said, stderr=said)
         _, status, usage = os.wait4(child.pid, 0)
     first = (folder / "said").read_text("utf-8").partition("\n")[0].partition("error: ")[2]
