@@ -66,7 +66,7 @@ def check_line(line: "Line") -> None:
 def _ways_between_groups(line: "Line") -> Iterator[Size]:
     """A move from one group to another is timed for every pair of their baths."""
     baths = {folded(group.name): len(group.baths) for group in line.groups}
-    baths |= {stop.name: len(getattr(stop, "baths", ())) for stop in (*line.places, *line.groups)}
+    baths |= {place.name: 0 for place in line.places} | {group.name: len(group.baths) for group in line.groups}
     ways: dict[tuple[str, str], int] = {}
     for step, following in (pair for recipe in line.recipes if line.groups for pair in pairwise(recipe.steps)):
         sources, targets = (baths.get(s.place, baths.get(folded(s.place), 0)) for s in (step, following))
