@@ -65,6 +65,10 @@ def start():
     # Chromium's own sandbox cannot start as root, as in a container.
     for flag in ("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--window-size=1300,1000"):
         options.add_argument(flag)
+    # One renderer for all pages, and none for the browser's own interface, saves most of the time.
+    for flag in ("--disable-site-isolation-trials", "--disable-software-rasterizer", "--disable-extensions"):
+        options.add_argument(flag)
+    options.add_argument("--disable-features=BackForwardCache,RenderDocument,WebUIOmniboxPopup,WebUIOmniboxAimPopup")
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))

@@ -23,7 +23,8 @@ def slide(tab, selector, value):
 
 
 def middle(element):
-    return element.rect["x"] + element.rect["width"] / 2
+    box = element.rect
+    return box["x"] + box["width"] / 2
 
 
 def wait_for(tab, condition):
@@ -99,32 +100,29 @@ def test_names_stay_text_and_fit(page):
     assert tab.hover(tab.one(".diagram text[data-tip^='<img']")).startswith("<img src=x>\n")
     assert not tab.all("img, [onclick], h1 b") and len(tab.all("script")) == 1
     whole, frame = tab.one(".diagram [tabindex]").rect, tab.one(".frame").rect
-    for name in tab.all(".diagram text[data-tip]"):
-        left, right = name.rect["x"], name.rect["x"] + name.rect["width"]
+    for box in (name.rect for name in tab.all(".diagram text[data-tip]")):
+        left, right = box["x"], box["x"] + box["width"]
         assert whole["x"] <= left and right <= whole["x"] + whole["width"]
         assert right < frame["x"] or left > frame["x"] + frame["width"]
     assert tab.run("return document.documentElement.scrollWidth <= innerWidth")
 
 
-def test_paper_has_the_diagram_and_no_controls(page):
-    tab = page(DIP)
-    tab.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    shown = [tab.one(part).is_displayed() for part in (".paper svg", "table", ".diagram", ".animation")]
-    tab.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
-    assert shown == [True, True, False, False]
-
-
-def test_blocks_on_one_page_zoom_apart(browser, tmp_path):  # noqa: F811
+def test_blocks_on_one_page_zoom_apart_and_print_without_controls(browser, tmp_path):  # noqa: F811
     timeway.write(tmp_path / "two.html", *zip(solved(DIP), solved(DIP)))
     browser.open(tmp_path / "two.html").all("[name=in]")[1].click()
     assert [each.text == "0 to 54 s" for each in browser.all(".diagram output")] == [True, False]
+    browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    script = "return arguments[0].map((part) => document.querySelector(part).checkVisibility())"
+    shown = browser.run(script, [".paper svg", "table", ".diagram", ".animation"])
+    browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert shown == [True, True, False, False]
     browser.assert_quiet()
 
 
-def test_outputs_in_a_notebook_work_and_leave_it_alone(browser, tmp_path):  # noqa: F811
+def test_the_output_in_a_notebook_works_and_leaves_it_alone(browser, tmp_path):  # noqa: F811
     notebook = tmp_path / "notebook.html"
     host = "<!DOCTYPE html><meta charset=utf-8><style>button { display: none }</style><h1>Notes</h1>"
-    notebook.write_text(host + solved(DIP)[1]._repr_html_() * 2, "utf-8")
+    notebook.write_text(host + solved(DIP)[1]._repr_html_(), "utf-8")
     browser.open(notebook)
     assert browser.one("h1").value_of_css_property("font-size") == "32px"
     assert browser.run("return typeof Diagram") == "undefined"

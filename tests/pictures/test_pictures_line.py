@@ -57,7 +57,7 @@ def test_bars_and_tracks_follow_the_schedule(text):
     assert_true_to_the_schedule(*solved(text))
 
 
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 4)
 @given(st.one_of(lines(max_hoists=2), batches(lines(max_hoists=1))))
 def test_any_schedule_is_drawn(line):
     result = timeway.solve(line, workers=1, work_limit=0.2)

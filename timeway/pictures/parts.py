@@ -11,7 +11,8 @@ from timeway.pictures.markup import Content, Markup, join, tag
 from timeway.reports.text import number, settings
 from timeway.tables import Table
 
-MOST_ROWS = 5_000
+MOST_ROWS = 2_000
+_LONG = 200  # rows, from which a table is laid out only as it comes into view
 STATUS = {
     "optimal": "Optimal: proved best",
     "feasible": "Feasible: not proved best",
@@ -54,9 +55,9 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Content | float]]) -> 
     }
     head = tag("tr", (tag("th", columns[index].removeprefix(">"), class_=style) for index, style in kept.items()))
     lines = (tag("tr", (tag("td", _cell(row[index]), class_=style) for index, style in kept.items())) for row in body)
-    cut = next(rows, None) is not None
+    cut, box = next(rows, None) is not None, "table" + " long" * (len(body) > _LONG)
     return join(
-        tag("div", tag("table", tag("thead", head), tag("tbody", lines)), class_="table", tabindex=0),
+        tag("div", tag("table", tag("thead", head), tag("tbody", lines)), class_=box, tabindex=0),
         tag("p", f"These are the first {MOST_ROWS:,} rows. A workbook has them all.", class_="lead") if cut else None,
     )
 

@@ -102,6 +102,7 @@ class Diagram {
     const zoom = this.drawnSpan / span;
     if (Math.abs(zoom / this.zoom - 1) > 1e-9) this.placers.forEach((place) => place(zoom));
     this.zoom = zoom;
+    this.root.classList.toggle("far", zoom < 0.45);
     this.marks.setAttribute("transform", `translate(${this.x(this.since)} ${this.top})`);
     this.drawLabels();
     this.drawTicks();

@@ -12,15 +12,17 @@
   }
 
   // A thin line is hard to hit, so what lies just beside the pointer counts too.
-  const tipNear = ({ target, clientX, clientY }) => {
-    for (const [x, y] of target.closest?.("svg") ? [[0, 0], [0, -3], [0, 3], [-3, 0], [3, 0]] : []) {
+  const tipNear = ({ clientX, clientY }) => {
+    for (const [x, y] of [[0, 0], [0, -3], [0, 3], [-3, 0], [3, 0]]) {
       const found = document.elementFromPoint(clientX + x, clientY + y)?.closest("[data-tip]");
       if (found) return found.dataset.tip;
     }
   };
 
+  let pointer = null;
   const show = (event) => {
-    const words = tipNear(event);
+    pointer = event;
+    const words = event && tipNear(event);
     tip.hidden = !words;
     if (!words) return;
     const [first, ...rest] = words.split("\n");
@@ -33,10 +35,9 @@
     tip.style.left = beside(event.clientX, offsetWidth, document.documentElement.clientWidth);
     tip.style.top = beside(event.clientY, offsetHeight, document.documentElement.clientHeight);
   };
-  const hide = () => (tip.hidden = true);
 
   document.addEventListener("pointermove", show);
   document.addEventListener("pointerdown", show);
-  document.addEventListener("scroll", hide, true);
-  document.documentElement.addEventListener("mouseleave", hide);
+  document.addEventListener("scroll", () => show(pointer), true);
+  document.documentElement.addEventListener("mouseleave", () => show(null));
 }

@@ -13,7 +13,7 @@ from timeway.pictures.line.tracks import track_of
 from timeway.reports.line_figures import Timetable
 from timeway.reports.text import clock, number
 
-MOST_MOVES = 3_000
+MOST_MOVES = 2_000
 _MOST_STRIPS = 12
 _TALL = 420
 _LONG_PLAN = 600  # seconds, from which a batch is timed by the clock
