@@ -18,6 +18,7 @@ import timeway
 
 # Allocators settle slowly, so a little growth is no leak.
 BYTES_A_SOLVE, BLOCKS_A_SOLVE = 2_000, 1
+PARSES = 1_000  # enough to fill the parser's cache of recent statements
 
 
 class Reading(NamedTuple):
@@ -86,7 +87,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)} (default: all)")
     parser.add_argument("--solves", type=int, default=1000, help="for each case (default 1000)")
-    parser.add_argument("--warm-up", type=int, default=300, help="solves that fill the bounded caches (default 300)")
+    parser.add_argument("--warm-up", type=int, default=50, help="solves before the first reading (default 50)")
     asked, draw, grown = parser.parse_args(), random.Random(0), False
     if unknown := set(asked.cases) - set(CASES):
         parser.error(f"unknown case {min(unknown)}")
@@ -94,6 +95,8 @@ def main() -> int:
         f"{'case':<12}{'resident MB, at the start and each quarter':<46}{'Python blocks':>14}{'threads':>9}{'files':>7}"
     )
     for case in asked.cases or CASES:
+        for _ in range(PARSES):
+            timeway.parse(CASES[case][0](draw))
         readings = [work(case, solves, draw) for solves in (asked.warm_up, *[asked.solves // 4] * 4)]
         growth = Reading(*(after - before for before, after in zip(readings[0], readings[-1])))
         grows = growth.resident > BYTES_A_SOLVE * asked.solves or growth.blocks > BLOCKS_A_SOLVE * asked.solves

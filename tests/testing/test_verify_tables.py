@@ -37,6 +37,7 @@ def verify(table, *options, line=DIP, name="moves.csv"):
         "Plan 7\n\nNo,from_tank,to_tank,start_min\n1,Load,Bath,0.25\n\n2,Bath,Unload,0.916667\nTotal,,,2\n",
         "Crane,Rack ID,Product,Step,From,To,Time\n1,7,Part,1,Load,Bath,0\n"
         "1,7,Part,2,Bath,Unload,40\n1,,,,Unload,Load,50\n",
+        "from,to,start,end\n,,[ms],[s]\nLoad,Bath,0,10\nBath,Unload,40000,50\n",
         "from,to,start,end\nLoad,Bath,50,6\nBath,Unload,36,46\n",
         "From (m),From,To,From (s),To (s)\n0,Load,Bath,0,10\n2,Bath,Unload,40,50\n",
     ],

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from attrs import evolve
+
 from timeway.dsl.faults import did_you_mean
 from timeway.importing import limits, units
 from timeway.importing.cells import Cell, Row, folded, tidy
@@ -75,6 +77,24 @@ def _lacking(row: Row, mapped: Mapping[str, str]) -> list[str]:
         return []
     fields = {meaning(cell.text, mapped)[0] for cell in row.cells.values()}
     return [field for field in ("from", "to", "start") if field not in fields]
+
+
+def with_units(header: Row, below: Row, mapped: Mapping[str, str]) -> Row | None:
+    """The header joined with the row below it, if that gives the columns' units."""
+    given = {number: cell.text.strip("()[]") for number, cell in below.cells.items()}
+    given = {number: unit for number, unit in given.items() if units.named(unit)}
+    times = [number for number, cell in header.cells.items() if meaning(cell.text, mapped)[0] in _TIMES]
+    if not set(times) & set(given):
+        return None
+    cells = dict(header.cells)
+    for number in set(times) & set(given):
+        stated = _parts(cells[number].text)[1]
+        if stated and units.named(stated) != units.named(given[number]):
+            raise below[number].error("conflict", f"the unit is {given[number]} here, but {stated} in the header")
+        cells[number] = (
+            cells[number] if stated else evolve(cells[number], text=f"{cells[number].text} [{given[number]}]")
+        )
+    return evolve(header, cells=cells)
 
 
 def _of_program(header: Row) -> dict[str, Column]:

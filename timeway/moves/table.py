@@ -30,9 +30,11 @@ class MoveTable:
         self.log, self._mapped = Log(), columns.mapping_of(mapped)
         sheets = files.sheets_in(name, data, choices.encoding, self.log)
         sheet, self._header = columns.header_of(sheets, self._mapped)
+        below = [row for row in sheet if row.number > self._header.number]
+        if below and (joined := columns.with_units(self._header, below[0], self._mapped)):
+            self._header, below = joined, below[1:]
         self._columns = columns.columns_of(self._header, self._mapped)
         self._is_program = "action" in self._columns
-        below = [row for row in sheet if row.number > self._header.number]
         self._remarks = [row for row in sheet if row.number < self._header.number]
         self._remarks += [row for row in below if self._is_remark(row)]
         self._rows = [row for row in below if not self._is_remark(row)]

@@ -31,7 +31,7 @@ class Planner(Drawing):
         aim: Literal["finish", "lateness"] = "lateness" if "lateness" in self.features else "finish"
         line = evolve(self.plant, cycle=None, batch=Batch(jobs, in_order="in order" in self.features, aim=aim))
         for number, job in enumerate(jobs):
-            if self.features & {"live", "aloft"} and self.pick((True, True, False)):
+            if not self.features.isdisjoint({"live", "aloft"}) and self.pick((True, True, False)):
                 assert line.batch
                 live, others = evolve(job, release=0, on_line=self.whereabouts(job)), line.batch.jobs
                 batch = evolve(line.batch, jobs=[*others[:number], live, *others[number + 1 :]])

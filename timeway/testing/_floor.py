@@ -30,7 +30,7 @@ class Architect(Drawing):
     def workshop(self) -> Workshop:
         names = [f"M{number + 1}" for number in range(self.number(2, self.max_machines))]
         ways = self.transports()
-        by = [way.name for way in ways] or [None]
+        by: list[str | None] = [way.name for way in ways] if ways else [None]
         flows = [
             Flow(*self.pair(names), 2.5 if self.seldom("decimals") else self.pick((1, 7)), by=self.pick(by))
             for _ in range(self.number(1, 2 * self.max_machines))
