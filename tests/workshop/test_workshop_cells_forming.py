@@ -145,7 +145,7 @@ def test_limits_that_cannot_be_met_are_explained(cells, reason):
         ("part P:; cells", "no part has a route"),
         ("cells", "cells need parts"),
         ("flow A to B 1; cells aim efficacy", "efficacy needs parts"),
-        (f"machines {' '.join(f'M{n}' for n in range(499))}; part P: A; cells", "500 machines at most"),
+        (f"machines {' '.join(f'M{n}' for n in range(499))}; part P: A; cells", "cells from; the limit is 500"),
     ],
     ids=lambda text: text[:20],
 )
