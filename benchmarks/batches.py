@@ -28,7 +28,7 @@ def first_plan(line: Line, count: int) -> tuple[float, float, float]:
     batch, before = with_jobs(line, count), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     budget = Budget(Options(time_limit=3600))
     plan = planning.Planning(outset.at_outset(batch), choose("auto"), budget)
-    result = checked(batch, solve.result_of(plan, steady=True))
+    result = checked(batch, solve.drawn(plan, solve.result_of(plan, plan.run(improving=False))))
     return budget.elapsed, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024, result.objective or 0
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import threading
+from functools import partial
 
 from attrs import define, evolve, field, frozen
 
@@ -16,6 +17,7 @@ from timeway.engine.line.standing import Standing
 from timeway.engine.result import Status
 
 _PROGRESS_SECONDS = 0.2
+_LONG = 50  # moves
 
 
 @frozen
@@ -107,8 +109,20 @@ class _Search:
             self._warm_start(attempt.plan, attempt.standing)
         if best and attempt.standing.best is not best and best.cycle <= attempt.standing.floor:
             attempt.standing.ceiling = min(attempt.standing.ceiling, best.cycle - 1)
-        if not attempt.standing.settled:
+        if attempt.standing.settled:
+            return
+        if self._is_long(attempt.plan):
+            from timeway.engine.line.kernel import portfolio
+
+            portfolio.search(model, attempt.standing, budget, partial(_open, attempt.plan, attempt.standing, budget))
+        else:
             self.chosen.solver.search(model, attempt.standing, budget)
+
+    def _is_long(self, plan: Plan) -> bool:
+        """And of the kind that the list algorithm takes."""
+        if self.chosen.name != "kernel" or len(self.line.hoists) > 1 or len(plan.compiled.lifts) <= _LONG:
+            return False
+        return all(len(places) == 1 for places in _sizes(plan))
 
     def _warm_start(self, plan: Plan, standing: Standing) -> None:
         if start := self.budget.options.start:
@@ -198,6 +212,13 @@ class _Search:
             self._told = (now, best.cycle if best else None)
             seconds = self.attempts[0].plan.rail.seconds
             progress(Progress(self.line.name, now, seconds(best.cycle) if best else None, seconds(self._bound())))
+
+
+def _open(plan: Plan, standing: Standing, budget: Budget) -> None:
+    from timeway.engine.line.heuristics.opening import listed
+
+    if solution := listed(plan, standing, budget):
+        standing.offer(solution)
 
 
 def _sizes(plan: Plan) -> frozenset[tuple[int, ...]]:

@@ -37,7 +37,10 @@ def admissible(situation: Situation, wished: Iterable[Carrier]) -> list[Carrier]
 
 def admit(board: Board, queue: Sequence[Queued], budget: Budget, lingers: bool = False, shift: int = 0) -> bool:
     """Books them all, or says that one fits nowhere. Patterns are put off by `shift` at least."""
-    entries = _Entries(board)
+    entries = Entries(board.situation)
+    for carrier, booked in board.trips.items():
+        if carrier.place is None:
+            entries.note(carrier, booked)
     hurried: dict[str, Trip] = {}
     for index, (carrier, pattern) in enumerate(queue):
         since, trip = entries.earliest(carrier), None
@@ -83,16 +86,13 @@ def _shift(board: Board, queue: Sequence[Queued], index: int, least: int) -> int
     return None
 
 
-class _Entries:
+class Entries:
     """The latest entries so far, which later carriers must follow."""
 
-    def __init__(self, board: Board) -> None:
-        self._situation = board.situation
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
         self._by_priority: dict[int, int] = {}
         self._by_recipe: dict[str, int] = {}
-        for carrier, trip in board.trips.items():
-            if carrier.place is None:
-                self.note(carrier, trip)
 
     def note(self, carrier: Carrier, trip: Trip) -> None:
         priority = carrier.job.priority

@@ -1,13 +1,13 @@
 """The plan for a batch: first the carriers on the line, then a quick plan for the rest, then better ones."""
 
 import threading
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
 from attrs import define, field
 
-from timeway.dsl.line.parts import Cycle, Recipe
+from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, Progress
 from timeway.engine.line.batch import figures
 from timeway.engine.line.batch.admission import Queued, admissible, admit
@@ -18,13 +18,13 @@ from timeway.engine.line.batch.insertion import earliest_lift
 from timeway.engine.line.batch.obstacles import obstacles
 from timeway.engine.line.batch.patterns import main_mix, on_rhythm, rhythm_of
 from timeway.engine.line.batch.rescue import rescued
-from timeway.engine.line.batch.situation import Carrier, Situation, Trip, Trips
+from timeway.engine.line.batch.situation import Carrier, Situation, Trips
 from timeway.engine.line.batch.spans import FOREVER
 from timeway.engine.line.solvers import Chosen
 from timeway.engine.result import Status
 
-_MODELLED_MOVES = 220
-_SMALL = 70  # moves that a model handles better than any pattern
+MODELLED_MOVES = 220
+SMALL = 70  # moves that a model handles better than any pattern
 
 
 @define
@@ -33,7 +33,6 @@ class Planning:
     chosen: Chosen
     budget: Budget
     stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
-    entries: dict[Carrier, int] = field(factory=dict)  # and when it let each carrier in, allowed or not
     best: Trips | None = None
     proved: bool = False
     bound: int = 0
@@ -42,9 +41,13 @@ class Planning:
     _live: Trips = field(factory=dict)
     _thread: int = field(factory=threading.get_ident)
     _told: float = -1
+    _chance: Random = field(init=False)
 
-    def run(self, steady: bool = False) -> Status:
-        """To be `steady` is to keep a large plan's stored times, and to answer at once."""
+    @_chance.default
+    def _seeded(self) -> Random:
+        return Random(self.budget.options.seed)
+
+    def run(self, improving: bool = True) -> Status:
         situation, budget = self.situation, self.budget
         self._empty, self.bound = Board(situation), figures.least_finish(situation)
         rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
@@ -55,17 +58,20 @@ class Planning:
         moves = sum(carrier.moves for carrier in situation.carriers)
         self._first_plans()
         self.proved = not moves
-        if moves and not situation.batch.runs and not self._meets_bound():
-            if moves > _SMALL and not steady:
-                self._rhythms(budget.share(0.3 if moves <= _MODELLED_MOVES else 0.85))
-            if moves <= (_SMALL if steady and self.best else _MODELLED_MOVES):
-                self._model()
-            elif not steady:
-                self._reorder()
+        if improving and moves and not situation.batch.runs and not self._meets_bound():
+            self._improve(moves)
         if self.best is None:
             situation.notes += obstacles(self._empty, True, budget)
             return "infeasible" if self.proved else "unknown"
         return "optimal" if (self.proved or self._meets_bound()) and rescue.proved else "feasible"
+
+    def _improve(self, moves: int) -> None:
+        if moves > SMALL:
+            self._rhythms(self.budget.share(0.3 if moves <= MODELLED_MOVES else 0.85))
+        if moves <= MODELLED_MOVES:
+            self._model(self.budget)
+        else:
+            self._reorder(self.budget, len(self.situation.carriers))
 
     def _meets_bound(self) -> bool:
         if self.best is None:
@@ -73,14 +79,14 @@ class Planning:
         lateness, finish = figures.cost_of(self.situation, self.best)
         return lateness == 0 and finish <= self.bound
 
-    def _board(self) -> Board:
+    def _board_of(self, trips: Trips) -> Board:
         board = Board(self.situation, self._empty)
-        for carrier, trip in self._live.items():
+        for carrier, trip in trips.items():
             board.book(carrier, trip)
         return board
 
     def _offer(self, *queues: Sequence[Queued], fills: bool = False, shift: int = -FOREVER) -> None:
-        board, batch = self._board(), self.situation.batch
+        board, batch = self._board_of(self._live), self.situation.batch
         for queue in queues:
             entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
             if not admit(board, queue, self.budget, shift=shift):
@@ -118,13 +124,14 @@ class Planning:
 
     def _first_plans(self) -> None:
         waiting = self.situation.waiting
-        if any(carrier in self.stored for carrier in waiting):
-            self._as_stored(waiting)
-        elif self.situation.batch.runs:
+        if self.situation.batch.runs:
             self._runs(waiting)
-        if self.best is None:
-            self._offer([(carrier, None) for carrier in self._urgent_first(waiting)])
-            self._weightiest_first(waiting)
+        if self.best is None or not self.situation.batch.runs:
+            self._urgent_plans(waiting)
+
+    def _urgent_plans(self, waiting: list[Carrier]) -> None:
+        self._offer([(carrier, None) for carrier in self._urgent_first(waiting)])
+        self._weightiest_first(waiting)
 
     def _weightiest_first(self, waiting: list[Carrier]) -> None:
         """When most jobs are late anyway, the most priority for the fewest carriers beats the earliest due time."""
@@ -134,33 +141,6 @@ class Planning:
             order = sorted(usual, key=lambda c: (c.job.due is None, c.release, counts[c.job] / c.job.priority))
             if (order := admissible(situation, order)) != usual:
                 self._offer([(carrier, None) for carrier in order])
-
-    def _as_stored(self, waiting: list[Carrier]) -> None:
-        """New jobs come last, unless they are urgent. Then they may also take the place of a like carrier."""
-        lowest = min(carrier.job.priority for carrier in waiting)
-
-        def entry(carrier: Carrier) -> int:
-            if carrier in self.entries:
-                return self.entries[carrier]
-            if carrier.job.due is not None and self.situation.batch.aim == "lateness":
-                soaks = sum(step.window.minimum for step in carrier.recipe.steps)
-                return max(carrier.release, self.situation.rail.down(carrier.job.due - 2 * soaks)) - 1
-            return carrier.release - 1 if carrier.job.priority > lowest else FOREVER
-
-        order = admissible(self.situation, self._run_by_run(sorted(waiting, key=entry)))
-        places: dict[Recipe, list[Trip]] = defaultdict(list)
-        for carrier in sorted(waiting, key=entry, reverse=True):
-            places[carrier.recipe] += [self.stored[carrier]] if carrier in self.stored else []
-        handed_on = [(c, places[c.recipe].pop() if places[c.recipe] else None) for c in order]
-        own = [(carrier, self.stored.get(carrier)) for carrier in order]
-        self._offer(handed_on, shift=0)
-        if own != handed_on and (self.best is None or len({carrier.recipe for carrier in order}) > 1):
-            self._offer(own, shift=0)
-
-    def _run_by_run(self, order: list[Carrier]) -> list[Carrier]:
-        runs = {job: number for number, jobs in enumerate(self.situation.batch.run_jobs) for job in jobs}
-        in_turn = iter(sorted((carrier for carrier in order if carrier.job in runs), key=lambda c: runs[c.job]))
-        return [next(in_turn) if carrier.job in runs else carrier for carrier in order]
 
     def _runs(self, waiting: list[Carrier]) -> None:
         """Other jobs first; then each run starts as soon as its whole pattern fits behind what is on the line."""
@@ -197,8 +177,8 @@ class Planning:
         if queues:
             self._offer(*queues, fills=True)
 
-    def _model(self) -> None:
-        situation, budget = self.situation, self.budget
+    def _model(self, budget: Budget) -> None:
+        situation = self.situation
         allowed = {carrier: situation.leeway(carrier, trip) for carrier, trip in self._live.items()}
         exact = Exact(situation, situation.carriers, allowed, self.chosen, self.best, bound=self.bound, tell=self._tell)
         if situation.batch.aim == "finish":
@@ -224,24 +204,24 @@ class Planning:
             if hop.step in leeway
         )
 
-    def _reorder(self) -> None:
-        """Takes the last carriers out and lets them in again, in a slightly different order."""
-        chance, board = Random(self.budget.options.seed), None
-        while self.best is not None and not self.budget.over and not self._meets_bound():
-            order = sorted(self.situation.waiting, key=lambda carrier: (self.best or {})[carrier][0].start)
+    def _in_order_of_entry(self) -> list[Carrier]:
+        return sorted(self.situation.waiting, key=lambda carrier: (self.best or {})[carrier][0].start)
+
+    def _reorder(self, budget: Budget, most: int) -> None:
+        """Takes the last carriers out, `most` at a time, and lets them in again in a slightly different order."""
+        chance, board = self._chance, None
+        while self.best is not None and not budget.over and not self._meets_bound():
+            order = self._in_order_of_entry()[-most:]
             if not order:
                 return
-            if board is None:
-                board = Board(self.situation, self._empty)
-                for carrier, trip in self.best.items():
-                    board.book(carrier, trip)
+            board = board or self._board_of(self.best)
             tail = order[-max(1, int(len(order) * chance.random() ** 3)) :]
             for carrier in tail:
                 board.cancel(carrier)
             for _ in range(chance.randint(0, 3)):
                 tail.insert(chance.randrange(len(tail)), tail.pop(chance.randrange(len(tail))))
             queue = [(carrier, None) for carrier in admissible(self.situation, tail)]
-            if not (admit(board, queue, self.budget, chance.random() < 0.3) and self._keep(board.trips)):
+            if not (admit(board, queue, budget, chance.random() < 0.3) and self._keep(board.trips)):
                 for carrier in tail:
                     if carrier in board.trips:
                         board.cancel(carrier)

@@ -1,7 +1,5 @@
 """A new plan from a stored one: what has happened stays, and so does a frozen horizon as far as it still can."""
 
-import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, count
@@ -12,13 +10,16 @@ from timeway.dsl.faults import InputError, error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.batch.board import Board
-from timeway.engine.line.batch.outset import at_outset, bare, completed, put_on_line, standing
+from timeway.engine.line.batch.handover import calm, continued, duties_at, parting
+from timeway.engine.line.batch.outset import at_outset, bare, completed, put_on_line
 from timeway.engine.line.batch.patterns import trips_of
-from timeway.engine.line.batch.situation import Carrier, Duty, Hop, Situation, Trip
-from timeway.engine.line.batch.solve import planning_for, result_of
+from timeway.engine.line.batch.situation import Carrier, Hop, Situation, Trip
+from timeway.engine.line.batch.solve import chosen_for, result_of, searching
 from timeway.engine.line.batch.spans import FOREVER
-from timeway.engine.line.result import LineResult, Path
+from timeway.engine.line.batch.steady import Steady
+from timeway.engine.line.result import LineResult
 from timeway.engine.line.solve import checked
+from timeway.engine.line.verify import verify
 
 
 def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Options) -> LineResult:
@@ -28,21 +29,35 @@ def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Op
     earliest = rail.up(max(at, stored.replanned_at or 0))
     now = _cut(outset, stored, trips, earliest, max(earliest, rail.up(at + freeze)))
     situation = _situation_at(line, stored, trips, now)
-    planning = planning_for(situation, budget)
+    planning = _planning(situation, stored, trips, budget)
+    result = result_of(planning, planning.run())
+    loading = {c.name: c.since for c in situation.live if not (c.past or c.job.on_line or planning.best is None)}
+    result = _verified(planning, evolve(result, replanned_at=rail.seconds(now), loading=loading), stored, trips)
+    return evolve(result, seconds=round(budget.elapsed, 6))
+
+
+def _planning(situation: Situation, stored: LineResult, trips: dict[str, Trip], budget: Budget) -> Steady:
+    planning = Steady(situation, chosen_for(situation, budget), searching(situation, budget))
+    planning.earlier = {c: trips[c.name] for c in (*situation.done, *situation.carriers) if c.name in trips}
     for carrier in situation.carriers:
         rest = trips.get(carrier.name, ())[len(carrier.past) :]
-        if rest:
-            planning.entries[carrier] = rest[0].start
         if rest and _is_reusable(situation, carrier, rest):
             planning.stored[carrier] = rest
-    planning.cycles = (
-        [rail.up(run.cycle) for run in stored.runs] if any(c.place is None for c in planning.stored) else []
-    )
-    result = result_of(planning, steady=True)
-    paths = {name: _joined(stored.paths[name], path, result.objective or 0) for name, path in result.paths.items()}
-    loading = {c.name: c.since for c in situation.live if not (c.past or c.job.on_line or planning.best is None)}
-    result = checked(line, evolve(result, paths=paths, replanned_at=rail.seconds(now), loading=loading))
-    return evolve(result, seconds=round(budget.elapsed, 6))
+    if any(carrier.place is None for carrier in planning.stored):
+        planning.cycles = [situation.rail.up(run.cycle) for run in stored.runs]
+    return planning
+
+
+def _verified(planning: Steady, result: LineResult, stored: LineResult, trips: dict[str, Trip]) -> LineResult:
+    """The stored paths serve for as long as the moves are the same, unless the description has outgrown them."""
+    situation, line = planning.situation, planning.situation.line
+    if planning.best is None or line.travel:
+        return checked(line, result)
+    if later := parting(situation, planning.best, stored, trips):
+        quick = evolve(result, paths=continued(*later, stored, result))
+        if not verify(line, quick):
+            return quick
+    return checked(line, evolve(result, paths=continued(situation, planning.best, stored, result)))
 
 
 def _refuse(line: Line, message: str) -> InputError:
@@ -76,13 +91,8 @@ def _cut(outset: Situation, stored: LineResult, trips: dict[str, Trip], earliest
     """The instant from which to plan anew: no hoist is then in a ride that it could not break off."""
     latest = max(earliest, min(_troubles(outset, trips, earliest), default=FOREVER))
     wished = min(wished, latest)
-    bound = list(_approaches(outset, trips))
     instants = chain(range(wished, latest + 1), range(wished - 1, earliest - 1, -1), count(latest + 1))
-    return next(
-        now
-        for now in instants
-        if not any(begin < now <= start for begin, start in bound) and _is_calm(outset, stored, trips, now)
-    )
+    return next(calm(outset, stored, trips, instants))
 
 
 def _troubles(outset: Situation, trips: dict[str, Trip], now: int) -> Iterator[int]:
@@ -129,44 +139,9 @@ def _follows(situation: Situation, carrier: Carrier, trip: Trip) -> bool:
     return all(stop in groups.get(step.place, (step.place,)) for stop, step in zip(stops, carrier.recipe.steps[first:]))
 
 
-def _way(situation: Situation, carrier: Carrier, hop: Hop) -> Duty:
-    way = situation.rail.way(hop.hoist, carrier.recipe.steps[hop.step], hop.source, hop.target)
-    return Duty(hop.hoist, way, hop.start, hop.end)
-
-
-def _approaches(outset: Situation, trips: dict[str, Trip]) -> Iterator[tuple[float, int]]:
-    """When a hoist is bound for a move: during its pickup and, where it has no path, on its way there."""
-    line, rail = outset.line, outset.rail
-    places = {duty.hoist: duty.way.target for duty in outset.duties if duty.start <= 0}
-    for hop in sorted((hop for trip in trips.values() for hop in trip), key=lambda hop: hop.start):
-        seconds = line.hoists[hop.hoist].pickup + (0 if line.travel else line.places[hop.source].lid)
-        if line.travel and hop.hoist in places:
-            seconds += rail.empty_from(hop.hoist, places[hop.hoist])[hop.source]
-        places[hop.hoist] = hop.target
-        if seconds:
-            yield hop.start - rail.up(seconds), hop.start
-
-
-def _is_calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], now: int) -> bool:
-    line, time = outset.line, outset.rail.seconds(now)
-    if line.travel or (outset.rail.give_way_is_exact() and outset.rail.slowest.acceleration == math.inf):
-        return True
-    riding = {n for n, hoist in enumerate(line.hoists) if _position(stored.paths[hoist.name], time)[1]}
-    return riding <= {hop.hoist for trip in trips.values() if riding for hop in trip if hop.start < now < hop.end}
-
-
-def _position(path: Path, time: float) -> tuple[float, bool]:
-    """Where the path is, and whether it is moving."""
-    index = bisect_right(path, (time, math.inf))
-    (before, here), (after, there) = path[max(0, index - 1)], path[min(index, len(path) - 1)]
-    if here == there or after <= before:
-        return here, before == time and index > 1 and path[index - 2][1] != here
-    return here + (there - here) * (time - before) / (after - before), True
-
-
 def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: int) -> Situation:
     situation = bare(line, now)
-    rail, names = situation.rail, {carrier.name for carrier in situation.carriers}
+    names = {carrier.name for carrier in situation.carriers}
     for name, trip in trips.items():
         if name not in names and trip[0].start < now <= trip[-1].end:
             raise _refuse(line, f"{name} is on the line, but no longer in the batch")
@@ -174,14 +149,8 @@ def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: i
         _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.loading.get(carrier.name))
     situation.retire()
     _check_room(situation)
-    moves = [_way(situation, c, hop) for c in (*situation.carriers, *situation.done) for hop in c.past[-1:]]
-    situation.duties = [duty for duty in moves if duty.end + rail.up(duty.way.after) > now]
-    for number, hoist in enumerate(line.hoists):
-        where = (
-            _last_place(situation, trips) if line.travel else _position(stored.paths[hoist.name], rail.seconds(now))[0]
-        )
-        if where is not None and not any(duty.hoist == number for duty in situation.duties):
-            situation.duties.append(standing(situation, number, where, now, now))
+    last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past[-1:]]
+    situation.duties = duties_at(situation, stored, last, _last_place(situation, trips) if line.travel else None)
     return completed(situation)
 
 
@@ -227,9 +196,3 @@ def _is_reusable(situation: Situation, carrier: Carrier, rest: Trip) -> bool:
     return [hop.step for hop in rest] == list(range(carrier.step, carrier.step + carrier.moves)) and situation.misfit(
         carrier, rest
     ) is None
-
-
-def _joined(old: Path, new: Path, end: float) -> Path:
-    if end <= new[0][0]:
-        return (*(point for point in old if point[0] < end), (end, _position(old, end)[0]))
-    return (*(point for point in old if point[0] < new[0][0]), *new)

@@ -72,6 +72,7 @@ class Situation:
     hoist_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
     restrictions: list[str] = field(factory=list)
     notes: list[str] = field(factory=list)
+    _baths: dict[str, list[int]] = field(factory=dict)
     _pools: dict[int, Pool] = field(factory=dict)
     _stays: dict[tuple[str, int, int, bool], Stay] = field(factory=dict)
     _legs: dict[tuple[str, int, int, int], Leg] = field(factory=dict)
@@ -97,7 +98,10 @@ class Situation:
     def baths(self, carrier: Carrier, step: int) -> list[int]:
         if step == carrier.step and carrier.place is not None:
             return [carrier.place]
-        return [self.rail.index[bath.name] for bath in self.line.baths(carrier.recipe.steps[step].place)]
+        name = carrier.recipe.steps[step].place
+        if name not in self._baths:
+            self._baths[name] = [self.rail.index[bath.name] for bath in self.line.baths(name)]
+        return self._baths[name]
 
     def pool(self, place: int) -> Pool:
         if place not in self._pools:

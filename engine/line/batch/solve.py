@@ -1,7 +1,10 @@
 """A batch to its result in the user's terms."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
+
+from attrs import evolve
 
 from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
@@ -14,28 +17,43 @@ from timeway.engine.line.clearance import Track
 from timeway.engine.line.finding import restricted
 from timeway.engine.line.paths import paths_between
 from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
-from timeway.engine.line.solvers import HEURISTICS, choose
+from timeway.engine.line.solvers import HEURISTICS, Chosen, choose
+from timeway.engine.result import Status
 
 # For drawing and verifying, which come after the search.
-_SECONDS_PER_MOVE = 4e-4
+_SECONDS_PER_MOVE, _SECONDS_PER_CURVED_MOVE = 4e-4, 1e-3
+_NOT_WORTH_RESERVING = 0.16
 
 
 def solve_batch(line: Line, budget: Budget) -> LineResult:
-    planning = planning_for(at_outset(line), budget)
-    return result_of(planning, steady=False)
+    situation = at_outset(line)
+    planning = Planning(situation, chosen_for(situation, budget), searching(situation, budget))
+    return drawn(planning, result_of(planning, planning.run()))
 
 
-def planning_for(situation: Situation, budget: Budget) -> Planning:
+def chosen_for(situation: Situation, budget: Budget) -> Chosen:
     if budget.options.solver in HEURISTICS:
         raise error("unsupported", f"{budget.options.solver} plans cycles only; use `auto`", situation.batch.span)
-    searching = budget.share(1)
-    moves = sum(carrier.moves for carrier in situation.carriers)
-    searching.seconds = max(0.0, searching.seconds - moves * _SECONDS_PER_MOVE * (moves > 400))
-    return Planning(situation, choose(budget.options.solver), searching)
+    return choose(budget.options.solver)
 
 
-def result_of(planning: Planning, steady: bool) -> LineResult:
-    status = planning.run(steady)
+def searching(situation: Situation, budget: Budget) -> Budget:
+    share, moves = budget.share(1), sum(carrier.moves for carrier in situation.carriers)
+    curved = not situation.line.travel and situation.rail.slowest.acceleration != math.inf
+    reserve = moves * (_SECONDS_PER_CURVED_MOVE if curved else _SECONDS_PER_MOVE)
+    share.seconds = max(0.0, share.seconds - reserve * (reserve > _NOT_WORTH_RESERVING))
+    return share
+
+
+def drawn(planning: Planning, result: LineResult) -> LineResult:
+    if planning.best is None or planning.situation.line.travel:
+        return result
+    finish = figures.finish_of(planning.situation, planning.best)
+    return evolve(result, paths=paths_from(planning.situation, planning.best, finish))
+
+
+def result_of(planning: Planning, status: Status) -> LineResult:
+    """Without the hoists' paths."""
     situation, trips = planning.situation, planning.best
     line, seconds, aims_at_finish = situation.line, situation.rail.seconds, situation.batch.aim == "finish"
     notes = [*planning.chosen.notes, *situation.notes]
@@ -56,7 +74,6 @@ def result_of(planning: Planning, steady: bool) -> LineResult:
         notes=tuple(notes),
         resolution=line.tick,
         moves=moves,
-        paths={} if line.travel else _paths(situation, trips, finish),
         completions=tuple(
             Completion(job.name, seconds(ends[job]), figures.late_by(situation, job, ends[job]))
             for job in dict.fromkeys(situation.batch.carriers.values())
@@ -77,7 +94,7 @@ def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
             yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
 
 
-def _paths(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
+def paths_from(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
     rail, seconds = situation.rail, situation.rail.seconds
     last = max(finish, situation.now)
     tracks: list[list[Track]] = [[] for _ in situation.line.hoists]

@@ -14,6 +14,7 @@ _NODES = 200  # for one neighbourhood
 _DOWNHILL = 0.45  # the share of steps that ask for a shorter cycle
 _HEAT = 0.003  # how much longer the others may make it, on average
 _STALL = 30  # steps for each move without a record, before a fresh start
+_LEAP = 0.9  # a walk goes over to a schedule from elsewhere that cuts the best cycle to this share at once
 _MOST_WORK = 1 << 27
 
 
@@ -41,14 +42,18 @@ class Walk:
         self._moves = len(set(shared.model.starts))
         self._tactics = [_Tactic(kind) for kind in (None, *self._near.kinds)]
         self._guide: Solution | None = None
+        self._known: Solution | None = None  # the best of any worker, a step ago
         self._record = 0  # the shortest cycle since the last fresh start
         self._stalled = 0
         self._patience = 6 * self._moves
 
     def step(self) -> None:
         standing = self.shared.standing
-        if self._guide is None and standing.best and standing.best.cycle <= self.shared.largest:
-            self._start_from(standing.best)
+        best, known, self._known = standing.best, self._known, standing.best
+        if best and best.cycle <= self.shared.largest:
+            leapt = known and best.cycle < _LEAP * min(known.cycle, self._record)
+            if self._guide is None or leapt:
+                self._start_from(best)
         if self._guide is None:
             self._patience += self._moves // 4
             self._start_from(self._dive(standing.floor, self.shared.ceiling))

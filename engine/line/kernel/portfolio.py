@@ -4,6 +4,7 @@ Turns are dealt by counted work, never by the clock, so a run on one worker repe
 """
 
 import threading
+from collections.abc import Callable
 
 from timeway.engine.control import Budget
 from timeway.engine.line.kernel.improver import Improver
@@ -20,15 +21,18 @@ _LEAST_SLICE, _MOST_SLICE = 300_000, 4_000_000
 # A small line is done before threads or neighbourhoods would pay.
 _ALONE = 6_000_000
 _PROOF_ONLY = 10_000_000
+_UNAIDED = 100_000_000
+_VERY_LONG = 150  # events
 # Each worker has its own copy of the disjunctions.
 _MOST_COPIED = 2_000_000
 
 
-def search(model: Model, standing: Standing, budget: Budget) -> None:
+def search(model: Model, standing: Standing, budget: Budget, opening: Callable[[], None] | None = None) -> None:
+    """An `opening` offers a schedule made by other means. It is asked once, if the line proves not to be easy."""
     largest = _largest_cycle(model)
     if standing.floor <= largest:
         allowance = _WORK_PER_UNIT * min(budget.work, budget.options.time_limit * budget.options.threads)
-        _Portfolio(Shared(model, standing, budget.options.seed, largest, allowance), budget).run()
+        _Portfolio(Shared(model, standing, budget.options.seed, largest, allowance), budget, opening).run()
     if standing.floor > largest and not standing.settled and not budget.over:
         from timeway.engine.line import cpsat
 
@@ -68,8 +72,10 @@ def _largest_cycle(model: Model) -> int:
 
 
 class _Portfolio:
-    def __init__(self, shared: Shared, budget: Budget) -> None:
-        self.shared, self.budget = shared, budget
+    def __init__(self, shared: Shared, budget: Budget, opening: Callable[[], None] | None) -> None:
+        self.shared, self.budget, self.opening = shared, budget, opening
+        # One dive through a very long line takes more work than the whole opening.
+        self._unaided = _ALONE if len(shared.model.starts) > _VERY_LONG else _UNAIDED
         self.ladder = Ladder(shared, lambda high: [((), None)], 0.1)
         self.survey = Survey(shared)
         self.improver = Improver(shared)
@@ -108,6 +114,10 @@ class _Portfolio:
 
     def _work(self, worker: int, until: float = float("inf")) -> None:
         while self.spent < until and self._going():
+            if worker == 0 and self.opening and self.spent >= self._unaided:
+                opening, self.opening = self.opening, None
+                opening()
+                continue
             work = min(_MOST_SLICE, _LEAST_SLICE + self.spent // 16)
             with self.shared.lock:
                 task, weight = self._choose(worker, work)
