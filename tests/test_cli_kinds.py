@@ -1,5 +1,7 @@
 """Files that hold several kinds of block."""
 
+import sys
+
 import pytest
 from cli_support import BATCH, DIP, OTHER_KINDS, folder, run  # noqa: F401
 
@@ -50,3 +52,9 @@ def test_an_analysis_skips_them_beside_a_cycle():
     ran = run("safety", "-", "--json", stdin=CONVEYOR + DIP + BATCH)
     assert (ran.status, len(ran.json["results"])) == (0, 1)
     assert [fault["code"] for fault in ran.json["faults"]] == ["skipped", "skipped"]
+
+
+def test_a_missing_package_is_named_once(monkeypatch):
+    monkeypatch.setitem(sys.modules, "simpy", None)
+    ran = run("simulate", "-", stdin=OTHER_KINDS["flowrack"] * 2)
+    assert (ran.status, ran.err.count("pip install simpy")) == (2, 1)

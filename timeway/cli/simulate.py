@@ -39,6 +39,8 @@ def command(files: Sequence[str], as_json: bool, time_limit: float, seed: int) -
                 comparisons.append(found := simulate(rack, evolve(options, cancel=cancel)))
             except Exception as cause:
                 status = max(status, fail(cause, faults))
+                if faults[-1].code == "missing-package":  # every other rack would say the same
+                    break
                 continue
             status = max(status, Exit.OK if found.complete else Exit.NOTHING_FOUND)
             if not as_json and not console.say("\n" * (len(comparisons) > 1) + report(rack, found)):
