@@ -8,9 +8,11 @@ import argparse
 import gc
 import os
 import random
+import statistics
 import sys
 import threading
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,6 +85,13 @@ def work(case: str, solves: int, draw: random.Random) -> Reading:
     return Reading(pages * os.sysconf("SC_PAGE_SIZE"), sys.getallocatedblocks(), threading.active_count(), files)
 
 
+def is_growing(readings: list[Reading], solves: int) -> bool:
+    """Judged by the median quarter: a module that a rare case imports makes one step, and a leak makes them all."""
+    steps = [(after.resident - before.resident, after.blocks - before.blocks) for before, after in pairwise(readings)]
+    resident, blocks = map(statistics.median, zip(*steps))
+    return resident > BYTES_A_SOLVE * solves or blocks > BLOCKS_A_SOLVE * solves
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)} (default: all)")
@@ -99,8 +108,7 @@ def main() -> int:
             timeway.parse(CASES[case][0](draw))
         readings = [work(case, solves, draw) for solves in (asked.warm_up, *[asked.solves // 4] * 4)]
         growth = Reading(*(after - before for before, after in zip(readings[0], readings[-1])))
-        grows = growth.resident > BYTES_A_SOLVE * asked.solves or growth.blocks > BLOCKS_A_SOLVE * asked.solves
-        grows |= growth.threads > 0 or growth.files > 0
+        grows = is_growing(readings, asked.solves // 4) or growth.threads > 0 or growth.files > 0
         sizes = "".join(f"{reading.resident / 1e6:<9.1f}" for reading in readings)
         print(
             f"{case:<12}{sizes:<46}{growth.blocks:>+14}{growth.threads:>+9}{growth.files:>+7}",
