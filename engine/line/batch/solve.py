@@ -41,7 +41,9 @@ def searching(situation: Situation, budget: Budget) -> Budget:
     share, moves = budget.share(1), sum(carrier.moves for carrier in situation.carriers)
     curved = not situation.line.travel and situation.rail.slowest.acceleration != math.inf
     reserve = moves * (_SECONDS_PER_CURVED_MOVE if curved else _SECONDS_PER_MOVE)
-    share.seconds = max(0.0, share.seconds - reserve * (reserve > _NOT_WORTH_RESERVING))
+    if reserve > _NOT_WORTH_RESERVING:
+        # Up to twice as much where the limit allows it, since the machine may be busy.
+        share.seconds = max(0.0, share.seconds - max(reserve, min(2 * reserve, share.seconds / 4)))
     return share
 
 

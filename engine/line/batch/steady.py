@@ -39,7 +39,7 @@ class Steady(Planning):
 
     def _fair_cost(self) -> tuple[float, int]:
         """The stored plan's, with the usual time from one like carrier to the next for each new one."""
-        situation, entries = self.situation, defaultdict(list)
+        situation, entries = self.situation, defaultdict[Recipe, list[int]](list)
         for carrier, trip in self.earlier.items():
             entries[carrier.recipe] += [hop.start for hop in trip[:1] if hop.step == 0]
         added = 0
@@ -48,7 +48,7 @@ class Steady(Planning):
             gaps = sorted(later - sooner for sooner, later in zip(own, own[1:]))  # noqa: RUF007
             added = max(added, count * gaps[len(gaps) // 2] if gaps else 0)
         lateness, finish = figures.cost_of(situation, self.earlier)
-        return lateness, finish + added
+        return lateness, max(finish, self.bound) + added
 
     def _is_on_par(self) -> bool:
         if self.best is None:
@@ -109,8 +109,7 @@ class Steady(Planning):
             self._model(self._rounds(self.budget, 4))
         elif not self._is_on_par():
             kept = self.best
-            # The rest is a reserve: on a busy machine, drawing and verifying take longer than was set aside.
-            self._win_back(moves, self.budget.share(0.7))
+            self._win_back(moves, self.budget)
             if figures.cost_of(self.situation, self.best) == figures.cost_of(self.situation, kept):
                 self.best = kept
 

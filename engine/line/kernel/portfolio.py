@@ -74,8 +74,8 @@ def _largest_cycle(model: Model) -> int:
 class _Portfolio:
     def __init__(self, shared: Shared, budget: Budget, opening: Callable[[], None] | None) -> None:
         self.shared, self.budget, self.opening = shared, budget, opening
-        # One dive through a very long line takes more work than the whole opening.
-        self._unaided = _ALONE if len(shared.model.starts) > _VERY_LONG else _UNAIDED
+        # On a very long line, the first slice alone takes more work than the whole opening.
+        self._unaided = 0 if len(shared.model.starts) > _VERY_LONG else _UNAIDED
         self.ladder = Ladder(shared, lambda high: [((), None)], 0.1)
         self.survey = Survey(shared)
         self.improver = Improver(shared)
