@@ -8,7 +8,6 @@ import argparse
 import gc
 import os
 import random
-import statistics
 import sys
 import threading
 from collections.abc import Callable
@@ -86,9 +85,9 @@ def work(case: str, solves: int, draw: random.Random) -> Reading:
 
 
 def is_growing(readings: list[Reading], solves: int) -> bool:
-    """Judged by the median quarter: a module that a rare case imports makes one step, and a leak makes them all."""
+    """A leak shows in every quarter. A module that only a rare case imports shows in one."""
     steps = [(after.resident - before.resident, after.blocks - before.blocks) for before, after in pairwise(readings)]
-    resident, blocks = map(statistics.median, zip(*steps))
+    resident, blocks = map(min, zip(*steps))
     return resident > BYTES_A_SOLVE * solves or blocks > BLOCKS_A_SOLVE * solves
 
 
