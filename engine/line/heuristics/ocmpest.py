@@ -26,7 +26,7 @@ def search(record: Record) -> None:
         for room in range(1, most_room + 1):
             if record.settled:
                 return
-            lister = _Lister(course, trips, room, record)
+            lister = Lister(course, trips, room, record)
             failures += not lister.list_moves(room // len(trips) + patterns.most_mixes + 4)
             patterns.offer(lister.longest)
             if not lister.crowded or failures >= _MOST_FAILURES:
@@ -46,7 +46,7 @@ class _Undo(NamedTuple):
     on_line: dict[tuple[int, int], int]
 
 
-class _Lister:
+class Lister:
     def __init__(self, course: Course, trips: Sequence[range], room: int, record: Record) -> None:
         self._course, self._trips, self._room, self._record = course, trips, room, record
         self._last_moves = {trip[-1] for trip in trips}

@@ -7,7 +7,7 @@ import contextlib
 
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.heuristics.course import Course
-from timeway.engine.line.heuristics.ocmpest import _Lister
+from timeway.engine.line.heuristics.ocmpest import Lister
 from timeway.engine.line.heuristics.patterns import Patterns, entry_orders
 from timeway.engine.line.heuristics.record import Record
 from timeway.engine.line.model import Solution
@@ -43,7 +43,7 @@ def _list(record: Record) -> None:
     for trips in entry_orders(course):
         room, barren = _least_room(course, record.ceiling), 0
         while (barren < _PATIENCE or room <= len(trips)) and not record.settled:
-            lister, best = _Lister(course, trips, room, record), record.best
+            lister, best = Lister(course, trips, room, record), record.best
             lister.list_moves(room // len(trips) + _LISTED_MIXES)
             patterns.offer(lister.longest)
             if not lister.crowded:
