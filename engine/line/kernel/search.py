@@ -190,7 +190,7 @@ class Search(Store):
         return False
 
     def _branch(self) -> bool:
-        """Takes the first half of the next open decision: a wrap count that surely matters, else a hoist. False at a leaf."""
+        """Takes half of an open decision: a wrap count that surely matters, else a hoist. False at a leaf."""
         asked = -1 if self.tour is None else self.tour.question
         index = asked if asked >= 0 else self._tightest()
         choice = self._most_failed() if index < 0 else -1
