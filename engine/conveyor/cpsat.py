@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
 from timeway.engine.conveyor.search import Search
 from timeway.engine.result import EngineError
+from timeway.engine.sat import solve_until, solver_within
 
 Takes = list[list[cp_model.IntVar]]  # by trip, then by pallet
 Gone = Sequence[cp_model.IntVar | int]  # by pallet: whether an earlier trip took it
@@ -17,24 +17,12 @@ Gone = Sequence[cp_model.IntVar | int]  # by pallet: whether an earlier trip too
 def by_cpsat(search: Search) -> None:
     model = cp_model.CpModel()
     takes = _build(model, search)
-    solver, budget = cp_model.CpSolver(), search.budget
-    solver.parameters.max_time_in_seconds = budget.seconds_left
-    solver.parameters.max_deterministic_time = max(0.0, budget.work - budget.spent)
-    solver.parameters.num_workers = budget.options.threads if budget.options.work_limit is None else 1
-    solver.parameters.random_seed = budget.options.seed % 2**31
-    solver.parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model)
-        try:
-            while not wait([running], 0.05).done and not budget.cancelled:
-                search.report()
-        finally:
-            while not running.done():
-                solver.stop_search()
-                wait([running], 0.01)
-    if running.result() in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+    budget = search.budget
+    solver = solver_within(budget, budget.options.threads if budget.options.work_limit is None else 1)
+    status = solve_until(solver, model, lambda: budget.cancelled, search.report)
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise EngineError(f"CP-SAT rejects the model of conveyor {search.conveyor.name}")
-    if running.result() in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         trips = (tuple(place for place, take in enumerate(trip) if solver.value(take)) for trip in takes)
         search.offer(tuple(filter(None, trips)))
         search.bound = max(search.bound, math.ceil(solver.best_objective_bound - 1e-6))

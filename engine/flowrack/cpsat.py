@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
@@ -11,6 +10,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from timeway.engine.flowrack.batch import Choices, Pick
 from timeway.engine.flowrack.search import Search
 from timeway.engine.result import EngineError
+from timeway.engine.sat import solve_until, solver_within
 
 
 def fewest_cycles(search: Search, choices: Choices) -> None:
@@ -81,28 +81,15 @@ class _Model:
 
 
 def _solver(search: Search) -> cp_model.CpSolver:
-    solver, budget = cp_model.CpSolver(), search.budget
+    budget = search.budget
+    solver = solver_within(budget, budget.options.threads if math.isinf(budget.work) else 1)
     settings = solver.parameters
     settings.linearization_level = 2  # the relaxation is nearly whole, but only with the implications in it
     settings.subsolvers.append("max_lp")
-    settings.num_workers = budget.options.threads if math.isinf(budget.work) else 1
-    settings.random_seed = budget.options.seed % 2**31
-    settings.max_time_in_seconds = budget.seconds_left
-    settings.max_deterministic_time = max(0.0, budget.work - budget.spent)
-    settings.catch_sigint_signal = False
     return solver
 
 
 def _run(solver: cp_model.CpSolver, sat: cp_model.CpModel, search: Search) -> cp_model.CpSolverStatus:
-    with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solver.solve, sat)
-        try:
-            while wait([solving], 0.05).not_done and not search.budget.cancelled:
-                search.report()
-        finally:
-            # A stop is lost if the solver has not begun, so it is repeated.
-            while wait([solving], 0.005).not_done:
-                solver.stop_search()
-    status = solving.result()
+    status = solve_until(solver, sat, lambda: search.budget.cancelled, search.report)
     search.budget.spend(solver.deterministic_time)
     return status

@@ -14,6 +14,7 @@ from timeway.engine.line.model import ALWAYS, Model, Solution
 from timeway.engine.line.network import scaled_distances
 from timeway.engine.line.standing import Standing
 from timeway.engine.result import EngineError
+from timeway.engine.sat import solver_within
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpSolver
@@ -91,19 +92,12 @@ def _build(model: Model, least: int, most: int, budget: Budget) -> "Phases | Non
 
 def _solver(budget: Budget, relax: bool) -> "CpSolver":
     """The linear relaxation only slows the search for a cycle time, but a sum of holds is hard to bound without it."""
-    from ortools.sat.python.cp_model import CpSolver
-
-    solver = CpSolver()
+    solver = solver_within(budget, budget.options.threads)
     parameters = solver.parameters
-    parameters.catch_sigint_signal = False
     parameters.linearization_level = 2 if relax else 0
-    parameters.num_workers = budget.options.threads
     if parameters.num_workers > 1 and not relax:
         # The default portfolio would bring the linear relaxation back.
         parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp", "objective_lb_search_no_lp"])
-    parameters.random_seed = budget.options.seed % 2**31
-    parameters.max_time_in_seconds = budget.seconds_left
-    parameters.max_deterministic_time = max(0.0, budget.work - budget.spent)
     return solver
 
 

@@ -1,17 +1,16 @@
 """Questions put to CP-SAT, which is imported only when one is asked."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING, NamedTuple
 
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.result import EngineError
+from timeway.engine.sat import solve_until, solver_within
 from timeway.engine.workshop.floor.problem import Problem, Spots
 
 if TYPE_CHECKING:
     from timeway.engine.workshop.floor.model import Model
 
-_POLL_SECONDS = 0.02
 _MOST_UNITS = 10**8  # across the floor, so that a square or a slant stays within 64 bits
 _MOST_PAIRS = 20_000
 
@@ -63,26 +62,11 @@ def best_layout(problem: Problem, budget: Budget, below: float = math.inf) -> An
 def _run(model: "Model", budget: Budget, relax: bool) -> Answer:
     from ortools.sat.python import cp_model
 
-    solver = cp_model.CpSolver()
+    solver = solver_within(budget, budget.options.threads if budget.options.threads > 3 else 1)
     parameters = solver.parameters
-    parameters.catch_sigint_signal = False
     parameters.linearization_level = 2 if relax else 0
     parameters.cut_level = 0  # cuts cost these models more than they prune
-    parameters.num_workers = budget.options.threads if budget.options.threads > 3 else 1
-    parameters.random_seed = budget.options.seed % 2**31
-    parameters.max_time_in_seconds = budget.seconds_left
-    parameters.max_deterministic_time = max(0.0, budget.work - budget.spent)
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model.sat)
-        try:
-            while not wait([running], _POLL_SECONDS).done and not budget.over:
-                pass
-        finally:
-            # A stop is lost if the solver has not begun, so it is repeated.
-            while not running.done():
-                solver.stop_search()
-                wait([running], _POLL_SECONDS)
-    status = running.result()
+    status = solve_until(solver, model.sat, lambda: budget.over)
     if status == cp_model.MODEL_INVALID:
         raise EngineError(f"CP-SAT rejects the model of a floor: {solver.solution_info()}")
     budget.spend(solver.deterministic_time)
