@@ -82,14 +82,14 @@ class _Model:
 
 def _solver(search: Search) -> cp_model.CpSolver:
     budget = search.budget
-    solver = solver_within(budget, budget.options.threads if math.isinf(budget.work) else 1)
+    solver = solver_within(budget, budget.options.threads)
     settings = solver.parameters
     settings.linearization_level = 2  # the relaxation is nearly whole, but only with the implications in it
     settings.subsolvers.append("max_lp")
     return solver
 
 
-def _run(solver: cp_model.CpSolver, sat: cp_model.CpModel, search: Search) -> cp_model.CpSolverStatus:
+def _run(solver: cp_model.CpSolver, sat: cp_model.CpModel, search: Search) -> "cp_model.CpSolverStatus":
     status = solve_until(solver, sat, lambda: search.budget.cancelled, search.report)
-    search.budget.spend(solver.deterministic_time)
+    search.budget.spend(solver.response_proto.deterministic_time)
     return status

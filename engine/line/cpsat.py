@@ -145,7 +145,7 @@ def _solve(phases: "Phases", solver: "CpSolver", budget: Budget, tell: Callable[
             raise EngineError(f"CP-SAT rejects the model: {solver.solution_info()}")
         if status != cp_model.UNKNOWN:
             tell(math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound)
-        budget.spend(solver.deterministic_time)
+        budget.spend(solver.response_proto.deterministic_time)
     except Exception as fault:
         tell(fault)
     tell(None)

@@ -69,7 +69,7 @@ def _run(model: "Model", budget: Budget, relax: bool) -> Answer:
     status = solve_until(solver, model.sat, lambda: budget.over)
     if status == cp_model.MODEL_INVALID:
         raise EngineError(f"CP-SAT rejects the model of a floor: {solver.solution_info()}")
-    budget.spend(solver.deterministic_time)
+    budget.spend(solver.response_proto.deterministic_time)
     if status == cp_model.INFEASIBLE:
         return Answer(bound=math.inf)
     spots = None if status == cp_model.UNKNOWN else model.spots(solver)
