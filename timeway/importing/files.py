@@ -1,11 +1,15 @@
 """The sheets in a file, which is told by its content and not by its ending."""
 
-from timeway.importing import decoding, delimited, limits
+import re
+
+from timeway.importing import decoding, delimited, limits, records
 from timeway.importing.cells import Row, Source
 from timeway.importing.log import Log
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_JSON = re.compile(r'\s*(\{\s*["\'}]|\[\s*[][{"])')
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)\b", re.I)
 
 
 def content_of(path: str) -> bytes:
@@ -22,14 +26,16 @@ def sheets_in(name: str, data: bytes, encoding: str | None, log: Log) -> list[li
     source = Source(name)
     if len(data) > limits.FILE_BYTES:
         raise source.error("limit", f"the file is larger than the limit of {limits.FILE_BYTES // 1_000_000} MB")
-    if data.startswith(_OLD_OFFICE):
-        raise source.error("unreadable", "this is an old xls workbook, or one with a password; save it as plain xlsx")
-    if data.startswith(_ZIP):
+    if data.startswith((_ZIP, _OLD_OFFICE)):
         from timeway.importing import workbook
 
         sheets = workbook.sheets_of(data, source, log)
+    elif _JSON.match(text := decoding.text_of(data, source, encoding, log)):
+        sheets = records.sheets_of(text, source, log)
+    elif _MARKUP.match(text):  # which some programs export under the ending .xls
+        raise source.error("unreadable", "this is HTML or XML; open it in a spreadsheet, and save it as xlsx or CSV")
     else:
-        sheets = [delimited.rows_of(decoding.text_of(data, source, encoding, log), source)]
+        sheets = [delimited.rows_of(text, source)]
     if not any(sheets):
         raise source.error("empty", "the file is empty")
     return [rows for rows in sheets if rows]
