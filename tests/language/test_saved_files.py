@@ -1,6 +1,10 @@
 """Files as people save them, and the parser's own saved tables."""
 
+import os
+import subprocess
+import sys
 import unicodedata
+from pathlib import Path
 
 import pytest
 from line_texts import line_text, read
@@ -58,6 +62,30 @@ def test_saved_tables_are_reused_unless_stale_or_damaged(tmp_path):
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("harm", ["a changed letter", "open to others"])
+def test_tables_that_cannot_be_trusted_are_not_loaded(tmp_path, harm):
+    path = tmp_path / "line.tables"
+    assert accepts("one", path)
+    if harm == "open to others":
+        path.chmod(0o666)
+    else:
+        path.write_bytes(path.read_bytes().replace(b"one\\b", b"two\\b"))
+    before = path.stat().st_ino
+    assert accepts("one", path)
+    assert path.stat().st_ino != before
+
+
+def test_tables_are_saved_for_the_user_and_not_in_the_package(tmp_path):
+    package = Path(timeway.grammars.__file__).parent
+    before = set(package.rglob("*.tables"))
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), str(tmp_path))
+    code = "import timeway; timeway.parse('flowrack R { lane A }')"
+    subprocess.run([sys.executable, "-c", code], env=os.environ | homes, check=True)
+    assert len(list(tmp_path.rglob("timeway/flowrack-*.tables"))) == 1
+    assert set(package.rglob("*.tables")) == before
+
+
 def test_tables_need_not_be_saved(tmp_path):
     (tmp_path / "file").touch()
     assert accepts("one", tmp_path / "file" / "line.tables")
+    assert accepts("one", None)
