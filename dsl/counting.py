@@ -16,6 +16,7 @@ Size = tuple[int, int, str, Span | None]
 
 _KEYWORD = re.compile(r"\w{0,20}")
 _QUOTED = re.compile(QUOTED)
+_COUNT = re.compile(r"(?<![^\s,])[0-9]++\s++of(?!\S)", re.IGNORECASE)
 
 
 def by_keyword(statements: Iterable[Statement]) -> defaultdict[str, list[Statement]]:
@@ -47,6 +48,11 @@ def listed(statement: Statement) -> list[str]:
 def named(statements: Iterable[Statement]) -> int:
     """How many words follow their keywords."""
     return sum(len(words(unquoted(statement))) - 1 for statement in statements)
+
+
+def counted(statements: Iterable[Statement]) -> int:
+    """How many entries they list at least, with their keywords. `3 of A` is one."""
+    return sum(len(words(_COUNT.sub(" ", unquoted(statement)))) for statement in statements)
 
 
 def check(subject: str, sizes: Iterable[Size]) -> None:

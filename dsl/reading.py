@@ -8,6 +8,7 @@ from attrs import evolve
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
+from timeway.dsl.lists import NewNames
 from timeway.dsl.outline import Statement
 from timeway.dsl.syntax import Node, parse_statement
 from timeway.dsl.terms import Terms
@@ -33,6 +34,7 @@ class Reading:
         self.grammar = grammar
         self.faults: list[Fault] = []
         self.spans: dict[str, Span] = {}
+        self.new_names = NewNames()
         # What the statements left out might have declared, and the routes that have lost a step.
         self._lost_words: set[str] = set()
         self._in_doubt: set[Span] = set()
@@ -92,6 +94,7 @@ class Reading:
 
     def finish(self, build: Callable[[], T]) -> T:
         """Builds the block, or raises every fault except those that merely follow from a statement left out."""
+        self.faults += self.new_names.faults()
         try:
             block = build()
         except InputError as cause:

@@ -15,6 +15,7 @@ Node = Tree[Token]
 
 _WORDING = {
     "NAME": "a name",
+    "COUNT": "a count",
     "HOW_MANY": "a count",
     "QUANTITY": "a count",
     "REPEATS": "a count",

@@ -47,7 +47,7 @@ class Conveyor:
                 yield warning("similar-names", f"{first} and {name} count as different destinations", span)
                 break
         if count := next((a for a, b in pairwise(self.pallets) if a.isdecimal() and b.isalpha()), None):
-            yield warning("not-a-count", f"{count} is read as a destination; list every pallet, as in `A A B`", span)
+            yield warning("not-a-count", f"{count} is read as a destination; a count is written `2 of A`", span)
         only, *others = self.pallets
         if not others and len(only) > 2 and only.isalpha() and not only.istitle():
             yield warning("one-pallet", "this is one pallet; put a space between destinations", span)

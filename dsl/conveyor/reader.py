@@ -1,11 +1,12 @@
 """The statements of a `conveyor` block to a Conveyor."""
 
 import re
+from typing import Any
 
 from attrs import fields_dict
 
 from timeway.dsl.conveyor.block import PALLETS, TOO_MANY, Conveyor
-from timeway.dsl.counting import by_keyword, inside, named
+from timeway.dsl.counting import by_keyword, counted, inside
 from timeway.dsl.faults import Fault, InputError, error
 from timeway.dsl.outline import Statement
 from timeway.dsl.reading import Reading, body_of, no_body
@@ -19,7 +20,7 @@ _RUN_ON = re.compile(r"(?i)\s(grip|window)\s+\d+(?=\s*$|\s+(grip|window)\b)")
 def check_text(name: str, block: Statement) -> None:
     """Counts words, since parsing far too many pallets would take minutes."""
     lists = by_keyword(inside([block]))["pallets"]
-    if named(lists) + named(rows := inside(lists)) + len(rows) > PALLETS:
+    if counted([*lists, *inside(lists)]) - len(lists) > PALLETS:
         raise error("limit", TOO_MANY, lists[0].span)
 
 
@@ -74,4 +75,9 @@ class _ConveyorReading(Reading):
         self._add(node, terms)
 
     def _add(self, node: Node, terms: Terms) -> None:
-        self.pallets += map(terms.name, node.scan_values(lambda token: token is not None))
+        listed: Any = node.children[0]
+        entries = [entry.children for entry in listed.children] if listed else []
+        runs = self.new_names.counted(terms, entries)
+        if len(self.pallets) + sum(count for _, count in runs) > PALLETS:
+            raise error("limit", TOO_MANY)
+        self.pallets += [destination for destination, count in runs for _ in range(count)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from timeway.dsl.counting import Size, by_keyword, check, inside, named, unquoted, words
+from timeway.dsl.counting import Size, by_keyword, check, counted, inside, named, unquoted, words
 from timeway.dsl.faults import Span
 from timeway.dsl.flowrack.block import FlowRack
 from timeway.dsl.flowrack.parts import DEPTH, ITEMS, LANES, Item, Lane, Order, Simulation, Want, to_date
@@ -22,8 +22,7 @@ def _sizes(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
     yield len(found["lane"]), LANES, "lanes", span
     items = 0
     for lane in found["lane"]:
-        written = words(unquoted(lane).casefold())
-        items += (count := len(written) - 1 - 2 * written.count("expires"))
+        items += (count := counted([lane]) - 1 - 2 * words(unquoted(lane).casefold()).count("expires"))
         yield count, DEPTH, "items in one lane", lane.span
     yield items, ITEMS, "items", span
     wants = sum(unquoted(order).count(",") + 1 for order in found["demand"] + found["order"])
@@ -38,6 +37,7 @@ class _RackReading(Reading):
     def __init__(self) -> None:
         super().__init__("flowrack")
         self.lanes: list[Lane] = []
+        self.items = 0
         self.orders: list[Order] = []
         self.settings: dict[str, Any] = {"products": []}
 
@@ -53,11 +53,13 @@ class _RackReading(Reading):
         if word != "simulation":
             no_body(terms.statement)
         if word == "lane":
-            self.lanes.append(Lane([_item(terms, *item.children) for item in parts], span=span))
+            self.lanes.append(self._lane(terms, [item.children for item in parts]))
         elif word in ("demand", "order"):
             wants = [_want(terms, *want.children) for want in parts[-1].children]
+            self.new_names.used(want.product for want in wants)
             self.orders.append(Order(wants, terms.name(parts[0]) if word == "order" else None, span=span))
         elif word == "products":
+            self.new_names.plain(terms, parts[0].children)
             self.settings[word] += terms.value(parts[0])
         else:
             self.once(word, span)
@@ -65,6 +67,17 @@ class _RackReading(Reading):
                 self.settings[word] = self._simulation(terms.statement)
             else:
                 self.settings[word] = terms.value(parts[0]) if word == "depth" else to_date(str(parts[0]), span)
+
+    def _lane(self, terms: Terms, entries: list[list[Any]]) -> Lane:
+        runs, span = self.new_names.counted(terms, entries), terms.statement.span
+        size = sum(count for _, count in runs)
+        check("the rack", [(size, DEPTH, "items in one lane", span), (self.items + size, ITEMS, "items", span)])
+        self.items += size
+        self.settings["products"] += [product for product, count in runs if not count]  # sold out, but known
+        items: list[Item] = []
+        for (product, count), (*_, date) in zip(runs, entries):
+            items += [Item(product, date and to_date(str(date), terms.span(date)))] * count
+        return Lane(items, span=span)
 
     def _simulation(self, block: Statement) -> Simulation:
         values: dict[str, Any] = {}
@@ -80,10 +93,6 @@ class _RackReading(Reading):
 
         self.each_apart(block, "simulation_statement", setting)
         return Simulation(span=block.span, spans=spans, **values)
-
-
-def _item(terms: Terms, product: Any, date: Any) -> Item:
-    return Item(terms.name(product), date and to_date(str(date), terms.span(date)))
 
 
 def _want(terms: Terms, count: Any, product: Any) -> Want:

@@ -3,11 +3,12 @@
 from timeway.dsl.faults import error
 from timeway.dsl.flowrack.block import FlowRack
 from timeway.dsl.flowrack.parts import Lane, Order, Simulation
+from timeway.dsl.lists import spelt
 from timeway.dsl.writing import braced, compact, duration, number, options, quoted, rows, words
 
 
 def write_flowrack(rack: FlowRack) -> str:
-    products = [f"products {row}" for row in rows(map(quoted, rack.products))]
+    products = [f"products {row}" for row in rows(spelt(rack.products))]
     return braced(
         f"flowrack {quoted(rack.name)}",
         options(rack, today=str, depth=number) + products,
@@ -18,7 +19,8 @@ def write_flowrack(rack: FlowRack) -> str:
 
 
 def _lane(lane: Lane) -> str:
-    items = [words(quoted(item.product, "expires"), *options(item, expires=str)) for item in lane.items]
+    products = spelt((item.product for item in lane.items), "expires")
+    items = [words(product, *options(item, expires=str)) for product, item in zip(products, lane.items)]
     return words("lane", (", " if any(item.expires for item in lane.items) else " ").join(items))
 
 

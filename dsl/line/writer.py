@@ -21,7 +21,7 @@ from timeway.dsl.writing import (
 
 # Names that could pass for a count, for what follows one, and for a position.
 _LIKE_A_COUNT = r"[0-9]+(x|[×*].*)"
-_AFTER_A_COUNT = r"x|in|on|every|release|due|priority|for|step"
+_AFTER_A_COUNT = r"x|in|on|from|to|every|release|due|priority|for|step"
 _LIKE_A_POSITION = r"[0-9.]+(mm|cm|m|inch(es)?|ft)"
 
 

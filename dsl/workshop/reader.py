@@ -1,6 +1,7 @@
 """The statements of a `workshop` block to a Workshop."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from attrs import evolve
@@ -38,7 +39,15 @@ class _WorkshopReading(ShopReading):
     def read(self, name: str, block: Statement) -> Workshop:
         self.statements(body_of(block), "workshop_statement", self._statement)
         given: dict[str, Any] = {**self.lists, **self.settings, "machines": _merged(self.machines)}
+        self.new_names.used(self._machines_in_use())
         return self.finish(lambda: Workshop(name, span=block.span, spans=self.spans, **given))
+
+    def _machines_in_use(self) -> Iterator[str]:
+        yield from (machine.name for machine, is_listed in self.machines if not is_listed)
+        yield from (row.name for row in self.settings.get("flows", ()))
+        yield from (name for flow in self.lists["single_flows"] for name in (flow.source, flow.target))
+        yield from (name for part in self.lists["parts"] for name in part.route)
+        yield from (name for pair in self.lists["proximities"] for name in (pair.first, pair.second))
 
     def _statement(self, node: Node, terms: ShopTerms) -> None:
         if node.data not in _MAY_HAVE_A_BODY:
@@ -48,6 +57,7 @@ class _WorkshopReading(ShopReading):
         getattr(self, f"_{node.data}")(terms, *node.children)
 
     def _machines(self, terms: ShopTerms, names: Node) -> None:
+        self.new_names.plain(terms, names.children)
         self.machines += [(Machine(terms.name(name), span=terms.span(name)), True) for name in names.children]
 
     def _machine(self, terms: ShopTerms, name: Any, *inline: Node) -> None:

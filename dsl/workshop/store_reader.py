@@ -28,6 +28,8 @@ def read_store(reading: ShopReading, terms: ShopTerms) -> Store:
             body.lists["orders"].append(order)
         else:
             reading.statements([statement], "store_statement", body.read)
+    reading.new_names.used({name for order in body.lists["orders"] for name in order.items})
+    reading.new_names.used(name for rule in body.lists["apart"] for name in (*rule.items, *rule.others))
     return Store(span=terms.statement.span, **body.lists, **body.settings)
 
 
@@ -80,6 +82,7 @@ class _StoreBody:
         self.settings |= terms.options(options)
 
     def _items(self, terms: ShopTerms, names: Node) -> None:
+        self.reading.new_names.plain(terms, names.children)
         self.lists["items"] += [Item(terms.name(name), span=terms.span(name)) for name in names.children]
 
     def _item(self, terms: ShopTerms, name: Token, *options: Node) -> None:

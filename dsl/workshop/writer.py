@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
+from timeway.dsl.lists import spelt
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.cells import Cells
 from timeway.dsl.workshop.fields import Point
@@ -35,7 +36,7 @@ def write_workshop(shop: Workshop) -> str:
 def _declared(plural: str, things: Iterable[Any], in_full: Callable[[Any], str]) -> Iterator[str]:
     """Neighbours that have only a name share a statement."""
     for is_bare, run in groupby(things, lambda thing: thing == type(thing)(thing.name)):
-        yield from (f"{plural} {row}" for row in rows(quoted(t.name) for t in run)) if is_bare else map(in_full, run)
+        yield from (f"{plural} {row}" for row in rows(spelt(t.name for t in run))) if is_bare else map(in_full, run)
 
 
 def _machine(machine: Machine) -> str:

@@ -25,7 +25,7 @@ UNITS = {
 # Closed quotes and all else, up to the word or open quote that is being typed.
 _WORD = re.compile(rf'{QUOTED}|["“”„].*|\$\w*|[0-9]*\.\.[0-9]*|\w[^\s:,"“”„]*|#|\S')
 # Whether `2` is a name or a count depends on what follows it, so each of these is tried.
-_SEQUELS = ("", "a", "cycles", "a at")
+_SEQUELS = ("", "a", "cycles", "a at", "of")
 
 
 @frozen

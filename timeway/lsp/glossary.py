@@ -53,12 +53,14 @@ _LINE = {
 _CONVEYOR = {
     "conveyor": "a gravity conveyor, and the truck that empties it",
     "pallets": "each pallet's destination, front first",
+    "of": "so many pallets in a row, as in `3 of A`",
     "grip": "the most pallets on one trip; they are adjacent and have one destination",
     "window": "how many pallets are within reach",
 }
 _FLOWRACK = {
     "flowrack": "first-in-first-out lanes, and a batch of orders",
     "lane": "the products in one lane, from the retrieval face back",
+    "lane of": "so many items in a row, as in `3 of Milk`",
     "expires": "the last day on which the item may be delivered, as in 2027-03-31",
     **dict.fromkeys(("demand", "of"), "what is wanted, as in `3 of A, 1 of B`"),
     "order": "what one customer wants, as in `order Cafe: 2 of Milk`",

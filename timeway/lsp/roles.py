@@ -49,13 +49,14 @@ _ROLES: dict[str, dict[str, dict[str, Role]]] = {
             **dict.fromkeys(("in", "from", "to", "at"), _STOP),
         },
     },
-    "conveyor": {"pallets": {"pallets": _DESTINATION, "": _DESTINATION}},
+    "conveyor": {"pallets": dict.fromkeys(("pallets", "of", ""), _DESTINATION)},
     "flowrack": {
         "flowrack": {
             **dict.fromkeys(("lane", "expires", "products"), _PRODUCT),
             "order": _new("order"),
-            "of": _one("product"),
-        }
+        },
+        "lane": {"of": _PRODUCT},
+        **{keyword: {"of": _one("product")} for keyword in ("demand", "order")},
     },
     "workshop": {
         "workshop": {
