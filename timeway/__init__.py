@@ -1,11 +1,15 @@
 """Hoist scheduling for plating lines. The names in `__all__` are the public API; each is imported on first use."""
 
-import importlib
-import pkgutil
-from typing import TYPE_CHECKING
+import os
+
+# Nothing is imported that Python has not loaded by itself: the command cannot yet catch Ctrl-C.
+TYPE_CHECKING = False
 
 # In a checkout, this folder hides the editable install's mapping of dsl/, engine/ and grammars/.
-__path__ = pkgutil.extend_path(__path__, __name__)
+if not os.path.isdir(os.path.join(__path__[0], "dsl")):
+    import pkgutil
+
+    __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -101,6 +105,8 @@ if TYPE_CHECKING:
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
+        import importlib
+
         if name in _MODULES:
             return importlib.import_module(f"timeway.{name}")
         for home, names in _HOMES.items():

@@ -28,11 +28,20 @@ FORMATS = {
 }
 # What a format imports only as it is written, which would be too late to find it missing.
 _NEEDS = {".xlsx": "openpyxl"}
+DECIMALS = (".", ",")
+_IN_USE = "permission denied; if it is open in another program, such as Excel, close it there"
 
 
-def write(path: str | os.PathLike[str], block: Block | Sequence[Block], result: Result | Sequence[Result]) -> None:
+def write(
+    path: str | os.PathLike[str],
+    block: Block | Sequence[Block],
+    result: Result | Sequence[Result],
+    *,
+    decimal: str = ".",
+) -> None:
     """Writes a block's result, or a list of blocks' results, in the format that the path's ending names.
 
+    With `decimal=","` a CSV file has decimal commas and semicolons.
     Raises InputError if a result does not pass the verifier, or the file cannot be written.
     """
     from timeway.api import verify
@@ -43,13 +52,15 @@ def write(path: str | os.PathLike[str], block: Block | Sequence[Block], result: 
     results = result if isinstance(result, Sequence) else [result]
     if len(blocks) != len(results):
         raise TypeError(f"write takes one result for each block, not {len(results)} for {len(blocks)}")
+    if decimal not in DECIMALS:
+        raise error("option", f'decimal must be "." or ",", not {decimal!r}')
     check(path := os.fspath(path))
     solved = list(zip(blocks, results))
     for each, its in solved:
         if violations := verify(each, its):
             told = f"cannot write {path}: the result does not fit {each.kind} {each.name}"
             raise InputError(Fault("unsound", f"{told}: {violation}") for violation in violations)
-    save(path, solved)
+    replace(path, rendered(path, solved, decimal))
 
 
 def as_json(solved: Solved) -> bytes:
@@ -71,7 +82,7 @@ def unwritable(path: str, cause: str | None) -> InputError:
 
 
 def check(path: str) -> None:
-    """Raises InputError for what would stop `save`, as far as that is known before there is a result."""
+    """Raises InputError for what would stop the writing, as far as that is known before there is a result."""
     if ending(path) not in FORMATS:
         raise unwritable(path, f"the ending picks the format, and must be one of {', '.join(FORMATS)}")
     if (package := _NEEDS.get(ending(path))) and find_spec(package) is None:
@@ -89,13 +100,29 @@ def check_place(path: str) -> None:
         raise unwritable(path, obstacle)
 
 
-def save(path: str, solved: Solved) -> None:
-    render: Callable[[Solved], bytes] = resolve_name(FORMATS[ending(path)])
+def rendered(path: str, solved: Solved, decimal: str) -> bytes:
+    render: Callable[..., bytes] = resolve_name(FORMATS[ending(path)])
+    solved = [(block, with_settings(block, result)) for block, result in solved]
     try:
-        data = render([(block, with_settings(block, result)) for block, result in solved])
+        return render(solved, decimal) if ending(path) == ".csv" else render(solved)
     except OSError as cause:  # a workbook is put together in temporary files
         raise unwritable(path, cause.strerror) from None
-    replace(path, data)
+
+
+def create(path: Path, data: bytes) -> None:
+    """Writes a file that must be new, and leaves none if that fails or is interrupted. Raises OSError."""
+    try:
+        with open(path, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+    except FileExistsError:
+        raise
+    except BaseException:
+        with contextlib.suppress(OSError):
+            if path.stat().st_size <= len(data) and data.startswith(path.read_bytes()):  # so it is ours
+                path.unlink()
+        raise
 
 
 def replace(path: str, data: bytes) -> None:
@@ -103,15 +130,13 @@ def replace(path: str, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".timeway-{os.urandom(6).hex()}.tmp")
     try:
-        with open(draft, "xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
+        create(draft, data)
         with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
         os.replace(draft, target)
     except OSError as cause:
-        raise unwritable(path, cause.strerror) from None
+        in_use = isinstance(cause, PermissionError) and os.path.exists(draft)
+        raise unwritable(path, _IN_USE if in_use else cause.strerror) from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
@@ -124,4 +149,10 @@ def _obstacle(target: Path) -> str | None:
         return "its folder does not exist"
     if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
         return "permission denied"
+    try:
+        open(target, "r+b").close()  # Windows refuses this, and not `access`, while Excel has the file open
+    except FileNotFoundError:
+        pass
+    except PermissionError:
+        return _IN_USE
     return None

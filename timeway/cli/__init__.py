@@ -1,18 +1,11 @@
-"""The command line. Each command is `command` in the module of its name, imported only when it is run."""
+"""The command line's entry. It imports nothing until it is ready for Ctrl-C; `commands` has the rest."""
 
-import atexit
-import contextlib
-import gc
-import importlib
+import os
 import sys
-from collections.abc import Sequence
 
-import click
-
-from timeway import __version__
-from timeway.cli import console
-from timeway.cli.console import Exit
-from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 COMMANDS = (
     "example",
@@ -36,51 +29,63 @@ COMMANDS = (
 )
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in COMMANDS:
-            command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
-            return command
-        if not ctx.resilient_parsing:
-            hint = did_you_mean(cmd_name, COMMANDS) or f"; the commands are {', '.join(COMMANDS)}"
-            ctx.fail(f"unknown command `{cmd_name}`{hint}")
-        return None
+class _Terminated(BaseException):
+    """Unwinds the command, so that it removes its temporary files. Its argument is the signal."""
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, message="%(prog)s %(version)s")
-def _timeway() -> None:
-    """Hoist scheduling for plating lines, described in .hsp files."""
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs one command and gives its exit status. Whatever goes wrong ends here as a message."""
-    console.accept_any_text()
-    if arguments is None:
-        atexit.register(gc.freeze)  # the process is ours, and a last collection would only delay its end
+def main(arguments: "Sequence[str] | None" = None) -> int:
+    """Runs one command and gives its exit status. With no arguments given, the process is ours."""
     try:
-        return int(_timeway.main(arguments, "timeway", standalone_mode=False, obj={"owns_process": arguments is None}))
-    except click.exceptions.NoArgsIsHelpError as cause:
-        console.tell(cause.format_message())
-        return Exit.BAD_INPUT
-    except (click.Abort, KeyboardInterrupt):
-        console.tell("aborted")
-        return Exit.ABORTED
-    except click.UsageError as cause:
-        faults, status = [Fault("usage", cause.format_message())], Exit.BAD_INPUT
-        advice = f"Try `{printable(cause.ctx.command_path) if cause.ctx else 'timeway'} --help`."
-    except InputError as cause:
-        faults, status, advice = list(cause.faults), Exit.BAD_INPUT, ""
-    except Exception as cause:
-        faults, status, advice = [console.internal_fault(cause)], Exit.INTERNAL, ""
-    console.tell_faults(faults)
-    if advice:
-        console.tell(advice)
-    # Read from the raw arguments, since a usage error leaves none parsed.
-    if "--json" in (sys.argv[1:] if arguments is None else arguments):
-        with contextlib.suppress(InputError):
-            console.say_json(faults=console.fault_records(faults))
-    return status
+        if arguments is None:
+            _take_signals()
+        from timeway.cli.commands import run
+
+        return run(arguments)
+    except BaseException as cause:
+        if (status := _stopped(cause)) is None:
+            raise
+        return status
+
+
+def interruption(cause: BaseException | None) -> BaseException | None:
+    """The signal behind an exception. Click, class creation and compiled modules' imports all wrap it in another."""
+    while cause is not None and not isinstance(cause, KeyboardInterrupt | _Terminated):
+        cause = cause.__cause__ or cause.__context__
+    return cause
+
+
+def _take_signals() -> None:
+    def unraisable(event: "sys.UnraisableHookArgs") -> None:
+        """A signal that lands in a finaliser, or while Python exits, cannot be caught."""
+        if status := _stopped(event.exc_value):
+            os._exit(status)
+        sys.__unraisablehook__(event)
+
+    def terminate(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        raise _Terminated(number)
+
+    sys.unraisablehook = unraisable
+    import contextlib
+    import signal
+
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(number) == signal.SIG_DFL:  # `nohup` has it ignored
+            with contextlib.suppress(ValueError):  # off the main thread
+                signal.signal(number, terminate)
+
+
+def _stopped(cause: BaseException | None) -> int | None:
+    """The exit status, if Ctrl-C is the cause. After a signal to terminate, the process dies of that signal."""
+    if (cause := interruption(cause)) is None:
+        return None
+    import atexit
+    import contextlib
+    import signal
+
+    if isinstance(cause, _Terminated):
+        atexit._run_exitfuncs()  # openpyxl removes its files there; a full exit would wait for threads too
+        signal.raise_signal(cause.args[0])
+    with contextlib.suppress(OSError, AttributeError):
+        sys.stderr.write("aborted\n")
+    return 130

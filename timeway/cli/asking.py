@@ -59,17 +59,17 @@ def ask(
     asked: Mapping[str, Any],
     answer: Callable[[Line, Options], A],
     report: Callable[[Line, A], str],
-    keep: Callable[[list[tuple[Line, A]]], None] | None = None,
+    keep: Callable[[list[Fault]], Exit] | None = None,
 ) -> int:
     """Answers for each line, and gives the exit status. A line that fails does not cost the others their answers.
 
-    `keep` is given all the answers at the end, to write files.
+    `keep` is called at the end, to write files; it adds to the faults that it is given.
     """
     wanted = Options(**asked)
     lines, faults = cycles_of(files)
     check_solver(wanted.solver, lines)
     statuses = [Exit.OK]
-    answers: list[tuple[Line, A]] = []
+    answers: list[A] = []
     with cancel_on_interrupt() as cancel:
         for line in lines:
             try:
@@ -81,12 +81,9 @@ def ask(
             statuses.append(EXITS[found.status])
             if not as_json and not console.say("\n" * bool(answers) + report(line, found)) and not keep:
                 return Exit.PIPE_CLOSED
-            answers.append((line, found))
-        try:
-            if keep:
-                keep(answers)
-        except Exception as cause:
-            statuses.append(fail(cause, faults))
+            answers.append(found)
+        if keep:
+            statuses.append(keep(faults))
         if as_json:
-            console.say_results([found for _, found in answers], faults)
+            console.say_results(answers, faults)
     return max(statuses)

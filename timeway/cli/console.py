@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import enum
+import errno
 import io
 import os
 import sys
@@ -37,13 +38,13 @@ def accept_any_text() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def say(text: str) -> bool:
+def say(text: str | bytes) -> bool:
     """Writes to standard output. False if its reader has gone, as `head` does."""
     try:
         _write(text, sys.stdout)
-    except BrokenPipeError:
-        return False
     except OSError as cause:
+        if isinstance(cause, BrokenPipeError) or cause.errno == errno.EINVAL:  # as Windows tells it
+            return False
         raise error("unwritable", f"cannot write to standard output: {cause.strerror}") from None
     return True
 
@@ -91,7 +92,7 @@ def internal_fault(cause: Exception) -> Fault:
     return Fault("internal", f"internal error in Timeway ({type(cause).__name__}: {cause}); {advice}")
 
 
-def _write(text: str, stream: TextIO | None) -> None:
+def _write(text: str | bytes, stream: TextIO | None) -> None:
     if stream is None:
         return
     styled = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
@@ -99,6 +100,6 @@ def _write(text: str, stream: TextIO | None) -> None:
         click.echo(text, stream, nl=False, color=styled)
     except OSError:
         # What is still buffered would fail again, noisily, as Python exits.
-        with open(os.devnull, "w") as nowhere:
+        with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         raise

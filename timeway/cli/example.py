@@ -1,6 +1,5 @@
 """`timeway example`."""
 
-import contextlib
 import itertools
 import os
 import re
@@ -11,7 +10,7 @@ import click
 from timeway import grammars, outputs
 from timeway.cli import console
 from timeway.cli.console import Exit
-from timeway.dsl.faults import InputError, did_you_mean, error, printable
+from timeway.dsl.faults import did_you_mean, error, printable
 
 # Beside the grammars, both in the repository and once installed.
 _FOLDER = Path(grammars.__file__).parent.parent / "examples"
@@ -82,15 +81,9 @@ def _copy(sources: dict[Path, Path]) -> None:
 
 def _create(path: str, source: Path) -> None:
     try:
-        Path(path).touch(exist_ok=False)  # claims the name
+        outputs.create(Path(path), source.read_bytes())
     except FileExistsError:
         raise outputs.unwritable(path, _TAKEN) from None
     except OSError as cause:
         raise outputs.unwritable(path, cause.strerror) from None
-    try:
-        outputs.replace(path, source.read_bytes())
-    except InputError:
-        with contextlib.suppress(OSError):
-            os.unlink(path)
-        raise
     console.say(f"wrote {printable(path)}\n")

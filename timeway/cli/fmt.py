@@ -37,7 +37,8 @@ def _format(path: str, check: bool) -> Exit:
         text = decode(data, name)
         styled = _encoded_alike(formatted(text, name), text, data)
         if path == inputs.STANDARD_INPUT and not check:
-            return _say(styled)
+            # As bytes, so that neither the encoding nor the line endings are translated.
+            return Exit.OK if console.say(styled) else Exit.PIPE_CLOSED
         if styled != data and not check:
             outputs.check_place(path)
             outputs.replace(path, styled)
@@ -48,17 +49,6 @@ def _format(path: str, check: bool) -> Exit:
     if styled != data:
         console.tell(f"{printable(name)}: {'would be reformatted' if check else 'reformatted'}")
     return Exit.REFUTED if check and styled != data else Exit.OK
-
-
-def _say(data: bytes) -> Exit:
-    """As bytes, so that neither the encoding nor the line endings are translated."""
-    try:
-        click.echo(data, nl=False)
-    except BrokenPipeError:
-        return Exit.PIPE_CLOSED
-    except OSError as cause:
-        raise error("unwritable", f"cannot write to standard output: {cause.strerror}") from None
-    return Exit.OK
 
 
 def _bytes_of(path: str) -> bytes:

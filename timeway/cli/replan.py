@@ -9,9 +9,9 @@ from attrs import evolve, frozen
 from timeway import api
 from timeway.cli import console, inputs, outputs, times
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, check_solver, fail, search_options
+from timeway.cli.running import EXITS, check_solver, search_options
 from timeway.cli.watching import cancel_on_interrupt, progress_line
-from timeway.dsl.faults import Fault, InputError, error, warning
+from timeway.dsl.faults import Fault, error, warning
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options
@@ -40,14 +40,15 @@ class _Plans:
     def text(self, whole: bool) -> str:
         return "\n".join(report(line, plan, whole) for line, plan in self.replanned())
 
-    def write(self, path: str) -> None:
+    def write(self, path: str, faults: list[Fault]) -> None:
         """JSON and text tell the changes too."""
+        data = None
         if outputs.ending(path) == ".json":
-            outputs.replace(path, document(results=self.records()).encode())
+            data = document(results=self.records()).encode()
         elif outputs.ending(path) == ".txt":
-            outputs.replace(path, click.unstyle(self.text(True)).encode())
-        else:
-            outputs.write(path, [(b, plan.result if isinstance(plan, Replanned) else plan) for b, plan in self.entries])
+            data = click.unstyle(self.text(True)).encode()
+        solved = [(block, plan.result if isinstance(plan, Replanned) else plan) for block, plan in self.entries]
+        outputs.write(path, solved, faults, data)
 
 
 @click.command("replan")
@@ -86,11 +87,7 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
             else:
                 plans.entries.append((block, result))
         statuses = [EXITS[plan.result.status] for _, plan in plans.replanned()]
-        for path in out:
-            try:
-                plans.write(path)
-            except InputError as cause:
-                statuses.append(fail(cause, faults))
+        statuses.append(outputs.each(out, faults, lambda path: plans.write(path, faults)))
     if as_json:
         console.say_results(plans.records(), faults)
     elif not console.say(plans.text(False)) and not out:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from timeway.cli import console
+from timeway.cli import console, interruption
 from timeway.cli.console import Exit
 from timeway.dsl.faults import Fault, InputError, did_you_mean, error
 from timeway.dsl.reading import Block
@@ -58,6 +58,8 @@ def check_solver(name: str, blocks: Sequence[Block]) -> list[str]:
 
 def fail(cause: Exception, faults: list[Fault]) -> Exit:
     """Tells what went wrong, and adds it to `faults`."""
+    if interruption(cause):
+        raise cause
     new = cause.faults if isinstance(cause, InputError) else (console.internal_fault(cause),)
     console.tell_faults(new)
     faults += new

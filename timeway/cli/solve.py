@@ -100,8 +100,6 @@ class _Run:
 
     def write(self, paths: Sequence[str]) -> None:
         """With no answer at all, older files are left as they are."""
-        for path in paths if self.answered else ():
-            try:
-                outputs.write(path, self.solved)
-            except Exception as cause:
-                self.status = max(self.status, fail(cause, self.faults))
+        if self.answered:
+            written = outputs.each(paths, self.faults, lambda path: outputs.write(path, self.solved, self.faults))
+            self.status = max(self.status, written)

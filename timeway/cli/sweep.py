@@ -11,7 +11,7 @@ import click
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, fail
+from timeway.cli.running import EXITS
 from timeway.cli.watching import cancel_on_interrupt
 from timeway.dsl.faults import Fault, InputError, printable, warning
 from timeway.outputs import check_place
@@ -79,7 +79,7 @@ def command(file: str, as_json: bool, out: Sequence[str], journal: str | None, n
     bar = click.progressbar(length=len(study.points), label="Cases", show_pos=True, file=sys.stderr, hidden=hidden)
     with cancel_on_interrupt() as cancel, bar:
         sweep = run(study, pool, journal, lambda _: bar.update(1), cancel)
-    status = max([_status(sweep), *(_write(path, sweep, faults) for path in out)])
+    status = max(_status(sweep), outputs.each(out, faults, lambda path: _write(path, sweep, faults)))
     if as_json:
         console.say_results([sweep], faults)
     elif not console.say(report(sweep)) and not out:
@@ -108,9 +108,6 @@ def _status(sweep: Sweep) -> Exit:
     return Exit.OK if Exit.OK in exits and max(exits) < Exit.INTERNAL else max(exits)
 
 
-def _write(path: str, sweep: Sweep, faults: list[Fault]) -> Exit:
-    try:
-        files.write(path, sweep)
-    except Exception as cause:
-        return fail(cause, faults)
-    return Exit.OK
+def _write(path: str, sweep: Sweep, faults: list[Fault]) -> None:
+    if any(case.objective is not None for case in sweep.cases) or not outputs.keeps(path, faults):
+        outputs.replace(path, files.rendered(path, sweep, outputs.decimal()))

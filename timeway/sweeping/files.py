@@ -13,15 +13,14 @@ from timeway.sweeping.running import Sweep
 from timeway.tables import Cell, Table, of_block
 
 
-def write(path: str, sweep: Sweep) -> None:
+def rendered(path: str, sweep: Sweep, decimal: str) -> bytes:
     try:
-        data = _rendered(outputs.ending(path), sweep)
+        return _rendered(outputs.ending(path), sweep, decimal)
     except OSError as cause:  # a workbook is put together in temporary files
         raise outputs.unwritable(path, cause.strerror) from None
-    outputs.replace(path, data)
 
 
-def _rendered(ending: str, sweep: Sweep) -> bytes:
+def _rendered(ending: str, sweep: Sweep, decimal: str) -> bytes:
     match ending:
         case ".json":
             return document(results=[sweep]).encode()
@@ -30,7 +29,7 @@ def _rendered(ending: str, sweep: Sweep) -> bytes:
         case ".csv":
             from timeway.tables.csv_file import csv_of
 
-            return csv_of(_cases(sweep))
+            return csv_of(_cases(sweep), decimal)
         case ".xlsx":
             from timeway.tables.workbook import workbook_of
 

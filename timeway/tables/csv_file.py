@@ -7,21 +7,24 @@ import re
 from timeway.outputs import Solved
 from timeway.tables import Cell, Table, main_table
 
-# Where a spreadsheet would see a formula begin. In much of the world it splits cells at semicolons too.
-_FORMULA = re.compile(r'(^|;)(?=[\s"]*[-+=@－＋＝＠])')
+# Where a spreadsheet would see a formula begin, by decimal mark. One set up for the other mark splits cells there.
+_FORMULA = {mark: re.compile(f'(^|[{splits}])(?=[\\s"]*[-+=@－＋＝＠])') for mark, splits in ((".", ";"), (",", ";,"))}
 
 
-def as_csv(solved: Solved) -> bytes:
-    return csv_of(main_table(solved))
+def as_csv(solved: Solved, decimal: str = ".") -> bytes:
+    return csv_of(main_table(solved), decimal)
 
 
-def csv_of(table: Table) -> bytes:
+def csv_of(table: Table, decimal: str = ".") -> bytes:
+    """A decimal comma goes with semicolons between the cells."""
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter=";" if decimal == "," else ",")
     writer.writerow(table.columns)
-    writer.writerows(map(_inert, row) for row in table.rows)
+    writer.writerows([_written(cell, decimal) for cell in row] for row in table.rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _inert(cell: Cell) -> Cell:
-    return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
+def _written(cell: Cell, decimal: str) -> str:
+    if isinstance(cell, str):
+        return _FORMULA[decimal].sub(r"\1'", cell)
+    return "" if cell is None else str(cell).replace(".", decimal)
