@@ -1,5 +1,6 @@
 """What only a real process shows: signals, terminals, pipes and imports."""
 
+import errno
 import json
 import os
 import signal
@@ -134,3 +135,54 @@ def test_a_small_solve_imports_nothing_heavy(start):
     imported = set(process.communicate(timeout=PATIENCE)[1].decode().split())
     assert "timeway.cli.solve" in imported
     assert not imported & {"ortools", "numpy", "rich", "cattrs", "constraint", "timeway.cli.verify"}
+
+
+@pytest.mark.parametrize("words", [("solve", "dip.hsp"), ("fmt", "-")])
+def test_a_closed_pipe_on_windows_is_quiet(monkeypatch, words):
+    def invalid(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("click.echo", invalid)
+    assert run(*words, stdin=DIP).status == 141
+
+
+@posix
+@pytest.mark.parametrize("moment", ["os.fsync", "os.replace", "openpyxl.Workbook.save"])
+def test_sigterm_leaves_no_temporary_file(start, moment):
+    script = f"""
+import os, signal, sys, openpyxl, timeway.cli
+{moment} = lambda *_: signal.raise_signal(signal.SIGTERM)
+sys.exit(timeway.cli.main())"""
+    words = ("solve", "dip.hsp", "--out", "plan.xlsx")
+    process = start(*words, command=[sys.executable, "-c", script], env=environment(TMPDIR=os.getcwd()))
+    assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == (b"", -signal.SIGTERM)
+    assert os.listdir() == ["dip.hsp"]
+
+
+@posix
+def test_sigterm_ends_a_search(start):
+    Path("long.hsp").write_text(endless_line())
+    process = start("solve", "dip.hsp", "long.hsp", "--time-limit", "600", env=environment())
+    read_until(process.stdout.fileno(), b"Idle")
+    process.terminate()
+    assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == (b"", -signal.SIGTERM)
+
+
+@pytest.mark.parametrize(
+    ("module", "way"),
+    [("click", "stop()"), ("lark", "stop()"), ("attrs", "Finalised()"), ("lark", "type('A', (), {'a': Named()})")],
+)
+def test_ctrl_c_during_imports_prints_no_traceback(start, module, way):
+    script = f"""
+import signal, sys
+def stop(*_): signal.raise_signal(signal.SIGINT)
+class Finalised: __del__ = stop
+class Named: __set_name__ = stop
+class Finder:
+    def find_spec(name, *_):
+        if name == "{module}": {way}
+sys.meta_path.insert(0, Finder)
+from timeway.cli import main
+sys.exit(main())"""
+    process = start("solve", "dip.hsp", command=[sys.executable, "-c", script])
+    assert (process.communicate(timeout=PATIENCE)[1].split(), process.returncode) == ([b"aborted"], 130)

@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -9,8 +10,9 @@ from attrs import evolve
 from cli_support import BATCH, DIP, IMPOSSIBLE, OTHER_KINDS, ROOT, folder, run  # noqa: F401
 
 import timeway
-from timeway import Batch, Job, Line, Recipe, Station, Step, Tank, Travel
-from timeway.tables import workbook
+from timeway import Batch, Job, Line, Recipe, Station, Step, Tank, Travel, outputs
+from timeway.tables import Table, workbook
+from timeway.tables.csv_file import csv_of
 
 (LINE,) = timeway.parse(DIP)
 
@@ -180,3 +182,54 @@ def test_several_examples_are_written_together_or_not_at_all(name, source):
     first.unlink()
     assert (run("example", name, "--out", "new").status, first.exists()) == (2, False)
     assert [run("example", name, "--out", out).status for out in ("-", "dip.hsp")] == [2, 2]
+
+
+def test_decimal_commas_go_with_semicolons_and_are_read_back():
+    Path("odd.hsp").write_text(
+        DIP.replace("loaded 10 s", "loaded 10.125 s; resolution 0.001 s").replace("30..40", "30.5..40")
+    )
+    assert run("solve", "odd.hsp", "--out", "out.csv", "--decimal", ",").status == 0
+    text = Path("out.csv").read_text("utf-8-sig")
+    assert text.startswith("Block;Hoist;") and ";10,125;" in text and "." not in text
+    assert run("verify", "odd.hsp", "out.csv").status == 0
+    (line,) = timeway.load("odd.hsp")
+    timeway.write("api.csv", line, result := timeway.solve(line), decimal=",")
+    assert Path("api.csv").read_text("utf-8-sig") == text
+    with pytest.raises(timeway.InputError, match="decimal must be"):
+        timeway.write("api.csv", line, result, decimal=";")
+
+
+@pytest.mark.parametrize(
+    "words", ["robust odd.hsp", "sweep odd.hsp --vary ride=1.5,2 --processes 1", "replan day.hsp plan.json --at 5"]
+)
+def test_every_command_writes_decimal_commas(words):
+    Path("odd.hsp").write_text("param ride = 2.25\n" + DIP.replace("loaded 10 s", "loaded $ride"))
+    Path("day.hsp").write_text(BATCH.replace("loaded 10", "loaded 2.5"))
+    run("solve", "day.hsp", "--out", "plan.json")
+    assert run(*words.split(), "--out", "out.csv", "--decimal", ",").status == 0
+    assert re.search(r";\d+,\d+;", Path("out.csv").read_text("utf-8-sig"))
+
+
+def test_text_beside_decimal_commas_stays_text():
+    table = Table("", ("Name",), [("1.5",), ("a,=1",), ("a;=1",)])
+    assert csv_of(table, ",").decode("utf-8-sig").split() == ["Name", "1.5", "a,'=1", '"a;\'=1"']
+
+
+def denied(*_):
+    raise PermissionError(13, "Permission denied")
+
+
+def test_a_file_that_excel_holds_open_is_told_before_solving(monkeypatch):
+    Path("out.xlsx").write_text("old")
+    monkeypatch.setattr(outputs, "open", denied, raising=False)
+    ran = run("solve", "dip.hsp", "--out", "out.xlsx")
+    assert (ran.status, ran.out, "such as Excel, close it" in ran.err) == (2, "", True)
+
+
+def test_a_file_opened_during_the_solve_does_not_cost_the_result(monkeypatch):
+    Path("out.csv").write_text("old")
+    Path("out-new.csv").write_text("older")
+    monkeypatch.setattr(os, "replace", denied)
+    ran = run("solve", "dip.hsp", "--out", "out.csv")
+    assert (ran.status, "saved as out-new1.csv instead" in ran.err, len(csv_rows("out-new1.csv"))) == (2, True, 4)
+    assert (Path("out.csv").read_text(), Path("out-new.csv").read_text(), len(os.listdir())) == ("old", "older", 4)

@@ -1,13 +1,16 @@
 """What only a workbook can hold, and the limits of files."""
 
+import base64
 import datetime
 import io
 import zipfile
+import zlib
 
 import pytest
 from spreadsheets import as_workbook, imported, refused, routes, told
 
-from timeway.importing import limits
+from timeway.importing import files, limits, workbook
+from timeway.importing.log import Log
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -130,7 +133,7 @@ def merging(reference):
         (lambda: edited(book(60), (b"</sheetData>", b" " * limits.UNPACKED_BYTES + b"</sheetData>")), "limit"),
         (lambda: edited(book(60), merging(b"B2:XFD1048576")), "limit"),
         (lambda: edited(book(60), (b'r="B2"', b'r="XFD2"')), "limit"),
-        (lambda: edited(book(60), (b'<row r="2"', b'<row r="30000"')), "limit"),
+        (lambda: edited(book(60), (b'<row r="2"', b'<row r="%d"' % (limits.ROWS + 1))), "limit"),
         (lambda: b"x" * (limits.FILE_BYTES + 1), "limit"),
         (lambda: b"\n" * limits.ROWS + b"a;b", "limit"),
         (lambda: b"a;" * (limits.COLUMNS + 1), "limit"),
@@ -139,3 +142,100 @@ def merging(reference):
 def test_damaged_and_oversized_files(make, code):
     found, message = refused(imported, part=make())
     assert (found, message.startswith("part.csv:")) == (code, True)
+
+
+def cells_in(data):
+    """The first sheet's texts, row by row."""
+    rows = files.sheets_in("book", data, None, Log())[0]
+    return [[cell.text.split(": a spreadsheet")[0] for cell in row.cells.values()] for row in rows]
+
+
+def built_in(key, *cells):
+    return edited(book(*cells, "h:mm", ("Min (min)", "Max (min)")), (b'numFmtId="20"', b'numFmtId="%d"' % key))
+
+
+@pytest.mark.parametrize("key", [32, 33, 34, 35, 52, 53, 55, 56])
+def test_east_asian_times(key):
+    assert routes(imported(part=built_in(key, 5 / 1440, 8 / 1440))) == {"Bolt": [([1], 300, 480)]}
+
+
+@pytest.mark.parametrize("key", [*range(27, 37), *range(50, 59)])
+def test_east_asian_dates(key):
+    assert "cell C2: it holds the date 2024-04-06" in refused(imported, part=built_in(key, 0.01, 45388))[1]
+
+
+@pytest.mark.parametrize("style", ["[m]", "[mm]", "[s]", "[h]", '[m]" min"', "[Red][M]", 'h"時"mm"分"'])
+def test_elapsed_times(style):
+    assert routes(imported(part=book(5 / 1440, 1.5, style))) == {"Bolt": [([1], 300, 129_600)]}
+
+
+def test_strict_open_xml():
+    loose, strict = b"http://schemas.openxmlformats.org/%s/2006/", b"http://purl.oclc.org/ooxml/%s/"
+    names = [(loose % part, strict % part) for part in (b"spreadsheetml", b"officeDocument")]
+    times = [(b't="n"><v>%d<' % n, b't="d"><v>%s<' % iso) for n, iso in ((77, b"00:05:00.000"), (88, b"PT8M"))]
+    assert routes(imported(part=edited(book(77, 88, "mm:ss"), *names, *times))) == {"Bolt": [([1], 300, 480)]}
+
+
+def test_escaped_characters_and_phonetic_guides():
+    data = as_workbook({"A": [["Zinc_x000D_\nbath", "_x005F_x000D_", "Kanji"]]})
+    guide = (b"Kanji</t>", b'Kanji</t><rPh sb="0" eb="1"><t>kana</t></rPh>')
+    assert cells_in(edited(data, guide)) == [["Zinc bath", "_x000D_", "Kanji"]]
+
+
+# What the ods and xls workbooks below show. Each has a merged cell, and a hidden sheet too.
+SHOWN = ["Tank", "10 %", "0:05:00", "2 min", "it holds the error #DIV/0!", workbook._NO_RESULT[0], "7"]
+ODS_CELLS = """<t:table-cell o:value-type="string"><o:annotation><x:p>Ask</x:p></o:annotation><x:p>Tank</x:p>
+</t:table-cell><t:table-cell o:value-type="percentage" o:value="0.1"/>
+<t:table-cell o:value-type="time" o:time-value="PT00H05M00S"/><t:table-cell o:value-type="float" o:value="2"/>
+<t:table-cell t:formula="of:=1/0" o:value-type="string" o:string-value=""><x:p>#DIV/0!</x:p></t:table-cell>
+<t:table-cell t:formula="of:=[.B1]*2"/><t:table-cell o:value-type="float" o:value="7" t:number-rows-spanned="2"/>
+<t:table-cell t:number-columns-repeated="16000"/>"""
+# Written by xlwt, then deflated.
+XLS = """
+eNrtWE1oE0EU/mY32Wxi2iYxFVolhoBVaw+KFy/t1qL2ZK0iKP6gqcmhJE009KIHrdYcBcGT4qVQBS9VL/6gSD3pQajoQRCERPHkSVDw0GZ983ZX0hih
+EQ207LeZt2/fmzfzZt6b2cm+nguXpu53llGDPqiomH5oVTJBxe88hEB605Ssc9epmC6WFfw6BVLz4knLK5+MoYx3GQrueZ4TBT5SOYbTGMrn0vEmYoB9
+SArpQ6/wUO4puEmlFR3sV4TpKaarmd7luk+Z9rPkCtNeqlsSRzBnDHXvsPP4sJJgXStRgYds854l29COlzKPL1wVVl0vdhZGk9kVr4h5gpgGJcFgOpcu
+yGcdt2gXwNGx41J3W+q2xhNjo7lECVHKlGl8N+PAN2dLmI278ubKBUj+Y7Hc9we5Tnt3PbmfolxPHqCI18qvKR5gAuZJIddNEUEUPFLjwUA+O17EKiQ1
+mVIq9mVT82jjV4bgCjiYzGUC8g3CO05o0Y7TwuswSDRFRpIP82oMkdfzd76+2TsybJxgyQS/ZaxGN0hvYOKitCDjVtYoTGXT3cxvYXqJW13LfCfTKCU+
+3buG221mzyTXuczaLupnO+OtsbGK30R88cv+R7HiJ2Mz8TOD5XPRmXfGFBI0kymyl9ckekSPuHFd4rHh3IW9a31g2vHbDqYrIdt3037htmEBAWbDTM8r
+AR57hEYFqDxihazXvThDv6xh6VWOHuBVdJ76MHxCw3opIV7llky7Cz92UYOzMQVey1ijKjHbGVHjzDMasOAaGj5TF1Z0Nbr6lAge8Mz3Vx0YmhFu8Ysu
+13CLqhm2YgCeYVizinqz6sKFCxcuXLhw8dcQ9olZtQ7pdDayjmg++7vOApWK+5lkxeIA8nSN0/+83cjRvYCzDeXPGniF05ZYoo3zvVDiEPVeQAYj7Eem
+4fylI7aoHs+SDUP/bgk12n+lET//c/8/AXtwD2E=
+"""
+
+
+def ods(repeats=1):
+    spaces = {"o": "office", "t": "table", "x": "text", "s": "style", "n": "datastyle"}
+    declared = " ".join(f'xmlns:{k}="urn:oasis:names:tc:opendocument:xmlns:{v}:1.0"' for k, v in spaces.items())
+    content = f"""<o:document-content {declared}><o:automatic-styles>
+    <n:number-style s:name="N1"><n:number/><n:text> min</n:text></n:number-style>
+    <s:style s:name="c" s:family="table-cell" s:data-style-name="N1"/>
+    <s:style s:name="h" s:family="table"><s:table-properties t:display="false"/></s:style>
+    </o:automatic-styles><o:body><o:spreadsheet>
+    <t:table t:name="Old" t:style-name="h"><t:table-row>{ODS_CELLS}</t:table-row></t:table>
+    <t:table t:name="Bolt"><t:table-column t:number-columns-repeated="3"/>
+    <t:table-column t:default-cell-style-name="c"/>
+    <t:table-row t:number-rows-repeated="{repeats}">{ODS_CELLS}</t:table-row>
+    <t:table-row t:number-rows-repeated="1048000"><t:table-cell t:number-columns-repeated="16384"/></t:table-row>
+    </t:table></o:spreadsheet></o:body></o:document-content>"""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("content.xml", content)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("data", [ods(), zlib.decompress(base64.b64decode(XLS))], ids=["ods", "xls"])
+def test_other_kinds_of_workbook(data):
+    assert cells_in(data) == [SHOWN, ["7"]]
+    assert len(files.sheets_in("book", data, None, log := Log())) == 1
+    assert log.assumptions() == ('book, sheet "Old": left out, since it is hidden',)
+    assert refused(cells_in, data[:1500])[0] == "unreadable"
+
+
+def test_repeated_rows_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "CELLS", 100)
+    assert refused(cells_in, ods(10**9))[0] == "limit"
+
+
+def test_a_web_page_called_xls_is_refused():
+    assert "this is HTML or XML" in refused(cells_in, b"<html><table><tr><td>Tank,Min")[1]

@@ -150,6 +150,8 @@ def _shown(value: float, style: str) -> _Content:
         return f"{digits} {unit}".strip(), "number"
     is_time = re.search("[hs]", codes) and not re.search("[dy]", codes)
     if "[" in codes or 0 <= value < 1 or (is_time and abs(value) < 367):
+        if value >= 1 and ":" not in codes:  # as 36:00:00 it would pass for a mistyped 36:00
+            return f"{value * _DAY:.3f} s".replace(".000", ""), "number"
         # Who types 5:00 for five minutes gets five hours, shown as typed. It stays as ambiguous as it looks.
         return _clock(value * _DAY, "s" not in codes and bool(re.search(r"h\W+m", style, re.I))), "number"
     try:
@@ -419,7 +421,7 @@ def _xls(data: bytes) -> Iterator[_Sheet]:
     own = {key: each.format_str for key, each in book.format_map.items()}
     styles = [own.get(look.format_key) or _BUILT_IN.get(look.format_key, "") for look in book.xf_list]
     # xlwt, which signs as "None", works out no formula and stores empty text for each.
-    unworked = _NO_RESULT if book.user_name == "None" else _BLANK
+    unworked = _NO_RESULT if b"\x5c\x00\x70\x00None " in data else _BLANK
 
     def cells(sheet: Any) -> Iterator[_Placed]:
         for row in range(sheet.nrows):
