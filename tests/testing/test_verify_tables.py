@@ -1,8 +1,10 @@
 """`timeway verify` on a table of moves."""
 
+import json
 import random
 from pathlib import Path
 
+import openpyxl
 import pytest
 from cli_support import BATCH, DIP, OTHER_KINDS, ROOT, folder, run  # noqa: F401
 from hypothesis import assume, given, settings
@@ -18,6 +20,8 @@ TWINS = DIP.replace("cycle Part", "recipe Twin { Load; Bath 20..40; Unload }; cy
 DEEP = DIP.replace("tank Bath", "tank Bath slots 2").replace("30..40", "70..80")
 PAIR = """line Pair { station Load at 0 m; tank Bath at 2 m; station Unload at 4 m; clearance 1 m
   hoists 2 { speed 1 m/s; lift 4; lower 4; reach -1..5 m }; recipe Part { Load; Bath 30..40; Unload }; cycle Part }"""
+
+NO_PATHS = "empty rides, giving way and clearance on the way, since no paths are given"
 
 
 def verify(table, *options, line=DIP, name="moves.csv"):
@@ -35,11 +39,11 @@ def verify(table, *options, line=DIP, name="moves.csv"):
         "Von;Nach;Beginn [s];Ende [s]\nload;BATH;0,0;10,0\nBath;Unload;40,0;50,0\n",
         "Source Tank,Destination,Start Time,Duration\nBath,Unload,00:00:40,00:00:10\nLoad,Bath,00:00:00,00:00:10\n",
         "Plan 7\n\nNo,from_tank,to_tank,start_min\n1,Load,Bath,0.25\n\n2,Bath,Unload,0.916667\nTotal,,,2\n",
-        "Crane,Rack ID,Product,Step,From,To,Time\n1,7,Part,1,Load,Bath,0\n"
-        "1,7,Part,2,Bath,Unload,40\n1,,,,Unload,Load,50\n",
+        "Crane,Rack ID,Product,Step,From,To,Time\n1,7,Part,1,Load,Bath,0\n1,7,Part,2,Bath,Unload,40\n",
+        "Crane,Rack,Product,Step,From,To,Start（ｓ）\n１,１,Ｐａｒｔ,１,Ｌｏａｄ,Bath,０\nＨ１,1,Part,２,Ｂａｔｈ,Unload,４０\n",
         "from,to,start,end\n,,[ms],[s]\nLoad,Bath,0,10\nBath,Unload,40000,50\n",
         "from,to,start,end\nLoad,Bath,50,6\nBath,Unload,36,46\n",
-        "From (m),From,To,From (s),To (s)\n0,Load,Bath,0,10\n2,Bath,Unload,40,50\n",
+        "From,To,From (s),To (s)\nLoad,Bath,0,10\nBath,Unload,40,50\n",
     ],
 )
 def test_tables_as_tools_write_them(table):
@@ -51,6 +55,7 @@ def test_tables_as_tools_write_them(table):
     ("table", "line"),
     [
         ("Cycle time: 54 s\n" + MOVES, DIP),
+        ("节拍：５４\n" + MOVES, DIP),
         (MOVES + "Takt (min),0.9\n", DIP),
         ("from,to,start,Cycle time\nLoad,Bath,0,00:00:54\nBath,Unload,40,\n", DIP),
         (MOVES, DIP.replace("cycle Part", "cycle Part every 54")),
@@ -83,6 +88,49 @@ def test_the_cycle_time_may_be_stated_in_many_places(table, line):
 def test_what_cannot_be_read_or_is_ambiguous_is_refused(table, line, message):
     ran = verify(table, "--cycle-time", "54", line=line)
     assert ran.status == 2 and message in ran.err
+
+
+@pytest.mark.parametrize(
+    ("table", "line", "unchecked"),
+    [
+        ("rack,from,to,start\n7,Load,Bath,0\n7,Bath,Unload,40\n,Unload,Load,50\n", DIP, "the rows with no carrier"),
+        ("From (m),From,To,From (s)\n0,Load,Bath,0\n2,Bath,Unload,40\n", DIP, 'the column "From (m)"'),
+        ("hoist,from,to,start\n1,Load,Bath,0\n2,Bath,Unload,40\n", PAIR, NO_PATHS),
+    ],
+)
+def test_the_verdict_says_what_was_not_checked(table, line, unchecked):
+    ran = verify(table, "--cycle-time", "54", line=line)
+    assert ran.status == 0 and ran.out.splitlines()[0].endswith(f": ok, but not checked: {unchecked}")
+    document = verify(table, "--cycle-time", "54", "--json", line=line).json
+    assert (document["valid"], document["complete"], document["results"][0]["unchecked"]) == (True, False, [unchecked])
+
+
+def test_so_it_does_for_a_result_without_paths():
+    Path("line.hsp").write_text(PAIR)
+    stored = run("solve", "line.hsp", "--json").json
+    assert run("verify", "line.hsp", "-", "--json", stdin=json.dumps(stored)).json["complete"]
+    del stored["results"][0]["paths"]
+    assert (
+        run("verify", "line.hsp", "-", stdin=json.dumps(stored)).out == f"line Pair: ok, but not checked: {NO_PATHS}\n"
+    )
+
+
+def test_and_for_a_sheet_that_lists_other_moves():
+    run("solve", "dip.hsp", "--out", "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["Moves and soaks"]["B3"] = 35
+    book.save("plan.xlsx")
+    assert 'ok, but not checked: sheet "Moves and soaks"' in run("verify", "dip.hsp", "plan.xlsx").out
+
+
+def test_a_duration_must_agree_with_the_end():
+    table = "from,to,start,end,duration\nLoad,Bath,0,10,10\nBath,Unload,40,50,8\n"
+    assert "row 3: the duration is 8 s, but from start to end it is 10 s" in verify(table, "--cycle-time", "54").out
+
+
+def test_a_job_is_found_in_either_width():
+    table = "block,job,from,to,start\nＤａｙ,Ｊ１,Load,Bath,0\nDay,J1,Bath,Unload,40\n"
+    assert verify(table, line=BATCH.replace("Stock: 2 x", "J1:")).status == 0
 
 
 def test_options_say_what_the_table_does_not():
@@ -135,7 +183,7 @@ def read_back(line, data, cycle_time=None, wrapped=False):
     table = MoveTable("moves.csv", data, {}, Choices())
     ((_, rows),) = table.rows_by_line([line], None)
     moves = table.completed(line, rows, cycle_time, wrapped)
-    assert [*moves.strays, *timeway.verify(line, moves.result)] == []
+    assert [*moves.faults, *timeway.verify(line, moves.result)] == []
     return moves.result
 
 

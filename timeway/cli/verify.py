@@ -13,12 +13,15 @@ from timeway import api
 from timeway.cli import console, inputs, times
 from timeway.cli.console import Exit
 from timeway.dsl.faults import printable
+from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
+from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result, Violation
 from timeway.kinds import settings_of
 from timeway.reports.text import counted, number, settings, title
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_HISTORY = "the moves before the batch was replanned"
 
 
 @frozen
@@ -29,6 +32,7 @@ class _Verdict:
     violations: Sequence[Violation]
     history_until: float | None = None
     parameters: dict[str, str] = field(factory=dict)
+    unchecked: Sequence[str] = ()
 
 
 @click.command("verify")
@@ -48,8 +52,8 @@ def command(file: str, stored: str, as_json: bool, **reading: Any) -> int:
     """Replay a stored result or a table of moves.
 
     FILE is its description. The result may have been edited by hand. A table is a CSV file or a workbook from any tool,
-    with the columns from, to and start, and perhaps end, carrier, recipe and hoist. Either file may be `-`, standard
-    input.
+    with the columns from, to and start, and perhaps end, carrier, recipe and hoist; or it is the hoists' programs, of
+    which every row is checked. Either file may be `-`, standard input.
     """
     if PurePath(file).suffix.lower() in _TABLES and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the moves")
@@ -60,7 +64,10 @@ def command(file: str, stored: str, as_json: bool, **reading: Any) -> int:
         verdicts = list(_verdicts(*inputs.with_results(file, stored)))
     sound = not any(verdict.violations for verdict in verdicts)
     if as_json:
-        console.say_json(valid=sound, results=verdicts, **({"assumptions": assumed} if assumed else {}))
+        complete = not any(verdict.unchecked for verdict in verdicts)
+        console.say_json(
+            valid=sound, complete=complete, results=verdicts, **({"assumptions": assumed} if assumed else {})
+        )
     else:
         console.say("".join([*map(_wording, verdicts), *(f"assumed: {each}\n" for each in assumed)]))
     return Exit.OK if sound else Exit.REFUTED
@@ -82,7 +89,8 @@ def _of_table(file: str, path: str, reading: dict[str, Any]) -> tuple[list[_Verd
 
     found, assumed = replayed(file, path, reading)
     return [
-        _Verdict(line.name, line.kind, ran, faults, None, settings_of(line)) for line, ran, faults in found
+        _Verdict(line.name, line.kind, ran, faults, None, settings_of(line), unchecked)
+        for line, ran, faults, unchecked in found
     ], assumed
 
 
@@ -92,13 +100,26 @@ def _verdicts(blocks: Sequence[Block], results: Sequence[Result]) -> Iterator[_V
         if result:
             history = getattr(result, "replanned_at", None)
             replayed, violations = result.objective is not None, api.verify(block, result)
-            yield _Verdict(block.name, block.kind, replayed, violations, history, settings_of(block))
+            yield _Verdict(
+                block.name, block.kind, replayed, violations, history, settings_of(block), _unchecked(block, result)
+            )
         else:
             missing = Violation("missing-result", f"the result file has nothing for {block.kind} {block.name}")
             yield _Verdict(block.name, block.kind, False, [missing])
     for result in left_over:
         extra = Violation("extra-result", f"the description has no {result.kind} {result.name} for this result")
         yield _Verdict(result.name, result.kind, False, [extra])
+
+
+def _unchecked(block: Block, result: Result) -> list[str]:
+    if result.objective is None:
+        return ["that there is no solution"] * (result.status == "infeasible")
+    if isinstance(block, Line) and isinstance(result, LineResult):
+        from timeway.moves.completing import unchecked_in
+
+        return [_HISTORY] * bool(result.replanned_at) + unchecked_in(block, result)
+    has_only_depths = block.kind == "flowrack" and result.objective and not getattr(result, "steps", None)
+    return ["the machine's cycles, since only depths are given"] * bool(has_only_depths)
 
 
 def _wording(verdict: _Verdict) -> str:
@@ -110,6 +131,10 @@ def _wording(verdict: _Verdict) -> str:
             finding += f" from {number(verdict.history_until)} s, when it was replanned; earlier moves are history"
     else:
         finding = click.style("nothing to replay; the result holds no solution", fg="yellow")
+    told = [_HISTORY] * (not verdict.violations)
+    if unchecked := "; ".join(each for each in verdict.unchecked if each not in told):
+        is_ok = verdict.replayed and not verdict.violations
+        finding += click.style(f"{', but' if is_ok else ';'} not checked: {printable(unchecked)}", fg="yellow")
     details = "".join(f"  {printable(violation.message)}\n" for violation in verdict.violations)
     given = f" with {printable(settings(verdict.parameters))}" * bool(verdict.parameters)
     return f"{title(verdict.kind, verdict.name)}{given}: {finding}\n{details}"

@@ -10,6 +10,7 @@ from timeway.importing import limits, units
 from timeway.importing.cells import Cell, Row, folded, tidy
 from timeway.importing.choices import IGNORE, refusal
 from timeway.importing.headings import Heading
+from timeway.importing.quantities import plain
 from timeway.importing.tables import Column
 
 # Without case, accents or spaces. Of two columns for a field, that with the earlier line here counts.
@@ -46,8 +47,11 @@ _TIMES = ("start", "end", "duration", "cycle time")
 _PROGRAM = {
     "block": "line",
     "time": "start",
-    **{name: name for name in ("hoist", "action", "tank", "end", "from", "carrier", "recipe", "remark")},
+    **{name: name for name in ("hoist", "action", "tank", "end", "from", "carrier", "recipe")},
 }
+# A workbook leaves out an empty column.
+_OPTIONAL = {"step": "step", "duration": "duration", "remark": "remark"}
+_MEASURED = {"position": "position", "fromposition": "from position", "meanspeed": "mean speed"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LABEL = re.compile(r"(?<=.)(name|number|no|nr|id)$")
 
@@ -98,14 +102,20 @@ def with_units(header: Row, below: Row, mapped: Mapping[str, str]) -> Row | None
 
 
 def _of_program(header: Row) -> dict[str, Column]:
-    numbers = {_parts(cell.text)[0]: number for number, cell in reversed(header.cells.items())}
-    if not set(_PROGRAM) - {"remark"} <= set(numbers):  # a workbook leaves out an empty column
+    # Of two columns with one name, the other kind of block has the one without a unit.
+    cells = sorted(header.cells.values(), key=lambda cell: (bool(_parts(cell.text)[1]), -cell.column))
+    named = {_parts(cell.text)[0]: cell for cell in cells}
+    if not set(_PROGRAM) <= set(named):
         return {}
-    return {field: _column(field, header[numbers[name]]) for name, field in _PROGRAM.items() if name in numbers}
+    fields = _PROGRAM | _OPTIONAL | _MEASURED
+    return {field: _column(field, named[name]) for name, field in fields.items() if name in named}
 
 
 def _column(field: str, header: Cell) -> Column:
-    return time_column(header) if field in _TIMES else Column(header.column, header, Heading())
+    if field in _TIMES:
+        return time_column(header)
+    unit = units.named(_parts(header.text)[1]) if field in _MEASURED.values() else None
+    return Column(header.column, header, Heading(None, unit))
 
 
 def columns_of(header: Row, mapped: Mapping[str, str]) -> dict[str, Column]:
@@ -148,7 +158,7 @@ def meaning(text: str, mapped: Mapping[str, str]) -> tuple[str | None, int]:
 
 def _parts(text: str) -> tuple[str, str]:
     """A header's name, and its unit as written."""
-    text, unit = text[:200], ""
+    text, unit = plain(text[:200]), ""
     if bracket := _BRACKETS.search(text):
         text, unit = _BRACKETS.sub("", text), bracket[1].strip()
     elif (tail := re.fullmatch(r"(.+?)(?: in)?[ _/,-]+([\w:]+)", text)) and units.named(tail[2]):

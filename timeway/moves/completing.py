@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from attrs import frozen
+from attrs import field, frozen
 
 from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
@@ -18,10 +18,19 @@ from timeway.moves.routes import Routes
 
 @frozen
 class Completed:
-    """`strays` are the moves that no route has a place for, and so are not in the result."""
+    """`faults` are those that the result cannot show, such as a move that no route has a place for."""
 
     result: LineResult
-    strays: list[Violation]
+    faults: list[Violation]
+    unchecked: list[str] = field(factory=list)
+
+
+def unchecked_in(line: Line, result: LineResult) -> list[str]:
+    """What the verifier cannot tell from a result. A lone hoist needs no path: its moves show that it has the time."""
+    if line.travel:
+        return ["the paths, since the line has travel times instead"] * bool(result.paths)
+    lacks = len(line.hoists) > 1 and not result.paths
+    return ["empty rides, giving way and clearance on the way, since no paths are given"] * lacks
 
 
 def cycles_in(line: Line, moves: int) -> int:

@@ -1,5 +1,6 @@
 """A move as another tool lists it, with whatever that leaves out."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from attrs import evolve, field, frozen
@@ -8,6 +9,9 @@ from timeway.dsl.faults import InputError, did_you_mean, error
 from timeway.dsl.line.block import Line
 from timeway.importing.cells import Cell, clipped, tidy
 from timeway.importing.log import Log
+from timeway.importing.quantities import plain
+
+_DEFUSED = re.compile(r"""(^|;)'(?=[\s"]*[-+=@])""")  # how a CSV file keeps a name from being a formula
 
 
 @frozen(eq=False)
@@ -30,18 +34,25 @@ class Listed:
         return cell.error(code, message) if cell else error(code, f"{self.label}: {message}")
 
 
+def loosely(name: str) -> str:
+    """A name without its case, and in the width of a Western keyboard."""
+    return _DEFUSED.sub(r"\1", plain(tidy(name))).casefold()
+
+
 class _Spellings:
-    """Case is ignored where only one name fits."""
+    """Case and width are ignored where only one name fits."""
 
     def __init__(self, sort: str, names: Iterable[str]) -> None:
         self._sort, self._names = sort, {name: name for name in names}
         self._loose: dict[str, list[str]] = {}
         for name in self._names:
-            self._loose.setdefault(tidy(name).casefold(), []).append(name)
+            self._loose.setdefault(loosely(name), []).append(name)
 
     def find(self, text: str) -> str | None:
-        fits = self._loose.get(tidy(text).casefold(), [])
-        return self._names.get(text) or (fits[0] if len(fits) == 1 else None)
+        if text in self._names:
+            return text
+        fits = self._loose.get(loosely(text), [])
+        return fits[0] if len(fits) == 1 else None
 
     def of(self, move: Listed, part: str, text: str) -> str:
         if name := self.find(text):
@@ -65,20 +76,23 @@ def respelt(line: Line, moves: Iterable[Listed], log: Log) -> list[Listed]:
         return places.of(move, part, text)
 
     def hoist(move: Listed, text: str) -> str:
-        if text in numbered and not any(map(hoists.find, numbered)):
+        if plain(text) in numbered and not any(map(hoists.find, numbered)):
             log.assume("hoists are numbered from 1, left to right")
-            return numbered[text]
+            return numbered[plain(text)]
         return hoists.of(move, "hoist", text)
+
+    def carrier(move: Listed, text: str) -> str:
+        return carriers.of(move, "carrier", text) if line.batch else plain(text)
 
     found = []
     for move in moves:
         with log.going_on():
             changes = {
-                "source": place(move, "source", move.source),
-                "target": place(move, "target", move.target),
+                "source": move.source and place(move, "source", move.source),
+                "target": move.target and place(move, "target", move.target),
                 "hoist": move.hoist and hoist(move, move.hoist),
                 "recipe": move.recipe and recipes.of(move, "recipe", move.recipe),
-                "carrier": carriers.of(move, "carrier", move.carrier) if line.batch and move.carrier else move.carrier,
+                "carrier": move.carrier and carrier(move, move.carrier),
             }
             found.append(evolve(move, **changes))  # type: ignore[arg-type]
     log.stop_if_faulty()

@@ -1,34 +1,57 @@
 """A CSV file or workbook of moves, read for each line that it has rows for."""
 
+import contextlib
+import copy
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 from attrs import evolve
 
-from timeway.dsl.faults import did_you_mean
+from timeway.dsl.faults import InputError, did_you_mean
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
+from timeway.engine.line.result import LineResult, Move
+from timeway.engine.line.verify import program as verified
+from timeway.engine.line.verify.figures import seconds
+from timeway.engine.result import Violation
 from timeway.importing import files, units
-from timeway.importing.cells import Cell, Row, clipped, folded, tidy
-from timeway.importing.choices import Choices
+from timeway.importing.cells import Cell, Row, clipped, folded
+from timeway.importing.choices import IGNORE, Choices
 from timeway.importing.log import Log
 from timeway.importing.quantities import Quantities, plain
 from timeway.importing.tables import Column, Table
 from timeway.moves import columns, program
-from timeway.moves.completing import Completed, completed, cycles_in, required_cycle_time
-from timeway.moves.listed import Listed
+from timeway.moves.completing import Completed, completed, required_cycle_time, unchecked_in
+from timeway.moves.listed import Listed, loosely, respelt
 
-_DASHES = ("", "-", "–", "—")
+_DASHES = ("", "-", "–", "—", "−", "－")
+_PLAIN = re.compile(r"-?[0-9]{1,9}(?:([.,])[0-9]+)?")
+_UNDER_WAY = "under way at 0 s"
 _NAMED = {"source": "from", "target": "to", "hoist": "hoist", "carrier": "carrier", "recipe": "recipe"}
+
+_Item = TypeVar("_Item")
+_Read = TypeVar("_Read")
 
 
 class MoveTable:
     """Raises InputError, with the cell, for what cannot be read. `log` gathers what had to be assumed."""
 
     def __init__(self, name: str, data: bytes, mapped: Mapping[str, str], choices: Choices) -> None:
-        self.log, self._mapped = Log(), columns.mapping_of(mapped)
+        self.log, self._mapped, self._choices = Log(), columns.mapping_of(mapped), choices
         sheets = files.sheets_in(name, data, choices.encoding, self.log)
+        taken = self._open(sheets)
+        # A workbook may list moves on further sheets, as Timeway's own does.
+        self._others: list[MoveTable] = []
+        for sheet in sheets:
+            other = copy.copy(self)
+            other.log = Log()
+            with contextlib.suppress(InputError):
+                self._others += [other] if sheet is not taken and other._open([sheet]) else []
+
+    def _open(self, sheets: Sequence[Sequence[Row]]) -> Sequence[Row]:
+        """Takes the first sheet that lists moves."""
         sheet, self._header = columns.header_of(sheets, self._mapped)
         below = [row for row in sheet if row.number > self._header.number]
         if below and (joined := columns.with_units(self._header, below[0], self._mapped)):
@@ -40,12 +63,15 @@ class MoveTable:
         self._rows = [row for row in below if not self._is_remark(row)]
         titles = [row for row in self._remarks if not self._cycle_remark(row)]  # its unit is not that of the moves
         table = Table(list(self._columns.values()), titles, self._rows)
-        self._quantities = Quantities(table, choices, self.log)
+        self._quantities = Quantities(table, self._choices, self.log)
+        return sheet
 
     def _is_remark(self, row: Row) -> bool:
         """A note, a total, or the header once more."""
         start = self._columns["start"]
-        if row[start.number].text == start.cell.text or row.first.text.startswith("#"):
+        if self._is_program and (action := self._columns["action"]).number in row.cells:
+            return row[action.number].text == action.cell.text
+        if row[start.number].text == start.cell.text or plain(row.first.text).startswith("#"):
             return True
         is_total = re.match(r"(sub|grand )?total|sum\b|summe|gesamt", folded(row.first.text))
         is_move = self._text(row, "from") and self._text(row, "to")
@@ -56,10 +82,10 @@ class MoveTable:
         seen: Counter[str] = Counter()
         named: dict[str, Block] = {}
         for block in blocks:
-            seen[key := tidy(block.name).casefold()] += 1
+            seen[key := loosely(block.name)] += 1
             named[key if seen[key] == 1 else f"{key} ({seen[key]})"] = block
         lines = {key: line for key, line in named.items() if isinstance(line, Line) and (not only or line is only)}
-        keys = [(self._text(row, "line") or "").casefold() for row in self._rows]
+        keys = [loosely(self._text(row, "line") or "") for row in self._rows]
         column = self._columns.get("line")
         # Under the header `Line`, numbers may be those of the rows.
         if column is None or (folded(column.cell.text) != "block" and not set(keys) & set(named)):
@@ -77,21 +103,94 @@ class MoveTable:
         return [(line, shares[key]) for key, line in lines.items()]
 
     def completed(self, line: Line, rows: Sequence[Row], cycle_time: float | None, wrapped: bool) -> Completed:
-        listed = []
-        for row in rows if self._is_program else self._loaded(rows):
-            with self.log.going_on():
-                listed.append(self._listed(row))
-        self.log.stop_if_faulty()
-        if self._is_program:
-            steps = [
-                program.Step(move, (self._text(row, "action") or "").lower(), self._text(row, "remark") or "")
-                for row, move in zip(rows, listed)
-            ]
-            listed, period = program.moves_of(line, steps)
-            cycle_time, wrapped = cycle_time or round(period / cycles_in(line, len(listed)), 6), True
+        found = (
+            self._program(line, rows, cycle_time) if self._is_program else self._moves(line, rows, cycle_time, wrapped)
+        )
+        sheets = [
+            f'sheet "{other._header.source.sheet}", which lists other moves'
+            for other in self._others
+            if not other._repeats(line, self._text(rows[0], "line"), found.result)
+        ]
+        return evolve(found, unchecked=[*found.unchecked, *self._unread(rows), *sheets])
+
+    def _repeats(self, line: Line, name: str | None, result: LineResult) -> bool:
+        """Whether this sheet has no move for the line that the result lacks."""
+        period = round((result.objective or 0) * result.repeats_after * 1000) if line.cycle else 0
+
+        def key(move: Listed | Move) -> tuple[object, ...]:
+            start, end = (round((time or 0) * 1000) for time in (move.start, move.end))
+            return move.hoist, move.carrier, move.source, move.target, start % period if period else start, end - start
+
+        try:
+            own = [row for row in self._rows if self._text(row, "line") in (None, name)]
+            return {*map(key, respelt(line, self._each(own, self._listed), self.log))} <= {*map(key, result.moves)}
+        except InputError:
+            self.log = Log()
+            return False
+
+    def _moves(self, line: Line, rows: Sequence[Row], cycle_time: float | None, wrapped: bool) -> Completed:
+        loaded = self._loaded(rows)
+        listed = self._each(loaded, self._listed)
         if line.cycle and not cycle_time:
             cycle_time = self._cycle_time(line, rows)
-        return completed(line, listed, cycle_time, wrapped or None, self.log)
+        found = completed(line, listed, cycle_time, wrapped or None, self.log)
+        period = (cycle_time or 0) * found.result.repeats_after
+        faults = [fault for pair in zip(loaded, listed) for fault in self._duration(*pair, period)]
+        unchecked = unchecked_in(line, found.result) + ["the rows with no carrier"] * (len(loaded) < len(rows))
+        return Completed(found.result, [*found.faults, *faults], unchecked)
+
+    def _duration(self, row: Row, move: Listed, period: float) -> Iterator[Violation]:
+        """An end that comes before the start is in the next cycle."""
+        duration, lasts = self._time(row, "duration"), (move.end or 0) - move.start
+        lasts += period if lasts < 0 else 0
+        if duration is not None and (off := abs(duration - lasts)) > verified.ROUNDING:
+            message = f"{move.label}: the duration is {seconds(duration)}, but from start to end it is {seconds(lasts)}"
+            yield Violation("cell", message, carrier=move.carrier, time=move.start, amount=round(off, 6))
+
+    def _program(self, line: Line, rows: Sequence[Row], cycle_time: float | None) -> Completed:
+        listed = respelt(line, self._each(rows, self._listed), self.log)
+        steps = self._each(zip(rows, listed), lambda pair: (pair[1], self._step(line, *pair)))
+        return program.replayed(line, steps, cycle_time, self.log)
+
+    def _step(self, line: Line, row: Row, move: Listed) -> verified.Row:
+        action = loosely(self._text(row, "action") or "")
+        if action not in verified.ACTIONS:
+            hint = did_you_mean(action, verified.ACTIONS) or f"; the actions are {', '.join(verified.ACTIONS)}"
+            raise self._cell(row, "action").error("unknown-name", f'unknown action "{clipped(action)}"{hint}')
+        if move.step is None and (text := self._text(row, "step")):
+            raise self._cell(row, "step").error("type", f'"{clipped(text)}" is not the number of a step')
+        position, origin = (self._measured(row, field, "length") for field in ("position", "from position"))
+        if not move.hoist and len(line.hoists) > 1:
+            raise self._lacking(row, "hoist")
+        if not move.target and (position is None or line.travel):
+            raise self._lacking(row, "tank")
+        if move.end is None:
+            raise self._lacking(row, "end")
+        return verified.Row(
+            *(move.label, move.hoist or line.hoists[0].name, action, move.start, move.end),
+            *(move.target or None, move.source or None, move.carrier, move.recipe, move.step),
+            *(self._time(row, "duration"), position, origin, self._measured(row, "mean speed", "speed")),
+            under_way=not move.start and _UNDER_WAY in loosely(self._text(row, "remark") or ""),
+        )
+
+    def _each(self, items: Iterable[_Item], read: Callable[[_Item], _Read]) -> list[_Read]:
+        found = []
+        for item in items:
+            with self.log.going_on():
+                found.append(read(item))
+        self.log.stop_if_faulty()
+        return found
+
+    def _unread(self, rows: Sequence[Row]) -> Iterator[str]:
+        """The columns that say something, but not in a way that is known. One that counts the rows says nothing."""
+        names = []
+        for number in sorted({n for row in rows for n in row.cells} - {c.number for c in self._columns.values()}):
+            header, texts = self._header[number], [plain(row[number].text) for row in rows]
+            counts = any(texts == [str(n + first) for n in range(len(rows))] for first in (0, 1))
+            if not counts and columns.meaning(header.text, self._mapped)[0] != IGNORE:
+                names.append(f'"{clipped(header.text)}"' if header.text else header.name.rstrip("0123456789"))
+        if names:
+            yield f"the column{'s' * (len(names) > 1)} {', '.join(names)}"
 
     def _loaded(self, rows: Sequence[Row]) -> Sequence[Row]:
         if not any(self._text(row, "carrier") for row in rows):
@@ -105,17 +204,25 @@ class MoveTable:
         fields = _NAMED | ({"target": "tank"} if self._is_program else {})
         cells = {part: row[self._columns[field].number] for part, field in fields.items() if field in self._columns}
         source, target, hoist, carrier, recipe = (self._text(row, field) for field in fields.values())
-        start, end, step = self._time(row, "start"), self._time(row, "end"), self._text(row, "step") or ""
+        start, end, step = self._time(row, "start"), self._time(row, "end"), plain(self._text(row, "step") or "")
         for field in ("start",) if self._is_program else ("from", "to", "start"):
             if not self._text(row, field):
-                column = self._columns[field]
-                raise row[column.number].error("missing", f'this move has nothing under "{column.cell.text}"')
+                raise self._lacking(row, field)
         assert start is not None
         if end is None and (duration := self._time(row, "duration")) is not None:
             end = round(start + duration, 6)
-        number = int(step) if re.fullmatch(r"[0-9]{1,6}", step) and not self._is_program else None
+        number = int(step) if re.fullmatch(r"[0-9]{1,6}", step) else None
         return Listed(
             f"row {row.number}", source or "", target or "", start, end, hoist, carrier, recipe, number, cells
+        )
+
+    def _cell(self, row: Row, field: str) -> Cell:
+        return row[self._columns[field].number]
+
+    def _lacking(self, row: Row, field: str) -> InputError:
+        what = "step" if self._is_program else "move"
+        return self._cell(row, field).error(
+            "missing", f'this {what} has nothing under "{self._columns[field].cell.text}"'
         )
 
     def _text(self, row: Row, field: str) -> str | None:
@@ -125,7 +232,26 @@ class MoveTable:
     def _time(self, row: Row, field: str) -> float | None:
         if not self._text(row, field):
             return None
-        return self._seconds(row[self._columns[field].number], self._columns[field])
+        cell, column = self._cell(row, field), self._columns[field]
+        if column.heading.unit == units.SECOND and (number := self._as_written(cell)) is not None:
+            return number
+        return self._seconds(cell, column)
+
+    def _measured(self, row: Row, field: str, measure: str) -> float | None:
+        if not self._text(row, field):
+            return None
+        cell, unit = self._cell(row, field), self._quantities.stated_unit(self._columns[field], measure)
+        number, own = self._as_written(cell), None
+        if number is None:
+            number, own = self._quantities.amount(cell, cell.text, measure, unit)
+        return number * (own or unit or units.METRE).size
+
+    def _as_written(self, cell: Cell) -> float | None:
+        """A program has no marks between thousands, so there 1,234 is as plain as 1.5."""
+        found = self._is_program and _PLAIN.fullmatch(plain(cell.text))
+        if found and (not self._choices.decimal or found[1] in (None, self._choices.decimal)):
+            return float(found[0].replace(",", "."))
+        return None
 
     def _seconds(self, cell: Cell, column: Column) -> float:
         """A move that is under way when a batch starts began before 0."""
@@ -145,7 +271,7 @@ class MoveTable:
 
     def _cycle_remark(self, row: Row) -> tuple[Cell, Cell] | None:
         """The name and the value of a remark such as `Cycle time: 412 s`."""
-        name, _, value = re.sub(r"[:=]", "\0", row.first.text, count=1).partition("\0")
+        name, _, value = re.sub(r"[:=：＝]", "\0", row.first.text, count=1).partition("\0")
         if len(row.cells) > 2 or columns.meaning(name, self._mapped)[0] != "cycle time":
             return None
         last = row.cells[max(row.cells)]

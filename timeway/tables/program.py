@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from timeway.dsl.faults import error
 from timeway.dsl.line.parts import Hoist
+from timeway.engine.line.motion import Drive
 from timeway.reports.line_figures import Timetable
-from timeway.tables.course import Course
+from timeway.tables.course import NEAR, Course, Point
 from timeway.tables.steps import Step, steps_of
 
 _DECIMALS = 3
@@ -56,7 +57,13 @@ class Program:
         if not self._batch:
             return (moves[-1][-1].end - self._period, moves[-1][-1].target) if moves else (0, None)
         stated = (s.at for s in self._batch.hoists if s.hoist == self._hoist.name and isinstance(s.at, str))
-        return (min(0, moves[0][0].start), next(stated, moves[0][0].source)) if moves else (0, next(stated, None))
+        if not moves:
+            return 0, next(stated, None)
+        first, anywhere = moves[0][0], moves[0][0].source
+        for due, _, place in self._parked(0, first.start)[:1] if self._line.travel else ():
+            # A hoist that may start anywhere has no excuse for being parked late.
+            anywhere = str(place) if due < self._needs(first.source, str(place)) else anywhere
+        return min(0, first.start), next(stated, anywhere)
 
     def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Step]:
         if self._course:
@@ -67,21 +74,40 @@ class Program:
         """A ride that ends at the next move, or where the hoist is parked, is its own; any other makes room."""
         known = self._at | {self._spot(name): name for name in (there, here) if name}
         goals = {self._spot(at) for at in (there, *(at for _, _, at in self._parked(start, end))) if at is not None}
-        for ride in course.rides(start, end):
+        rides = course.rides(start, end)
+        for ride in self._from_rest(rides, bool(self._batch) or not there) if self._accelerates else rides:
             origin, stop = round(ride[0][1], 4), round(ride[-1][1], 4)
             action = "wait" if origin == stop else "travel empty" if stop in goals else "give way"
-            corners = (ride[0], ride[-1]) if self._accelerates or action == "wait" else ride
+            corners = (ride[0], ride[-1]) if action == "wait" else ride
             for (begin, left), (until, reached) in pairwise(corners):
                 yield Step(action, begin, until, known.get(round(left, 4)), known.get(round(reached, 4)))
+
+    def _from_rest(self, rides: list[list[Point]], is_cut: bool) -> list[list[Point]]:
+        """Each ride's two ends. A sampled path clips the slow ends of a ride, whose time the waits give back."""
+        drive = Drive(self._hoist.speed or 1, self._hoist.acceleration or math.inf)
+        times = [rides[0][0][0], *(ride[-1][0] for ride in rides)] if rides else []
+        stands = [round(ride[0][1], 4) == round(ride[-1][1], 4) for ride in rides]
+        for at, ride in enumerate(rides):
+            if stands[at] or (is_cut and min(abs(ride[0][0]), abs(ride[-1][0] - self._period)) < NEAR):
+                continue  # at either end of the program, the hoist may be under way
+            lack = drive.time(abs(ride[-1][1] - ride[0][1])) - (times[at + 1] - times[at])
+            if lack > NEAR and at and stands[at - 1] and not self._parked(times[at] - lack, times[at]):
+                given = min(lack, times[at] - times[at - 1])
+                times[at], lack = times[at] - given, lack - given
+            if lack > NEAR and at + 1 < len(rides) and stands[at + 1]:
+                times[at + 1] = min(times[at + 1] + lack, times[at + 2])
+        return [[(start, ride[0][1]), (end, ride[-1][1])] for ride, (start, end) in zip(rides, pairwise(times))]
+
+    def _needs(self, here: str | None, there: str | None) -> float:
+        return self._figures.empty_time(self._hoist.name, here, there) if here and there and here != there else 0
 
     def _spot(self, at: str | float) -> float:
         return round(self._places[at].at or 0 if isinstance(at, str) else at, 4)
 
     def _parked(self, start: float, end: float) -> list[tuple[float, float, str | float]]:
-        """From when, until when and where the hoist is parked within a stretch of time. The past is not rewritten."""
-        since = self._figures.result.replanned_at or 0
+        """From when, until when and where the hoist is parked within a stretch of time."""
         spells = (
-            (max(since, outage.period.minimum), min(end, outage.period.maximum or end), outage.at)
+            (outage.period.minimum, min(end, outage.period.maximum or end), outage.at)
             for outage in (self._batch.outages if self._batch else ())
             if outage.name == self._hoist.name and outage.at is not None
         )
@@ -91,10 +117,14 @@ class Program:
         """With given travel times, the hoist waits where it is and sets off as late as it can."""
         stops = [(due, leaves, str(at)) for due, leaves, at in self._parked(now, end)]
         free = now
-        for due, leaves, place in (*stops, (end, end, there)):
+        for number, (due, leaves, place) in enumerate((*stops, (end, end, there))):
+            needs = self._needs(here, place)
+            departs = max(free, due - needs)
+            if number < len(stops) and (there or leaves < end):
+                arrives = departs + needs
+                if arrives > leaves - NEAR or arrives + self._needs(place, there) > end + NEAR:
+                    continue  # the outage is over before the hoist can be there
             if here and place and here != place:
-                needs = self._figures.empty_time(self._hoist.name, here, place)
-                departs = max(free, due - needs)
                 yield Step("wait", now, departs, here, here)
                 yield Step("travel empty", departs, (now := min(end, departs + needs)), here, place)
             here, free = place or here, max(free, now, leaves)

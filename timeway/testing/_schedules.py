@@ -45,13 +45,13 @@ def read(block: Block, schedule: object, cycle_time: object, wrapped: bool) -> t
         if any(fault.code != "unknown-name" for fault in cause.faults):
             raise
         raise AssertionError("\n".join(fault.message for fault in cause.faults)) from None
-    return found.result, found.strays
+    return found.result, found.faults
 
 
 def _listed(move: object, label: str) -> Listed:
     given = _fields(move, label)
     source, target = given.get("from", given.get("source")), given.get("to", given.get("target"))
-    if source is None or target is None or given.get("start") is None:
+    if source in (None, "") or target in (None, "") or given.get("start") is None:
         raise TypeError(f"{label} must be {_FORMS}")
     start = _time(given["start"], f"the start of {label}")
     end = None if given.get("end") is None else _time(given["end"], f"the end of {label}")
