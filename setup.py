@@ -23,6 +23,9 @@ DIRECTIVES = {
 CHECKED = os.environ.get("TIMEWAY_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"] if CHECKED else []
 FLAGS = ["-Og", "-g1", "-fno-wrapv", *SANITIZERS] if CHECKED else ["-O3", "-g0", "-fno-math-errno"]
+FLAGS += ["-ffp-contract=off"]  # or arm64 would fuse a * b + c, and round it otherwise than x86 does
+# With no C compiler an install goes on, and lines are solved on CP-SAT. A wheel for others must be whole.
+REQUIRED = CHECKED or os.environ.get("TIMEWAY_REQUIRE_KERNELS") == "1"
 
 
 def staged(source: Path) -> Path:
@@ -55,7 +58,7 @@ def kernels() -> list[Extension]:
     ]
     compiled = cythonize(extensions, include_path=[str(STAGE)], compiler_directives=DIRECTIVES, quiet=True)
     for extension in compiled:
-        extension.optional = not CHECKED  # with no C compiler the install goes on, and lines are solved on CP-SAT
+        extension.optional = not REQUIRED
     return compiled
 
 

@@ -17,7 +17,9 @@ WIDEST static inline void relax_rows(int *cells, int stride, const int *rows, co
         int *__restrict row = cells + rows[r] * stride;
         const int offset = offsets[r];
         for (int block = 0; block < stride; block += ROW_LANES) {
-#pragma GCC unroll 1
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC unroll 1 /* GCC would unroll the lanes before it could make one vector of them */
+#endif
             for (int lane = 0; lane < ROW_LANES; lane++) {
                 const int old = (row + block)[lane], shorter = offset + (through + block)[lane];
                 (row + block)[lane] = shorter < old ? shorter : old;
