@@ -168,6 +168,17 @@ def test_sigterm_ends_a_search(start):
     assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == (b"", -signal.SIGTERM)
 
 
+@posix
+def test_sigterm_ends_the_language_server(start):
+    pytest.importorskip("pygls")
+    process = start("lsp", stdin=subprocess.PIPE)
+    asked = b'{"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}}'
+    os.write(process.stdin.fileno(), b"Content-Length: %d\r\n\r\n%s" % (len(asked), asked))
+    read_until(process.stdout.fileno(), b"capabilities")
+    process.terminate()
+    assert process.wait(PATIENCE) == -signal.SIGTERM
+
+
 @pytest.mark.parametrize(
     ("module", "way"),
     [("click", "stop()"), ("lark", "stop()"), ("attrs", "Finalised()"), ("lark", "type('A', (), {'a': Named()})")],

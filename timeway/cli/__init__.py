@@ -63,6 +63,8 @@ def _take_signals() -> None:
 
     def terminate(number: int, _: object) -> None:
         signal.signal(number, signal.SIG_DFL)
+        if sys.platform != "win32":
+            signal.alarm(5)  # ends the process all the same, should a library swallow the exception
         raise _Terminated(number)
 
     sys.unraisablehook = unraisable

@@ -1,5 +1,6 @@
 """`timeway lsp`."""
 
+import signal
 from importlib.util import find_spec
 
 import click
@@ -20,5 +21,7 @@ def command() -> int:
         raise error("missing-package", "the language server needs the package pygls; `pip install pygls` adds it")
     from timeway.lsp.server import server
 
+    if click.get_current_context().obj["owns_process"]:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)  # it writes no files, and unwinding would wait for its input
     server.start_io()
     return Exit.OK
