@@ -45,7 +45,7 @@ class NewNames:
 
     def used(self, names: Iterable[str]) -> None:
         """Notes names from places where nothing but a name can stand."""
-        self._shown.update(map(_family, names))
+        self._shown.update(map(_family, set(names)))
 
     def faults(self) -> list[Fault]:
         """One for each list at most."""

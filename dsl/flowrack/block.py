@@ -3,6 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import ClassVar
 
 from attrs import evolve, field, frozen
@@ -50,7 +51,7 @@ class FlowRack:
         object.__setattr__(self, "orders", self._resolved_orders(faults))
         if faults:
             raise InputError(in_source_order(faults)[: limits.FAULTS])
-        object.__setattr__(self, "warnings", tuple(self._near_twins())[: limits.FAULTS])
+        object.__setattr__(self, "warnings", (*self._near_twins(), *self._lone_numbers())[: limits.FAULTS])
 
     @property
     def demand(self) -> dict[str, int]:
@@ -86,6 +87,17 @@ class FlowRack:
                     if len(known) == 2:
                         message = f"{known[0]} and {product} differ only in case, and count as two products"
                         yield warning("similar-names", message, lane.span and lane.span.narrowed(product))
+
+    def _lone_numbers(self) -> Iterator[Fault]:
+        """In a rack whose other products are words, `lane A 3 B` may have been meant as a count."""
+        if any(product.isdecimal() for product in (*self.products, *self.demand)):
+            return
+        for lane in self.lanes:
+            for first, second in pairwise(item.product for item in lane.items):
+                if first.isdecimal() and len(first) < 3 and second[0].isalpha():
+                    message = f"{first} is read as a product; a count is written `{first} of {second}`"
+                    yield warning("not-a-count", message, lane.span and lane.span.narrowed(first))
+                    return
 
     def _resolved_orders(self, faults: list[Fault]) -> tuple[Order, ...]:
         """The orders with each product as the lanes spell it."""

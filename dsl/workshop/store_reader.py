@@ -28,7 +28,7 @@ def read_store(reading: ShopReading, terms: ShopTerms) -> Store:
             body.lists["orders"].append(order)
         else:
             reading.statements([statement], "store_statement", body.read)
-    reading.new_names.used({name for order in body.lists["orders"] for name in order.items})
+    reading.new_names.used(name for order in body.lists["orders"] for name in order.items)
     reading.new_names.used(name for rule in body.lists["apart"] for name in (*rule.items, *rule.others))
     return Store(span=terms.statement.span, **body.lists, **body.settings)
 

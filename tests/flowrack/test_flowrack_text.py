@@ -59,6 +59,12 @@ def test_products_that_differ_only_in_case_get_a_warning():
     ]
 
 
+@pytest.mark.parametrize(("demand", "codes"), [("Milk", ["not-a-count"]), ("3", [])])
+def test_a_number_among_words_gets_a_warning_unless_it_is_ordered(demand, codes):
+    (rack,) = timeway.parse(f"flowrack R {{ lane Butter 3 Milk; demand 1 of {demand} }}")
+    assert [fault.code for fault in rack.warnings] == codes
+
+
 def test_solve_reports_steps_and_shortages_and_its_result_verifies(tmp_path):
     solved = run("solve", EXAMPLE, "--out", tmp_path / "plan.json")
     rows = [line.split() for line in solved.out.splitlines()]
