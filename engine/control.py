@@ -42,6 +42,9 @@ class Options:
 
     @property
     def threads(self) -> int:
+        """Threads race, so a run that is to repeat has one."""
+        if self.work_limit is not None:
+            return 1
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.workers or cores or 1
 
@@ -76,6 +79,17 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def left(self) -> float:
+        """In seconds or, with a work limit, in units of work."""
+        return self.seconds_left if self.options.work_limit is None else self.work - self.spent
+
+    @property
+    def used(self) -> float:
+        """The share that is gone. With a work limit the clock has no say, so that runs still repeat."""
+        spent, whole = (self.elapsed, self.seconds) if self.options.work_limit is None else (self.spent, self.work)
+        return spent / whole if whole > 0 else 1
 
     @property
     def cancelled(self) -> bool:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from timeway.tables import Tables
 
 R = TypeVar("R", bound="Result")
+_UNREPEATABLE = "the time limit came before the work limit, so another run may differ"
 
 
 @frozen(kw_only=True)
@@ -59,6 +60,8 @@ class Kind:
 
     def solve(self, block: "Block", options: "Options") -> "Result":
         result = cast("Result", resolve_name(self.solver)(block, options))
+        if options.work_limit is not None and result.seconds >= options.time_limit and result.status != "optimal":
+            result = evolve(result, notes=(*result.notes, _UNREPEATABLE))
         if options.start is not None:
             from timeway.starting import no_worse
 

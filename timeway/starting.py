@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve
 
-from timeway.engine.line.result import LineResult
+from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.engine.result import Result, Violation
 
 
@@ -25,6 +25,7 @@ def no_worse(result: Result, start: Result, verify: Callable[[Result], Sequence[
     )
     if isinstance(kept, LineResult):
         kept = evolve(kept, replanned_at=None, loading={})  # a solve has no history, so every move must pass
+        kept = evolve(kept, notes=tuple(note for note in kept.notes if kept.overstays or note != AVOIDABLE))
     return result if verify(kept) else kept
 
 

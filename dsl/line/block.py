@@ -96,6 +96,11 @@ class Line:
         return rail_checks.served(self)
 
     @property
+    def dead_ends(self) -> tuple[str, ...]:
+        """Why some carrier cannot get through the line, whatever the times."""
+        return tuple(fault.message for fault in self.warnings if fault.code == rail_checks.DEAD_END)
+
+    @property
     def running(self) -> tuple[Recipe, ...]:
         """The recipes that are to be scheduled."""
         wanted = {name for cycle in self.cycles for name, _ in cycle.mix}

@@ -36,7 +36,20 @@ def faults_of(line: "Line") -> list[Fault]:
         faults += batch_checks.faults_of(line, line.batch, stops)
         if can_time:
             faults += hoist_checks.faults_of(line, line.batch)
+    if can_time and line.groups and all(fault.severity == "warning" for fault in faults):
+        faults += _dead_ends(line, [recipe for recipe in line.recipes if firsts.get(recipe.name) == 0], stops)
     return faults
+
+
+def _dead_ends(line: "Line", entering: list[Recipe], stops: set[str]) -> Iterator[Fault]:
+    routes = [(recipe, recipe.steps) for recipe in entering]
+    recipes = {recipe.name: recipe for recipe in line.recipes}
+    for job, live, number in batch_checks.live_jobs(line.batch):
+        first, *rest = recipes[job.recipe].steps[number + bool(live.target) :]
+        routes.append((recipes[job.recipe], (evolve(first, place=live.target or live.place, span=job.span), *rest)))
+    for recipe, steps in routes:
+        if steps and stops.issuperset(step.place for step in steps):
+            yield from rail_checks.dead_end(line, recipe, steps)
 
 
 def sound_stops(line: "Line") -> set[str]:

@@ -1,16 +1,18 @@
 """Checks on a line whose times come from the hoists' motion."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from timeway.dsl.faults import Fault
+from timeway.dsl.faults import Fault, warning
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
 
 NOISE = 1e-9
+DEAD_END = "dead-end"
 REACH_ADVICE = "check each hoist's reach, the tanks it serves and the room its neighbours need"
 
 
@@ -75,6 +77,22 @@ def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Pla
 def unreachable(recipe: Recipe, step: Step, following: Step) -> Fault:
     message = f"no hoist can carry recipe {recipe.name} from {step.place} to {following.place}; {REACH_ADVICE}"
     return Fault("unreachable", message, following.span)
+
+
+def dead_end(line: "Line", recipe: Recipe, steps: Sequence[Step]) -> Iterator[Fault]:
+    """Each move has a hoist, yet the baths that one brings a carrier to may be those that the next cannot serve."""
+    here = {place.name for place in sources(line, steps[0].place)}
+    for step, following in pairwise(steps):
+        baths = {bath.name for bath in line.baths(following.place)}
+        onward = {b for own in line.served if (mine := here & own) for b in baths & own if mine != {b}}
+        if not onward:
+            message = (
+                f"no hoist has room to serve {step.place} in recipe {recipe.name}: a carrier can only be brought to "
+                f"{', '.join(sorted(here))}, and no hoist can take it from there to {following.place}; {REACH_ADVICE}"
+            )
+            yield warning(DEAD_END, message, step.span)
+            return
+        here = onward
 
 
 def moves(line: "Line", recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterator[Fault]:

@@ -18,8 +18,9 @@ def by_cpsat(search: Search) -> None:
     model = cp_model.CpModel()
     takes = _build(model, search)
     budget = search.budget
-    solver = solver_within(budget, budget.options.threads if budget.options.work_limit is None else 1)
+    solver = solver_within(budget, budget.options.threads)
     status = solve_until(solver, model, lambda: budget.cancelled, search.report)
+    budget.spend(solver.response_proto.deterministic_time)
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise EngineError(f"CP-SAT rejects the model of conveyor {search.conveyor.name}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

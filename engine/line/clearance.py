@@ -36,11 +36,6 @@ class Flank(NamedTuple):
     loaded: Drive
     empty: Drive
 
-    def level(self, time: float) -> float:
-        if time <= self.flee:
-            return self.top - self.loaded.distance_at(time - self.depart, self.length) if self.length else self.top
-        return self.top - self.length - self.empty.distance_at(time - self.flee, math.inf)
-
 
 def flanks(track: Track, side: int, empty: Drive) -> tuple[Flank, Flank]:
     """The coming flank, with time reversed, and the going one, as seen from the right (+1) or the left (-1)."""

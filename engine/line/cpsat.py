@@ -104,7 +104,15 @@ def _solver(budget: Budget, relax: bool) -> "CpSolver":
 def _run(phases: "Phases", solver: "CpSolver", budget: Budget, hear: Callable[[News], bool]) -> None:
     """Solves in the background. `hear` is called on this thread, often, and returns whether it has heard enough."""
     inbox: queue.SimpleQueue[Solution | float | BaseException | None] = queue.SimpleQueue()
-    thread = threading.Thread(target=_solve, args=(phases, solver, budget, inbox.put), name="timeway-cpsat")
+    heard, in_step = threading.Semaphore(0), budget.options.work_limit is not None
+
+    def tell(news: News | BaseException) -> None:
+        """A run that is to repeat waits for each answer, so that it stops at the same point every time."""
+        inbox.put(news)
+        if in_step:
+            heard.acquire()
+
+    thread = threading.Thread(target=_solve, args=(phases, solver, budget, tell), name="timeway-cpsat")
     try:
         thread.start()
         while not budget.over:
@@ -116,9 +124,13 @@ def _run(phases: "Phases", solver: "CpSolver", budget: Budget, hear: Callable[[N
                 continue
             if isinstance(news, BaseException):
                 raise news
-            if news is None or hear(news):
+            if news is None or hear(news) or budget.cancelled:
                 break
+            heard.release()
     finally:
+        solver.stop_search()
+        in_step = False
+        heard.release()
         # A stop is lost if the solver has not begun, so it is repeated. One that is slow to stop is left to finish.
         deadline = time.perf_counter() + _STOP_SECONDS
         while thread.is_alive() and time.perf_counter() < deadline:

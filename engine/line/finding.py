@@ -44,7 +44,7 @@ def find(line: Line, budget: Budget, polish: bool = True) -> Finding:
     try:
         first = outline(line)
     except Impossible as cause:
-        notes = (*chosen.notes, *restricted(cause.restrictions))
+        notes = (*chosen.notes, *cause.causes, *restricted(cause.restrictions))
         return Finding("unknown" if cause.restrictions else "infeasible", chosen.name, notes)
     if chosen.name == "exhaustive":
         from timeway.engine.line.exhaustive import check_size
@@ -162,7 +162,7 @@ class _Search:
                 if not hopeful:
                     return
                 leader = min(hopeful, key=lambda a: a.standing.ceiling if a.standing else 0)
-                self._search(leader, budget.share(0.5 if budget.seconds_left > 2 else 1))
+                self._search(leader, budget.share(0.5 if budget.left > 2 else 1))
 
     def _promising_sizes(self) -> list[dict[str, int]]:
         best = self._best()[1]

@@ -32,22 +32,5 @@ class Drive(NamedTuple):
             return self.time(length) - math.sqrt(2 * max(0.0, length - distance) / self.acceleration)
         return math.sqrt(2 * min(distance, ramp) / self.acceleration) + max(0.0, distance - ramp) / self.speed
 
-    def distance_at(self, time: float, length: float) -> float:
-        """How far a ride of `length`, which may be infinite, has come after `time`."""
-        if time <= 0:
-            return 0.0
-        if self.acceleration == math.inf:
-            return min(length, time * self.speed)
-        ramp = self.ramp(length)
-        ramp_time = math.sqrt(2 * ramp / self.acceleration)
-        if time < ramp_time:
-            return self.acceleration * time * time / 2
-        left = self.time(length) - time
-        if left <= 0:
-            return length
-        if left < ramp_time:
-            return length - self.acceleration * left * left / 2
-        return ramp + (time - ramp_time) * self.speed
-
     def squared_speed_at(self, distance: float, length: float) -> float:
         return min(self.speed * self.speed, 2 * self.acceleration * min(distance, length - distance))

@@ -6,12 +6,15 @@ something pushes them, so no hoist travels without need.
 """
 
 import math
+from array import array
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from timeway.dsl import limits
 from timeway.dsl.faults import error
-from timeway.engine.line.clearance import Track
-from timeway.engine.line.curves import Curve, Timeline
+from timeway.engine.line.clearance import Track, flanks
+from timeway.engine.line.curves import Bump, Curve, Timeline
+from timeway.engine.line.motion import Drive
 from timeway.engine.line.rail import Rail
 from timeway.engine.line.result import Path
 
@@ -45,79 +48,102 @@ def _paths(rail: Rail, tracks: list[list[Track]], period: float, part: tuple[flo
         sorted((t._replace(source=t.source - by, target=t.target - by) for t in own), key=lambda t: t.begin % period)
         for own, by in zip(tracks, offsets)
     ]
-    instants = [time for own in tracks for t in own for time in (t.begin, t.depart, t.arrive, t.done)] + list(
-        part or ()
-    )
-    if any(drive.acceleration != math.inf for drive in rail.loaded_drives):
-        instants += _samples(rail, instants, period)
+    instants = [time for own in tracks for t in own for time in (t.begin, t.depart, t.arrive, t.done)] + [*(part or ())]
+    walls = _Walls(rail, tracks)
     timeline = _timeline(instants, period, part)
-    curves = _curves(rail, tracks, timeline)
+    if any(drive.acceleration != math.inf for drive in rail.loaded_drives):
+        # A rough drawing, at the tracks' own instants, tells where closer ones are needed; so does each finer one.
+        sampler = _Sampler(rail, instants, period)
+        curves, fences = walls.curves(timeline, smooth=False)
+        samples = sampler.around([ride for curve in curves + fences for ride in timeline.rides(curve, 0)])
+        while True:
+            instants += samples
+            timeline = _timeline(instants, period, part)
+            curves, fences = walls.curves(timeline)
+            coarse = [ride for curve in curves + fences for ride in timeline.rides(curve, 1.2 * sampler.step)]
+            if not (samples := sampler.around(coarse)):
+                break
+    else:
+        curves, _ = walls.curves(timeline)
     if any(drive.acceleration == math.inf for drive in rail.empty_drives):
         timeline = _timeline([*instants, *_departures(rail, timeline, curves)], period, part)
-        curves = _curves(rail, tracks, timeline)
+        curves, _ = walls.curves(timeline)
     return [timeline.corners(curve, by) for curve, by in zip(curves, offsets)]
 
 
 def _timeline(times: list[float], period: float, part: tuple[float, float] | None) -> Timeline:
-    ordered = sorted({0, period, *(time % period for time in times)})
-    apart = [time for before, time in pairwise(ordered) if min(time - before, period - time) > _SAME_INSTANT]
-    return Timeline([0, *apart], period, part)
+    ordered, last = sorted([0, *(time % period for time in times)]), period - _SAME_INSTANT
+    apart = [time for before, time in pairwise(ordered) if before + _SAME_INSTANT < time < last]
+    return Timeline(array("d", [0, *apart]), period, part)
 
 
-def _samples(rail: Rail, instants: list[float], period: float) -> list[float]:
+class _Sampler:
     """Close instants wherever a hoist may be changing speed. A long pattern gets fewer, to stay quick and small."""
-    step = 0.25 if period < 1500 else 0.5 if period < 6000 else 0.875
-    reach = math.ceil(rail.longest_influence() * rail.tick / step)
-    count = math.ceil(period / step)
-    runs: list[range] = []
-    for near in sorted(round(time % period / step) for time in instants):
-        runs.append(range(max(near - reach, runs[-1].stop if runs else -reach), near + reach))
-    if (points := sum(map(len, runs)) * len(rail.line.hoists)) > limits.PATH_POINTS:
-        message = f"the hoists' paths need {points:,} points; the limit is {limits.PATH_POINTS:,}"
-        raise error("limit", f"{message}. Check the speeds and positions, or leave out `acceleration`", rail.line.span)
-    # A sample very near a track's own instant would only magnify rounding errors.
-    crowded = {
-        round(phase) for time in [*instants, period - 1e-9] if abs((phase := time % period / step) - round(phase)) < 0.1
-    }
-    return [number * step for number in {number % count for run in runs for number in run} - crowded]
+
+    def __init__(self, rail: Rail, instants: list[float], period: float) -> None:
+        self.step = step = 0.25 if period < 1500 else 0.5 if period < 6000 else 0.875
+        self._rail, self._count = rail, math.ceil(period / step)
+        # A sample very near a track's own instant would only magnify rounding errors.
+        phases = (time % period / step for time in (*instants, period - 1e-9))
+        self._taken = {round(phase) for phase in phases if abs(phase - round(phase)) < 0.1}
+
+    def around(self, rides: list[tuple[float, float, float]]) -> list[float]:
+        """Those that are new. What is pushed moves as late as it can."""
+        rail, step, (speed, acceleration) = self._rail, self.step, self._rail.crawl
+        ramp, runs = rail.slowest.speed / acceleration + 2 * step, list[range]()
+        for since, until in sorted((max(start, end - far / speed) - 2 * ramp, end + ramp) for start, end, far in rides):
+            first, stop = math.floor(since / step), math.ceil(until / step)
+            if not runs or stop > runs[-1].stop:
+                runs.append(range(max(first, runs[-1].stop) if runs else first, stop))
+        if (points := sum(map(len, runs)) * len(rail.line.hoists)) > limits.PATH_POINTS:
+            message = f"the hoists' paths need {points:,} points; the limit is {limits.PATH_POINTS:,}"
+            advice = "Check the speeds and positions, or leave out `acceleration`"
+            raise error("limit", f"{message}. {advice}", rail.line.span)
+        new = {turn % self._count for run in runs for turn in run} - self._taken
+        self._taken |= new
+        return [number * step for number in new]
 
 
-def _departures(rail: Rail, timeline: Timeline, curves: list[Curve]) -> list[float]:
+def _departures(rail: Rail, timeline: Timeline, curves: list[Curve]) -> Iterator[float]:
     """When a hoist that creeps from one instant to the next could have set off at a proper speed instead."""
     speeds = {drive.speed for drive in (*rail.empty_drives, *rail.loaded_drives)}
-    spans = list(pairwise([*timeline.instants, timeline.period]))
-    return [
-        end - abs(there - here) / speed
-        for curve in curves
-        for (start, end), here, there in zip(spans, curve, [*curve[1:], curve[0]])
-        if here != there
-        for speed in speeds
-        if 0.01 < abs(there - here) / speed < end - start - 0.01
-    ]
+    for start, end, far in (ride for curve in curves for ride in timeline.rides(curve, 0)):
+        yield from (end - far / speed for speed in speeds if 0.01 < far / speed < end - start - 0.01)
 
 
-def _curves(rail: Rail, tracks: list[list[Track]], timeline: Timeline) -> list[Curve]:
-    line, slowest = rail.line, rail.slowest
-    reaches = [[end - n * rail.clearance for end in line.reach(hoist)] for n, hoist in enumerate(line.hoists)]
-    lows = [timeline.wall(own, 1, slowest, left) for own, (left, _) in zip(tracks, reaches)]
-    highs = [timeline.wall(own, -1, slowest, right) for own, (_, right) in zip(tracks, reaches)]
-    limits = list(accumulate(reversed(highs[1:]), _lower))[::-1]
-    fences: list[Curve] = []
-    for low, limit in zip(lows, limits):
-        fences.append(timeline.lazy(_higher(low, fences[-1]) if fences else low, limit, slowest.acceleration))
-    curves = []
-    for number, (drive, low, high) in enumerate(zip(rail.empty_drives, lows, highs)):
-        if drive != slowest:
-            low, high = (timeline.wall(tracks[number], side, drive, end) for side, end in zip((1, -1), reaches[number]))
-        low = _higher(low, fences[number - 1]) if number else low
-        high = _lower(high, fences[number]) if number < len(fences) else high
-        curves.append(timeline.lazy(low, high, drive.acceleration))
-    return curves
+class _Walls:
+    """What the hoists' tracks leave open to each of them."""
 
+    def __init__(self, rail: Rail, tracks: list[list[Track]]) -> None:
+        self._rail, self._tracks, line = rail, tracks, rail.line
+        self._reaches = [[end - n * rail.clearance for end in line.reach(h)] for n, h in enumerate(line.hoists)]
+        self._bumps: dict[tuple[int, int, Drive], list[Bump]] = {}
 
-def _higher(a: Curve, b: Curve) -> Curve:
-    return [x if x > y else y for x, y in zip(a, b)]
+    def curves(self, timeline: Timeline, smooth: bool = True) -> tuple[list[Curve], list[Curve]]:
+        """The hoists' and the fences'."""
 
+        def lazy(low: Curve, high: Curve, drive: Drive) -> Curve:
+            return timeline.lazy(low, high, drive.acceleration if smooth else math.inf)
 
-def _lower(a: Curve, b: Curve) -> Curve:
-    return [x if x < y else y for x, y in zip(a, b)]
+        slowest, outermost = self._rail.slowest, timeline.outermost
+        lows, highs = zip(*(self._of(hoist, slowest, timeline) for hoist in range(len(self._tracks))))
+        limits = list(accumulate(reversed(highs[1:]), lambda one, other: outermost(-1, one, other)))[::-1]
+        fences: list[Curve] = []
+        for low, limit in zip(lows, limits):
+            fences.append(lazy(outermost(1, low, fences[-1]) if fences else low, limit, slowest))
+        curves = []
+        for hoist, (drive, low, high) in enumerate(zip(self._rail.empty_drives, lows, highs)):
+            if drive != slowest:
+                low, high = self._of(hoist, drive, timeline)
+            low = outermost(1, low, fences[hoist - 1]) if hoist else low
+            high = outermost(-1, high, fences[hoist]) if hoist < len(fences) else high
+            curves.append(lazy(low, high, drive))
+        return curves, fences
+
+    def _of(self, hoist: int, drive: Drive, timeline: Timeline) -> list[Curve]:
+        walls = []
+        for side, end in zip((1, -1), self._reaches[hoist]):
+            if (key := (hoist, side, drive)) not in self._bumps:
+                self._bumps[key] = [(track.begin, *flanks(track, side, drive)) for track in self._tracks[hoist]]
+            walls.append(timeline.wall(self._bumps[key], side, end))
+        return walls

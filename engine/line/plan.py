@@ -25,8 +25,8 @@ SHORT_CUTS = "the travel table has detours that beat the direct way, and none is
 class Impossible(Exception):
     """A route has no schedule even alone. That is a proof only if there are no `restrictions`."""
 
-    def __init__(self, restrictions: tuple[str, ...]) -> None:
-        self.restrictions = restrictions
+    def __init__(self, causes: tuple[str, ...], restrictions: tuple[str, ...] = ()) -> None:
+        self.causes, self.restrictions = causes, restrictions
 
 
 @define(eq=False)
@@ -54,6 +54,8 @@ def plan(line: Line, budget: Budget) -> Plan:
 def outline(line: Line, sizes: Mapping[str, int] | None = None) -> Plan:
     """A plan whose model has its events but no constraints yet. `sizes` caps the baths of some groups."""
     assert line.cycle is not None
+    if line.dead_ends:
+        raise Impossible(line.dead_ends)
     rail = Rail(line)
     named = {recipe.name: recipe for recipe in line.recipes}
     entering = line.cycle.carriers
@@ -63,7 +65,7 @@ def outline(line: Line, sizes: Mapping[str, int] | None = None) -> Plan:
     routes = {recipe.name: route(rail, recipe, [pools[step.place] for step in recipe.steps]) for recipe in recipes}
     restrictions = [ROTATION] if line.groups and not all(are_alike(line, *item) for item in pools.items()) else []
     if not all(found.possible for found in routes.values()):
-        raise Impossible(tuple(restrictions))
+        raise Impossible(tuple(cause for found in routes.values() for cause in found.obstacles()), tuple(restrictions))
     if not line.cycle.in_order:
         # Counting time from the rarest recipe leaves the fewest equal rotations of a cycle.
         entering = tuple(sorted(counts.elements(), key=counts.__getitem__))

@@ -38,6 +38,7 @@ class Rail:
         ]
         # Any hoist may have to give way to any other, so giving way is planned for the slowest.
         self.slowest = Drive(*map(min, zip(*self.empty_drives)))
+        self.crawl = Drive(*map(min, zip(*self.loaded_drives))).limited(self.slowest)
         self._empty_rows: dict[tuple[int, int], list[float]] = {}
         if line.travel and line.travel.table:
             self._empty_rows = {(0, self.index[row.place]): list(row.times) for row in line.travel.table}
@@ -104,10 +105,9 @@ class Rail:
         if line.travel:
             return self.up(standing + max(max(self.empty_from(0, place)) for place in self.index.values()))
         ends = [end for hoist in line.hoists for end in line.reach(hoist)]
-        crawl = Drive(*map(min, zip(*self.loaded_drives))).limited(self.slowest)
-        flight = crawl.time(max(ends) - min(ends) + len(line.hoists) * self.clearance)
+        flight = self.crawl.time(max(ends) - min(ends) + len(line.hoists) * self.clearance)
         # Between them, two hoists cover the rail in up to four rides.
-        restarts = 4 * self.slowest.speed / crawl.acceleration
+        restarts = 4 * self.slowest.speed / self.crawl.acceleration
         return self.up(standing + max(place.lid for place in line.places) + flight + restarts) + 1
 
     def give_way_is_exact(self) -> bool:

@@ -5,6 +5,7 @@ from attrs import field, frozen
 from timeway.engine.result import Result
 
 Path = tuple[tuple[float, float], ...]
+AVOIDABLE = "the overstay may be avoidable: the search ended before it was proved least"
 
 
 @frozen

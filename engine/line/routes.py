@@ -5,7 +5,7 @@ ends early. The stay on that side absorbs the difference, so every bath's real s
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from attrs import define, field
@@ -68,6 +68,14 @@ class Route:
     @property
     def possible(self) -> bool:
         return all(leg.ways for leg in self.legs) and all(s.most is None or s.most >= s.least for s in self.stays)
+
+    def obstacles(self) -> Iterator[str]:
+        """Why it is not possible."""
+        for leg, stay in zip(self.legs, self.stays[1:]):
+            if not leg.ways:
+                yield f"no hoist was found to take {self.recipe.name} from {leg.step.place} to {stay.step.place}"
+            if stay.room < 0:
+                yield f"the window of {self.recipe.name} in {stay.step.place} leaves no time for a soak that keeps it"
 
 
 def route(rail: Rail, recipe: Recipe, pools: Sequence[Pool]) -> Route:

@@ -192,3 +192,13 @@ def test_a_stored_plan_with_two_carriers_in_one_slot_is_refused():
     moves = [evolve(m, start=10, end=15) if (m.carrier, m.step) == ("K", 0) else m for m in stored.moves]
     with pytest.raises(timeway.InputError, match="J, K in Plate"):
         again(two, evolve(stored, moves=tuple(moves)), 20)
+
+
+@pytest.mark.parametrize(("limit", "doubt"), [(0, True), (30, False)])
+def test_an_overstay_that_is_not_proved_least_may_be_avoidable(limit, doubt):
+    (line,) = timeway.parse("""line L { station In; tank A; tank B; station Out; travel empty 2 s loaded 10 s
+        recipe P { In; A 60..62; Out }; recipe Q { In; B 60..62; Out }
+        batch { J: P in A for 60 s; K: Q in B for 60 s } }""")
+    result = timeway.solve(line, time_limit=limit)
+    assert result.overstays
+    assert any("may be avoidable" in note for note in result.notes) == doubt

@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from cli_support import ROOT
 
 import timeway
 
@@ -41,7 +42,8 @@ def test_cancelling_from_another_thread_keeps_the_best_schedule(line, solver):
     def progress(report):
         told.append((threading.current_thread(), report))
         if len(told) == 1:
-            threading.Timer(0.3, cancel.set).start()
+            (other := threading.Thread(target=cancel.set)).start()
+            other.join()
 
     result = timeway.solve(line, solver=solver, time_limit=600, progress=progress, cancel=cancel)
     assert (result.status, "the search was interrupted" in result.notes) == ("feasible", True)
@@ -51,11 +53,24 @@ def test_cancelling_from_another_thread_keeps_the_best_schedule(line, solver):
     assert (objectives[-1], bounds[-1]) == (result.objective, result.bound)
 
 
+@SOLVERS
 @LINES
-def test_one_worker_and_a_work_limit_repeat_exactly(line):
-    first, second = (timeway.solve(line, workers=1, seed=7, work_limit=0.2) for _ in range(2))
+def test_a_work_limit_repeats_exactly_whatever_the_workers(line, solver):
+    first, *others = (timeway.solve(line, solver=solver, workers=n, seed=7, work_limit=0.1) for n in (2, 2, 1))
+    assert others == [first, first]
+    assert solver == "cpsat" or first.objective < timeway.solve(line, time_limit=0).objective
+
+
+@pytest.mark.parametrize("example", ["orders", "changeover", "store", "cells", "machine-shop", "flowrack"])
+def test_a_work_limit_repeats_exactly_for_every_kind(example):
+    block = timeway.load(ROOT / "examples" / f"{example}.hsp")[0]
+    first, second = (timeway.solve(block, workers=2, work_limit=0.2) for _ in range(2))
     assert first == second
-    assert first.objective < timeway.solve(line, time_limit=0).objective
+
+
+def test_a_run_that_the_clock_cut_short_says_that_it_may_not_repeat():
+    result = timeway.solve(long_line(False), time_limit=0, work_limit=5)
+    assert "the time limit came before the work limit, so another run may differ" in result.notes
 
 
 def test_an_error_in_the_progress_function_reaches_the_caller_and_leaves_no_thread():

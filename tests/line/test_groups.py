@@ -144,3 +144,31 @@ def test_groups_may_overlap_each_other_and_named_baths_in_any_way(line, data):
     except timeway.InputError:
         reject()
     assert timeway.verify(line, timeway.solve(line, workers=1, work_limit=0.05)) == []
+
+
+NO_ROOM = """line X {
+  station Ld at 0 m lower 1
+  tank T0 at 1.2 m lower 4 wet 2
+  tank B0 at 2.4 m slots 2
+  tank B1 at 3.2 m slots 2 lower 2
+  tank T2 at 4.7 m lid 4
+  station Un at 5.5 m
+  group G: B0, B1
+  recipe A { Ld 5..; G 192..207 carry 71; T2 71..78; Un 0.. }
+  resolution 0.5
+  clearance 1.5 m
+  cycle 1 A
+  hoist H1 { speed 0.3 m/s; acceleration 0.5 m/s2; lift 6; lower 4 }
+  hoist H2 { speed 0.8 m/s; loaded speed 0.64 m/s; lift 4; lower 3; release 2 }
+  hoist H3 { speed 0.8 m/s; acceleration 0.2 m/s2; lift 6; lower 6; pickup 1 }
+}
+"""
+
+
+@pytest.mark.parametrize("work", ["cycle 1 A", "batch { J: A }", "batch { J: A in Ld }"])
+def test_a_group_whose_baths_no_two_hoists_share_is_named_as_the_cause(work):
+    (line,) = timeway.parse(NO_ROOM.replace("cycle 1 A", work))
+    result = timeway.solve(line)
+    assert result.status == "infeasible"
+    assert "no hoist has room to serve G in recipe A" in result.notes[0]
+    assert [fault.code for fault in line.warnings] == ["dead-end"]

@@ -72,3 +72,16 @@ def test_hoists_that_share_a_tank_give_way_no_further_than_the_clearance(drive):
         recipe R {{ In; A 30..40; Out }}; cycle R }}""")
     result = timeway.solve(line, workers=1)
     assert [travelled(result, hoist) for hoist in ("H1", "H2")] == pytest.approx([6, 6], abs=1e-6)
+
+
+def test_a_hoist_that_a_rounded_fence_left_elsewhere_still_starts_gently():
+    """Smoothing changes where idle hoists stand, so the rough drawing alone does not tell when they move."""
+    tanks = "; ".join(f"tank T{n} at {n + 1} m" for n in range(24))
+    soaks = [{n: 30 + n * (31 + 6 * k) % 170 for n in range(k % 2, 24, 2)} for k in range(3)]
+    routes = ["; ".join(f"T{n} {soak}..{2 * soak}" for n, soak in own.items()) for own in soaks]
+    recipes = "; ".join(f"recipe R{k} {{ In; {route}; Out }}" for k, route in enumerate(routes))
+    (line,) = timeway.parse(f"""line L {{ station In at 0 m; {tanks}; station Out at 25 m; clearance 1 m; {recipes}
+        hoists 4 {{ speed 0.5 m/s; lift 6; lower 6; acceleration 0.3 m/s2 }}
+        batch {{ A: 9 R0; B: 9 R1; C: 9 R2 }} }}""")
+    result = timeway.solve(line, work_limit=0.05)
+    assert result.moves and timeway.verify(line, result) == []

@@ -136,3 +136,16 @@ def test_the_diagram_of_the_readme_is_sound():
     line, result = solved("zinc")
     assert {place.name for place in line.places} <= set(words)
     assert any(each.startswith(f"Cycle time {result.objective:g} s") for each in words)
+
+
+@pytest.mark.parametrize(
+    ("every", "badge"),
+    [("every 120", "Runs at the required"), ("every 120..", "Runs at the"), ("every ..120", "Optimal")],
+)
+@pytest.mark.parametrize("ending", ["html", "svg"])
+def test_a_cycle_time_that_the_user_set_is_not_called_optimal(tmp_path, every, badge, ending):
+    text = f"""line L {{ station In; tank A; station Out; travel empty 2 s loaded 10 s
+        recipe R {{ In; A 60..90; Out }}; cycle R {every} }}"""
+    drawn = written(tmp_path, text, ending).read_text()
+    assert badge in drawn
+    assert ("Optimal" in drawn) == (badge == "Optimal")

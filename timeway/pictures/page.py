@@ -10,7 +10,7 @@ from timeway.dsl.reading import Block
 from timeway.engine.result import Result
 from timeway.pictures import Headline, Picture, Section, palette
 from timeway.pictures.markup import Markup, join, tag
-from timeway.pictures.parts import STATUS, has_solution, notes_of, picture_of
+from timeway.pictures.parts import has_solution, notes_of, picture_of, standing
 
 _NOTEBOOK_STYLE = "width:100%;height:{}px;border:1px solid #d5dbe1;border-radius:6px;resize:vertical;background:#fff"
 
@@ -66,14 +66,15 @@ def _head(names: Sequence[str], style: Markup, script: Markup) -> Markup:
 
 def _contents(solved: Sequence[tuple[Block, Result]]) -> Markup:
     links = (
-        tag("a", block.name, tag("small", f"{block.kind}, {result.status}"), href=f"#block-{number}")
+        tag("a", block.name, tag("small", f"{block.kind}, {standing(block, result)[0]}"), href=f"#block-{number}")
         for number, (block, result) in enumerate(solved, 1)
     )
     return tag("nav", links, aria_label="Blocks")
 
 
 def _article(number: int, block: Block, result: Result, picture: Picture) -> Markup:
-    status = tag("p", STATUS[result.status], class_=f"status {result.status}")
+    word, badge = standing(block, result)
+    status = tag("p", badge, class_=f"status {word}")
     solver = f" · solver {result.solver}" * bool(result.solver)
     return tag(
         "article",

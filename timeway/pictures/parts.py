@@ -13,7 +13,7 @@ from timeway.tables import Table
 
 MOST_ROWS = 2_000
 _LONG = 200  # rows, from which a table is laid out only as it comes into view
-STATUS = {
+_STATUS = {
     "optimal": "Optimal: proved best",
     "feasible": "Feasible: not proved best",
     "infeasible": "Infeasible: proved impossible",
@@ -23,6 +23,14 @@ STATUS = {
 
 def has_solution(result: Result) -> bool:
     return result.status in ("optimal", "feasible")
+
+
+def standing(block: Block, result: Result) -> tuple[str, str]:
+    """A word for the result, and its badge. A cycle time that the user set is no achievement of the search."""
+    every = getattr(getattr(block, "cycle", None), "every", None)
+    if result.status == "optimal" and every and (result.objective or 0) < every.minimum + getattr(block, "tick", 0):
+        return "fixed", "Runs at the required cycle time"
+    return result.status, _STATUS[result.status]
 
 
 def picture_of(block: Block, result: Result) -> Picture:

@@ -8,7 +8,7 @@ from timeway.pictures import palette
 from timeway.pictures.drawing import WIDTH, Drawing, moved, stack
 from timeway.pictures.lettering import text, wrap
 from timeway.pictures.markup import join, tag
-from timeway.pictures.parts import STATUS, notes_of, picture_of
+from timeway.pictures.parts import notes_of, picture_of, standing
 
 _MARGIN = 24
 _NARROWEST = 640
@@ -36,7 +36,7 @@ def _drawings(block: Block, result: Result) -> Iterator[Drawing]:
     width = min(WIDTH, max((_NARROWEST, *(drawing.width for drawing in drawings))))
     figures = (f"{headline.label} {headline.value} {headline.unit}".strip() for headline in picture.headlines)
     paragraphs = [
-        (" · ".join((*figures, STATUS[result.status])), 14, palette.INK),
+        (" · ".join((*figures, standing(block, result)[1])), 14, palette.INK),
         *((alarm, 13, palette.ALARM) for alarm in picture.alarms),
         *((f"Note: {note}", 12, palette.MUTED) for note in notes_of(result)),
     ]

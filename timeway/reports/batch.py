@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from click import style
 
 from timeway.dsl.line.block import Line
-from timeway.engine.line.result import LineResult
+from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.reports.line_figures import BatchFigures, JobTimes
 from timeway.reports.line_tables import hoist_table, move_table
 from timeway.reports.text import (
@@ -62,6 +62,7 @@ def _overstays(figures: BatchFigures) -> list[str]:
     if not stays:
         return []
     alarm = f"OVERSTAY: {counted(len({stay.carrier for stay in stays}), 'carrier')} past a maximum; check the parts"
+    alarm += ". It may be avoidable" * (AVOIDABLE in figures.result.notes)
     rows = ((s.carrier, s.place, str(s.step), str(figures.window_of(s)), duration(s.seconds)) for s in stays)
     return [f"  {style(alarm, fg='red', bold=True)}", *table(("Carrier", "In", ">Step", "Window", ">Over by"), rows)]
 

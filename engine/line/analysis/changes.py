@@ -56,7 +56,7 @@ def changes_of(line: Line, cycle_time: float, chain: Chain | None, budget: Budge
         if change.kind != "every_minimum" and cycle_time - line.tick < _required(line) - 1e-9:
             changes.append(evolve(change, status="no_gain"))
         else:
-            trials = min(len(candidates) - number, max(_SLOW_TRIALS * (1 - budget.elapsed / (budget.seconds or 1)), 1))
+            trials = min(len(candidates) - number, max(_SLOW_TRIALS * (1 - budget.used), 1))
             changes.append(change if budget.over else _tried(change, edit, cycle_time, budget.quiet(1 / trials)))
     return tuple(sorted(changes, key=lambda change: -change.gain))
 

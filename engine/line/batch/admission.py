@@ -9,6 +9,8 @@ from timeway.engine.line.batch.insertion import entered
 from timeway.engine.line.batch.situation import Carrier, Situation, Trip
 from timeway.engine.line.batch.spans import FOREVER
 
+_GRACE_SECONDS = 0.2
+
 # A carrier and its pattern, if any. Patterns that follow each other in a queue fit together as they stand.
 Queued = tuple[Carrier, Trip | None]
 
@@ -35,31 +37,44 @@ def admissible(situation: Situation, wished: Iterable[Carrier]) -> list[Carrier]
     return list(found)
 
 
-def admit(board: Board, queue: Sequence[Queued], budget: Budget, lingers: bool = False, shift: int = 0) -> bool:
-    """Books them all, or says that one fits nowhere. Patterns are put off by `shift` at least."""
+def admit(
+    board: Board, queue: Sequence[Queued], budget: Budget, lingers: bool = False, shift: int = 0, needed: bool = False
+) -> bool:
+    """Books them all, or says that one fits nowhere. Patterns are put off by `shift` at least.
+
+    Unless the plan is `needed`, it is given up soon after the time limit.
+    """
     entries = Entries(board.situation)
     for carrier, booked in board.trips.items():
         if carrier.place is None:
             entries.note(carrier, booked)
-    hurried: dict[str, Trip] = {}
+    planned: dict[str, list[Trip]] = defaultdict(list)
+    replayed, late = FOREVER, 0
     for index, (carrier, pattern) in enumerate(queue):
+        if not needed and budget.elapsed > budget.seconds + _GRACE_SECONDS:
+            return False
         since, trip = entries.earliest(carrier), None
         if pattern:
             found = _shift(board, queue, index, max(shift, since - pattern[0].start))
             if found is not None:
                 shift, trip = found, shifted(pattern, found)
-        elif budget.over and carrier.recipe.name in hurried:
-            # Out of time: one at a time, on the last trip of its kind.
-            model = hurried[carrier.recipe.name]
-            late = max(since, board.horizon + entries.loading(carrier)) - model[0].start
-            trip = None if board.delay(carrier, model, late) else shifted(model, late)
+        elif budget.over and (models := planned[carrier.recipe.name]):
+            # Out of time: the trips so far are run again and again, each round on an empty line.
+            model = next((model for model in models if model[0].start > max(replayed, since - late - 1)), None)
+            if model is None or board.delay(carrier, model, late):
+                model = models[0]
+                late = max(since, board.horizon + entries.loading(carrier)) - model[0].start
+                model = None if board.delay(carrier, model, late) else model
+            if model:
+                trip, replayed = shifted(model, late), model[0].start
         trip = trip or entered(board, carrier, since, lingers)
         if trip is None:
             return False
         budget.spend(len(trip) * (2e-5 if pattern else 1e-4))
         board.book(carrier, trip)
         entries.note(carrier, trip)
-        hurried[carrier.recipe.name] = trip
+        if replayed == FOREVER or not planned[carrier.recipe.name]:
+            planned[carrier.recipe.name].append(trip)
     return True
 
 

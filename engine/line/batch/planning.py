@@ -35,6 +35,7 @@ class Planning:
     stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
     best: Trips | None = None
     proved: bool = False
+    rescue_proved: bool = False  # whether no plan has less overstay
     bound: int = 0
     cycles: list[int | None] = field(factory=list)  # of the runs
     _empty: Board = field(init=False)
@@ -49,12 +50,15 @@ class Planning:
 
     def run(self, improving: bool = True) -> Status:
         situation, budget = self.situation, self.budget
+        if situation.line.dead_ends:
+            situation.notes += situation.line.dead_ends
+            return "infeasible"
         self._empty, self.bound = Board(situation), figures.least_finish(situation)
         rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
         if rescue.trips is None:
             situation.notes += obstacles(self._empty, False, budget)
             return "infeasible" if rescue.proved and not situation.restrictions else "unknown"
-        self._live = rescue.trips
+        self._live, self.rescue_proved = rescue.trips, rescue.proved and not situation.restrictions
         moves = sum(carrier.moves for carrier in situation.carriers)
         self._first_plans()
         self.proved = not moves
@@ -89,7 +93,7 @@ class Planning:
         board, batch = self._board_of(self._live), self.situation.batch
         for queue in queues:
             entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
-            if not admit(board, queue, self.budget, shift=shift):
+            if not admit(board, queue, self.budget, shift=shift, needed=self.best is None):
                 return
             if fills and not batch.in_order and not any(run.cycle.in_order for run in batch.runs):
                 fill(

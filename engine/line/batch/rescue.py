@@ -37,7 +37,7 @@ def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Resc
             best = trips
         if best is not None and overstay_of(situation, best) == unavoidable:
             return Rescue(best, True)
-        if attempt and (budget.over or (best is not None and budget.elapsed > 0.2 * budget.seconds)):
+        if attempt and (budget.over or (best is not None and budget.used > 0.2)):
             break
         if attempt:
             order = sorted(order, key=lambda c: min(situation.way_out(c)[1], empty.horizon) * (1 + chance.random()))

@@ -1,6 +1,7 @@
 """A batch to its result in the user's terms."""
 
 import math
+import timeit
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -16,13 +17,13 @@ from timeway.engine.line.batch.situation import Situation, Trips
 from timeway.engine.line.clearance import Track
 from timeway.engine.line.finding import restricted
 from timeway.engine.line.paths import paths_between
-from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
+from timeway.engine.line.result import AVOIDABLE, Completion, LineResult, Move, Overstay, Path, RunTimes
 from timeway.engine.line.solvers import HEURISTICS, Chosen, choose
 from timeway.engine.result import Status
 
-# For drawing and verifying, which come after the search.
-_SECONDS_PER_MOVE, _SECONDS_PER_CURVED_MOVE = 4e-4, 1e-3
-_NOT_WORTH_RESERVING = 0.16
+# For drawing and verifying, which come after the search, in steps of a plain Python loop.
+_STEPS_PER_MOVE, _STEPS_PER_CURVED_MOVE = 2500, 4500
+_NOT_WORTH_RESERVING = 300  # moves
 
 
 def solve_batch(line: Line, budget: Budget) -> LineResult:
@@ -40,11 +41,16 @@ def chosen_for(situation: Situation, budget: Budget) -> Chosen:
 def searching(situation: Situation, budget: Budget) -> Budget:
     share, moves = budget.share(1), sum(carrier.moves for carrier in situation.carriers)
     curved = not situation.line.travel and situation.rail.slowest.acceleration != math.inf
-    reserve = moves * (_SECONDS_PER_CURVED_MOVE if curved else _SECONDS_PER_MOVE)
-    if reserve > _NOT_WORTH_RESERVING:
+    if moves > _NOT_WORTH_RESERVING:
+        reserve = moves * (_STEPS_PER_CURVED_MOVE if curved else _STEPS_PER_MOVE) * _seconds_per_step()
         # Up to twice as much where the limit allows it, since the machine may be busy.
         share.seconds = max(0.0, share.seconds - max(reserve, min(2 * reserve, share.seconds / 4)))
     return share
+
+
+def _seconds_per_step() -> float:
+    """Machines differ severalfold."""
+    return timeit.timeit("step * 0.5 + step", "step = 3", number=200_000) / 200_000
 
 
 def drawn(planning: Planning, result: LineResult) -> LineResult:
@@ -67,6 +73,8 @@ def result_of(planning: Planning, status: Status) -> LineResult:
         return LineResult(name=line.name, status=status, solver=solver, notes=tuple(notes), resolution=line.tick)
     finish, moves = figures.finish_of(situation, trips), tuple(_moves(situation, trips))
     ends = figures.ends_of(situation, trips)
+    if not planning.rescue_proved and figures.overstay_of(situation, trips)[0]:
+        notes.append(AVOIDABLE)
     return LineResult(
         name=line.name,
         status=status,

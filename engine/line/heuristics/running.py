@@ -23,7 +23,7 @@ def run(line: Line, budget: Budget) -> LineResult:
     try:
         plan = outline(line)
     except Impossible as cause:
-        return blank if cause.restrictions else evolve(blank, status="infeasible")
+        return evolve(blank, status="unknown" if cause.restrictions else "infeasible", notes=cause.causes)
     record = _first_record(plan, budget)
     notes = []
     try:

@@ -61,6 +61,8 @@ def _worst(excesses: Sequence[tuple[float, float]]) -> Iterator[tuple[float, flo
 
 def _reach(name: str, track: Track, reach: tuple[float, float]) -> Iterator[Violation]:
     left, right = reach
+    if left <= min(track.positions) and max(track.positions) <= right:
+        return
     for time, beyond in _worst([(time, max(left - at, at - right)) for time, at in track.points]):
         message = f"hoist {name} is {metres(beyond)} beyond its reach at {seconds(time)}"
         yield Violation("reach", message, hoist=name, time=time, amount=beyond)
@@ -122,9 +124,9 @@ def _standing(track: Track, tasks: Iterable[Task], now: float) -> Iterator[Viola
 def _clearance(left: str, right: str, tracks: Mapping[str, Track], clearance: float) -> Iterator[Violation]:
     """Both paths are straight between points, so they are closest at a point of one of them."""
     one, other = tracks[left], tracks[right]
-    lacks = [(time, clearance - other.at(time) + at) for time, at in one.points]
-    lacks += [(time, clearance - at + one.at(time)) for time, at in other.points]
-    for time, lack in _worst(sorted(lacks)):
+    lacks = [(time, clearance - there + at) for (time, at), there in zip(one.points, other.along(one))]
+    lacks += [(time, clearance - at + there) for (time, at), there in zip(other.points, one.along(other))]
+    for time, lack in _worst(sorted(lacks) if any(lack > HAIR for _, lack in lacks) else ()):
         message = (
             f"hoists {left} and {right} are at {metres(one.at(time))} and {metres(other.at(time))} at "
             f"{seconds(time)}, {metres(lack)} short of the clearance of {metres(clearance)}"

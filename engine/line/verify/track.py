@@ -1,7 +1,7 @@
 """A hoist's path, read as its position at any time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from timeway.engine.line.verify.figures import HAIR, INSTANT, is_number, metres, quoted, seconds
@@ -44,6 +44,17 @@ class Track:
             return positions[after and -1]
         share = (time - times[after - 1]) / (times[after] - times[after - 1])
         return positions[after - 1] + share * (positions[after] - positions[after - 1])
+
+    def along(self, other: "Track") -> Iterator[float]:
+        """`at` for each point of another path, in one pass."""
+        times, positions, after, count = self.times, self.positions, 0, len(self.times)
+        for time, _ in other.points:
+            while after < count and times[after] <= time:
+                after += 1
+            if after == 0 or after == count or positions[after] == positions[after - 1]:
+                yield positions[after and after - 1]
+            else:
+                yield self.at(time)
 
     def since(self, time: float, *, whole_segments: bool = False) -> "Track":
         """What is left of a path that runs once."""

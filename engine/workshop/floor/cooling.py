@@ -111,12 +111,11 @@ class Oven:
     def _stages(self, size: float, most: float) -> Iterator[float]:
         """From 0 to 1, faster if that would take more than the share `most` of the budget that is left."""
         budget, work = self.budget, size * self.full
-        timed = budget.options.work_limit is None
-        began, allowed = (budget.elapsed, budget.seconds_left) if timed else (budget.spent, budget.work - budget.spent)
+        allowed = budget.left
         level = min(work, most * allowed * WORK_IN_A_SECOND) / _LEVELS
         self._done, self._slice = 0, int(max(_LEAST_SLICE, min(level, _SLICE)))
         while (stage := self._done / work) < 1:
-            used = ((budget.elapsed if timed else budget.spent) - began) / max(most * allowed, 1e-9)
+            used = (allowed - budget.left) / (most * allowed) if most * allowed > 0 else 1
             if used >= 1:
                 self.hurried = True
                 return

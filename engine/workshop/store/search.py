@@ -33,12 +33,10 @@ class _Share:
     """Gives the share used of what the budget had left at first."""
 
     def __init__(self, budget: Budget) -> None:
-        self.budget, self.began, self.spent = budget, budget.elapsed, budget.spent
+        self.budget, self.began = budget, budget.used
 
     def __call__(self) -> float:
-        budget = self.budget
-        seconds = (budget.elapsed - self.began) / max(1e-9, budget.seconds - self.began)
-        return max(seconds, (budget.spent - self.spent) / max(1e-9, budget.work - self.spent))
+        return (self.budget.used - self.began) / max(1e-9, 1 - self.began) if self.began < 1 else 1
 
 
 class Search:

@@ -20,7 +20,7 @@ from timeway.tables.line import tables
 _FEW_MOVES, _NARROW = 20, 860
 _DIAGRAM = "A bar is a carrier in a tank, and a line is the way of a hoist."
 _LISTS = {
-    "Overstays": "These carriers were on the line already, and cannot be lifted in time.",
+    "Overstays": "These carriers were on the line already, and are not lifted in time.",
     "Moves and soaks": "Each move, with the soak that it begins.",
 }
 

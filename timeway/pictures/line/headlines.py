@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from timeway.engine.line.result import LineResult
+from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.pictures import Headline
 from timeway.pictures.lettering import fit
 from timeway.pictures.line.critical import Critical
@@ -21,7 +21,8 @@ def of(figures: Figures | BatchFigures, critical: Critical) -> list[Headline]:
 def alarms(result: LineResult) -> list[str]:
     stays = [f"{stay.carrier} in {stay.place}, by {number(stay.seconds)} s" for stay in result.overstays]
     more = [f"and {len(stays) - 3} more"] * (len(stays) > 3)
-    return [f"Overstay: {'; '.join(stays[:3] + more)}. Check the parts."] if stays else []
+    doubt = " It may be avoidable." * (AVOIDABLE in result.notes)
+    return [f"Overstay: {'; '.join(stays[:3] + more)}. Check the parts.{doubt}"] if stays else []
 
 
 def _of_cycle(figures: Figures, critical: Critical) -> Iterator[Headline]:
