@@ -21,12 +21,15 @@ with atheris.instrument_imports(include=["timeway"]):
     from timeway.importing.conversion import convert
 
 TABLES = common.ROOT / "examples" / "tables"
+FIELD = common.ROOT / "tests" / "importing" / "field"
 SHEET = "xl/worksheets/sheet1.xml"
 CHOICES = [
     Choices(speed=0.5),
     Choices(),
     Choices(speed=0.5, pitch=1, time_unit="s", tolerance="10%", repeats="parallel"),
     Choices(speed=0.5, hoists=2, clock="mm:ss", decimal=",", length_unit="m", load="Load", repeats="series"),
+    Choices(speed=0.5, lift=5, lower=5, ranges="alike", untimed="skip", travel_unit="s", recipes=["Bolt"]),
+    Choices(speed=0.5, pitch=1, load="1", columns={"1": "recipe", "2": "tank", "3": "min (s)", "4": "max (s)"}),
 ]
 
 
@@ -57,7 +60,7 @@ def import_one(data: bytes) -> None:
     mode, rest = data[0] if data else 0, data[1:]
     files = [with_sheet(rest)] if mode % 32 >= 28 else rest.split(b"\f")
     try:
-        convert([(f"table{number}", content) for number, content in enumerate(files)], CHOICES[mode % 4])
+        convert([(f"table{number}", content) for number, content in enumerate(files)], CHOICES[mode % len(CHOICES)])
     except InputError as refusal:
         assert refusal.faults
         # A fault of these kinds would mean that the importer wrote something that the language cannot read.
@@ -66,7 +69,10 @@ def import_one(data: bytes) -> None:
 
 def seeds() -> list[bytes]:
     plant = b"\f".join((TABLES / f"{name}.csv").read_bytes() for name in ("stations", "hoists", "recipes"))
-    return [b"\1" + plant, b"\0" + (TABLES / "anodising.csv").read_bytes(), b"\x1c" + PARTS[SHEET]]
+    field = {path.stem: path.read_bytes() for path in sorted(FIELD.iterdir())}
+    matrix = b",11,12,13,14\n11,0,4,7,9\n12,4,0,5,8\n13,7,5,0,4\n14,9,8,4,0"
+    beside = [b"\0" + field["base"] + b"\f" + table for table in (*field.values(), matrix)]
+    return [*beside, b"\1" + plant, b"\0" + (TABLES / "anodising.csv").read_bytes(), b"\x1c" + PARTS[SHEET]]
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import pytest
 from spreadsheets import STATIONS, imported, refused, routes, told
 
 from timeway.importing import headings
+from timeway.importing.choices import FIELDS, IGNORE, Choices
 
 NAMES = {
     "tank": "Tank|Station|Cuve|Bad|Vana|Lázeň|Allas|Asema|槽位|工位",
@@ -40,7 +41,12 @@ NAMES = {
     "clearance": "Clearance|Min. distance between hoists|"
     "Safety distance (m)|Sicherheitsabstand|Mindestabstand|"
     "Bezpečná vzdálenost|Turvaväli|安全距离",
-    None: "Temp min (°C)|Max temperature|pH min|Max current (A)|Notes|Heating time|Time (0.1 s)|Lift speed|12",
+    "height": "Lift height|z_total_distance_mm|Z_total_distance (mm)|Hubhöhe|Hub (mm)|Stroke|Nostokorkeus|提升高度",
+    "lift speed": "Lift speed|Z_fast_speed (mm/s)|Hubgeschwindigkeit|Vitesse de levage|physics_2D z_fast_speed_mm_s",
+    "y position": "Y|y_position (m)|Y Position|y_mm|z_position",
+    "first lift tank": "Min_Lift_Station|Min_Sink_Station_100|task_areas line_100 min_lift_station",
+    "release": "Start time|Start_time|Release (min)|Arrival",
+    None: "Temp min (°C)|Max temperature|pH min|Max current (A)|Notes|Heating time|Time (0.1 s)|Capacity (l)|12",
 }
 
 
@@ -48,6 +54,11 @@ NAMES = {
 def test_usual_names(field):
     found = {name: headings.read(name) for name in NAMES[field].split("|")}
     assert {name: h for name, h in found.items() if (h.field, h.recipe) != (field, "")} == {}
+
+
+def test_every_field_may_be_named():
+    named = Choices(columns={field: field for field in FIELDS}).columns
+    assert [field for field in FIELDS if headings.read(named[field]).field != field] == [IGNORE]
 
 
 @pytest.mark.parametrize(

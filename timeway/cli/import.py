@@ -30,7 +30,7 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
     metavar="HEADER=FIELD",
     multiple=True,
     callback=_by_header,
-    help='What a column holds, such as "Dwell=min (s)" or "Notes=ignore". Repeatable.',
+    help='What a column holds, such as "Dwell=min (s)" or "Notes=ignore"; with no header, "3=min". Repeatable.',
 )
 @click.option("--time-unit", metavar="UNIT", help="For soak times that have none: s, min or h.")
 @click.option("--length-unit", metavar="UNIT", help="For lengths that have none: mm, cm, m, inch or ft.")
@@ -49,11 +49,15 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--lower", metavar="TIME", help="Every hoist's time to lower a carrier.")
 @click.option("--clearance", metavar="LENGTH", help="The least distance between hoists' centres.")
 @click.option("--cycle", metavar="MIX", help='The mix to repeat, such as "2 Bolt, Nut".')
+@click.option("--recipe", "recipes", metavar="NAME", multiple=True, help="Keep only this recipe. Repeatable.")
+@click.option("--ranges", metavar="alike|all", help="Which baths a range such as 3~5 means, if their names differ.")
+@click.option("--untimed", metavar="any|skip", help="Whether a step with no time may take any, or is left out.")
+@click.option("--travel-unit", metavar="UNIT", help="For a table of travel times that has none: s or min.")
 def command(files: Sequence[str], out: str | None, **options: Any) -> int:
-    """Turn station, hoist and recipe tables into a line.
+    """Turn tables of stations, hoists, recipes, jobs and travel times into a line.
 
-    The files are CSV or xlsx, in any order; `-` reads standard input. What was assumed goes to standard error, and
-    into the line as comments.
+    The files are CSV, workbooks or JSON, in any order; `-` reads standard input. What was assumed goes to standard
+    error, and into the line as comments.
     """
     from timeway.importing.choices import Choices
     from timeway.importing.conversion import convert

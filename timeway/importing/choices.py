@@ -1,7 +1,8 @@
 """What the user says beside the tables: the meaning of columns, and whatever the tables lack."""
 
 import codecs
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import field, frozen
@@ -13,7 +14,13 @@ from timeway.importing.vocabulary import RULES
 
 IGNORE = "ignore"
 FIELDS = (*dict.fromkeys(field for field, _, _ in RULES if field != "ramp time"), IGNORE)
-_ONE_OF = {"decimal": (".", ","), "clock": ("mm:ss", "hh:mm"), "repeats": ("parallel", "series")}
+_ONE_OF = {
+    "decimal": (".", ","),
+    "clock": ("mm:ss", "hh:mm"),
+    "repeats": ("parallel", "series"),
+    "ranges": ("alike", "all"),
+    "untimed": ("any", "skip"),
+}
 
 
 def refusal(option: str, message: str) -> InputError:
@@ -21,7 +28,17 @@ def refusal(option: str, message: str) -> InputError:
 
 
 def _by_header(columns: Mapping[str, str] | None) -> dict[str, str]:
-    return {folded(tidy(header)): tidy(meaning) for header, meaning in (columns or {}).items()}
+    """A field is read as a header is, so those that would be something else there are spelt out."""
+    return {
+        folded(tidy(str(header))): re.sub(
+            r"^carry\b(?! time)", "carry time", re.sub("^number$", "tank number", tidy(meaning))
+        )
+        for header, meaning in (columns or {}).items()
+    }
+
+
+def _names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    return tuple(tidy(str(name)) for name in ([given] if isinstance(given, str | int) else given or ()))
 
 
 @frozen(kw_only=True)
@@ -47,15 +64,19 @@ class Choices:
     lower: Any = None
     clearance: Any = None
     cycle: str | None = None
+    recipes: tuple[str, ...] = field(default=None, converter=_names)
+    ranges: str | None = None
+    untimed: str | None = None
+    travel_unit: str | None = None
 
     def __attrs_post_init__(self) -> None:
         for option, allowed in _ONE_OF.items():
             if getattr(self, option) not in (None, *allowed):
                 raise refusal(option, f'write "{allowed[0]}" or "{allowed[1]}"')
-        for measure, examples in (("time", "s, min or h"), ("length", "mm, cm, m, inch or ft")):
-            spelling = getattr(self, f"{measure}_unit")
+        for option, measure in (("time_unit", "time"), ("travel_unit", "time"), ("length_unit", "length")):
+            spelling = getattr(self, option)
             if spelling is not None and not ((unit := units.named(spelling)) and unit.measure == measure):
-                raise refusal(f"{measure}_unit", f"write {examples}")
+                raise refusal(option, f"write {'s, min or h' if measure == 'time' else 'mm, cm, m, inch or ft'}")
         if self.hoists is not None and self.hoists not in range(1, 9):
             raise refusal("hoists", "a line has 1 to 8 hoists")
         for meaning in self.columns.values():

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from timeway import api
 from timeway.dsl.faults import Fault, InputError, error
-from timeway.importing import ends, files, survey, writing
+from timeway.importing import ends, files, jobs, picking, positions, survey, travel, writing
 from timeway.importing.cells import Source, tidy
 from timeway.importing.choices import Choices, refusal
 from timeway.importing.hoists import read_rail
@@ -19,7 +19,7 @@ from timeway.importing.places import Place, Places, key
 from timeway.importing.quantities import Quantities, of_option
 from timeway.importing.recipes import Recipe, RecipeReading
 from timeway.importing.stations import StationReading
-from timeway.importing.tables import Table, recipe_named_in
+from timeway.importing.tables import Table
 from timeway.importing.writing import Statement
 
 if TYPE_CHECKING:
@@ -57,10 +57,14 @@ class _Options(TypedDict, total=False):
     lower: str | float
     clearance: str | float
     cycle: str
+    recipes: Sequence[str]
+    ranges: str
+    untimed: str
+    travel_unit: str
 
 
 def import_tables(*paths: str | os.PathLike[str], **options: Unpack[_Options]) -> Imported:
-    """The line that CSV files and xlsx workbooks describe. Raises InputError with the cell and cause of each fault."""
+    """The line that a plant's tables describe. Raises InputError with the cell and cause of each fault."""
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise TypeError("import_tables takes one or more paths, each as an argument of its own")
     choices = Choices(**options)
@@ -70,31 +74,52 @@ def import_tables(*paths: str | os.PathLike[str], **options: Unpack[_Options]) -
 def convert(contents: Sequence[tuple[str, bytes]], choices: Choices) -> Imported:
     log = Log()
     sheets = [rows for name, data in contents for rows in files.sheets_in(name, data, choices.encoding, log)]
-    tables = [Quantities(table, choices, log) for table in survey.tables_of(sheets, choices, log)]
+    matrices, sheets = travel.matrices_in(sheets)
+    found = survey.tables_of(sheets, choices, log)
+    matrices += [
+        travel.of_pairs(table, column)
+        for table in found
+        if table.has_rides
+        for column in table.all_of("travel time", "carry")
+    ]
+    tables = [Quantities(table, choices, log) for table in found]
+    listed = jobs.read_jobs([quantities for quantities in tables if quantities.table.has_jobs], log)
     labels = _recipe_labels(tables, contents[0][0])
-    places = Places(log)
-    declared = _read_places(tables, labels, places, choices, log)
-    recipes = _read_recipes(labels, places, declared, choices, log)
+    picked = picking.pick({each.table: names for each, names in labels.items()}, listed, choices, log)
+    for table in found:
+        positions.refuse_second_rail(table)
+    places = Places(log, choices.ranges)
+    declared = _read_places(tables, labels, matrices, places, choices, log)
+    recipes = _read_recipes(labels, picked, listed, places, declared, log)
+    ends.complete(recipes, places, choices, log)
+    line_unit = next((each.length_unit for each in tables if each.table in declared), None)
     for quantities in tables:
-        quantities.line_unit = next((other.length_unit for other in tables if other.table in declared), None)
-    rail = read_rail([quantities for quantities in tables if quantities.table.has_hoists], places, choices, log)
-    for quantities in tables:
+        quantities.line_unit = line_unit
+    rail = read_rail([each for each in tables if each.table.has_hoists], places, choices, log, not matrices)
+    for table in (table for table in found if table not in picked or picked[table]):
         with log.going_on():
-            survey.tell_unread(quantities.table, log)
+            survey.tell_unread(table, choices, log)
     log.stop_if_faulty()
-    if len(recipes) > 1 and not choices.cycle:
+    rides = travel.give_times(matrices, places, recipes, rail, choices, log) if matrices else None
+    if listed and choices.cycle:
+        log.assume("the jobs are left out, since --cycle is given")
+        listed = []
+    elif len(recipes) > 1 and not choices.cycle and not listed:
         log.assume("a cycle holds one carrier of each recipe; --cycle gives another mix")
+    starts = {hoist.name: places.find(hoist.start)[0] for hoist in rail.hoists if hoist.start and listed}
     name = tidy(choices.name or (Source(contents[0][0]).title.strip("<>") if len(contents) == 1 else "")) or "Imported"
     if re.search("[{};#]", re.sub(r'"[^"]*"', "", choices.cycle or "")):
         raise refusal("cycle", 'write a mix such as "2 Bolt, Nut"')
-    body = writing.Writing(places.in_order(), recipes).line(name, rail, tidy(choices.cycle or ""))
+    body = writing.Writing(places.in_order(), recipes, rides).line(
+        name, rail, tidy(choices.cycle or ""), listed, starts
+    )
     assumptions = log.assumptions()
     return _checked([*writing.preface([PurePath(file).name for file, _ in contents], assumptions), *body], assumptions)
 
 
 def _recipe_labels(tables: list[Quantities], file: str) -> dict[Quantities, list[str]]:
     timed = [quantities for quantities in tables if quantities.table.has_soaks]
-    labels = {each: survey.recipe_labels(each.table, [other.table for other in timed]) for each in timed}
+    labels = {each: survey.recipe_labels(each.table, is_alone=len(timed) == 1) for each in timed}
     if not any(labels.values()):
         names = ", ".join(dict.fromkeys(f'"{c.cell.text}"' for q in tables for c in q.table.columns if not c.field))
         advice = f'; if one of {names} does, say so as in --column "NAME=min"' if names else "; add a recipe table"
@@ -103,11 +128,16 @@ def _recipe_labels(tables: list[Quantities], file: str) -> dict[Quantities, list
 
 
 def _read_places(
-    tables: list[Quantities], timed: Mapping[Quantities, object], places: Places, choices: Choices, log: Log
+    tables: list[Quantities],
+    timed: Mapping[Quantities, object],
+    matrices: list[travel.Matrix],
+    places: Places,
+    choices: Choices,
+    log: Log,
 ) -> _Declared:
     """Station tables first. Recipe tables declare places too if they have positions, or if nothing else does."""
-    listing = [each for each in tables if each not in timed and not each.table.has_hoists]
-    routes = [each for each in timed if each.table.has_layout or not listing]
+    listing = [each for each in tables if each not in timed and (each.table.has_stations or each.table.has_soaks)]
+    routes = [each for each in timed if each.table.rows and (each.table.has_layout or not (listing or matrices))]
     declared: _Declared = {}
     for quantities in [*listing, *routes]:
         is_one_list = quantities in listing or (
@@ -115,9 +145,15 @@ def _read_places(
         )
         declared[quantities.table] = StationReading(quantities, places, index_is_number=is_one_list).read()
     log.stop_if_faulty()
+    if matrices and not places.all:
+        travel.declare(matrices[0], places)
     if not places.all:
         raise tables[0].table.corner.error("missing", "no row names a tank")
-    _space(places, choices, log, by_number=not listing)
+    if matrices and any(place.at is None for place in places.all):
+        for rank, place in enumerate(places.all):
+            place.at = rank  # only an order: given times need no positions
+    else:
+        _space(places, choices, log, by_number=not listing)
     ends.mark_stations(places, choices)
     return declared
 
@@ -144,22 +180,21 @@ def _space(places: Places, choices: Choices, log: Log, by_number: bool) -> None:
 
 
 def _read_recipes(
-    labels: dict[Quantities, list[str]], places: Places, declared: _Declared, choices: Choices, log: Log
+    labels: dict[Quantities, list[str]],
+    picked: dict[Table, list[str]],
+    listed: list[jobs.Job],
+    places: Places,
+    declared: _Declared,
+    log: Log,
 ) -> list[Recipe]:
     recipes: list[Recipe] = []
     for quantities, found in labels.items():
-        table = quantities.table
-        title = next(filter(None, map(recipe_named_in, reversed(table.titles))), None)
-        if sum(other.table.corner.source == table.corner.source for other in labels) > 1 and table.titles:
-            title = title or table.titles[-1].first.text
-        reading = RecipeReading(quantities, places, declared.get(table))
-        recipes += reading.read(found, title or table.corner.source.title.strip("<>"))
-    ends.complete(recipes, places, choices, log)
+        if wanted := picked[quantities.table]:
+            recipes += RecipeReading(quantities, places, declared.get(quantities.table)).read(wanted, len(found) > 1)
+    log.stop_if_faulty()
     if not recipes:
         raise next(iter(labels)).table.corner.error("missing", "no row gives a soak time")
-    stations = {bath for recipe in recipes for end in (0, -1) for bath in recipe.steps[end].baths}
-    if roomy := [str(place) for place in places.all if place in stations and "slots" not in place.options]:
-        log.assume(f"any number of carriers may wait at {' and at '.join(roomy)}; a Slots column limits them")
+    jobs.set_starts(listed, recipes, places)
     return recipes
 
 
@@ -178,5 +213,7 @@ def _at_its_cell(fault: Fault, statements: list[Statement]) -> Fault:
     message = re.sub(r", first on line \d+", "", fault.message)
     if cell:
         return evolve(cell.error(fault.code, message).faults[0], severity=fault.severity)
+    if fault.code == "limit" and text.lstrip().startswith("cycle"):
+        message += "; pick recipes with --recipe"
     prefix = "--cycle: " if text.lstrip().startswith("cycle") else ""
     return evolve(error(fault.code, prefix + message).faults[0], severity=fault.severity)

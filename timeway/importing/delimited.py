@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from attrs import evolve
@@ -44,10 +45,18 @@ def rows_of(text: str, source: Source) -> list[Row]:
 def _cells(record: list[str], source: Source, row: int) -> dict[int, Cell]:
     for column, text in enumerate(record, 1):
         # Otherwise the rows that an open quote swallows would vanish without a word.
-        if any(line.count(source.separator or "") >= max(2, len(record) - 1) for line in text.splitlines()[1:]):
+        if not text.isprintable() and any(
+            line.count(source.separator or "") >= max(2, len(record) - 1) for line in text.splitlines()[1:]
+        ):
             raise Cell(source, row, column).error("syntax", 'a quote (") opens here and takes in the rows below')
-    texts = (_FORCED_TEXT.sub(lambda found: found[1] or "", tidy(text)) for text in record)
+    texts = map(_shown, record)
     return {column: Cell(source, row, column, text) for column, text in enumerate(texts, 1) if text}
+
+
+@lru_cache(maxsize=4096)
+def _shown(text: str) -> str:
+    """A long table repeats its cells, which then share their text."""
+    return _FORCED_TEXT.sub(lambda found: found[1] or "", tidy(text))
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

@@ -14,6 +14,10 @@ from timeway.importing.vocabulary import IDEAS, RULES, SOAK_FIELDS
 
 UNCLEAR = "unclear"  # the field of "Time min", where nothing tells a minimum from minutes
 
+# A name with one of these ideas is no recipe's soak.
+NO_SOAK = {"other", "delay", "position", "hoist", "speed", "acceleration", "slow", "height"}
+NO_SOAK |= {"drip", "lift", "carry", "travel", "tray"}
+
 _LONGEST = 80
 _SYMBOLS = (
     (r"±|\+ ?/? ?[-−]", " tolerance "),
@@ -23,7 +27,7 @@ _SYMBOLS = (
     (r"^# ?|(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " "),
 )
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
-_OTHER_UNIT = re.compile(r"°|(?<![a-z])(m?[gl]/l|a/dm|[uμ]m|kg|rpm)(?![a-z])", re.I)
+_OTHER_UNIT = re.compile(r"°|(?<![a-z])(m?[gl]/l|a/dm|[uμ]m|kg|rpm|m[3³]|lit(re|er)s?)(?![a-z])|[(\[]l[)\]]", re.I)
 _WORD = re.compile(r"[一-鿿]+|[^\W_一-鿿]+")
 _LAST_MIN = re.compile(r"(?<![^\W_])min(?=[\W_]*$)", re.I)
 
@@ -64,7 +68,22 @@ def read(text: str, min_is_unit: bool | None = None) -> Heading:
             return evolve(heading, field=UNCLEAR)
         if as_minimum.field and heading.field not in ("min", "max", "tolerance", "plus", "minus"):
             return as_minimum
-    return heading
+    return heading if heading.field and not heading.recipe else _of_a_key(text) or heading
+
+
+def _of_a_key(text: str) -> Heading | None:
+    """A program's key, under those of its record or before a line's number: `areas line_1 min_lift_station_100`."""
+    found = re.fullmatch(r"(?:(.+) )?(\w+?_\w+?)(?:_[0-9]+)?", text)
+    if not found or found[2] == text:
+        return None
+    outer = {idea for word in _WORD.finditer(found[1] or "") for idea, _, _ in _pieces(word)}
+    inner = read(found[2])
+    is_setting = (
+        inner.field
+        and inner.field not in (*SOAK_FIELDS, UNCLEAR)
+        and inner.ideas & {*NO_SOAK, "lower", "z", "clearance"}
+    )
+    return inner if is_setting and outer <= {None, "", "reach", "hoist"} else None
 
 
 def is_known(text: str) -> bool:
@@ -95,7 +114,8 @@ def _named(text: str, unit: Unit | None) -> Heading:
     pieces = [piece for word in _WORD.finditer(text) for piece in _pieces(word)]
     # A capital beside `min` names a recipe, though it is also a word in some language.
     words = "T" if unit and unit.measure == "time" else "TVX"
-    if any(idea in SOAK_FIELDS for idea, _, _ in pieces):
+    ideas = {idea for idea, _, _ in pieces}
+    if ideas & {*SOAK_FIELDS} and not ideas & NO_SOAK:
         pieces = [(None if _is_capital(text[a:b], words) else idea, a, b) for idea, a, b in pieces]
     if field := _field([idea for idea, _, _ in pieces], unit):
         return Heading(field, unit, ideas=frozenset(idea for idea, _, _ in pieces if idea))
@@ -109,15 +129,16 @@ def _is_capital(word: str, but: str) -> bool:
 def _of_a_recipe(text: str, pieces: list[tuple[str | None, int, int]], unit: Unit | None) -> Heading:
     """A soak's field before or after a recipe's name: `Bolt min`, `Max time Nut`, `Recipe A`."""
     ideas = [idea for idea, _, _ in pieces]
-    if {"other", "drip", "lift", "speed", "carry", "travel", "position", "hoist"} & set(ideas):
-        return Heading(unit=unit, ideas=frozenset({"other"}))
+    known = frozenset(filter(None, ideas))
+    if known & NO_SOAK or (known & {"y", "z"} and not (unit and unit.measure == "time")):
+        return Heading(unit=unit, ideas=known)
     for size in range(1, len(pieces)):
         for name, words in ((pieces[:size], ideas[size:]), (pieces[-size:], ideas[:-size])):
             field = "time" if words == ["recipe"] and name[0][0] in (None, "") else _field(words, unit)
             if field in (*SOAK_FIELDS, "step") and not any(idea in SOAK_FIELDS for idea, _, _ in name):
                 name = name[1:] if name[0][0] == "recipe" and len(name) > 1 else name
                 return Heading(field, unit, text[name[0][1] : name[-1][2]])
-    return Heading(unit=unit)
+    return Heading(unit=unit, ideas=known)
 
 
 def _field(ideas: Sequence[str | None], unit: Unit | None) -> str | None:
@@ -126,6 +147,10 @@ def _field(ideas: Sequence[str | None], unit: Unit | None) -> str | None:
     measure = unit.measure if unit else None
     if measure in ("time", "clock"):
         return "time" if meant == {"process"} else {"first": "min", "last": "max"}.get(field or "", field)
+    if (field, measure) == ("lift", "length"):
+        return "height"
+    if field in ("lift", "lower") and measure == "speed":
+        return f"{field} speed"
     if measure == "length" and meant in ({"min"}, {"max"}):
         return "first" if field == "min" else "last"
     if measure == "speed" and meant in ({"loaded"}, {"empty"}, {"travel"}, {"last"}):

@@ -9,8 +9,9 @@ from timeway.dsl.faults import InputError, error
 from timeway.importing import units, vocabulary
 from timeway.importing.cells import Cell, Row
 from timeway.importing.choices import Choices
+from timeway.importing.lifting import Stroke, read_stroke, time_lifts
 from timeway.importing.log import Log
-from timeway.importing.places import Places
+from timeway.importing.places import Place, Places, key
 from timeway.importing.quantities import Quantities, of_option, plain
 from timeway.importing.stations import whole_number
 from timeway.importing.tables import Column
@@ -33,6 +34,9 @@ class Hoist:
     cell: Cell | None = None
     settings: dict[str, float] = Factory(dict)
     reach: tuple[float, float] | None = None
+    serves: list[Place] = Factory(list)
+    start: Cell | None = None
+    stroke: Stroke = Factory(dict)
 
 
 @define
@@ -42,16 +46,21 @@ class Rail:
     carriers: int | None = None
 
 
-def read_rail(tables: list[Quantities], places: Places, choices: Choices, log: Log) -> Rail:
+def read_rail(tables: list[Quantities], places: Places, choices: Choices, log: Log, needs_speed: bool) -> Rail:
     rail = Rail()
     for quantities in tables:
+        earlier = {key(hoist.name): hoist for hoist in rail.hoists}
         for row in quantities.table.rows:
             with log.going_on():
-                _read_row(rail, quantities, row, places)
+                _read_row(rail, earlier, quantities, row, places)
     log.stop_if_faulty()
     _count(rail, choices, log)
+    for field in ("lift", "lower"):
+        if getattr(choices, field) is None:
+            untimed = [(hoist.stroke, hoist.settings) for hoist in rail.hoists if field not in hoist.settings]
+            time_lifts(field, untimed, places.all, log)
     for hoist in rail.hoists:
-        _complete(hoist, choices, log)
+        _complete(hoist, choices, log, needs_speed)
     if all(hoist.reach for hoist in rail.hoists):
         rail.hoists.sort(key=lambda hoist: hoist.reach or (0, 0))
     elif len(rail.hoists) > 1:
@@ -60,17 +69,26 @@ def read_rail(tables: list[Quantities], places: Places, choices: Choices, log: L
     return rail
 
 
-def _read_row(rail: Rail, quantities: Quantities, row: Row, places: Places) -> None:
+def _read_row(rail: Rail, earlier: dict[str, Hoist], quantities: Quantities, row: Row, places: Places) -> None:
+    """A hoist that an `earlier` table lists is added to."""
     table = quantities.table
     if len(row.cells) == 1 and not re.match(r"\d", row.first.text):
         quantities.log.assume("left out, as a remark", row.first)
         return
     column = table.column("hoist", "name", "number", "index")
     name = row[column.number].value if column else ""
-    hoist = Hoist(name or f"H{len(rail.hoists) + 1}", row.first, reach=_reach(quantities, row, places))
+    if not (hoist := earlier.get(key(name))):
+        hoist = Hoist(name or f"H{len(rail.hoists) + 1}", row.first)
+        rail.hoists.append(hoist)
+    hoist.reach = _reach(quantities, row, places) or hoist.reach
+    _serve(hoist, quantities, row, places)
+    hoist.stroke |= read_stroke(quantities, row)
+    if (column := table.column("start")) and row[column.number].text.strip("0-"):
+        hoist.start = row[column.number]
     for field, measure in SETTINGS.items():
-        if (value := quantities.measured(row, table.column(field), measure)) is not None:
-            hoist.settings[field] = value
+        value = quantities.measured(row, table.column(field), measure)
+        if value is not None and hoist.settings.setdefault(field, value) != value:
+            raise row.first.error("conflict", f"another table gives hoist {hoist.name} another {field}")
     _ramp(hoist, quantities, row)
     if clearance := quantities.measured(row, table.column("clearance", "gap", "distance"), "length"):
         if rail.clearance not in (None, clearance):
@@ -78,13 +96,28 @@ def _read_row(rail: Rail, quantities: Quantities, row: Row, places: Places) -> N
         rail.clearance = max(clearance, rail.clearance or 0)
     if (column := table.column("carriers")) and row[column.number].value:
         rail.carriers = whole_number(row[column.number], 1000)
-    rail.hoists.append(hoist)
+
+
+def _serve(hoist: Hoist, quantities: Quantities, row: Row, places: Places) -> None:
+    """The stretches where a hoist may lift and lower, each from one column to the next. 0 to 0 is none."""
+    firsts, lasts = (quantities.table.all_of(f"{end} lift tank") for end in ("first", "last"))
+    if len(firsts) != len(lasts):
+        cell = (firsts or lasts)[-1].cell
+        raise cell.error("missing", f'"{cell.text}" needs a column for the other end, or --column "{cell.text}=ignore"')
+    stretches = set()
+    for first, last in ((row[a.number], row[b.number]) for a, b in zip(firsts, lasts)):
+        if (first.value + last.value).strip("0-"):
+            stretches.add(frozenset(places.between(places.find(first)[0], places.find(last)[-1])))
+    if len(stretches) > 1:
+        quantities.log.assume("a hoist may both lift and lower wherever the table lets it do either", row.source)
+    if stretches:
+        hoist.serves = [place for place in places.in_order() if any(place in stretch for stretch in stretches)]
+        hoist.reach = hoist.reach or (hoist.serves[0].at or 0, hoist.serves[-1].at or 0)
 
 
 def _ramp(hoist: Hoist, quantities: Quantities, row: Row) -> None:
     """An acceleration from the time to reach full speed, or to stop if that is longer."""
-    columns = [column for column in quantities.table.columns if column.field == "ramp time"]
-    quantities.table.read.update(column.number for column in columns)
+    columns = quantities.table.all_of("ramp time")
     seconds = max((quantities.measured(row, column, "time") or 0 for column in columns), default=0)
     if seconds and "speed" in hoist.settings and "acceleration" not in hoist.settings:
         hoist.settings["acceleration"] = hoist.settings["speed"] / seconds
@@ -120,7 +153,7 @@ def _reach(quantities: Quantities, row: Row, places: Places) -> tuple[float, flo
 
 
 def _names_tanks(quantities: Quantities, columns: list[Column], places: Places) -> bool:
-    if any(column.heading.unit for column in columns):
+    if any(column.heading.unit or "x" in column.heading.ideas for column in columns):
         return False
     cells = [row[column.number] for column in columns for row in quantities.table.rows if len(row.cells) > 1]
     ends = [end for cell in cells for end in re.split(r" ?(?:\.{2,3}|[-~〜至到]) ?", plain(cell.text)) if end]
@@ -157,11 +190,11 @@ def _count(rail: Rail, choices: Choices, log: Log) -> None:
             log.assume("no table lists hoists, so there is one; --hoists gives more")
 
 
-def _complete(hoist: Hoist, choices: Choices, log: Log) -> None:
+def _complete(hoist: Hoist, choices: Choices, log: Log, needs_speed: bool) -> None:
     for field in ("speed", "loaded speed", "lift", "lower"):
         if (value := of_option(choices, field.replace(" ", "_"), SETTINGS[field])) is not None:
             hoist.settings[field] = value
-    if "speed" not in hoist.settings:
+    if needs_speed and "speed" not in hoist.settings:
         if "loaded speed" not in hoist.settings:
             raise _no_speed(hoist)
         hoist.settings["speed"] = hoist.settings.pop("loaded speed")

@@ -7,6 +7,7 @@ from attrs import Factory, define
 
 from timeway.dsl import limits
 from timeway.dsl.faults import did_you_mean
+from timeway.importing import vocabulary
 from timeway.importing.cells import Cell, folded
 from timeway.importing.log import Log
 from timeway.importing.quantities import plain
@@ -17,7 +18,10 @@ _RANGE = re.compile(r"(.+?) ?(?:\.{2,3}|[-~〜至到]| to | bis ) ?(.+)")
 
 @define(eq=False)
 class Place:
-    """`label` is its name in the table, which may repeat. `use` is `load`, `unload` or `both` for a station."""
+    """`label` is its name in the table, which may repeat. `use` is `load`, `unload` or `both` for a station.
+
+    `kind` is the text of its type, and `height` that of a lift out of it.
+    """
 
     label: str
     number: str
@@ -25,6 +29,8 @@ class Place:
     alias: str = ""
     group: str = ""
     use: str | None = None
+    kind: str = ""
+    height: float | None = None
     closed: bool = False
     at: float | None = None
     options: dict[str, float] = Factory(dict)
@@ -43,8 +49,17 @@ def key(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def stem(name: str) -> str:
-    """Zinc, of Zinc 2."""
-    return re.sub(r"[\W\d_]+$|[ _-][A-Z]$", "", name)
+    """Zinc, of Zinc 2. A strength or a temperature is part of the name."""
+    return name if name.endswith(("%", "°", "%)")) else re.sub(r"[\W\d_]+$|[ _-][A-Z]$", "", name)
+
+
+def are_alike(baths: list[Place]) -> bool:
+    return len({key(stem(bath.label)) for bath in baths if not bath.closed}) < 2
+
+
+def is_a_code(name: str) -> bool:
+    """Whether the name, like T12 or Station 3, tells nothing of what the place is for."""
+    return (len(stem(name)) < 3 and name.isascii()) or vocabulary.IDEAS.get(folded(stem(name))) in ("tank", "position")
 
 
 def numbers_in(cell: Cell, text: str) -> list[str]:
@@ -67,8 +82,8 @@ def numbers_in(cell: Cell, text: str) -> list[str]:
 
 
 class Places:
-    def __init__(self, log: Log) -> None:
-        self.log = log
+    def __init__(self, log: Log, ranges: str | None = None) -> None:
+        self.log, self.ranges = log, ranges
         self.all: list[Place] = []
         self._numbered: dict[str, Place] = {}
         self._named: dict[str, list[Place]] = {}
@@ -125,10 +140,35 @@ class Places:
         for part in filter(None, _LIST.split(plain(cell.text))):
             ends = None if self.matching(part) else _RANGE.fullmatch(part)
             if ends and self.matching(ends[1]):
-                baths += self.between(self._one(cell, ends[1])[0], self._one(cell, ends[2])[-1])
+                baths += self.in_range(cell, self._one(cell, ends[1])[0], self._one(cell, ends[2])[-1])
             else:
                 baths += self._one(cell, part)
         return list(dict.fromkeys(baths)) or self._one(cell, cell.text)
+
+    def in_range(self, cell: Cell, first: Place, last: Place) -> list[Place]:
+        """The baths that may stand in for each other. A range may span others, such as an acid between rinses."""
+        spanned = self.between(first, last)
+        if self.ranges == "all":
+            return spanned
+        lead = next((bath for bath in (first, *spanned) if not bath.closed), first)
+        if is_grouped := self._is_a_choice(lead.group):
+            baths = [bath for bath in spanned if key(bath.group) == key(lead.group)]
+        elif are_alike(spanned):
+            return spanned
+        elif self.ranges:
+            baths = [bath for bath in spanned if are_alike([lead, bath])]
+        else:
+            other = next(bath for bath in spanned if not are_alike([lead, bath]))
+            advice = "list them as 3|5, add a Group column, or give --ranges alike or --ranges all"
+            raise cell.error("ambiguous-range", f"the range holds unlike baths, {lead} and {other}; {advice}")
+        if is_grouped and (others := [str(bath) for bath in spanned if bath not in baths and not bath.closed]):
+            self.log.assume(f"a range keeps to the group of its first bath, without {', '.join(others)}", cell)
+        return baths
+
+    def _is_a_choice(self, group: str) -> bool:
+        """A group that mixes rinses or stations with other baths is a section of the line."""
+        members = [place for place in self.all if group and key(place.group) == key(group) and not place.closed]
+        return len({(vocabulary.is_rinse(place.label), bool(place.use)) for place in members}) == 1
 
     def between(self, first: Place, last: Place) -> list[Place]:
         """By number where both have one, and otherwise as listed."""
@@ -152,7 +192,7 @@ class Places:
             for rank, place in enumerate(p for p in self.in_order() if not p.closed or p in found)
             if place in found
         ]
-        if ranks[-1] - ranks[0] >= len(found):
+        if ranks[-1] - ranks[0] >= len(found) or not are_alike([p for p in found if p.label]):
             where = ", ".join(place.number or f"the one in row {place.cell.row}" for place in found)
             advice = (
                 "give its number" if all(place.number for place in found) else "number the tanks, or name them apart"

@@ -132,10 +132,22 @@ class Quantities:
                     return unit, cell
         return None
 
+    def no_unit(self, column: Column, example: str, option: str = "") -> InputError:
+        name = column.cell.text
+        field = "acceleration time" if column.field == "ramp time" else column.field
+        advice = f'write it in the header, or give --column "{name}={field} ({example})"{option}'
+        return column.cell.error("missing-unit", f'"{name}" has no unit; {advice}')
+
     def _seconds(self, column: Column) -> Unit:
         if unit := self.stated_unit(column, "time"):
             return unit
-        self.log.assume(f'"{column.cell.text}" is in seconds', column.cell)
+        if column.number not in self._units:
+            typical = statistics.median([number for number in self.bare_numbers(column) if number] or [1])
+            in_titles = (self.unit_in_titles or (units.SECOND,))[0]
+            if column.field != "ramp time" and (not 1 <= typical <= 600 or in_titles != units.SECOND):
+                raise self.no_unit(column, "s")
+            self._units[column.number] = units.SECOND
+            self.log.assume(f'"{column.cell.text}" is in seconds', column.cell)
         return units.SECOND
 
     def _likely(self, column: Column, measure: str) -> Unit:
@@ -148,10 +160,9 @@ class Quantities:
         ranges = {"speed": _SPEEDS, "acceleration": _ACCELERATIONS}.get(measure, ((0.2, 9, "m"), (400, 9000, "mm")))
         unit = next((units.named(name) for least, most, name in ranges if least <= typical <= most), None)
         name = column.cell.text
-        if unit is None:
-            advice = f'write it in the header, as "{name} ({ranges[0][2]})"'
-            option = ", or give --length-unit" if measure == "length" else ""
-            raise column.cell.error("missing-unit", f'"{name}" has no unit; {advice}{option}')
+        # Lifting is slow and its zones are short, so that the sizes of its units overlap.
+        if unit is None or "slow" in column.heading.ideas or column.field in ("lift speed", "lower speed"):
+            raise self.no_unit(column, ranges[0][2], " or --length-unit" if measure == "length" else "")
         self.log.assume(f'"{name}" is in {unit.name}, judging by its numbers', column.cell)
         return unit
 
@@ -183,23 +194,27 @@ class Quantities:
         if len(marks) == 1 and not _MAYBE_THOUSANDS.fullmatch(digits):
             return digits.replace(",", ".")
         if len(marks) == 1:
-            return digits.replace(",", ".") if self._is_decimal(cell, marks[0], unit) else digits.replace(marks[0], "")
+            return digits.replace(",", ".") if self._is_decimal(cell, digits, unit) else digits.replace(marks[0], "")
         grouped = re.fullmatch(r"([0-9]{1,3}([.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?", digits)
         if not grouped:
             raise cell.error("type", f'"{cell.text}" is not a number')
         return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
 
-    def _is_decimal(self, cell: Cell, mark: str, unit: Unit | None) -> bool:
+    def _is_decimal(self, cell: Cell, digits: str, unit: Unit | None) -> bool:
         """Whether the mark in a number such as 1,200 is the decimal one."""
+        mark, length = digits[-4], unit and unit.name.split("/")[0]
         if self.choices.decimal:
             return mark == self.choices.decimal
+        is_decimal = None
         if len(self._decimal_marks) == 1:
             is_decimal = mark in self._decimal_marks
-        elif unit and unit.name.split("/")[0] in ("m", "mm"):
-            is_decimal = unit.name.split("/")[0] == "m"
+            if (length == "mm" and len(digits) == 5) if is_decimal else length == "m":
+                is_decimal = None  # the other numbers would make it 1.2 mm, or 1200 m
+        elif length in ("m", "mm"):
+            is_decimal = length == "m"
         elif not self._decimal_marks and (mark, cell.source.separator) == (".", ","):
             is_decimal = True
-        else:
+        if is_decimal is None:
             readings = f"{cell.text.replace(mark, '')} or {cell.text.replace(mark, '.').rstrip('0').rstrip('.')}"
             raise cell.error("ambiguous-number", f'"{cell.text}" could be {readings}; give --decimal . or --decimal ,')
         self.log.assume(f'"{mark}" {"is the decimal mark" if is_decimal else "separates thousands"}', cell)

@@ -6,13 +6,13 @@ from itertools import pairwise
 from attrs import Factory, define
 
 from timeway.dsl.faults import did_you_mean
-from timeway.importing import limits, vocabulary
-from timeway.importing.cells import Cell, Row, folded, too_large
-from timeway.importing.places import Place, Places, key, stem
+from timeway.importing import vocabulary
+from timeway.importing.cells import Cell, Row, folded
+from timeway.importing.places import Place, Places, are_alike, is_a_code, key, stem
 from timeway.importing.quantities import Quantities
 from timeway.importing.soaks import Soak, Soaks
 from timeway.importing.stations import Naming, naming
-from timeway.importing.tables import Column, recipe_named_in
+from timeway.importing.tables import Column
 
 
 @define(eq=False)
@@ -29,12 +29,16 @@ class Step:
 
 @define
 class Recipe:
-    """`passed` are the places listed with no time, where that means that the recipe leaves them out."""
+    """`passed` are the places listed with no time, where that means that the recipe leaves them out.
+
+    `start` is where its jobs say that they are loaded.
+    """
 
     name: str
     cell: Cell
     steps: list[Step] = Factory(list)
     passed: list[Step] = Factory(list)
+    start: Step | None = None
 
 
 class RecipeReading:
@@ -45,27 +49,20 @@ class RecipeReading:
         self.table, self.log = quantities.table, quantities.log
         self.naming = self._naming() if declared is None else Naming(None, None, None, None)
 
-    def read(self, labels: list[str], title: str) -> list[Recipe]:
+    def read(self, labels: list[str], is_wide: bool) -> list[Recipe]:
         """`labels` are the recipes that have columns of their own, or just "" if they share them."""
-        if len(labels) * len(self.table.rows) > limits.STEPS:
-            raise too_large(self.table.corner.source, "rows of recipes", limits.STEPS)
-        recipes = [recipe for label in labels for recipe in self._recipes(label, title, is_wide=len(labels) > 1)]
+        recipes = [recipe for label in labels for recipe in self._recipes(label, is_wide)]
         self.log.stop_if_faulty()
         for recipe in recipes:
             with self.log.going_on():
                 recipe.steps = self._with_parallel_baths(self._ordered(recipe.steps))
         return recipes
 
-    def _recipes(self, label: str, title: str, is_wide: bool) -> list[Recipe]:
+    def _recipes(self, label: str, is_wide: bool) -> list[Recipe]:
         soaks = Soaks(self.quantities, label)
-        column = None if is_wide else self.table.column("recipe")
         recipes: dict[str, Recipe] = {}
-        name = label or title
         for row in self.table.rows:
-            if column and row[column.number].text:
-                name = row[column.number].value
-            elif not is_wide and (titled := recipe_named_in(row)):
-                name = titled
+            if not (name := label if is_wide else self.table.recipes.get(row.number)):
                 continue
             with self.log.going_on():
                 if step := self._step(row, soaks, label):
@@ -105,12 +102,12 @@ class RecipeReading:
             return []
         baths = self.places.find(cells[0])
         if self.naming.last and not vocabulary.is_blank((last := row[self.naming.last.number]).value):
-            baths = self.places.between(baths[0], self.places.find(last)[-1])
+            baths = self.places.in_range(cells[0], baths[0], self.places.find(last)[-1])
         named = self.places.named(cells[1].text) if len(cells) > 1 else []
         if named and not {key(stem(place.label)) for place in named} & {key(stem(bath.label)) for bath in baths}:
             message = f'tank {cells[0].text} is "{baths[0].label}", but this row calls it "{cells[1].text}"'
             raise cells[0].error("conflict", message)
-        if len({key(stem(bath.label)) for bath in baths if not bath.closed}) > 1:
+        if not are_alike(baths):
             self.log.assume(f"{', '.join(map(str, baths))} are interchangeable, though their names differ", cells[0])
         return baths
 
@@ -180,7 +177,8 @@ class RecipeReading:
         choice = self.quantities.choices.repeats
         if choice and not vocabulary.is_rinse(one.label):
             return choice == "parallel"
-        if vocabulary.is_rinse(one.label) or key(one.label) != key(other.label) or not self.table.has_layout:
+        is_apart = is_a_code(one.label) and key(one.label) != key(other.label)
+        if vocabulary.is_rinse(one.label) or is_apart or not self.table.has_layout:
             what = "a bath like the one before it is a further step; rows with one step number would be a choice"
             self.log.assume(what, step.cell)
             return False

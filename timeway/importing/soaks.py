@@ -76,6 +76,12 @@ class Soaks:
         if nominal is not None and filled & {"tolerance", "plus", "minus"} and None in (least, most):
             around = self._around(row, filled)
             least, most = around.least if least is None else least, around.most if most is None else most
+        elif least is not None and most is None and "plus" in filled:
+            more, _ = self._spread(least, row, self.columns["plus"], row[self.columns["plus"].number].text)
+            return Soak(least, None if more is None else round(least + more, 3))
+        elif None in (least, most) and filled & {"tolerance", "minus"}:
+            advice = f'if it is the nominal time, give --column "{self.times[0].cell.text}=time"'
+            raise self.cell(row).error("conflict", f"a tolerance needs a nominal time, not one end; {advice}")
         if least is None:
             least = nominal or 0
             self.log.assume(f"no minimum is given, so it is {'the time' if nominal else '0'}", self.cell(row))

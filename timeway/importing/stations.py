@@ -10,6 +10,8 @@ from timeway.importing.places import Place, Places, key, numbers_in
 from timeway.importing.quantities import Quantities
 from timeway.importing.tables import Column, Table
 
+_LIKELY_SLOTS = 12
+
 
 class Naming(NamedTuple):
     """The columns that say which tank a row is about."""
@@ -29,14 +31,18 @@ def naming(table: Table, index_is_number: bool) -> Naming:
     tank, name, first = table.column("tank"), table.column("name"), table.column("first")
     number = first or table.column("number")
     if tank and not number and holds_numbers(table, tank, prefixed=name is not None):
-        number, tank = table.column("index") if index_is_number and _has_codes(table) else tank, None
+        number, tank = table.column("index") if index_is_number and _has_codes(table, tank) else tank, None
+    elif tank and name and all(text.isdigit() for text in table.texts(tank)):
+        tank = None  # the vessel that a numbered place is in
     if not number and (index_is_number or not (tank or name)):
         number = table.column("index")
     return Naming(number, table.column("last") if first else None, tank or name, name if tank else None)
 
 
-def _has_codes(table: Table) -> bool:
-    """Whether a column called No. starts like 101, and so is no count of rows."""
+def _has_codes(table: Table, tank: Column) -> bool:
+    """Whether a column called No. is no count of rows: it starts like 101, or parts the places of one tank."""
+    if "index" in table.fields and table.has_stations and len(set(table.texts(tank))) < len(table.texts(tank)):
+        return True
     cells = (row[c.number].text for c in table.columns if c.field == "index" for row in table.rows)
     return bool(re.fullmatch("[0-9]{3,}", key(next(filter(None, cells), ""))))
 
@@ -72,10 +78,13 @@ class StationReading:
             with self.log.going_on():
                 spots = summed.get(row.number) or positions.written(self.quantities, row, len(numbers[row.number]))
                 baths[row.number] = self._declare(row, numbers[row.number], spots)
+        positions.check_spacing(self.quantities, [p.at for each in baths.values() for p in each if p.at is not None])
         return baths
 
     def _is_a_place(self, row: Row) -> bool:
         cells = self.naming.cells(row)
+        if not cells:
+            positions.refuse_lost_gap(self.quantities, row)
         if len(row.cells) == 1 and not (cells and (self._stands_alone(cells[0]) or self._needs_no_gap(row))):
             if not self.table.has_soaks:
                 self.log.assume("left out, as a remark", row.first)
@@ -98,7 +107,7 @@ class StationReading:
 
     def _numbers(self, row: Row) -> list[str]:
         if self.naming.number is None or (cell := row[self.naming.number.number]).value in ("-", "–"):
-            return [""]
+            return [""] * positions.listed(self.quantities, row)
         last = self._text(row, self.naming.last)
         return numbers_in(cell, f"{cell.text}~{last}" if last else cell.text) or [""]
 
@@ -140,6 +149,7 @@ class StationReading:
         for option in ("lift", "lower", "lid") if self.table.has_soaks else ("lift", "lower", "drip", "lid"):
             if (seconds := self.quantities.measured(row, self.table.column(option), "time")) is not None:
                 place.options.setdefault(option, seconds)
+        place.height = place.height or self.quantities.measured(row, self.table.column("height"), "length")
         if slots:
             place.options.setdefault("slots", slots)
         return place
@@ -171,7 +181,10 @@ class StationReading:
 
     def _read_use(self, place: Place, row: Row) -> None:
         kind = self._text(row, self.table.column("type"))
-        use = vocabulary.purpose(kind) or vocabulary.purpose(place.label) or vocabulary.purpose(place.number)
+        place.kind = place.kind or kind
+        use = next(filter(None, map(vocabulary.purpose, (kind, place.label, place.number))), None)
+        flagged = [u for u in ("load", "unload") if vocabulary.yes_or_no(self._text(row, self.table.column(f"{u}s")))]
+        use = use or ("both" if len(flagged) == 2 else next(iter(flagged), None))
         if use == "spare":
             place.closed = True
         else:
@@ -187,7 +200,13 @@ class StationReading:
         column = self.table.column("slots")
         if column is None or vocabulary.is_blank(row[column.number].value):
             return None
-        return whole_number(row[column.number], 100, f'; or --column "{column.cell.text}=ignore"')
+        name, cell = column.cell.text, row[column.number]
+        slots = whole_number(cell, 100, f'; or --column "{name}=ignore"')
+        is_sure = column.is_mapped or "carriers" in column.heading.ideas or "slots" in name.lower()
+        if slots > _LIKELY_SLOTS and not is_sure and not any(vocabulary.purpose(c.text) for c in row.cells.values()):
+            advice = f'give --column "{name}=slots" or --column "{name}=ignore"'
+            raise cell.error("ambiguous-column", f"{slots} could count carriers, or litres or parts; {advice}")
+        return slots
 
     def _text(self, row: Row, column: Column | None) -> str:
         return row[column.number].value if column and row[column.number].text not in ("-", "–") else ""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from attrs import define, evolve, field, frozen
 
+from timeway.dsl.limits import HOISTS
 from timeway.importing import headings, limits, units, vocabulary
 from timeway.importing.cells import Cell, Row, folded
 from timeway.importing.choices import IGNORE
@@ -13,6 +14,9 @@ from timeway.importing.vocabulary import SOAK_FIELDS
 
 PLACE_FIELDS = frozenset({"tank", "number", "index", "name", "first"})
 LAYOUT_FIELDS = frozenset({"position", "distance", "gap", "gap to next", "gap to previous"})
+_DIGIT = re.compile(r"\d")
+_JOB_FIELDS = frozenset({"job", "release", "due", "quantity", "priority"})
+_DRIVE_FIELDS = frozenset({"acceleration", "ramp time", "height", "lift speed", "clearance", "first lift tank"})
 
 
 @frozen
@@ -31,12 +35,13 @@ class Column:
 
 @define(eq=False)
 class Table:
-    """`titles` are the rows above the header."""
+    """`titles` are the rows above the header. `recipes` names the recipe of each row that is wanted."""
 
     columns: list[Column]
     titles: list[Row] = field(factory=list)
     rows: list[Row] = field(factory=list)
     read: set[int] = field(factory=set)
+    recipes: dict[int, str] = field(factory=dict)
 
     @property
     def corner(self) -> Cell:
@@ -49,16 +54,57 @@ class Table:
     @property
     def has_hoists(self) -> bool:
         fields = self.fields
+        of_tanks = fields & {"tank", "number", "step"}
         if fields & {"speed", "loaded speed"}:
-            is_a_route = bool(fields & {*SOAK_FIELDS}) and bool(fields & {"tank", "number", "step"})
-            return not is_a_route if "hoist" in fields else not fields & {*SOAK_FIELDS, *LAYOUT_FIELDS}
-        times = {*SOAK_FIELDS, "tank", "number"}
-        return "hoist" in fields and bool(fields & {"first", "reach", "lift"}) and not fields & times
+            if "hoist" in fields:
+                return not (of_tanks and fields & {*SOAK_FIELDS})
+            if fields & {*SOAK_FIELDS}:
+                return bool(fields & _DRIVE_FIELDS) and not of_tanks and not fields & {"recipe", "name"}
+            return not fields & LAYOUT_FIELDS or not (of_tanks or self._names_baths)
+        if "hoist" in fields:
+            return bool(fields & {"first", "start", "reach", "lift", *_DRIVE_FIELDS}) and not fields & {
+                *SOAK_FIELDS,
+                "tank",
+                "number",
+            }
+        return "lift speed" in fields and not fields & {*SOAK_FIELDS, *LAYOUT_FIELDS, "name"} and not of_tanks
+
+    @property
+    def _names_baths(self) -> bool:
+        texts = (cell.text for row in self.rows for cell in row.cells.values())
+        return len(self.rows) > HOISTS or any(vocabulary.purpose(t) or vocabulary.is_on_the_way(t) for t in texts)
+
+    @property
+    def has_jobs(self) -> bool:
+        fields = self.fields
+        if "recipe" not in fields or not fields & _JOB_FIELDS or fields & LAYOUT_FIELDS:
+            return False
+        has_times = any(c.field in (*SOAK_FIELDS, UNCLEAR) and not c.heading.recipe for c in self.columns)
+        return not (has_times and fields & {"tank", "number", "step", "name", "last", "max"})
+
+    @property
+    def has_rides(self) -> bool:
+        """A row for each pair of places."""
+        fields = self.fields
+        return (
+            {"first", "last"} <= fields
+            and bool(fields & {"travel time", "carry"})
+            and not fields & {*SOAK_FIELDS, "hoist"}
+        )
 
     @property
     def has_soaks(self) -> bool:
-        names_places = bool(self.fields & {*PLACE_FIELDS, "step", "position"})
-        return not self.has_hoists and names_places and bool(self.fields & {"min", "max", "time", UNCLEAR})
+        fields = self.fields
+        is_timed = fields & {*PLACE_FIELDS, "step", "position"} and fields & {"min", "max", "time", UNCLEAR}
+        return bool(is_timed) and not self.has_hoists and not self.has_jobs
+
+    @property
+    def has_stations(self) -> bool:
+        return not (self.has_soaks or self.has_hoists or self.has_jobs or self.has_rides)
+
+    @property
+    def is_known(self) -> bool:
+        return not self.has_stations or self.has_layout
 
     @property
     def has_layout(self) -> bool:
@@ -83,6 +129,19 @@ class Table:
                 return found[0]
         return None
 
+    def all_of(self, *fields: str) -> list[Column]:
+        """For fields that several columns may share. They then count as read."""
+        found = [column for column in self.columns if column.field in fields]
+        self.read.update(column.number for column in found)
+        return found
+
+    def texts(self, column: Column) -> list[str]:
+        """The column's filled cells, without remarks."""
+        return [row.cells[column.number].text for row in self.rows if column.number in row.cells and len(row.cells) > 1]
+
+    def holds_amounts(self, column: Column) -> bool:
+        return any(re.match(r"[-0.,: ]*[1-9]", text) for text in self.texts(column))
+
     def rename(self, old: Column, new: str | None) -> None:
         self.columns[self.columns.index(old)] = evolve(old, heading=evolve(old.heading, field=new))
 
@@ -106,6 +165,22 @@ def tables_in(rows: list[Row], mapped: dict[str, str]) -> list[Table]:
     return [table for table in tables if table.rows] or list(_turned(rows[: limits.HEADER_ROWS], mapped))
 
 
+def headless(rows: list[Row], numbered: dict[int, tuple[str, str]]) -> Table | None:
+    """The table whose columns the user has numbered, each with the user's name for it and its meaning."""
+    source, top = rows[0].source, rows[0].number
+    cells = {number: Cell(source, top, number, name) for number, (name, _) in sorted(numbered.items())}
+    table = Table(_columns(cells, dict(numbered.values())))
+    measured = [column.number for column in table.columns if column.field in (*SOAK_FIELDS, *LAYOUT_FIELDS, "speed")]
+    for row in rows:
+        texts = [row[number].text for number in measured] if not table.rows else []
+        is_header = texts and not any(vocabulary.is_blank(text) or text[0] in "0123456789-.<>≥≤" for text in texts)
+        if not table.rows and (is_header or (len(row.cells) == 1 and _is_title(row))):
+            table.titles.append(row)
+        elif not vocabulary.is_total(row.first.text):
+            table.rows.append(row)
+    return table if table.rows and (table.is_known or table.is_a_list_of_places) else None
+
+
 def _start(table: Table, header: Row, tables: list[Table], loose: list[Row]) -> None:
     """Takes its titles from the end of what came before. A header that merely repeats starts nothing."""
     before = tables[-1].rows if tables else loose
@@ -127,14 +202,15 @@ def _is_title(row: Row) -> bool:
 
 def recipe_named_in(row: Row) -> str | None:
     """The name in a title such as `Recipe: Bolt`."""
-    text = " ".join(cell.text for cell in row.cells.values())
-    found = re.fullmatch(r"(\w+)\s*[:： ]\s*(.+)", text) if len(row.cells) <= 2 else None
+    if len(row.cells) > 2:
+        return None
+    found = re.fullmatch(r"(\w+)\s*[:： ]\s*(.+)", " ".join(cell.text for cell in row.cells.values()))
     return found[2] if found and vocabulary.IDEAS.get(folded(found[1])) == "recipe" and found[1][-1] != "s" else None
 
 
 def _table_under(row: Row, rows: dict[int, Row], mapped: dict[str, str], is_first: bool) -> Table | None:
     above, below = rows.get(row.number - 1), rows.get(row.number + 1)
-    has_digits = any(re.search(r"\d", cell.text) for cell in row.cells.values())
+    has_digits = any(_DIGIT.search(cell.text) for cell in row.cells.values())
     if len(row.cells) < 2 or (has_digits and not is_first and above and len(above.cells) > 2):
         return None
     if sum(headings.is_known(meaning_of(cell.text, mapped) or cell.text) for cell in row.cells.values()) < 2:
@@ -145,7 +221,7 @@ def _table_under(row: Row, rows: dict[int, Row], mapped: dict[str, str], is_firs
             return None
     table = Table(_columns(_stacked(above, row), mapped))
     is_list = table.is_a_list_of_places and (is_first or above is None or len(above.cells) == 1) and not has_digits
-    return table if table.has_hoists or table.has_soaks or table.has_layout or is_list else None
+    return table if table.is_known or is_list else None
 
 
 def _is_subheading(text: str) -> bool:

@@ -37,9 +37,25 @@ _IDEAS = {
     "hoist": "hoist hoists crane transporter robot wagon palan pont chariot portique kran wagen fahrwagen "
     "transportwagen umsetzer manipulator manipulatoru jerab dopravnik vozik nostin nostimen kuljetin nosturi "
     "天车 行车 吊车 飞机",
-    "position": "position pos xpos location coordinate offset abscisse emplacement lage koordinate pozice poloha "
-    "souradnice sijainti paikka positio 位置 坐标 偏移",
+    "position": "position positions pos xpos location coordinate offset offsets abscisse emplacement lage "
+    "koordinate pozice poloha souradnice sijainti paikka positio 位置 坐标 偏移",
     "x": "x",
+    "y": "y ypos lateral transverse quer pricna poikittais 横向",
+    "z": "z zpos vertical verticale vertikal svisla pysty 垂直 升降",
+    "height": "height stroke hauteur hohe hubweg vyska korkeus 高度",
+    "fast": "fast rapide schnell eil rychla nopea 快速 高速",
+    "slow": "slow creep change lente langsam schleich pomala hidas 慢速 低速",
+    "wet": "wet humide nass mokra marka 湿",
+    "dry": "dry trocken sucha kuiva 干",
+    "delay": "delay",
+    "device": "device",
+    "tray": "tray",
+    "job": "job jobs batch lot auftrag auftrags los commande zakazka davka tilaus era 订单 工单 批次 任务",
+    "release": "release arrival ready earliest arrivee freigabe ankunft prichod saapumis aloitus 到达 投料",
+    "due": "due deadline echeance termin liefertermin fallig maaraaika 交期 截止",
+    "date": "date datum 日期",
+    "quantity": "quantity qty count quantite menge anzahl mnozstvi pocet maara 数量",
+    "priority": "priority prio priorite prioritat priorita prioriteetti 优先级",
     "distance": "distance dist entfernung vzdalenost etaisyys 距离",
     "gap": "gap gaps spacing pitch ecart entraxe espacement abstand teilung roztec mezera rozestup odstup vali "
     "间距 间隔",
@@ -62,7 +78,7 @@ _IDEAS = {
     "acceleration": "acceleration accel acc deceleration decel dec braking beschleunigung beschleunigungs zrychleni "
     "kiihtyvyys kiihdytys hidastus 加速度 加速",
     "lift": "lift lifting raise raising up hoisting levee levage montee heben hebe hub zdvih zdvihu zvedani nosto "
-    "提升 上升 起吊",
+    "提升 上升 起吊 起升",
     "lower": "lower lowering sink sinking down drop descente senken senk absenken spusteni spousteni lasku 下降 下放",
     "drip": "drip dripping drain draining dropping egouttage abtropf abtropfen okap okapu okapani odkap odkapu "
     "odkapani valutus valuma tippumis 滴水 滴液 沥水 沥干",
@@ -81,9 +97,10 @@ _IDEAS = {
     "value": "value valeur wert hodnota arvo 值 数值",
     "other": "temp temperature temperatur teplota lampotila 温度 ph conc concentration konzentration koncentrace "
     "pitoisuus 浓度 current courant strom proud virta 电流 voltage tension spannung napeti jannite 电压 volume "
-    "volumen objem tilavuus level weight thickness total cumulative cycle takt heating delay",
+    "volumen objem tilavuus level weight thickness total cumulative cycle takt heating",
     "": "of the in per for with at de du d la le l en a au der des mit im ve na s se pro allowed 的 与 距 "
-    "between entre zwischen mezi centre center centres centers centreline centerline mitte along rail track 中心",
+    "between entre zwischen mezi centre center centres centers centreline centerline mitte along rail track 中心 "
+    "drive axis physics motion kinematics",
 }
 IDEAS = {word: idea for idea, words in _IDEAS.items() for word in words.split()}
 
@@ -109,12 +126,43 @@ time         | time               | soak process nominal tank step min max
 time         | soak               | nominal
 time         | nominal            | value
 drip         | drip               | time
-lid          | lid                | time
+lid          | lid                | time delay
+lid          | device delay       | time
+tray time    | tray time          | drip delay
+tray time    | tray delay         | drip
+height       | height             | lift z other max hoist travel
+height       | z distance         | lift other max travel
+height       | lift distance      | other max
+height       | z travel           | other max
+lift speed   | lift speed         | lower z fast max nominal
+lower speed  | lower speed        | z fast max nominal
+lift speed   | z speed            | fast max nominal
+slow speed   | slow speed         | z lift lower
+slow distance | slow distance     | z lift wet
+slow distance | slow speed limit  | z wet
+dry slow distance | dry slow      | z lift distance speed limit
+slow end distance | slow last distance | z lift
+first lift tank | first lift tank | lower
+first lift tank | min lift tank   |
+first lift tank | min lower tank  |
+last lift tank | last lift tank   | lower
+last lift tank | max lift tank    |
+last lift tank | max lower tank   |
+travel time  | travel time        | empty loaded
+y position   | y                  | position tank distance
+y position   | z position         | tank
+job          | job                | number name step
+release      | release            | time date first
+release      | first time         | date job
+release      | first date         | job
+due          | due                | time date
+quantity     | quantity           | carriers job
+priority     | priority           | job
 lift         | lift               | time hoist
 lower        | lower              | time hoist
 carry        | carry time         | loaded
 loaded speed | loaded speed       | max travel hoist x
-speed        | speed              | empty max travel hoist x nominal
+speed        | speed              | empty max travel hoist x nominal fast
 ramp time    | acceleration time  | x travel
 loaded acceleration | loaded acceleration | max travel x
 acceleration | acceleration       | empty max travel x
@@ -177,13 +225,13 @@ _PLACES = {
     "load": _any_of(
         "load(?:ing|er)? in(?:put|feed)? entry start racking rack.on jigging charge(?:ment)? "
         "entree belad(?:en?|ung) aufgabe eingabe "
-        "eingang einlauf nakladka nakladani navesovani vstup lastaus kuormaus panostus "
+        "eingang einlauf nakladka nakladani navesovani vstup lastaus kuormaus panostus ripustus "
         "上料 上板 上挂 装载 入口"
     ),
     "unload": _any_of(
         "unload(?:ing|er)? out(?:put|feed)? exit end unracking decharge(?:ment)? sortie entlad(?:en?|ung) "
         "rack.off unjigging finish abgabe ausgabe ausgang auslauf vykladka vykladani svesovani "
-        "vystup purku 下料 下板 下挂 卸载 卸料 出口"
+        "vystup purku purkaus 下料 下板 下挂 卸载 卸料 出口"
     ),
     "spare": _any_of(
         r"spare unused reserved? empty free closed not\W(?:used|in\Wuse) out\Wof\W(?:use|service) vide libre "
@@ -191,6 +239,11 @@ _PLACES = {
     ),
 }
 _RINSE = re.compile("rins|rinc|spul|oplach|huuht|水洗|漂洗|清洗")
+_STORE = re.compile("stor(e|age)|buffer|wait|park|transfer|shuttle|stock|speicher|puffer|zasobnik|varasto|缓存|交换")
+_BATH = re.compile(
+    "clean|degr[ea]|etch|pickl|acid|activ|plat(e|ing)|zin[ckq]|ni(c?kel|kl)|copper|chrom|anodi|seal|passiv|phosph|"
+    r"\bdry|entfett|beiz|kupfer|trockn|decap|odmast|moreni|pesu|peittau|除油|酸|镀|钝化|烘"
+)
 _TOTAL = re.compile(r"(grand |sub)?(total|totals|sum|summe|gesamt|celkem|soucet|yhteensa|合计|总计)( time)?\W*")
 _EMPTY = re.compile(r"[-–—−/x]+|n/?\.?a\.?|nan|null|none")
 _ENDLESS = re.compile(
@@ -204,7 +257,19 @@ _NO = re.compile("no|n|false|0|-|off|inactive|non|faux|nein|falsch|ne|nepravda|e
 def purpose(name: str) -> str | None:
     """`load`, `unload`, `both` or `spare`, if a place's name or type says so."""
     text = folded(name)
+    parts = re.split("[/+&-]| (?:and|und|et|ja) ", text)
+    if len(parts) == 2 and set(map(purpose, parts)) == {"load", "unload"}:
+        return "both"
     return next((use for use, pattern in _PLACES.items() if pattern.fullmatch(text)), None)
+
+
+def is_store(name: str) -> bool:
+    return bool(_STORE.search(folded(name)))
+
+
+def is_on_the_way(name: str) -> bool:
+    """Whether the name is that of a bath or a store, where no route starts or ends."""
+    return is_rinse(name) or is_store(name) or bool(_BATH.search(folded(name)))
 
 
 def is_rinse(name: str) -> bool:

@@ -1,5 +1,6 @@
 """The text of the line, with the cell that each statement came from."""
 
+import re
 import textwrap
 from collections import Counter
 from typing import NamedTuple
@@ -11,9 +12,11 @@ from timeway.dsl.faults import printable
 from timeway.dsl.writing import quoted
 from timeway.importing.cells import Cell
 from timeway.importing.hoists import SETTINGS, Hoist, Rail
+from timeway.importing.jobs import Job
 from timeway.importing.places import Place, key, stem
 from timeway.importing.recipes import Recipe, Step
 from timeway.importing.soaks import Soak
+from timeway.importing.travel import Rides
 
 _WIDTH = 118
 _UNITS = {"speed": "m/s", "acceleration": "m/s2", "time": "s"}
@@ -34,8 +37,10 @@ def preface(files: list[str], assumptions: tuple[str, ...]) -> list[Statement]:
 
 
 class Writing:
-    def __init__(self, places: list[Place], recipes: list[Recipe]) -> None:
-        self.places, self.recipes = places, recipes
+    """With `rides`, the line has given times, and so no positions."""
+
+    def __init__(self, places: list[Place], recipes: list[Recipe], rides: Rides | None) -> None:
+        self.places, self.recipes, self.rides = places, recipes, rides
         self.ranks = {place: rank for rank, place in enumerate(places)}
         self.taken: set[str] = set()
         self.names = self._place_names()
@@ -44,23 +49,59 @@ class Writing:
         self.stations = {bath for recipe in recipes for end in (0, -1) for bath in recipe.steps[end].baths}
         self.drips = self._drips()
 
-    def line(self, name: str, rail: Rail, cycle: str | None) -> list[Statement]:
+    def line(
+        self, name: str, rail: Rail, cycle: str | None, jobs: list[Job], starts: dict[str, Place]
+    ) -> list[Statement]:
         recipes = [self._recipe(recipe) for recipe in self.recipes]  # first, since it names the groups
         groups = [
             Statement(f"group {quoted(group)}: {', '.join(quoted(self.names[bath]) for bath in baths)}", baths[0].cell)
             for baths, group in self.groups.items()
         ]
-        hoists = [Statement(_hoist(hoist), hoist.cell) for hoist in rail.hoists]
+        hoists = [Statement(self._hoist(hoist), hoist.cell) for hoist in rail.hoists] + self._travel()
         if rail.clearance is not None:
             hoists.append(Statement(f"clearance {number(rail.clearance)} m"))
         if rail.carriers:
             hoists.append(Statement(f"carriers {rail.carriers}"))
         mix = [Statement(f"cycle {cycle or ', '.join(quoted(recipe.name) for recipe in self.recipes)}")]
+        mix = self._batch(jobs, starts) if jobs else mix
         body = [
             part for section in ([*self._places(), *groups], hoists, *recipes, mix) for part in (Statement(), *section)
         ]
         indented = [Statement(f"  {text}".rstrip(), cell) for text, cell in body[1:]]
         return [Statement(f"line {quoted(name)} {{"), *indented, Statement("}")]
+
+    def _hoist(self, hoist: Hoist) -> str:
+        given = [field for field in SETTINGS if field in hoist.settings]
+        parts = [f"{field} {number(hoist.settings[field])} {_UNITS[SETTINGS[field]]}" for field in given]
+        if hoist.reach:
+            left, right = hoist.reach
+            parts.append(f"reach {number(left)} m .. {number(right)} m")
+            served = [place for place in hoist.serves if left <= (place.at or 0) <= right]
+            if 0 < len(served) < sum(left <= (place.at or 0) <= right for place in self.places):
+                parts.append(f"serves {', '.join(quoted(self.names[place]) for place in served)}")
+        return f"hoist {quoted(hoist.name)} {{ {'; '.join(parts)} }}"
+
+    def _travel(self) -> list[Statement]:
+        if not (rides := self.rides):
+            return []
+        rows = [[f"{quoted(self.names[a])}:", *(number(rides[a, b]) for b in self.places)] for a in self.places]
+        table = [Statement(f"  {text}", place.cell) for text, place in zip(_aligned(rows), self.places)]
+        return [Statement("travel {"), *table, Statement("}")]
+
+    def _batch(self, jobs: list[Job], starts: dict[str, Place]) -> list[Statement]:
+        rows = []
+        for job in jobs:
+            count = f"{job.carriers} x " if job.carriers > 1 else ""
+            times = [f"{word} {number(time)} s" for word, time in job.times.items() if time or word == "due"]
+            priority = [f"priority {job.priority}"] if job.priority > 1 else []
+            recipe = f'"{job.recipe}"' if re.fullmatch(r"\d\w*", job.recipe) else quoted(job.recipe)  # not a count
+            rows.append([f"{quoted(job.name)}:", count + recipe, " ".join(times + priority)])
+        aim = " least lateness" if any("due" in job.times for job in jobs) else ""
+        hoists = [
+            Statement(f"  hoist {quoted(name)} at {quoted(self.names[at])}", at.cell) for name, at in starts.items()
+        ]
+        listed = [Statement(f"  {text}", job.cell) for text, job in zip(_aligned(rows), jobs)]
+        return [Statement(f"batch{aim} {{", jobs[0].cell), *listed, *hoists, Statement("}")]
 
     def _place_names(self) -> dict[Place, str]:
         """A name that repeats takes the tank's number, or else a count."""
@@ -105,7 +146,7 @@ class Writing:
             remarks += [] if place in used else ["in no recipe"]
             rows.append([
                 f"{'station' if is_station else 'tank':7} {quoted(self.names[place])}",
-                f"at {number(place.at or 0)} m",
+                "" if self.rides else f"at {number(place.at or 0)} m",
                 " ".join(words + ["closed"] * place.closed),
                 f" # {', '.join(remarks)}" if remarks else "",
             ])  # fmt: skip
@@ -137,14 +178,6 @@ class Writing:
 
 def number(value: float) -> str:
     return writing.number(round(value, 6))
-
-
-def _hoist(hoist: Hoist) -> str:
-    given = [field for field in SETTINGS if field in hoist.settings]
-    parts = [f"{field} {number(hoist.settings[field])} {_UNITS[SETTINGS[field]]}" for field in given]
-    if hoist.reach:
-        parts.append(f"reach {number(hoist.reach[0])} m .. {number(hoist.reach[1])} m")
-    return f"hoist {quoted(hoist.name)} {{ {'; '.join(parts)} }}"
 
 
 def _window(soak: Soak | None) -> str:
