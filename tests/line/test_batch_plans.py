@@ -110,7 +110,7 @@ def test_a_new_job_does_not_take_a_running_carriers_margin():
 
 def test_hoists_that_are_bound_to_collide_are_refused_with_the_source_line():
     with pytest.raises(timeway.InputError, match="H1 and H2 cannot keep their clearance") as refusal:
-        solve(rail("J: A on H1 from P2 for 0\nK: A on H2 from P2 for 4\n"))
+        solve(rail("J: A on H1 from P2 for 0\nK: A on H2 from P2 for 5\n"))
     assert refusal.value.faults[0].span.line == 7
 
 
@@ -202,3 +202,10 @@ def test_an_overstay_that_is_not_proved_least_may_be_avoidable(limit, doubt):
     result = timeway.solve(line, time_limit=limit)
     assert result.overstays
     assert any("may be avoidable" in note for note in result.notes) == doubt
+
+
+def test_a_move_that_is_due_to_end_at_time_0_ends_then():
+    (line,) = timeway.parse("""line G { station Load; tank T; station Unload; travel empty 0 s loaded 1 s
+        recipe R { Load; T 0; Unload }; batch { J: R on H1 from T to Unload for 1 s } }""")
+    assert (result := timeway.solve(line)).objective == 0
+    assert result.status == "optimal"

@@ -80,7 +80,7 @@ def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
     way = rail.way(hoist, leg.step, carrier.place, rail.index[state.target])
     start = rail.up(-state.elapsed)
     end = start + way.ticks + leg.least_hold
-    if end <= 0:
+    if end < 0:
         end = max(1, rail.up(way.ride + way.down))
         situation.notes.append(f"{carrier.name} has been on {state.hoist} for longer than its move takes; it holds")
     if leg.holds:
