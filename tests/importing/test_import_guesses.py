@@ -178,3 +178,9 @@ def test_a_flag_may_mark_the_station_to_load_at():
 def test_a_second_coordinate_that_never_varies_is_harmless():
     stations = "".join(f"{row};{'Y (m)' if row[0] == 'N' else 2}\n" for row in STATIONS.splitlines())
     assert imported(stations=stations).line == imported().line
+
+
+def test_harmless_columns_and_names_are_not_refused():
+    stations = line("Load;0;", "Zinc I;1;900", "Zinc II;2;900", "Unload;3;", header="No;Name;X (m);Warm-up time (s)")
+    result = imported(stations=stations, part="Tank;Slow min (s);Tray min (s)\n2~3;90;60")
+    assert routes(result) == {"Slow": [([1, 2], 90, None)], "Tray": [([1, 2], 60, None)]}

@@ -82,6 +82,7 @@ def test_faulty_jobs(jobs, words):
     "travel",
     [
         MATRIX,
+        MATRIX + "Total;19;17;16;21",
         "Travel times in seconds\n;1;2;3;4\n1;-;4;7;9\n2;;-;5;8\n3;6;;-;4\n4;;;;-",
         "To/From;1;2;3;4\n1;0;4;6;9\n2;4;0;5;8\n3;7;5;0;4\n4;9;8;4;0",
         "From;To;Travel time (s)\n1;2;4\n1;3;7\n3;1;6\n1;4;9\n2;3;5\n2;4;8\n3;4;4",
@@ -112,6 +113,8 @@ def test_a_lid_lengthens_the_way_to_its_tank():
         (MATRIX.replace("(s)", "(m)"), {}, "distances"),
         (MATRIX.replace(";9", ";"), {}, "no travel time is given between Load 1 and Unload 4"),
         (";1;2;3\n1;0;0,1;0,2\n2;0,1;0;0,1\n3;0,2;0,1;0", {}, "--travel-unit"),
+        (MATRIX.replace("\nEtch", "\nEcth"), {}, 'cell A3: there is no tank "Ecth"'),
+        (MATRIX.replace("Load;0", "Load;2"), {}, "cell B2: the time from Load 1 to itself"),
         (MATRIX.replace(";7", ";soon"), {}, "cell D2"),
         (MATRIX, {"hoists": "Hoist;Speed (m/s)\nA;1\nB;1"}, "for one hoist"),
     ],

@@ -45,6 +45,8 @@ def _limit_stations(recipes: list[Recipe], places: Places, log: Log) -> None:
     for place in (place for place in places.all if place in ends and place in busy and "slots" not in place.options):
         place.options["slots"] = 1
         log.assume(f"{place} holds one carrier at a time; a Slots column gives more")
+    if roomy := [str(place) for place in places.all if place in ends and "slots" not in place.options]:
+        log.assume(f"any number of carriers may wait at {' and at '.join(roomy)}; a Slots column limits them")
 
 
 def _mark_outermost(recipes: list[Recipe], places: Places, log: Log) -> None:

@@ -15,8 +15,8 @@ from timeway.importing.vocabulary import IDEAS, RULES, SOAK_FIELDS
 UNCLEAR = "unclear"  # the field of "Time min", where nothing tells a minimum from minutes
 
 # A name with one of these ideas is no recipe's soak.
-NO_SOAK = {"other", "delay", "position", "hoist", "speed", "acceleration", "slow", "height"}
-NO_SOAK |= {"drip", "lift", "carry", "travel", "tray"}
+NO_SOAK = {"other", "delay", "position", "hoist", "speed", "acceleration", "height"}
+NO_SOAK |= {"drip", "lift", "carry", "travel"}
 
 _LONGEST = 80
 _SYMBOLS = (

@@ -50,7 +50,11 @@ def key(text: str) -> str:
 @lru_cache(maxsize=4096)
 def stem(name: str) -> str:
     """Zinc, of Zinc 2. A strength or a temperature is part of the name."""
-    return name if name.endswith(("%", "°", "%)")) else re.sub(r"[\W\d_]+$|[ _-][A-Z]$", "", name)
+    return (
+        name
+        if name.endswith(("%", "°", "%)"))
+        else re.sub(r"[\W\d_]+$|[ _-](?:[A-Z]|[IV]{2,4}|\d+[a-zA-Z])$", "", name)
+    )
 
 
 def are_alike(baths: list[Place]) -> bool:
@@ -192,7 +196,7 @@ class Places:
             for rank, place in enumerate(p for p in self.in_order() if not p.closed or p in found)
             if place in found
         ]
-        if ranks[-1] - ranks[0] >= len(found) or not are_alike([p for p in found if p.label]):
+        if ranks[-1] - ranks[0] >= len(found):
             where = ", ".join(place.number or f"the one in row {place.cell.row}" for place in found)
             advice = (
                 "give its number" if all(place.number for place in found) else "number the tanks, or name them apart"

@@ -18,6 +18,7 @@ _UPPER_ENDS = {"max", "tolerance", "plus"}
 _NUMBERED = re.compile(r"(?:(.+?) ?: ?)?([1-9][0-9]{0,2})")
 # Ideas that make a column part of a move: in any table, and in that of the hoists.
 _OF_A_MOVE = {"lift", "lower", "drip", "lid", "carry", "tray", "travel"}
+_NO_MOVE = re.compile(r"(warm|heat|ramp|set|start|top|make|cool|shut)[-_ ]?(up|down)", re.I)
 _OF_A_DRIVE = {*_OF_A_MOVE, "z", "height", "slow", "speed", "acceleration", "delay"}
 
 
@@ -253,9 +254,9 @@ def tell_unread(table: Table, choices: Choices, log: Log) -> None:
 
 def _may_time_a_move(table: Table, column: Column, choices: Choices) -> bool:
     ideas = column.heading.ideas
-    if table.has_jobs or ideas & {"slots", "other", "job"}:
+    if table.has_jobs or ideas & {"slots", "other", "job"} or _NO_MOVE.search(column.cell.text):
         return False
-    if None not in (choices.lift, choices.lower) and ideas & {"lift", "lower", "z", "height", "slow", "y"}:
+    if None not in (choices.lift, choices.lower) and ideas & {"lift", "lower", "z", "height", "slow", "y", "tray"}:
         return False
     if "y" in ideas:  # a cross drive does nothing along one rail, but some plants call the vertical y
         return table.has_hoists and bool(ideas & {"distance", "height"})

@@ -3,6 +3,7 @@
 import re
 import statistics
 from functools import lru_cache
+from itertools import takewhile
 
 from attrs import frozen
 
@@ -51,7 +52,9 @@ def matrices_in(sheets: list[list[Row]]) -> tuple[list[Matrix], list[list[Row]]]
             else:
                 others.append(rows[rank])
             rank += 1 + len(body)
-        if len(others) == len(rows) or any(len(row.cells) > 1 for row in others):
+        if len(others) == len(rows) or any(
+            len(row.cells) > 1 and not vocabulary.is_total(row.first.text) for row in others
+        ):
             rest.append(others)
         elif others:
             matrices[-1].table.titles += others
@@ -65,13 +68,17 @@ def _body_under(rows: list[Row], rank: int) -> list[Row]:
         return []
     side = rows[rank + 1].first.column
     columns = {key(cell.text): number for number, cell in header.cells.items() if number > side}
-    if len(columns) < 3 or key(rows[rank + 1].first.text) not in columns:
+    if len(columns) < 3 or not any(key(row[side].text) in columns for row in rows[rank + 1 : rank + 3]):
         return []
-    body = rows[rank + 1 : rank + 1 + len(columns)]
-    if {key(row[side].text) for row in body} != columns.keys():
-        return []
-    own = (row[columns[key(row[side].text)]].text for row in body)
-    return body if all(vocabulary.is_blank(text) or not re.search("[1-9]", text) for text in own) else []
+    body = list(
+        takewhile(
+            lambda row: key(row[side].text) in columns or len(row.cells) > 1,
+            rows[rank + 1 : rank + 1 + max(header.cells) - side],
+        )
+    )
+    own = [row[columns[name]].text for row in body if (name := key(row[side].text)) in columns]
+    # One slip must not turn a matrix into something else; it is found when the places are looked up.
+    return body if 3 * sum(not re.search("[1-9]", text) for text in own) >= 2 * len(columns) else []
 
 
 def _matrix(header: Row, body: list[Row], titles: list[Row]) -> Matrix:
@@ -163,9 +170,11 @@ def _rides(matrix: Matrix, places: Places, choices: Choices, log: Log) -> Rides:
             with log.going_on():
                 way = _place(source, places), _place(target, places)
                 seconds = quantities.duration(time, time.text, matrix.column, unit)
+                if seconds and way[0] is way[1]:
+                    raise time.error("table", f"the time from {way[0]} to itself must be 0")
                 if rides.setdefault(way, seconds) != seconds:
                     raise time.error("duplicate", f"the way from {way[0]} to {way[1]} has two times")
-                if not seconds and way[0] is not way[1] and way[0].at != way[1].at:
+                if not seconds and way[0].at != way[1].at:
                     del rides[way]  # the zeros of a triangle
     log.stop_if_faulty()
     back = {(b, a): seconds for (a, b), seconds in rides.items() if (b, a) not in rides}
