@@ -128,6 +128,13 @@ def test_a_duration_must_agree_with_the_end():
     assert "row 3: the duration is 8 s, but from start to end it is 10 s" in verify(table, "--cycle-time", "54").out
 
 
+def test_moves_over_one_way_are_told_apart_by_their_length():
+    line = """line L { station In; tank A slots 3; tank B slots 3; station Out; travel empty 0 s loaded 1 s
+      recipe P { In; A carry 2; B; A carry 3; B; Out }; cycle P }"""
+    table = "rack,from,to,start,end\n1,In,A,0,1\n1,A,B,2,5\n1,A,B,6,8\n1,B,A,9,10\n1,B,Out,11,12\n"
+    assert verify(table, "--cycle-time", "20", "--wrapped", line=line).status == 0
+
+
 def test_a_job_is_found_in_either_width():
     table = "block,job,from,to,start\nＤａｙ,Ｊ１,Load,Bath,0\nDay,J1,Bath,Unload,40\n"
     assert verify(table, line=BATCH.replace("Stock: 2 x", "J1:")).status == 0

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from attrs import evolve
@@ -14,6 +14,8 @@ from timeway.engine.line.verify.figures import INSTANT
 from timeway.engine.line.verify.plant import Plant
 from timeway.engine.result import Violation
 from timeway.moves.listed import Listed
+
+_TRIES = 20  # for each move of a route
 
 
 class Routes:
@@ -37,17 +39,49 @@ class Routes:
             for way in self._readings(move):
                 fitting[way].append(move)
         stated = self._stated_steps(recipe, list(left))
-        moves: list[Move] = []
-        used = set()
-        for number, way in list(enumerate(_ways(recipe.steps)))[first:]:
-            free = [move for move in fitting[way] if move not in used and stated.get(move, number) == number]
-            if free:
-                before = moves[-1] if moves else None
-                options = {move: self._move(move, carrier, recipe, number, before) for move in free}
-                chosen = min(free, key=lambda move: self._rank(options[move], before, recipe.steps[number]))
-                used.add(chosen)
-                moves.append(options[chosen])
-        return moves, [_stray(move, carrier, recipe) for move in listed if move not in used]
+        ways = list(enumerate(_ways(recipe.steps)))[first:]
+
+        def options(at: int, chosen: dict[Listed, Move]) -> list[tuple[Listed, Move]]:
+            """The likeliest first."""
+            (number, way), before = ways[at], next(reversed(chosen.values()), None)
+            free = (move for move in fitting[way] if move not in chosen and stated.get(move, number) == number)
+            pairs = ((move, self._move(move, carrier, recipe, number, before)) for move in free)
+            return sorted(pairs, key=lambda pair: self._rank(pair[1], before, recipe.steps[number]))
+
+        chosen: dict[Listed, Move] = {}
+        if self._period and len(left) == len(ways) and any(len(fitting[way]) > 1 for _, way in ways):
+            chosen = self._sound(options, len(ways))
+        for at in range(len(chosen), len(ways)):
+            chosen.update(options(at, chosen)[:1])
+        return list(chosen.values()), [_stray(move, carrier, recipe) for move in listed if move not in chosen]
+
+    def _sound(
+        self, options: Callable[[int, dict[Listed, Move]], list[tuple[Listed, Move]]], count: int
+    ) -> dict[Listed, Move]:
+        """Times that wrap do not tell the order of moves over one way. This seeks one that keeps to the recipe."""
+        chosen: dict[Listed, Move] = {}
+        untried = [iter(options(0, chosen))]
+        for _ in range(_TRIES * count):
+            before = next(reversed(chosen.values()), None)
+            if pair := next((pair for pair in untried[-1] if self._keeps(pair[1], before)), None):
+                chosen.update([pair])
+                if len(chosen) == count:
+                    return chosen
+                untried.append(iter(options(len(chosen), chosen)))
+            elif not chosen:
+                break
+            else:
+                chosen.popitem()
+                untried.pop()
+        return {}
+
+    def _keeps(self, move: Move, before: Move | None) -> bool:
+        plant, step = self._plant, self._plant.recipes[move.recipe].steps[move.step]
+        least = plant.move(plant.hoists[move.hoist], step, plant.places[move.source], plant.places[move.target])
+        hold, window = move.end - move.start - least, step.hold or self._line.hold
+        if hold < window.minimum - INSTANT or (window.maximum is not None and hold > window.maximum + INSTANT):
+            return False
+        return not before or (move.source == before.target and not self._miss(move.start - before.end, move, step))
 
     def _readings(self, move: Listed) -> list[tuple[str, str]]:
         return [(source, target) for source in self._stops[move.source] for target in self._stops[move.target]]
