@@ -209,3 +209,10 @@ def test_a_move_that_is_due_to_end_at_time_0_ends_then():
         recipe R { Load; T 0; Unload }; batch { J: R on H1 from T to Unload for 1 s } }""")
     assert (result := timeway.solve(line)).objective == 0
     assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("at", [3, 3.5])
+def test_a_replan_remembers_where_a_hoist_was_parked(at):
+    (line,) = timeway.parse("""line L { station Load; tank T1; tank T2; station Unload; travel empty 1 s loaded 1 s
+        recipe R { Load; T1 2..3; Unload }; batch { J: R release 1; H1 down 1..3 at T2 } }""")
+    assert timeway.replan(line, timeway.solve(line), at=at).result.moves[0].start >= 5

@@ -54,7 +54,7 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--untimed", metavar="any|skip", help="Whether a step with no time may take any, or is left out.")
 @click.option("--travel-unit", metavar="UNIT", help="For a table of travel times that has none: s or min.")
 def command(files: Sequence[str], out: str | None, **options: Any) -> int:
-    """Turn tables of stations, hoists, recipes, jobs and travel times into a line.
+    """Turn a plant's tables into a line.
 
     The files are CSV, workbooks or JSON, in any order; `-` reads standard input. What was assumed goes to standard
     error, and into the line as comments.

@@ -185,11 +185,18 @@ def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float |
 
 
 def _last_place(situation: Situation, trips: dict[str, Trip]) -> str | None:
-    """Of the lone hoist of a line without positions."""
-    made = [hop for trip in trips.values() for hop in trip if hop.start < situation.now]
-    if made:
-        return situation.line.places[max(made, key=lambda hop: hop.start).target].name
-    return next((stated.at for stated in situation.batch.hoists if isinstance(stated.at, str)), None)
+    """Of the lone hoist of a line without positions: where its last move, or a parking since, has left it."""
+    line, rail, now = situation.line, situation.rail, situation.rail.seconds(situation.now)
+    place, free = next((stated.at for stated in situation.batch.hoists if isinstance(stated.at, str)), None), 0.0
+    if made := [hop for trip in trips.values() for hop in trip if hop.start < situation.now]:
+        last = max(made, key=lambda hop: hop.start)
+        place, free = line.places[last.target].name, rail.seconds(last.end) + line.hoists[0].release
+    for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
+        if isinstance(outage.at, str) and (end := outage.period.maximum) is not None and end <= now:
+            ride = rail.empty_from(0, rail.index[place])[rail.index[outage.at]] if place else 0
+            if free + ride <= end:
+                place, free = outage.at, end
+    return place
 
 
 def _is_reusable(situation: Situation, carrier: Carrier, rest: Trip) -> bool:

@@ -53,9 +53,18 @@ def spots(
             start = max(outage.period.minimum, _arrival(plant, plant.hoists[outage.name], place, free))
             if start < end_of(outage) - INSTANT:
                 found[outage.name].append(Spot(start, max(start, min(end_of(outage), finish)), place, start >= finish))
+            elif plant.line.travel and _had_parked(plant, work[outage.name], place, end_of(outage)):
+                found[outage.name].append(Spot(end_of(outage), end_of(outage), place))
             if end_of(outage) >= plant.now:
                 free[outage.name].append(_Free(min(end_of(outage), _NEVER), place, place))
     return found
+
+
+def _had_parked(plant: Plant, tasks: list[Task], place: Place, until: float) -> bool:
+    """Whether a parking that is over, and that no path shows, came after the hoist's last move of the past."""
+    past = [leg for _, _, leg in tasks if leg.past]
+    there = (leg.move.end + leg.hoist.release + plant.empty(leg.hoist, leg.target, place) for leg in past)
+    return bool(past) and max(there) <= until <= plant.now
 
 
 def _free(plant: Plant, tasks: list[Task], given: Place | None, track: Track | None) -> _Free | None:
