@@ -10,6 +10,7 @@ from setuptools import Extension, setup
 
 # Cython finds a module's declarations by its installed name, so it works on a copy in the installed shape.
 STAGE = Path("build", "cython")
+TOP_LEVEL = ("timeway", "dsl", "engine", "examples", "grammars")
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -62,4 +63,10 @@ def kernels() -> list[Extension]:
     return compiled
 
 
-setup(ext_modules=kernels(), options={"build_ext": {"parallel": os.cpu_count() or 1}})
+def packages() -> list[str]:
+    """Found in the real folders: the links in timeway/ are for editors, and Windows may not make them."""
+    folders = [file.parent for top in TOP_LEVEL for file in Path(top).rglob("__init__.py")]
+    return sorted({".".join(("timeway", *folder.parts[folder.parts[0] == "timeway" :])) for folder in folders})
+
+
+setup(packages=packages(), ext_modules=kernels(), options={"build_ext": {"parallel": os.cpu_count() or 1}})

@@ -13,9 +13,11 @@ import timeway
 from timeway.dsl.line.batch import Batch, Job
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.batch import outset, planning, replan, solve
+from timeway.engine.line.live import replan
+from timeway.engine.line.problem import outset
 from timeway.engine.line.solve import checked
-from timeway.engine.line.solvers import choose
+from timeway.engine.line.solvers.batch import planning, solve
+from timeway.engine.line.solvers.registry import choose
 
 
 def with_jobs(line: Line, count: int, *more: Job) -> Line:

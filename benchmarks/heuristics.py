@@ -13,7 +13,7 @@ from common import arguments, expected_of, lines_of
 
 import timeway
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.solvers import HEURISTICS
+from timeway.engine.line.solvers.registry import HEURISTICS
 
 # El Amraoui (2011), chapter III, on the 180 lines of mateo.hsp.
 THESIS = {"ocmpest": "a mean gap of 7.6%", "genetic": "nearly always optimal"}

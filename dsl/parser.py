@@ -6,10 +6,10 @@ from typing import Any, Protocol, TypeVar
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, in_source_order
-from timeway.dsl.outline import Statement, outline
 from timeway.dsl.reading import Block, body_of
-from timeway.dsl.syntax import parse_statement
-from timeway.dsl.terms import Terms
+from timeway.dsl.syntax.outline import Statement, outline
+from timeway.dsl.syntax.statement import parse_statement
+from timeway.dsl.syntax.terms import Terms
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -36,7 +36,7 @@ def parse(
         # A stray brace ended a block early, so neither half of it would make sense.
         raise InputError(faults)
     if settings or "$" in text or any(statement.span.text[:5].casefold() == "param" for statement in statements):
-        from timeway.dsl.parameters import filled
+        from timeway.dsl.syntax.parameters import filled
 
         statements = filled(statements, settings or {}, faults)
     # Every block is screened before any is read, so that one past a limit is refused without a wait.

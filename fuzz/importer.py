@@ -16,9 +16,9 @@ import openpyxl
 
 with atheris.instrument_imports(include=["timeway"]):
     from timeway.dsl.faults import InputError
-    from timeway.importing import workbook  # noqa: F401
-    from timeway.importing.choices import Choices
-    from timeway.importing.conversion import convert
+    from timeway.io.plant.choices import Choices
+    from timeway.io.plant.conversion import convert
+    from timeway.io.sheets import workbook  # noqa: F401
 
 TABLES = common.ROOT / "examples" / "tables"
 FIELD = common.ROOT / "tests" / "importing" / "field"

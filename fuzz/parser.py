@@ -16,7 +16,7 @@ import common
 
 with atheris.instrument_imports(include=["timeway"]):
     import timeway
-    from timeway.dsl import parameters, parser  # noqa: F401
+    from timeway.dsl import parser  # noqa: F401
     from timeway.dsl.faults import InputError
     from timeway.dsl.source import decode
     from timeway.kinds import KINDS

@@ -21,8 +21,8 @@ with atheris.instrument_imports(include=["timeway"], exclude=["timeway.dsl"]):
     import timeway
     from timeway.dsl.faults import InputError
     from timeway.dsl.source import decode
+    from timeway.io.json.reading import from_json
     from timeway.kinds import KINDS
-    from timeway.stored.reading import from_json
 
     for kind in KINDS.values():
         resolve_name(kind.verifier)

@@ -10,7 +10,7 @@ import pytest
 from cli_support import ROOT, folder, run  # noqa: F401
 
 import timeway
-from timeway.importing.choices import FIELDS
+from timeway.io.plant.choices import FIELDS
 
 TABLES = ("stations.csv", "hoists.csv", "recipes.csv")
 MANUAL = (ROOT / "docs/import.md").read_text("utf-8")

@@ -12,8 +12,8 @@ import pytest
 from cli_support import COMMAND, DIP, endless_line, folder, run  # noqa: F401
 
 from timeway import Progress
-from timeway.cli.watching import progress_line
-from timeway.engine.line.kernel import is_compiled
+from timeway.cli.running import progress_line
+from timeway.engine.line.solvers.kernel import is_compiled
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 PATIENCE = 60  # seconds; only a hang takes this long

@@ -4,8 +4,8 @@ from click import unstyle
 
 import timeway
 from timeway import LineResult, Move
-from timeway.reports.line import report
-from timeway.reports.line_figures import Figures
+from timeway.output.line.figures import Figures
+from timeway.output.line.report import report
 
 # Each move lasts 3 + 4 + 3 s; the second is held for 2 s and straddles the end of the 60 s cycle.
 MOTION = """line Rail {

@@ -4,7 +4,7 @@ import pytest
 from cli_support import folder, run  # noqa: F401
 
 import timeway
-from timeway.engine.warehouse import sizing
+from timeway.engine.warehouse import racks as sizing
 
 LONG = """line L {{
   resolution {tick} s; station I; tank A; tank B; station O; travel empty {move} loaded {move}

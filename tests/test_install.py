@@ -18,12 +18,12 @@ def package_files(pattern):
             yield ".".join((package, *path.relative_to(ROOT / folder).parent.parts)), path
 
 
-def test_the_package_list_matches_the_folders():
-    assert sorted(SETUP["packages"]) == sorted({package for package, _ in package_files("*.py")})
+def test_every_folder_of_source_is_a_package():
+    assert {package for package, _ in package_files("*.py")} == {package for package, _ in package_files("__init__.py")}
 
 
 def test_everything_installs_inside_timeway():
-    assert {package.split(".")[0] for package in SETUP["packages"]} == {"timeway"}
+    assert {package.split(".")[0] for package in SETUP["package-dir"]} == {"timeway"}
 
 
 def test_files_read_at_run_time_are_shipped():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from timeway import InputError, LineResult, Move, from_json, to_json
-from timeway.stored import FILE_BYTES
+from timeway.io.json import FILE_BYTES
 
 RESULT = LineResult(
     name="Zinc",

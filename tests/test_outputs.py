@@ -10,9 +10,11 @@ from attrs import evolve
 from cli_support import BATCH, DIP, IMPOSSIBLE, OTHER_KINDS, ROOT, folder, run  # noqa: F401
 
 import timeway
-from timeway import Batch, Job, Line, Recipe, Station, Step, Tank, Travel, outputs
-from timeway.tables import Table, workbook
-from timeway.tables.csv_file import csv_of
+from timeway import Batch, Job, Line, Recipe, Station, Step, Tank, Travel
+from timeway.output import files as outputs
+from timeway.output import spreadsheets as workbook
+from timeway.output.spreadsheets import csv_of
+from timeway.output.tables import Table
 
 (LINE,) = timeway.parse(DIP)
 

@@ -14,15 +14,14 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "api": ("load", "move_orders", "parse", "solve", "verify"),
-    "why": ("explain", "fewest_hoists"),
-    "how": ("best_multiple", "mixing_gain", "most_robust", "safety"),
+    "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "safety"),
     "formatting": ("dumps",),
-    "importing.conversion": ("import_tables",),
-    "outputs": ("write",),
+    "io.plant.conversion": ("import_tables",),
+    "output.files": ("write",),
     "replanning": ("replan",),
     "sweeping.running": ("sweep",),
-    "stored.reading": ("from_json",),
-    "stored.writing": ("to_json",),
+    "io.json.reading": ("from_json",),
+    "io.json.writing": ("to_json",),
     "dsl.faults": ("Fault", "InputError"),
     "dsl.reading": ("Block",),
     "dsl.window": ("Window",),
@@ -83,6 +82,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, safety
     from timeway.api import load, move_orders, parse, solve, verify
     from timeway.dsl.faults import Fault, InputError
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
@@ -94,14 +94,12 @@ if TYPE_CHECKING:
     from timeway.engine.line.result import LineResult, Move
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.formatting import dumps
-    from timeway.how import best_multiple, mixing_gain, most_robust, safety
-    from timeway.importing.conversion import import_tables
-    from timeway.outputs import write
+    from timeway.io.json.reading import from_json
+    from timeway.io.json.writing import to_json
+    from timeway.io.plant.conversion import import_tables
+    from timeway.output.files import write
     from timeway.replanning import replan
-    from timeway.stored.reading import from_json
-    from timeway.stored.writing import to_json
     from timeway.sweeping.running import sweep
-    from timeway.why import explain, fewest_hoists
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -3,25 +3,38 @@
 import os
 import threading
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, TypedDict, Unpack, overload
+from functools import partial
+from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack, overload
 
 from timeway.dsl.faults import Span, error
 from timeway.dsl.source import read_text
 from timeway.engine.control import Options, Progress
 from timeway.engine.result import Result, Violation
 from timeway.kinds import KINDS, kind_of
-from timeway.notebook import displayed
 
 if TYPE_CHECKING:
     from timeway.conveyor import Conveyor, ConveyorResult
     from timeway.dsl.line.block import Line
-    from timeway.dsl.parameters import Value
     from timeway.dsl.reading import Block
-    from timeway.engine.line.orders import MoveOrder
+    from timeway.dsl.syntax.parameters import Value
+    from timeway.engine.line.analysis.orders import MoveOrder
     from timeway.engine.line.result import LineResult
     from timeway.flowrack import FlowRack, FlowRackResult
     from timeway.warehouse import Warehouse, WarehouseResult
     from timeway.workshop import Workshop, WorkshopResult
+
+R = TypeVar("R", bound=Result)
+
+
+def displayed(block: "Block", result: R) -> R:
+    object.__setattr__(result, "_display", partial(_html, block))
+    return result
+
+
+def _html(block: "Block", result: Result) -> str:
+    from timeway.output.page import for_notebook
+
+    return for_notebook(block, result)
 
 
 def load(path: str | os.PathLike[str], *, parameters: "Mapping[str, Value] | None" = None) -> "list[Block]":
@@ -117,7 +130,7 @@ def verify(block: "Block", result: Result) -> list[Violation]:
 
 def move_orders(line: "Block", *, time_limit: float = 60, cancel: threading.Event | None = None) -> "list[MoveOrder]":
     """Every feasible order of a small line's moves, with its range of cycle times."""
-    from timeway.asking import cycle_of
-    from timeway.engine.line import orders
+    from timeway.analyses import cycle_of
+    from timeway.engine.line.analysis import orders
 
     return orders.move_orders(cycle_of(line), Options(time_limit=time_limit, cancel=cancel))

@@ -2,8 +2,7 @@
 
 import threading
 
-from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import Item, Lane, Order, Simulation, Want
+from timeway.dsl.flowrack.block import FlowRack, Item, Lane, Order, Simulation, Want
 from timeway.engine.control import Options
 from timeway.engine.flowrack import simulation
 from timeway.engine.flowrack.observer import ImpossibleEvent, Marking, Observer

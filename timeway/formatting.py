@@ -4,8 +4,8 @@ from collections import Counter
 
 from timeway.api import parse
 from timeway.dsl.faults import Fault, InputError, Span, error
-from timeway.dsl.formatter import laid_out
-from timeway.dsl.listing import LINE_END
+from timeway.dsl.format.formatter import laid_out
+from timeway.dsl.format.listing import LINE_END
 from timeway.dsl.reading import Block
 from timeway.kinds import KINDS, kind_of
 

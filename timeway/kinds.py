@@ -1,19 +1,60 @@
 """The registry of kinds of block. An entry names its parts as `module:name`, and none is imported until it is used."""
 
+import math
+from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from attrs import evolve, frozen
 
 from timeway.dsl.faults import Filled
+from timeway.engine.line.result import AVOIDABLE, LineResult
+from timeway.engine.result import Result, Violation
 
 if TYPE_CHECKING:
-    from timeway.dsl.outline import Statement
     from timeway.dsl.reading import Block
+    from timeway.dsl.syntax.outline import Statement
     from timeway.engine.control import Options
-    from timeway.engine.result import Result, Violation
-    from timeway.pictures import Picture
-    from timeway.tables import Tables
+    from timeway.output.drawing import Picture
+    from timeway.output.tables import Tables
+
+
+def no_worse(result: Result, start: Result, verify: Callable[[Result], Sequence[Violation]]) -> Result:
+    if start.objective is None or result.status == "infeasible" or start.objective < (result.bound or 0):
+        return result
+    if not _rank(start) < _rank(result):
+        return result
+    kept = evolve(
+        start,
+        name=result.name,
+        status="optimal" if _is_proved(start, result) else "feasible",
+        bound=result.bound,
+        solver=result.solver,
+        seconds=result.seconds,
+        notes=(*result.notes, "this is the stored schedule, which the search did not better"),
+    )
+    if isinstance(kept, LineResult):
+        kept = evolve(kept, replanned_at=None, loading={})  # a solve has no history, so every move must pass
+        kept = evolve(kept, notes=tuple(note for note in kept.notes if kept.overstays or note != AVOIDABLE))
+    return result if verify(kept) else kept
+
+
+def _rank(result: Result) -> tuple[float, ...]:
+    """The carriers that overstay, by how long, the lateness where it is the aim, and the objective."""
+    if result.objective is None:
+        return (math.inf,)
+    if not isinstance(result, LineResult):
+        return 0, 0, 0, result.objective
+    carriers = {stay.carrier for stay in result.overstays}
+    return len(carriers), sum(stay.seconds for stay in result.overstays), result.lateness or 0, result.objective
+
+
+def _is_proved(start: Result, result: Result) -> bool:
+    overstaying, _, lateness, objective = _rank(start)
+    if isinstance(start, LineResult) and start.lateness is not None:
+        return overstaying == lateness == 0 or (result.status == "optimal" and _rank(start)[:3] == _rank(result)[:3])
+    return not overstaying and objective == result.bound
+
 
 R = TypeVar("R", bound="Result")
 _UNREPEATABLE = "the time limit came before the work limit, so another run may differ"
@@ -63,8 +104,6 @@ class Kind:
         if options.work_limit is not None and result.seconds >= options.time_limit and result.status != "optimal":
             result = evolve(result, notes=(*result.notes, _UNREPEATABLE))
         if options.start is not None:
-            from timeway.starting import no_worse
-
             result = no_worse(result, options.start, lambda kept: self.verify(block, kept))
         return with_settings(block, result)
 
@@ -93,60 +132,60 @@ KINDS = {
         solvers="timeway.engine.line.solve:SOLVERS",
         verifier="timeway.engine.line.verify:verify",
         result="timeway.engine.line.result:LineResult",
-        report="timeway.reports.line:report",
-        tables="timeway.tables.line:tables",
-        picture="timeway.pictures.line:picture",
+        report="timeway.output.line.report:report",
+        tables="timeway.output.line.tables:tables",
+        picture="timeway.output.line.picture:picture",
     ),
     "conveyor": Kind(
         block="timeway.dsl.conveyor.block:Conveyor",
-        sizes="timeway.dsl.conveyor.reader:check_text",
-        reader="timeway.dsl.conveyor.reader:read_conveyor",
-        writer="timeway.dsl.conveyor.writer:write_conveyor",
+        sizes="timeway.dsl.conveyor.statements:check_text",
+        reader="timeway.dsl.conveyor.statements:read_conveyor",
+        writer="timeway.dsl.conveyor.statements:write_conveyor",
         solver="timeway.engine.conveyor.solve:solve",
         solvers="timeway.engine.conveyor.solve:SOLVERS",
         verifier="timeway.engine.conveyor.verify:verify",
         result="timeway.engine.conveyor.result:ConveyorResult",
-        report="timeway.reports.conveyor:report",
-        tables="timeway.tables.conveyor:tables",
-        picture="timeway.pictures.conveyor:picture",
+        report="timeway.output.conveyor.report:report",
+        tables="timeway.output.conveyor.report:tables",
+        picture="timeway.output.conveyor.picture:picture",
     ),
     "flowrack": Kind(
         block="timeway.dsl.flowrack.block:FlowRack",
-        sizes="timeway.dsl.flowrack.reader:check_text",
-        reader="timeway.dsl.flowrack.reader:read_flowrack",
-        writer="timeway.dsl.flowrack.writer:write_flowrack",
+        sizes="timeway.dsl.flowrack.statements:check_text",
+        reader="timeway.dsl.flowrack.statements:read_flowrack",
+        writer="timeway.dsl.flowrack.statements:write_flowrack",
         solver="timeway.engine.flowrack.solve:solve",
         solvers="timeway.engine.flowrack.solve:SOLVERS",
         verifier="timeway.engine.flowrack.verify:verify",
         result="timeway.engine.flowrack.result:FlowRackResult",
-        report="timeway.reports.flowrack:report",
-        tables="timeway.tables.flowrack:tables",
-        picture="timeway.pictures.flowrack:picture",
+        report="timeway.output.flowrack.report:report",
+        tables="timeway.output.flowrack.report:tables",
+        picture="timeway.output.flowrack.picture:picture",
     ),
     "warehouse": Kind(
         block="timeway.dsl.warehouse.block:Warehouse",
-        reader="timeway.dsl.warehouse.reader:read_warehouse",
-        writer="timeway.dsl.warehouse.writer:write_warehouse",
+        reader="timeway.dsl.warehouse.statements:read_warehouse",
+        writer="timeway.dsl.warehouse.statements:write_warehouse",
         solver="timeway.engine.warehouse.solve:solve",
         solvers="timeway.engine.warehouse.solve:SOLVERS",
         verifier="timeway.engine.warehouse.verify:verify",
         result="timeway.engine.warehouse.result:WarehouseResult",
-        report="timeway.reports.warehouse:report",
-        tables="timeway.tables.warehouse:tables",
-        picture="timeway.pictures.warehouse:picture",
+        report="timeway.output.warehouse.report:report",
+        tables="timeway.output.warehouse.report:tables",
+        picture="timeway.output.warehouse.picture:picture",
     ),
     "workshop": Kind(
         block="timeway.dsl.workshop.block:Workshop",
-        sizes="timeway.dsl.workshop.sizes:check_text",
+        sizes="timeway.dsl.workshop.reader:check_text",
         reader="timeway.dsl.workshop.reader:read_workshop",
         writer="timeway.dsl.workshop.writer:write_workshop",
         solver="timeway.engine.workshop.solve:solve",
         solvers="timeway.engine.workshop.solve:SOLVERS",
         verifier="timeway.engine.workshop.verify:verify",
         result="timeway.engine.workshop.result:WorkshopResult",
-        report="timeway.reports.workshop:report",
-        tables="timeway.tables.workshop:tables",
-        picture="timeway.pictures.workshop:picture",
+        report="timeway.output.workshop.report:report",
+        tables="timeway.output.workshop.tables:tables",
+        picture="timeway.output.workshop.picture:picture",
     ),
 }
 

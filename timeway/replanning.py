@@ -5,17 +5,17 @@ from collections.abc import Callable
 
 from attrs import evolve, field, frozen
 
-from timeway.changes import Changes, changes_between
+from timeway.api import displayed
 from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.dsl.fields import is_duration, plain
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Options, Progress
-from timeway.engine.line.batch import replan as engine
+from timeway.engine.line.live import replan as engine
+from timeway.engine.line.live.changes import Changes, changes_between
 from timeway.engine.line.result import Completion, LineResult
 from timeway.engine.result import Result
 from timeway.kinds import kind_of, with_settings
-from timeway.notebook import displayed
 
 
 @frozen

@@ -20,9 +20,11 @@ from timeway.dsl.fields import (
     sequence,
     text,
 )
-from timeway.dsl.line import checks, grid, rail_checks, references, sizes, whereabouts
+from timeway.dsl.line import checks, rail_checks, references, sizes
 from timeway.dsl.line.batch import Batch
+from timeway.dsl.line.checks import tick_of
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
+from timeway.dsl.line.references import settled
 from timeway.dsl.window import Window, to_window
 
 
@@ -65,8 +67,8 @@ class Line:
         for name, value in references.resolved(self, faults).items():
             object.__setattr__(self, name, value)
         if self.batch:
-            object.__setattr__(self, "batch", whereabouts.settled(self, self.batch, checks.sound_stops(self), faults))
-        object.__setattr__(self, "tick", grid.tick_of(self))
+            object.__setattr__(self, "batch", settled(self, self.batch, checks.sound_stops(self), faults))
+        object.__setattr__(self, "tick", tick_of(self))
         faults = in_source_order([*faults, *checks.faults_of(self)])
         if errors := [fault for fault in faults if fault.severity == "error"]:
             raise InputError(faults if len(faults) <= limits.FAULTS else errors[: limits.FAULTS])

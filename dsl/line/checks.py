@@ -1,5 +1,6 @@
-"""Checks on a line as a whole: its routes and given travel times."""
+"""Checks on a line as a whole: its time grid, routes and given travel times."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
@@ -8,11 +9,61 @@ from typing import TYPE_CHECKING
 from attrs import evolve
 
 from timeway.dsl.faults import Fault, Span, warning
-from timeway.dsl.line import batch_checks, grid, hoist_checks, rail_checks
+from timeway.dsl.line import batch_checks, rail_checks
+from timeway.dsl.line.batch_checks import hoist_faults
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
+from timeway.dsl.window import Window
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
+
+_USUAL_TICKS = (1, 0.5, 0.1, 0.01)
+
+
+def tick_of(line: "Line") -> float:
+    if line.resolution is not None:
+        return line.resolution
+    written = {seconds for seconds, _ in _written(line)}
+    return next((tick for tick in _USUAL_TICKS if all(_holds(tick, s) for s in written)), _USUAL_TICKS[-1])
+
+
+def off_grid(line: "Line") -> Iterator[Fault]:
+    tick = line.tick
+    for seconds, span in _written(line):
+        if not _holds(tick, seconds):
+            message = (
+                f"{seconds:.10g} s is not a multiple of the resolution, {tick:g} s, and is rounded to the safe side"
+            )
+            yield warning("rounded", message, span)
+    for window, span in _windows(line):
+        if window.maximum is not None and math.ceil(window.minimum / tick - 1e-6) > window.maximum / tick + 1e-6:
+            message = f"the window {window} s holds no multiple of the resolution, {tick:g} s; set a finer resolution"
+            yield Fault("off-grid", message, span)
+
+
+def _holds(tick: float, seconds: float) -> bool:
+    return abs(seconds / tick - round(seconds / tick)) < 1e-6
+
+
+def _windows(line: "Line") -> Iterator[tuple[Window, Span | None]]:
+    windows = [line.hold, line.cycle and line.cycle.every]
+    windows += [window for recipe in line.recipes for step in recipe.steps for window in (step.window, step.hold)]
+    return ((window, window.span) for window in windows if window)
+
+
+def _written(line: "Line") -> Iterator[tuple[float, Span | None]]:
+    found: list[tuple[tuple[float | None, ...], Span | None]] = [((line.margin,), line.spans.get("margin"))]
+    found += [((w.minimum, w.maximum) if w.nominal is None else (w.nominal,), span) for w, span in _windows(line)]
+    found += [((p.lift, p.lower, p.drip, p.lid, p.wet), p.span) for p in line.places]
+    found += [((h.lift, h.lower, h.drip, h.pickup, h.release), h.span) for h in line.hoists]
+    found += [((step.carry, step.drip), step.span) for recipe in line.recipes for step in recipe.steps]
+    if line.batch:
+        found += [((job.release, job.due), job.span) for job in line.batch.jobs]
+        found += [((outage.period.minimum, outage.period.maximum), outage.span) for outage in line.batch.outages]
+    if line.travel:
+        found.append(((line.travel.empty, line.travel.loaded), line.travel.span))
+        found += [(row.times, row.span) for row in line.travel.table or ()]
+    return ((seconds, span) for values, span in found for seconds in values if seconds)
 
 
 def faults_of(line: "Line") -> list[Fault]:
@@ -21,7 +72,7 @@ def faults_of(line: "Line") -> list[Fault]:
     stops = sound_stops(line)
     served = {name for hoist in line.hoists for name in hoist.serves or ()}
     can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
-    faults = [*_outline(line), *grid.off_grid(line), *timing]
+    faults = [*_outline(line), *off_grid(line), *timing]
     firsts: dict[str, int] = {}
     for name, first, _, _ in batch_checks.demands(line):
         firsts[name] = min(first, firsts.get(name, first))
@@ -33,9 +84,9 @@ def faults_of(line: "Line") -> list[Fault]:
             # A fault in the recipe's own moves would only be repeated for each live carrier.
             faults += _moves(line, recipe, ahead) or _moves(line, recipe, ways_out[recipe.name])
     if line.batch:
-        faults += batch_checks.faults_of(line, line.batch, stops)
+        faults += batch_checks.batch_faults(line, line.batch, stops)
         if can_time:
-            faults += hoist_checks.faults_of(line, line.batch)
+            faults += hoist_faults(line, line.batch)
     if can_time and line.groups and all(fault.severity == "warning" for fault in faults):
         faults += _dead_ends(line, [recipe for recipe in line.recipes if firsts.get(recipe.name) == 0], stops)
     return faults

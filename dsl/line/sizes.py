@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from timeway.dsl import limits
-from timeway.dsl.counting import Size, by_keyword, check, inside, listed, unquoted
 from timeway.dsl.faults import Span
 from timeway.dsl.lookalikes import folded
-from timeway.dsl.outline import Statement
+from timeway.dsl.reading import Size, by_keyword, check, inside, listed, unquoted
+from timeway.dsl.syntax.outline import Statement
 
 if TYPE_CHECKING:
     from timeway.dsl.line.block import Line

@@ -8,13 +8,22 @@ from attrs import field, frozen
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, in_source_order
 from timeway.dsl.fields import each, in_range, is_a, is_name, one_of, optional, plain, sequence, text
-from timeway.dsl.workshop.cells import Cells
 from timeway.dsl.workshop.checks import checked
-from timeway.dsl.workshop.fields import ALTERNATIVES, amount, reference, source_span
 from timeway.dsl.workshop.floor import Floor, Proximity, Rating
-from timeway.dsl.workshop.machines import Machine, Site
+from timeway.dsl.workshop.parts import (
+    ALTERNATIVES,
+    Cells,
+    Flow,
+    FlowRow,
+    Machine,
+    Part,
+    Site,
+    Transport,
+    amount,
+    reference,
+    source_span,
+)
 from timeway.dsl.workshop.store import Store
-from timeway.dsl.workshop.traffic import Flow, FlowRow, Part, Transport
 
 Question = Literal["sites", "floor", "cells", "store"]
 

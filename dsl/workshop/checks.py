@@ -1,18 +1,146 @@
-"""The checks on a whole workshop. Each question adds its own."""
+"""The checks on a whole workshop: its names, and the question that it asks."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from attrs import evolve
 
 from timeway.dsl.faults import Fault, warning
-from timeway.dsl.workshop.cells_checks import cells_faults
-from timeway.dsl.workshop.fields import MACHINES, SITES, STEPS
+from timeway.dsl.names import Names
 from timeway.dsl.workshop.floor_checks import floor_faults
-from timeway.dsl.workshop.references import resolved
-from timeway.dsl.workshop.sites_checks import sites_faults
+from timeway.dsl.workshop.parts import COST, MACHINES, SITES, STEPS
 from timeway.dsl.workshop.store_checks import store_faults
 
 if TYPE_CHECKING:
     from timeway.dsl.workshop.block import Workshop
+
+
+def resolved(shop: "Workshop", faults: list[Fault]) -> dict[str, Any]:
+    """The new value of each field that holds names."""
+
+    def declared(sort: str, things: Iterable[Any]) -> Names:
+        return Names(sort, ((thing.name, thing.span) for thing in things), faults)
+
+    machines, transports = declared("machine", shop.machines), declared("transport", shop.transports)
+    declared("part", shop.parts)
+    places = {"site": declared("site", shop.sites)} if shop.sites else {}
+    if shop.floor:
+        places["zone"] = declared("zone", (area for area in shop.floor.areas if area.sort == "zone"))
+        places["supply"] = declared("supply", shop.floor.supplies)
+    return {
+        "machines": _respelt(shop.machines, **places),
+        "flows": _respelt(shop.flows, name=machines),
+        "flows_by": shop.flows_by and transports.resolve(shop.flows_by, shop.spans.get("flows")),
+        "single_flows": _respelt(shop.single_flows, source=machines, target=machines, by=transports),
+        "parts": _respelt(shop.parts, route=machines, by=transports),
+        "proximities": _respelt(shop.proximities, first=machines, second=machines),
+    }
+
+
+def _respelt(things: Iterable[Any], **names_of: Names) -> tuple[Any, ...]:
+    return tuple(_one_respelt(thing, names_of) for thing in things)
+
+
+def _one_respelt(thing: Any, names_of: dict[str, Names]) -> Any:
+    changes: dict[str, Any] = {}
+    for field, names in names_of.items():
+        written = getattr(thing, field)
+        if isinstance(written, tuple):
+            changes[field] = tuple(names.resolve(name, thing.span) for name in written)
+        elif written is not None:
+            changes[field] = names.resolve(written, thing.span)
+    return thing if all(getattr(thing, field) == name for field, name in changes.items()) else evolve(thing, **changes)
+
+
+CELL_MACHINES = 500
+PARTS = 10_000
+
+
+def cells_faults(shop: "Workshop") -> Iterator[Fault]:
+    cells, machines = shop.cells, len(shop.machines)
+    if cells is None:
+        return
+    for size, limit, things in ((machines, CELL_MACHINES, "machines"), (len(shop.parts), PARTS, "parts")):
+        if size > limit:
+            yield Fault("limit", f"cells can be formed from {limit:,} {things} at most, not {size:,}", cells.span)
+    for word, least, most in (("count", cells.fewest, cells.most), ("size", cells.smallest, cells.largest)):
+        if least and most and least > most:
+            yield Fault("range", f"`{word} {least}..{most}` is reversed; write {most}..{least}", cells.span)
+    idle = [part for part in shop.parts if not part.route]
+    if len(idle) < len(shop.parts):
+        yield from (warning("unused", f"part {part.name} visits no machine", part.span) for part in idle[:10])
+    if idle and len(idle) == len(shop.parts):
+        yield Fault("missing", "no part has a route, as in `part Shaft: Saw Lathe`", idle[0].span)
+    elif not (shop.parts or shop.flows or shop.single_flows):
+        yield Fault("missing", "cells need parts, as in `part Shaft: Saw Lathe`, or flows", cells.span)
+    elif cells.aim == "efficacy" and not shop.parts:
+        yield Fault("missing", "efficacy needs parts with their routes, as in `part Shaft: Saw Lathe`", cells.span)
+    elif (cells.aim == "flow" or not shop.parts) and cells.fewest is None and cells.largest is None:
+        message = (
+            "one cell of all the machines has the least flow between cells; limit it, as in `size ..6` or `count 3`"
+        )
+        yield Fault("missing", message, cells.span)
+    if shop.alternatives and not shop.floor:
+        yield warning("unused", "cells come with no alternatives", shop.spans.get("alternatives"))
+
+
+def sites_faults(shop: "Workshop") -> Iterator[Fault]:
+    yield from _distance_faults(shop)
+    yield from _present_faults(shop)
+    if not (shop.flows or shop.single_flows or shop.parts):
+        yield Fault("missing", f"workshop {shop.name} needs `flows`, a `flow` or a `part`", shop.span)
+    elif _most_handling(shop) + sum(map(shop.cost_of_moving, shop.machines)) > COST:
+        message = f"a layout of {shop.name} could cost more than the limit of {COST:.0e}; use larger units"
+        yield Fault("limit", message, shop.span)
+
+
+def _most_handling(shop: "Workshop") -> float:
+    """As if every flow went the longest distance."""
+    prices: dict[str | None, float] = {way.name: way.cost for way in shop.transports}
+    flow = prices.get(shop.flows_by, 1) * sum(sum(row.flows) for row in shop.flows)
+    flow += sum(prices.get(one.by, 1) * one.amount for one in shop.single_flows)
+    flow += sum(prices.get(part.by, 1) * part.volume / part.load * (len(part.route) - 1) for part in shop.parts)
+    extent = sum(max(axis) - min(axis) for axis in zip(*(site.at for site in shop.sites if site.at)))
+    return float(flow * max(extent, *(max(site.distances, default=0) for site in shop.sites)))
+
+
+def _distance_faults(shop: "Workshop") -> Iterator[Fault]:
+    by_position = shop.sites[0].at is not None
+    for site in shop.sites:
+        if (site.at is not None) != by_position or (site.at and site.distances):
+            yield Fault(
+                "conflict", "give the sites either as one table of distances or each by its position", site.span
+            )
+            return
+    for site in shop.sites:
+        if not by_position and len(site.distances) != len(shop.sites):
+            message = f"row {site.name} needs one number for each site: {len(shop.sites)}, not {len(site.distances)}"
+            yield Fault("table", message, site.span)
+    if not by_position and "distance" in shop.spans:
+        yield warning("unused", "`distance` has no effect: the table gives the distances", shop.spans["distance"])
+    for way in shop.transports:
+        if way.distance and not (by_position and way.distance == shop.distance):
+            message = f"among sites all transports travel the same distances; {way.name} needs a `floor` for its own"
+            yield Fault("conflict", message, way.span)
+
+
+def _present_faults(shop: "Workshop") -> Iterator[Fault]:
+    holders: dict[str, str] = {}
+    for machine in shop.machines:
+        name, site = machine.name, machine.site
+        if site in holders:
+            yield Fault("conflict", f"{holders[site]} and {name} cannot both be at {site}", machine.span)
+        elif site is not None:
+            holders[site] = name
+        elif machine.fixed and not machine.at:
+            yield Fault(
+                "missing", f"{name} is fixed, so it needs a site, as in `at {shop.sites[0].name}`", machine.span
+            )
+        elif machine.moving_cost:
+            yield warning("unused", f"the moving cost of {name} has no effect without its site today", machine.span)
+    if shop.moving_cost and not holders:
+        message = "`moving cost` has no effect until machines have their sites today, as in `machine Saw at S1`"
+        yield warning("unused", message, shop.spans.get("moving_cost", shop.span))
 
 
 def checked(shop: "Workshop") -> list[Fault]:

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from timeway.dsl.faults import Fault, warning
-from timeway.dsl.workshop.floor import Area, Floor
-from timeway.dsl.workshop.floor_outlines import is_rectilinear, outline_flaw
-from timeway.dsl.workshop.machines import QUARTER_TURNS, Machine
+from timeway.dsl.workshop.floor import Area, Floor, is_rectilinear, outline_flaw
+from timeway.dsl.workshop.parts import QUARTER_TURNS, Machine
 
 if TYPE_CHECKING:
     from timeway.dsl.workshop.block import Workshop

@@ -1,23 +1,132 @@
 """The statements of a `workshop` block to a Workshop."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from attrs import evolve
 
+from timeway.dsl.faults import Span, error
 from timeway.dsl.lookalikes import folded
-from timeway.dsl.outline import Statement
-from timeway.dsl.reading import body_of, no_body
-from timeway.dsl.syntax import Node
+from timeway.dsl.reading import Size, body_of, by_keyword, check, inside, listed, named, no_body, unquoted
+from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.syntax.statement import Node
+from timeway.dsl.workshop import floor_checks, store
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.cells_reader import read_cells
-from timeway.dsl.workshop.floor_reader import read_floor, read_proximity, read_rating
-from timeway.dsl.workshop.machines import Machine, Site
-from timeway.dsl.workshop.reading import ShopReading
+from timeway.dsl.workshop.checks import CELL_MACHINES, PARTS
+from timeway.dsl.workshop.floor import RATINGS, Area, Floor, Proximity, Rating, Supply
+from timeway.dsl.workshop.parts import (
+    CORNERS,
+    DISTANCES,
+    MACHINES,
+    SITES,
+    STATEMENTS,
+    STEPS,
+    Cells,
+    Flow,
+    FlowRow,
+    Machine,
+    Part,
+    Site,
+    Transport,
+)
 from timeway.dsl.workshop.store_reader import read_store
-from timeway.dsl.workshop.terms import ShopTerms, choice
-from timeway.dsl.workshop.traffic import DISTANCES, Flow, FlowRow, Part, Transport
+from timeway.dsl.workshop.terms import ShopReading, ShopTerms, choice
+
+_OUTLINE = re.compile(r"\boutline((?:[\s,]*+\([^()]*+\)\s*+(?:mm|cm|m|inch(?:es)?|ft)?+)++)", re.IGNORECASE)
+
+
+def check_text(name: str, block: Statement) -> None:
+    check(f"workshop {name}", _sizes(block))
+
+
+def _sizes(block: Statement) -> Iterator[Size]:
+    yield len(inside([block])), STATEMENTS, "statements", block.span
+    found = by_keyword(inside([block]))
+    # A `machine` statement may add detail to a name in `machines`.
+    machines = max(len(found["machine"]), named(found["machines"]))
+    yield machines, MACHINES, "machines", [block, *found["machines"]][-1].span
+    yield len(found["site"]) + len(inside(found["sites"])), SITES, "sites", block.span
+    yield len(inside(found["flows"])), MACHINES, "rows of flows", block.span
+    for row in inside(found["flows"] + found["sites"]):
+        yield len(listed(row)), max(MACHINES, SITES), "numbers in one row", row.span
+    routes = map(listed, found["part"])
+    yield sum(len(route) - route.count("->") - route.count("→") for route in routes), STEPS, "steps", block.span
+    for cells in found["cells"][:1]:
+        yield machines, CELL_MACHINES, "machines to form cells from", cells.span
+        yield len(found["part"]), PARTS, "parts to form cells from", cells.span
+    for floor in found["floor"][:1]:
+        yield machines, floor_checks.MACHINES, "machines on its floor", floor.span
+        for machine in found["machine"] + inside(found["machine"]):
+            yield _corners(machine), floor_checks.FOOTPRINT_CORNERS, "corners in a machine's outline", machine.span
+        yield from _of_floor(by_keyword(inside([floor])), floor.span)
+    for statement in found["store"][:1]:
+        yield from _of_store(by_keyword(inside([statement])), statement.span)
+
+
+def _of_floor(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
+    areas = [area for word in ("pillar", "aisle", "forbidden", "zone") for area in found[word]]
+    yield len(areas) + len(found["supply"]), floor_checks.AREAS, "areas and supplies", span
+    for shape in areas + found["outline"]:
+        yield _corners(shape), CORNERS, "corners in one outline", shape.span
+    yield sum(map(_corners, areas)), floor_checks.ALL_CORNERS, "corners in its areas", span
+
+
+def _of_store(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
+    yield len(found["item"]) + named(found["items"]), store.ITEMS, "items", span
+    yield len(found["bin"]) + len(found["rack"]), store.BINS, "bins", span
+    yield len(found["aisle"]), store.AISLES, "aisles", span
+    yield len(found["heavy"]) + len(found["frequent"]), store.RULES, "`heavy` and `frequent` rules", span
+    # The shortest side of a rule has one item, and `from` is none.
+    yield sum(len(listed(rule)) - 2 for rule in found["apart"]), store.APART_PAIRS, "pairs to keep apart", span
+
+
+def _corners(statement: Statement) -> int:
+    outline = _OUTLINE.search(unquoted(statement))
+    return outline[1].count("(") if outline else 0
+
+
+def read_cells(reading: ShopReading, terms: ShopTerms, *inline: Node) -> Cells:
+    options, span = reading.options(inline, terms, "cells_statement"), terms.statement.span
+    fewest, most = options.pop("count", (None, None))
+    smallest, largest = options.pop("size", (None, None))
+    if "aim" in options:
+        options["aim"] = choice(options["aim"], ("efficacy", "flow"), span)
+    return Cells(fewest=fewest, most=most, smallest=smallest, largest=largest, span=span, **options)
+
+
+def read_floor(reading: ShopReading, terms: ShopTerms, size: Node | None) -> Floor:
+    settings: dict[str, Any] = {} if size is None else {"size": terms.value(size)}
+    areas: list[Area] = []
+    supplies: list[Supply] = []
+
+    def statement(node: Any, inner: ShopTerms) -> None:
+        no_body(inner.statement)
+        word, span, parts = str(node.data), inner.statement.span, node.children
+        if word == "supply":
+            supplies.append(Supply(inner.value(parts[0]), inner.value(parts[1]), span=span))
+        elif word in ("pillar", "aisle", "forbidden", "zone"):
+            areas.append(Area(word, inner.name(parts[0]), span=span, **inner.options(parts[1:])))
+        elif word in settings:
+            raise error("duplicate", f"`{word.replace('_', ' ')}` is given twice", span)
+        else:
+            settings[word] = inner.value(parts[0])
+
+    reading.statements(terms.statement.body or (), "floor_statement", statement)
+    return Floor(areas=areas, supplies=supplies, span=terms.statement.span, **settings)
+
+
+def read_rating(terms: ShopTerms, letter: Any, stretch: Node, weight: Any) -> Rating:
+    span = terms.statement.span
+    name, (near, far) = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.value(stretch)
+    return Rating(name, near, far, weight=1 if weight is None else terms.number(weight), span=span)
+
+
+def read_proximity(terms: ShopTerms, first: Any, second: Any, letter: Any) -> Proximity:
+    rating = choice(terms.name(letter), RATINGS, terms.span(letter))
+    return Proximity(terms.name(first), terms.name(second), rating, span=terms.statement.span)
+
 
 _ONLY_ONCE = ("flows", "sites", "distance", "moving_cost", "alternatives", "floor", "cells", "store")
 _MAY_HAVE_A_BODY = ("machine", "transport", "flows", "sites", "floor", "cells", "store")
@@ -119,8 +228,8 @@ def _merged(declared: list[tuple[Machine, bool]]) -> list[Machine]:
     bare = {machine.name: index for index, (machine, listed) in enumerate(declared) if listed}
     spelling = {folded(name): name for name in bare} | {name: name for name in bare}
     merged = dict(enumerate(machine for machine, _ in declared))
-    for index, (machine, listed) in enumerate(declared):
+    for index, (machine, is_bare) in enumerate(declared):
         name = spelling.get(machine.name) or spelling.get(folded(machine.name))
-        if not listed and name in bare:
+        if not is_bare and name in bare:
             merged[bare.pop(name)] = evolve(merged.pop(index), name=name)
     return list(merged.values())

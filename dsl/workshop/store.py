@@ -19,7 +19,7 @@ from timeway.dsl.fields import (
     text,
     texts,
 )
-from timeway.dsl.workshop.fields import amount, is_amount, is_length, reference, source_span
+from timeway.dsl.workshop.parts import amount, is_amount, is_length, reference, source_span
 
 ITEMS = 10_000
 BINS = 50_000

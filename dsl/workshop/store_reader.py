@@ -7,13 +7,12 @@ from typing import Any
 from lark import Token
 
 from timeway.dsl.faults import error
-from timeway.dsl.outline import Statement
 from timeway.dsl.reading import body_of, no_body
-from timeway.dsl.syntax import Node
-from timeway.dsl.terms import scaled
-from timeway.dsl.workshop.reading import ShopReading
+from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.syntax.statement import Node
+from timeway.dsl.syntax.terms import scaled
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
-from timeway.dsl.workshop.terms import ShopTerms
+from timeway.dsl.workshop.terms import ShopReading, ShopTerms
 
 _KILOGRAMS = {"g": 0.001, "kg": 1, "t": 1000, "lb": 0.45359237}
 _WORD = r"\w[\w./-]{0,99}+"

@@ -4,14 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from timeway.dsl.lists import spelt
+from timeway.dsl.reading import spelt
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.cells import Cells
-from timeway.dsl.workshop.fields import Point
 from timeway.dsl.workshop.floor import Area, Floor, Rating
-from timeway.dsl.workshop.machines import Machine
+from timeway.dsl.workshop.parts import Cells, Flow, Machine, Part, Point, Transport
 from timeway.dsl.workshop.store import Apart, Bin, Item, Order, Rack, Store
-from timeway.dsl.workshop.traffic import Flow, Part, Transport
 from timeway.dsl.writing import braced, compact, length, listed, number, options, quoted, rows, words
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from timeway.engine.conveyor.search import Search
+from timeway.engine.conveyor.search import TripSearch
 from timeway.engine.result import EngineError
 from timeway.engine.sat import solve_until, solver_within
 
@@ -14,7 +14,7 @@ Takes = list[list[cp_model.IntVar]]  # by trip, then by pallet
 Gone = Sequence[cp_model.IntVar | int]  # by pallet: whether an earlier trip took it
 
 
-def by_cpsat(search: Search) -> None:
+def by_cpsat(search: TripSearch) -> None:
     model = cp_model.CpModel()
     takes = _build(model, search)
     budget = search.budget
@@ -29,7 +29,7 @@ def by_cpsat(search: Search) -> None:
         search.bound = max(search.bound, math.ceil(solver.best_objective_bound - 1e-6))
 
 
-def _build(model: cp_model.CpModel, search: Search) -> Takes:
+def _build(model: cp_model.CpModel, search: TripSearch) -> Takes:
     """A rule's plan caps the number of trips, and is the first solution."""
     conveyor = search.conveyor
     takes = [[model.new_bool_var("") for _ in conveyor.pallets] for _ in search.trips]

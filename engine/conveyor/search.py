@@ -2,16 +2,15 @@
 
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.engine.control import Budget, Progress
-from timeway.engine.conveyor.bounds import lower_bound
 from timeway.engine.conveyor.result import Trips
-from timeway.engine.conveyor.rules import follow
+from timeway.engine.conveyor.rules import follow, lower_bound
 
 _NARROW = 20  # places; the programme's work grows with the window, and few sequences gain from a wider one
 _REPORT_SECONDS = 0.2
 _WORK_OF_A_PALLET = 0.001
 
 
-class Search:
+class TripSearch:
     """Starts from the best of the given rules, so there is always a plan."""
 
     def __init__(self, conveyor: Conveyor, budget: Budget, rules: tuple[str, ...]) -> None:
@@ -44,7 +43,7 @@ class Search:
         self.budget.spend(_WORK_OF_A_PALLET)
 
 
-def by_intervals(search: Search) -> None:
+def by_intervals(search: TripSearch) -> None:
     """A wide window is often settled by two cheaper problems: none at all gives a bound, a narrow one a plan."""
     search.step()
     from timeway.engine.conveyor.intervals import TooLarge, least_trips

@@ -7,7 +7,7 @@ from timeway.dsl.faults import did_you_mean, error
 from timeway.engine.control import Budget, Options, OutOfBudget
 from timeway.engine.conveyor.result import ConveyorResult, brackets
 from timeway.engine.conveyor.rules import RULES
-from timeway.engine.conveyor.search import Search, by_intervals
+from timeway.engine.conveyor.search import TripSearch, by_intervals
 from timeway.engine.conveyor.verify import verify
 from timeway.engine.result import EngineError
 
@@ -19,7 +19,7 @@ def solve(conveyor: Conveyor, options: Options) -> ConveyorResult:
     solver = "intervals" if options.solver == "auto" else options.solver
     _check(conveyor, solver)
     budget = Budget(options)
-    search = Search(conveyor, budget, (solver,) if solver in RULES else tuple(RULES))
+    search = TripSearch(conveyor, budget, (solver,) if solver in RULES else tuple(RULES))
     if isinstance(options.start, ConveyorResult) and options.start.trips and not verify(conveyor, options.start):
         search.offer(options.start.trips)
     if solver not in RULES:
@@ -49,7 +49,7 @@ def _check(conveyor: Conveyor, solver: str) -> None:
         raise error("limit", f"cpsat takes {CPSAT_PALLETS} pallets at most; the default solver takes them all")
 
 
-def _prove(search: Search, solver: str) -> None:
+def _prove(search: TripSearch, solver: str) -> None:
     budget = search.budget
     with contextlib.suppress(OutOfBudget):
         if solver == "cpsat":

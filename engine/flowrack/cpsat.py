@@ -7,13 +7,12 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from timeway.engine.flowrack.batch import Choices, Pick
-from timeway.engine.flowrack.search import Search
+from timeway.engine.flowrack.search import Choices, Pick, RetrievalSearch
 from timeway.engine.result import EngineError
 from timeway.engine.sat import solve_until, solver_within
 
 
-def fewest_cycles(search: Search, choices: Choices) -> None:
+def fewest_cycles(search: RetrievalSearch, choices: Choices) -> None:
     model = _Model(search, choices)
     for product, picks in search.batch.picks.items():
         search.step()
@@ -22,7 +21,7 @@ def fewest_cycles(search: Search, choices: Choices) -> None:
     search.bound = max(search.bound, model.minimise(model.cycles))
 
 
-def oldest_first(search: Search, choices: Choices) -> None:
+def oldest_first(search: RetrievalSearch, choices: Choices) -> None:
     """Among the plans with the fewest cycles, the one whose deliveries have the least life left."""
     model = _Model(search, choices)
     chosen = set(search.batch.deliveries(search.depths))
@@ -43,7 +42,7 @@ def oldest_first(search: Search, choices: Choices) -> None:
 class _Model:
     """The lanes, each of which must end at one of its depths. The best plan so far is the first solution."""
 
-    def __init__(self, search: Search, choices: Choices) -> None:
+    def __init__(self, search: RetrievalSearch, choices: Choices) -> None:
         self.sat = cp_model.CpModel()
         self._search = search
         self._depths = choices
@@ -80,7 +79,7 @@ class _Model:
         return math.ceil(solver.best_objective_bound - 1e-4)
 
 
-def _solver(search: Search) -> cp_model.CpSolver:
+def _solver(search: RetrievalSearch) -> cp_model.CpSolver:
     budget = search.budget
     solver = solver_within(budget, budget.options.threads)
     settings = solver.parameters
@@ -89,7 +88,7 @@ def _solver(search: Search) -> cp_model.CpSolver:
     return solver
 
 
-def _run(solver: cp_model.CpSolver, sat: cp_model.CpModel, search: Search) -> "cp_model.CpSolverStatus":
+def _run(solver: cp_model.CpSolver, sat: cp_model.CpModel, search: RetrievalSearch) -> "cp_model.CpSolverStatus":
     status = solve_until(solver, sat, lambda: search.budget.cancelled, search.report)
     search.budget.spend(solver.response_proto.deterministic_time)
     return status

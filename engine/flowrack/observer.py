@@ -12,8 +12,7 @@ from collections.abc import Iterable, Mapping
 from attrs import evolve, frozen
 
 from timeway.dsl.fields import plain, text
-from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import Item, Lane, Order, to_date, to_item
+from timeway.dsl.flowrack.block import FlowRack, Item, Lane, Order, to_date, to_item
 
 
 class ImpossibleEvent(ValueError):

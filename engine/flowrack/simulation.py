@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from attrs import evolve, frozen
 
 from timeway.dsl.faults import error
-from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import Simulation
+from timeway.dsl.flowrack.block import FlowRack, Simulation
 from timeway.engine.control import Budget, Options, OutOfBudget
 
 if TYPE_CHECKING:
@@ -52,8 +51,7 @@ def simulate(rack: FlowRack, options: Options) -> Comparison:
         raise error("empty", f"flowrack {rack.name} holds nothing, so there is nothing to order", rack.span)
     if importlib.util.find_spec("simpy") is None:
         raise error("missing-package", "a simulation needs SimPy; install it with `pip install simpy`")
-    from timeway.engine.flowrack.loop import Loop
-    from timeway.engine.flowrack.policies import POLICIES
+    from timeway.engine.flowrack.loop import POLICIES, Loop
 
     budget, setting = Budget(options), rack.simulation or Simulation()
     undated = evolve(rack, lanes=[[item.product for item in lane.items] for lane in rack.lanes])

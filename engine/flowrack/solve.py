@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from timeway.dsl.faults import did_you_mean, error
 from timeway.dsl.flowrack.block import FlowRack
 from timeway.engine.control import Budget, Options
-from timeway.engine.flowrack.batch import Batch
 from timeway.engine.flowrack.improve import improve
 from timeway.engine.flowrack.result import FlowRackResult, Retrieval
-from timeway.engine.flowrack.search import Search
+from timeway.engine.flowrack.search import Batch, RetrievalSearch
 from timeway.engine.flowrack.verify import verify
 from timeway.engine.result import EngineError
 
@@ -22,7 +21,7 @@ def solve(rack: FlowRack, options: Options) -> FlowRackResult:
         hint = did_you_mean(solver, SOLVERS) or f"; choose from {', '.join(SOLVERS)}"
         raise error("unknown-solver", f"a flow rack has no solver {solver}{hint}")
     budget = Budget(options)
-    search = Search(rack.name, Batch([lane.items for lane in rack.lanes], rack.demand, rack.today), budget)
+    search = RetrievalSearch(rack.name, Batch([lane.items for lane in rack.lanes], rack.demand, rack.today), budget)
     if isinstance(start := options.start, FlowRackResult) and len(start.depths) == len(rack.lanes):
         search.offer(start.depths)
     if solver != "shallowest":
@@ -34,7 +33,7 @@ def solve(rack: FlowRack, options: Options) -> FlowRackResult:
     return result
 
 
-def _result(rack: FlowRack, search: Search, solver: str) -> FlowRackResult:
+def _result(rack: FlowRack, search: RetrievalSearch, solver: str) -> FlowRackResult:
     delivered = search.batch.due.total()
     return FlowRackResult(
         name=rack.name,
@@ -53,7 +52,7 @@ def _result(rack: FlowRack, search: Search, solver: str) -> FlowRackResult:
     )
 
 
-def _notes(search: Search, solver: str) -> Iterator[str]:
+def _notes(search: RetrievalSearch, solver: str) -> Iterator[str]:
     cause = "was cancelled" if search.budget.cancelled else "reached its limit"
     if solver == "shallowest":
         yield "each product is taken from its shallowest slots, with no search"
@@ -63,7 +62,7 @@ def _notes(search: Search, solver: str) -> Iterator[str]:
         yield f"the cycles are the fewest, but the search {cause} before it proved that no equal plan has older items"
 
 
-def _steps(rack: FlowRack, search: Search) -> Iterator[Retrieval]:
+def _steps(rack: FlowRack, search: RetrievalSearch) -> Iterator[Retrieval]:
     """Lane by lane. Each product goes to the orders as they are listed, so a shortage falls on the last."""
     waiting: defaultdict[str, deque[str | None]] = defaultdict(deque)
     for order in rack.orders:

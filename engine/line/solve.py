@@ -4,11 +4,11 @@ from attrs import evolve
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
-from timeway.engine.line import kernel
-from timeway.engine.line.finding import Finding, find
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.schedule import result_of
-from timeway.engine.line.solvers import HEURISTICS, SOLVERS
+from timeway.engine.line.schedule.moves import result_of
+from timeway.engine.line.solvers import kernel
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
+from timeway.engine.line.solvers.registry import HEURISTICS, SOLVERS
 from timeway.engine.line.verify import verify
 from timeway.engine.result import EngineError
 
@@ -19,23 +19,28 @@ def solve(line: Line, options: Options) -> LineResult:
     kernel.load()  # once in a process, and no part of any one solve
     budget = Budget(options)
     if line.batch:
-        from timeway.engine.line.batch.solve import solve_batch
+        from timeway.engine.line.solvers.batch.solve import solve_batch
 
         result = checked(line, solve_batch(line, budget))
     elif options.solver in HEURISTICS:
-        from timeway.engine.line.heuristics.running import run
+        from timeway.engine.line.solvers.heuristics.solve import run
 
         result = checked(line, run(line, budget))
     else:
-        result = verified(line, find(line, budget))
+        result = verified(line, find_cycle(line, budget))
     return evolve(result, seconds=round(budget.elapsed, 6))
 
 
-def verified(line: Line, finding: Finding) -> LineResult:
-    fields = {"status": finding.status, "bound": finding.bound, "solver": finding.solver, "notes": finding.notes}
-    if finding.plan is None or finding.solution is None:
+def verified(line: Line, found_cycle: FoundCycle) -> LineResult:
+    fields = {
+        "status": found_cycle.status,
+        "bound": found_cycle.bound,
+        "solver": found_cycle.solver,
+        "notes": found_cycle.notes,
+    }
+    if found_cycle.plan is None or found_cycle.solution is None:
         return LineResult(name=line.name, resolution=line.tick, **fields)  # type: ignore[arg-type]
-    return checked(line, result_of(finding.plan, finding.solution, **fields))
+    return checked(line, result_of(found_cycle.plan, found_cycle.solution, **fields))
 
 
 def checked(line: Line, result: LineResult) -> LineResult:

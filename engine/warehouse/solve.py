@@ -50,9 +50,10 @@ def _of_continuum(warehouse: Warehouse) -> WarehouseResult:
 
 def _of_rack(warehouse: Warehouse, budget: Budget) -> WarehouseResult:
     """A rack given in full is sized too: it is the only candidate."""
-    from timeway.engine.warehouse import racks, sizing
+    from timeway.engine.warehouse import racks
+    from timeway.engine.warehouse.racks import rank
 
-    ranking = sizing.rank(warehouse, budget, prune=budget.options.solver != "exhaustive")
+    ranking = rank(warehouse, budget, prune=budget.options.solver != "exhaustive")
     best, *others = ranking.racks
     return evolve(
         _figures(warehouse, racks.legs(best.counts, [axis.step for axis in warehouse.axes.values()])),

@@ -1,15 +1,66 @@
-"""A warehouse's result against its description. It shares no code with the solver, and uses other methods."""
+"""A warehouse's result against its description. It shares no code with the solver, and uses other methods.
+
+Each piece is a polynomial of degree 6 at most, which four points integrate exactly; and no term is negative.
+"""
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from timeway.dsl import limits
 from timeway.dsl.warehouse.block import Warehouse
 from timeway.engine.result import Violation
-from timeway.engine.warehouse import quadrature
 from timeway.engine.warehouse.result import Rack, Shape, Simulation, WarehouseResult
+
+_GAUSS = [
+    (side * math.sqrt(3 / 7 + sign * 2 / 7 * math.sqrt(6 / 5)), (18 - sign * math.sqrt(30)) / 36)
+    for sign in (-1, 1)
+    for side in (-1, 1)
+]
+
+
+class _Spread(NamedTuple):
+    density: Callable[[float], float]
+    corners: tuple[float, ...]
+
+
+_ONE_POINT = _Spread(lambda _: 1, (0, 1))
+_DIFFERENCE = _Spread(lambda t: 2 * (1 - t), (0, 1))
+_TWO_POINTS = _Spread(lambda t: min(t, 2 - t), (0, 1, 2))
+
+
+def _continuous_means(across: float, along: float, up: float) -> tuple[float, float, float]:
+    """One way; between two cells of one aisle; and between two cells by way of the aisles' mouths."""
+
+    def from_floor(ride: float) -> float:
+        return ride if ride >= up else ride + (up - ride) ** 2 / (2 * up)
+
+    def from_level(ride: float) -> float:
+        return ride if ride >= up else ride + (up - ride) ** 3 / (3 * up**2)
+
+    def over(trip: Callable[[float], float], width: float, sideways: _Spread, inwards: _Spread) -> float:
+        def in_aisle(p: float) -> float:
+            bends = [(up - width * p) / along] if along else []
+            return _mean(lambda q: trip(width * p + along * q), inwards, bends)
+
+        return _mean(in_aisle, sideways, [(up - along * corner) / width for corner in inwards.corners if width])
+
+    return (
+        over(from_floor, across, _ONE_POINT, _ONE_POINT),
+        over(from_level, 0, _ONE_POINT, _DIFFERENCE),
+        over(from_level, across, _DIFFERENCE, _TWO_POINTS),
+    )
+
+
+def _mean(value: Callable[[float], float], spread: _Spread, bends: Iterable[float]) -> float:
+    cuts = sorted({*spread.corners, *(bend for bend in bends if 0 < bend < spread.corners[-1])})
+    total = 0.0
+    for (low, high), (node, weight) in itertools.product(itertools.pairwise(cuts), _GAUSS):
+        at = (low + high + node * (high - low)) / 2
+        total += weight * (high - low) / 2 * spread.density(at) * value(at)
+    return total
+
 
 _TOLERANCE = 1e-9
 _REQUIRED = ("objective", "one_way", "between", "single_cycle", "dual_cycle")
@@ -40,7 +91,7 @@ def verify(warehouse: Warehouse, result: WarehouseResult) -> list[Violation]:
 
 
 def _continuous(across: float, along: float, up: float, handling: float = 0) -> Figures:
-    one_way, same, leaving = quadrature.means(across, along, up)
+    one_way, same, leaving = _continuous_means(across, along, up)
     return _figures(one_way, same, leaving if across else None, leaving, 0 if across else 1, handling)
 
 

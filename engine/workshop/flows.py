@@ -8,7 +8,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.traffic import Transport
+from timeway.dsl.workshop.parts import Transport
 
 
 class Stream(NamedTuple):

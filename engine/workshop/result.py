@@ -3,8 +3,32 @@
 from attrs import field, frozen
 
 from timeway.engine.result import Result
-from timeway.engine.workshop.result_cells import Cell
-from timeway.engine.workshop.result_floor import Ground, Position
+
+
+@frozen
+class Cell:
+    name: str
+    machines: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+
+
+@frozen
+class Position:
+    """The lower left corner of a machine's footprint once `turned` anticlockwise, in metres and degrees."""
+
+    x: float
+    y: float
+    turned: int = 0
+
+
+@frozen
+class Ground:
+    """The rectangle that a cell's machines take up: its lower left corner and its size, in metres."""
+
+    x: float
+    y: float
+    width: float
+    depth: float
 
 
 @frozen(kw_only=True)

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.conveyor import Conveyor
-from timeway.engine.conveyor import arrays, bounds, intervals, search, tables
+from timeway.engine.conveyor import arrays, intervals, search, tables
+from timeway.engine.conveyor import rules as bounds
 from timeway.engine.conveyor.rules import RULES
 from timeway.testing import conveyors
 

@@ -5,12 +5,12 @@ import json
 import re
 import shlex
 from contextlib import redirect_stderr, redirect_stdout
-from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
 import timeway
 from timeway.cli import main
+from timeway.cli.commands import command_named
 
 LITTLE_WORK = 0.05
 
@@ -66,7 +66,7 @@ def fits(shown, printed):
 
 
 def options_of(command):
-    return {option for each in import_module(f"timeway.cli.{command}").command.params for option in each.opts}
+    return {option for each in command_named(command).params for option in each.opts}
 
 
 def run_command(command, limits):

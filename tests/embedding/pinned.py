@@ -11,9 +11,9 @@ from pathlib import Path
 import attrs
 
 import timeway
-from timeway.changes import Changes
+from timeway.engine.line.live.changes import Changes
+from timeway.io.json import FORMAT, SCHEMA, key_of
 from timeway.kinds import KINDS
-from timeway.stored import FORMAT, SCHEMA, key_of
 
 API = Path(__file__).with_name("public-api.txt")
 MODULES = ("timeway", *(f"timeway.{name}" for name in ("conveyor", "flowrack", "warehouse", "workshop", "testing")))
@@ -41,7 +41,7 @@ def public_api():
             if callable(value):
                 public.add(value)
                 _reach(value if inspect.isclass(value) else inspect.signature(value).return_annotation, answers)
-    _reach(importlib.import_module("timeway.engine.line.orders").MoveOrder, answers)
+    _reach(importlib.import_module("timeway.engine.line.analysis.orders").MoveOrder, answers)
     fields = (f"answer {shape.__name__}: {', '.join(names)}" for shape, names in answers.items() if shape not in public)
     return [*lines, *sorted(fields)]
 

@@ -36,8 +36,8 @@ def test_threads_may_share_one_block():
 def test_threads_that_read_workbooks_leave_the_warning_filters_alone(tmp_path):
     (line,), path = timeway.parse(TEXTS["cycle"]), tmp_path / "plan.xlsx"
     timeway.write(path, line, timeway.solve(line))
-    from timeway.importing.files import sheets_in
-    from timeway.importing.log import Log
+    from timeway.io.sheets.cells import Log
+    from timeway.io.sheets.files import sheets_in
 
     before = list(warnings.filters)
     with ThreadPoolExecutor(4) as pool:

@@ -12,8 +12,8 @@ from embedded import OPTIONS, TEXTS
 from jsonschema import Draft202012Validator
 
 import timeway
+from timeway.io.json import SCHEMA
 from timeway.kinds import KINDS
-from timeway.stored import SCHEMA
 
 ROOT = Path(__file__).parents[2]
 # Written by release 0.1.0. Add samples, but never edit or regenerate one.

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.flowrack.loop import Loop
-from timeway.engine.flowrack.policies import POLICIES
+from timeway.engine.flowrack.loop import POLICIES, Loop
 from timeway.flowrack import FlowRack, Simulation, simulate
 from timeway.testing import flowracks
 

@@ -14,7 +14,8 @@ from attrs import evolve
 from hypothesis import given
 
 import timeway
-from timeway.engine.flowrack import improve, local
+from timeway.engine.flowrack import improve
+from timeway.engine.flowrack import improve as local
 from timeway.flowrack import FlowRack, Item
 from timeway.testing import flowracks
 from timeway.testing._logistics import TODAY

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from timeway import InputError
-from timeway.importing.choices import Choices
-from timeway.importing.conversion import convert
+from timeway.io.plant.choices import Choices
+from timeway.io.plant.conversion import convert
 
 STATIONS = """No;Name;Position (m)
 1;Load;0

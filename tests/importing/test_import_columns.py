@@ -3,8 +3,8 @@
 import pytest
 from spreadsheets import STATIONS, imported, refused, routes, told
 
-from timeway.importing import headings
-from timeway.importing.choices import FIELDS, IGNORE, Choices
+from timeway.io.plant.choices import FIELDS, IGNORE, Choices
+from timeway.io.sheets import headings
 
 NAMES = {
     "tank": "Tank|Station|Cuve|Bad|Vana|Lázeň|Allas|Asema|槽位|工位",

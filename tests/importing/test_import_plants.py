@@ -4,7 +4,7 @@ import pytest
 from spreadsheets import imported, refused, routes, told
 
 import timeway
-from timeway.importing import limits
+from timeway.io.sheets import cells as limits
 
 SHORT = "No;Name;X (m);Type;Drip (s)\n1;Load;0;0;\n2;Etch;1;1;4\n3;Rinse;2;1;\n4;Unload;3;0;\n"
 ROUTE = "Tank;Min (s);Max (s)\n2;60;90\n3;30;\n"

@@ -5,8 +5,9 @@ import json
 import pytest
 from spreadsheets import imported, refused, routes
 
-from timeway.importing import files, limits
-from timeway.importing.log import Log
+from timeway.io.sheets import cells as limits
+from timeway.io.sheets import files
+from timeway.io.sheets.cells import Log
 
 
 def sheets(value, log=None):

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from spreadsheets import as_csv, as_workbook, imported, refused, routes
 
 from timeway import InputError
-from timeway.importing.choices import Choices
-from timeway.importing.conversion import convert
+from timeway.io.plant.choices import Choices
+from timeway.io.plant.conversion import convert
 
 # The legacy encoding; names of columns; names of the two stations and of baths.
 LANGUAGES = [

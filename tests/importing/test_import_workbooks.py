@@ -9,8 +9,9 @@ import zlib
 import pytest
 from spreadsheets import as_workbook, imported, refused, routes, told
 
-from timeway.importing import files, limits, workbook
-from timeway.importing.log import Log
+from timeway.io.sheets import cells as limits
+from timeway.io.sheets import files, workbook
+from timeway.io.sheets.cells import Log
 
 SHEET = "xl/worksheets/sheet1.xml"
 

@@ -11,9 +11,9 @@ import timeway
 from timeway.cli import main
 from timeway.dsl import limits, reading
 from timeway.dsl.faults import did_you_mean
-from timeway.dsl.outline import outline
+from timeway.dsl.syntax.outline import outline
+from timeway.io.json import VALUES
 from timeway.kinds import KINDS
-from timeway.stored import VALUES
 
 
 def rows(pattern, count, between="\n"):

@@ -7,11 +7,10 @@ from pathlib import Path
 import pytest
 
 import timeway
-from timeway.dsl.listing import listing, walk
+from timeway.dsl.format.listing import listing, walk
 from timeway.formatting import formatted
 from timeway.kinds import KINDS
-from timeway.lsp.document import Document, declared
-from timeway.lsp.roles import names_in
+from timeway.lsp.document import Document, declared, names_in
 
 BLOCKS = {
     "lane": "flowrack R {{\nlane {}\n}}",

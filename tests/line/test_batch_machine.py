@@ -12,10 +12,10 @@ from planned import planned
 
 from timeway.dsl.line.batch import Batch, Job, Outage
 from timeway.engine.control import Options
-from timeway.engine.line.batch.replan import replan
+from timeway.engine.line.live.replan import replan
 from timeway.engine.line.verify import verify
 from timeway.testing import batches, lines
-from timeway.testing._batch import with_added
+from timeway.testing._line import with_added
 
 OPTIONS = Options(work_limit=0.02, workers=1)
 TICKS = st.integers(0, 40)

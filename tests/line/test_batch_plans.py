@@ -8,7 +8,7 @@ from attrs import evolve
 import timeway
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Options
-from timeway.engine.line.batch.replan import replan
+from timeway.engine.line.live.replan import replan
 from timeway.engine.line.result import Overstay
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

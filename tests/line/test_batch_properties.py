@@ -11,10 +11,10 @@ import timeway
 from timeway.dsl.line.batch import Job, Run
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Options
-from timeway.engine.line.batch.replan import replan
+from timeway.engine.line.live.replan import replan
 from timeway.engine.line.verify import verify
 from timeway.testing import FEATURES, batches, lines
-from timeway.testing._batch import with_added
+from timeway.testing._line import with_added
 
 MOST_STATES = 50 * settings().max_examples
 FEWER = settings(max_examples=settings().max_examples // 2)

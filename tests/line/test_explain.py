@@ -9,19 +9,18 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import timeway
+from timeway.analyses import explain
 from timeway.cli import main
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.analysis import conflict
-from timeway.engine.line.analysis.chain import critical_chain
 from timeway.engine.line.analysis.changes import faster, quicker_lifting
-from timeway.engine.line.analysis.easing import eased, stepped
-from timeway.engine.line.analysis.edits import with_every
+from timeway.engine.line.analysis.edits import eased, stepped, with_every
 from timeway.engine.line.analysis.statements import statements_of
 from timeway.engine.line.analysis.trials import Trial
-from timeway.engine.line.finding import find
-from timeway.reports.explanation import report
+from timeway.engine.line.schedule.chain import critical_chain
+from timeway.engine.line.solvers.cycle import find_cycle
+from timeway.output.line.explanation import explanation_report
 from timeway.testing import FEATURES, lines
-from timeway.why import explain
 
 EXACT = FEATURES["lines"] - {"groups", "closed", "differing", "shortcuts"}
 
@@ -65,7 +64,7 @@ def test_no_window_mends_an_overworked_hoist():
     why = explain(line)
     assert [s.kind for s in why.conflict.statements] == ["every_maximum"]
     assert (why.mends, why.every_window_tried) == ((), True)
-    assert "No change to a single step's window mends it" in report(line, why)
+    assert "No change to a single step's window mends it" in explanation_report(line, why)
 
 
 def test_a_margin_wider_than_its_window():
@@ -89,7 +88,7 @@ def test_minimality_is_not_claimed_when_trials_settle_nothing(monkeypatch):
     why = explain(line)
     assert set(why.conflict.statements) == set(statements_of(line))
     assert not why.conflict.minimal
-    assert "not proved that each of them is needed" in report(line, why)
+    assert "not proved that each of them is needed" in explanation_report(line, why)
 
 
 def test_the_chain_of_one_tank():
@@ -129,7 +128,7 @@ def test_a_cancelled_analysis_claims_nothing(cycle):
     why = explain(line, cancel=cancel)
     assert why.status in ("feasible", "unknown")
     assert {change.status for change in why.changes} <= {"untried"}
-    assert "interrupted" in report(line, why)
+    assert "interrupted" in explanation_report(line, why)
 
 
 @pytest.mark.parametrize(("cycle", "code", "words"), [("", 0, "Critical chain"), ("every 80", 1, "from 60 s to 56 s")])
@@ -163,14 +162,14 @@ def test_conflicts_are_infeasible_and_minimal_and_mends_are_smallest(line, short
     for statement in set(statements_of(line)) - {mend.statement for mend in why.mends}:
         if statement.kind in ("minimum", "maximum"):
             assert status(eased(line, {statement: None})) == "infeasible"
-    assert line.name in report(line, why)
+    assert line.name in explanation_report(line, why)
 
 
 @given(lines(max_moves=6, max_hoists=2))
 def test_chains_add_up_to_whole_cycles(line):
-    finding = find(line, Budget(Options(workers=1, time_limit=10)))
+    finding = find_cycle(line, Budget(Options(workers=1, time_limit=10)))
     assume(finding.solution)
-    chain, cycle_time = critical_chain(finding), finding.plan.rail.seconds(finding.solution.cycle)
+    chain, cycle_time = critical_chain(finding), finding.plan.timing.seconds(finding.solution.cycle)
     assert sum(link.seconds for link in chain.links) == pytest.approx(chain.seconds)
     assert chain.cycle_time - line.tick + 1e-9 < chain.seconds / chain.cycles <= chain.cycle_time + 1e-9
     assert chain.cycle_time == cycle_time or (line.cycle.every and chain.cycle_time < cycle_time)
@@ -195,4 +194,4 @@ def test_changes_are_confirmed_by_a_plain_solve(line):
             assert reached is None or reached >= why.cycle_time
         else:
             assert (change.status, change.cycle_time) == ("optimal", reached)
-    assert "Critical chain" in report(line, why)
+    assert "Critical chain" in explanation_report(line, why)

@@ -10,12 +10,12 @@ import timeway
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.finding import find
-from timeway.engine.line.heuristics.course import Course
-from timeway.engine.line.heuristics.patterns import entry_orders
-from timeway.engine.line.plan import outline
+from timeway.engine.line.model.cycle import outline
 from timeway.engine.line.solve import solve
-from timeway.engine.line.solvers import HEURISTICS
+from timeway.engine.line.solvers.cycle import find_cycle
+from timeway.engine.line.solvers.heuristics.course import Course
+from timeway.engine.line.solvers.heuristics.patterns import entry_orders
+from timeway.engine.line.solvers.registry import HEURISTICS
 from timeway.testing import FEATURES, lines
 
 EACH = pytest.mark.parametrize("solver", HEURISTICS)
@@ -138,4 +138,4 @@ def test_unsupported_lines_are_refused_at_their_source(solver, statements, featu
 @EACH
 def test_analyses_refuse_a_heuristic(solver):
     with pytest.raises(InputError, match=f"{solver} is a heuristic"):
-        find(THESIS, Budget(Options(solver=solver)))
+        find_cycle(THESIS, Budget(Options(solver=solver)))

@@ -10,14 +10,13 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.kernel import portfolio
-from timeway.engine.line.kernel.improver import Walk
-from timeway.engine.line.kernel.ladder import Ladder
-from timeway.engine.line.kernel.survey import Survey, _entry_orders
-from timeway.engine.line.kernel.tasks import Shared
-from timeway.engine.line.model import applies, edge_applies, edges_at
-from timeway.engine.line.plan import Impossible, plan
-from timeway.engine.line.standing import Standing
+from timeway.engine.line.model.constraints import applies, edge_applies, edges_at
+from timeway.engine.line.model.cycle import Impossible, plan
+from timeway.engine.line.solvers.incumbent import Incumbent
+from timeway.engine.line.solvers.kernel import portfolio
+from timeway.engine.line.solvers.kernel.improver import Walk
+from timeway.engine.line.solvers.kernel.ladder import Ladder, Shared
+from timeway.engine.line.solvers.kernel.survey import Survey, _entry_orders
 from timeway.testing import FEATURES, lines
 
 
@@ -37,17 +36,17 @@ def flow_line(seed, tanks=5, mix="A, B", extra=""):
 
 def shared(line, seed=0):
     model = plan(line, Budget(Options())).compiled.model
-    return Shared(model, Standing(model.least_cycle, model.most_cycle), seed, 1 << 20, 1e9)
+    return Shared(model, Incumbent(model.least_cycle, model.most_cycle), seed, 1 << 20, 1e9)
 
 
 def by_pairs(line, workers=1, work=10**6):
     state = shared(line)
     ladder = Ladder(state, lambda high: [((), None)], 0.1)
-    while not state.standing.settled:
+    while not state.incumbent.settled:
         for worker in range(workers):
             if ladder.weight(worker):
                 ladder.step(worker, work)
-    return state.standing.floor
+    return state.incumbent.floor
 
 
 def by_zones(line):
@@ -55,9 +54,9 @@ def by_zones(line):
     survey = Survey(state)
     while survey.ladder is None:
         survey.step(0, 10**5)
-    while not state.standing.settled:
+    while not state.incumbent.settled:
         survey.ladder.step(0, 10**5)
-    return state.standing.floor
+    return state.incumbent.floor
 
 
 def satisfies(model, solution):
@@ -103,9 +102,9 @@ def test_every_schedule_of_a_walk_satisfies_the_model(line):
         return
     walk = Walk(state, 0)
     for _ in range(40):
-        if not state.standing.settled:
+        if not state.incumbent.settled:
             walk.step()
-        assert state.standing.best is None or satisfies(state.model, state.standing.best)
+        assert state.incumbent.best is None or satisfies(state.model, state.incumbent.best)
 
 
 def test_threads_reach_the_same_optimum(monkeypatch):

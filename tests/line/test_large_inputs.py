@@ -6,8 +6,8 @@ import pytest
 from attrs import evolve
 
 import timeway
-from timeway.engine.line.batch.steady import Steady
-from timeway.engine.line.heuristics import opening
+from timeway.engine.line.live.repair import Repair
+from timeway.engine.line.solvers.heuristics import ocmpest as opening
 
 QUICK = {"workers": 1, "work_limit": 0.1}
 
@@ -57,7 +57,7 @@ def stored():
 
 @pytest.fixture
 def unsearched(monkeypatch):
-    monkeypatch.setattr(Steady, "_win_back", None)
+    monkeypatch.setattr(Repair, "_win_back", None)
 
 
 def cycle(plan):
@@ -68,7 +68,7 @@ def cycle(plan):
 
 @pytest.mark.parametrize(("job", "cycles"), [("Rush: A priority 2", 1), ("More: 3 x B", 1), ("More: 6 x A", 2)])
 def test_new_carriers_cost_only_their_cycles_even_without_a_search(stored, monkeypatch, job, cycles):
-    monkeypatch.setattr(Steady, "_win_back", lambda *_: None)
+    monkeypatch.setattr(Repair, "_win_back", lambda *_: None)
     new = timeway.replan(plant(*STOCK, job), stored, 300, **QUICK).result
     assert new.objective <= stored.objective + cycles * cycle(stored)
 
@@ -81,7 +81,7 @@ def test_a_plan_that_has_lost_nothing_is_kept_without_a_search(stored, unsearche
 def test_a_large_remainder_is_searched_and_the_search_repeats(monkeypatch):
     line, plan = plant("Nuts: 20 x B", "Bolts: 30 x A"), timeway.solve(plant("Nuts: 20 x B"), **QUICK)
     first, second = (timeway.replan(line, plan, 100, **QUICK).result for _ in range(2))
-    monkeypatch.setattr(Steady, "_win_back", lambda *_: None)
+    monkeypatch.setattr(Repair, "_win_back", lambda *_: None)
     assert first.objective < timeway.replan(line, plan, 100, **QUICK).result.objective
     assert first.moves == second.moves
 

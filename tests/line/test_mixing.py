@@ -6,8 +6,8 @@ from cli_support import IMPOSSIBLE, run
 from hypothesis import given
 
 import timeway
-from timeway.engine.line.analysis.multiples import most_times, multiplied
-from timeway.how import best_multiple, mixing_gain
+from timeway.analyses import best_multiple, mixing_gain
+from timeway.engine.line.analysis.mixing import most_times, multiplied
 from timeway.testing import lines
 
 

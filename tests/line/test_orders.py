@@ -11,8 +11,8 @@ from timeway.dsl.faults import InputError
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Recipe, Station, Step, Tank, Travel
 from timeway.engine.control import Options
-from timeway.engine.line import orders
-from timeway.engine.line.orders import move_orders
+from timeway.engine.line.analysis import orders
+from timeway.engine.line.analysis.orders import move_orders
 from timeway.engine.line.solve import solve
 
 FAR = 90  # beyond every end of a range in the generated lines

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import timeway
-from timeway.tables.csv_file import as_csv
+from timeway.output.spreadsheets import as_csv
 from timeway.testing import batches, lines
 
 MILLISECOND = 0.0011

@@ -7,8 +7,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import timeway
+from timeway.analyses import most_robust
 from timeway.engine.line.analysis.edits import edited, with_every
-from timeway.how import most_robust
 from timeway.testing import lines
 
 

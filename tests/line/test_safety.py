@@ -9,16 +9,15 @@ from cli_support import DIP, IMPOSSIBLE, run
 from hypothesis import assume, given
 
 import timeway
+from timeway.analyses import safety
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.analysis.edits import with_every, with_window
-from timeway.engine.line.analysis.leeway import ENDLESS, Leeway
 from timeway.engine.line.analysis.safety import Range, safety_of
-from timeway.engine.line.analysis.soaks import soaks_of
-from timeway.engine.line.finding import Finding, find
-from timeway.engine.line.model import Solution
-from timeway.engine.line.plan import plan
+from timeway.engine.line.analysis.slack import ENDLESS, Leeway, soaks_of
+from timeway.engine.line.model.constraints import Solution
+from timeway.engine.line.model.cycle import plan
 from timeway.engine.line.solve import verified
-from timeway.how import safety
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.testing import FEATURES, lines
 
 
@@ -27,7 +26,7 @@ def budget(seconds=20):
 
 
 def analysed(line):
-    finding = find(line, budget(0.3))
+    finding = find_cycle(line, budget(0.3))
     assume(finding.solution)
     return finding, safety_of(line, finding, verified(line, finding), budget())
 
@@ -43,7 +42,7 @@ def growths(step):
 def test_the_schedule_printed_in_the_thesis_has_its_published_figures():
     line = line_of(THESIS)
     printed = Solution(272, (0, 90, 141, 212, 166, 252, 287, 327), ())
-    finding = Finding("feasible", "thesis", (), None, plan(line, budget()), printed)
+    finding = FoundCycle("feasible", "thesis", (), None, plan(line, budget()), printed)
     answer = safety_of(line, finding, verified(line, finding), budget())
     steps = {(step.recipe, step.place): step for step in answer.ageing}
     # The thesis ends the range at 335 s, but the same order with its soaks at their maxima passes the verifier.
@@ -100,7 +99,7 @@ def test_slack_is_what_the_verifier_finds(line):
 def test_the_end_of_every_range_is_a_verified_schedule(line):
     finding, answer = analysed(line)
     finding = evolve(finding, status="feasible", bound=None)
-    leeway, rail = Leeway(finding.plan, finding.solution, budget()), finding.plan.rail
+    leeway, rail = Leeway(finding.plan, finding.solution, budget()), finding.plan.timing
     least, most = answer.cycle_times.least, answer.cycle_times.most or answer.result.objective + 50
     for soak in soaks_of(line, finding.plan, finding.solution, answer.result):
         for edge in (soak.longer_by(0), soak.shorter_by(0)):

@@ -8,9 +8,9 @@ from attrs import evolve
 from hypothesis import assume, given, settings
 
 import timeway
+from timeway.analyses import fewest_hoists
 from timeway.cli import main
 from timeway.testing import lines
-from timeway.why import fewest_hoists
 
 # Four moves of 12 s and 8 s to get back: one hoist needs 56 s.
 TEXT = """line L {

@@ -12,10 +12,11 @@ from timeway.dsl.faults import InputError
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Hoist, Recipe, Station, Step, Tank, Travel
 from timeway.engine.control import Budget, Options
-from timeway.engine.line import cpsat, exhaustive, network
-from timeway.engine.line.model import Edge, Why, applies, edge_applies, edges_at
-from timeway.engine.line.plan import outline, plan
-from timeway.engine.line.standing import Standing
+from timeway.engine.line.model import network
+from timeway.engine.line.model.constraints import Edge, Rule, applies, edge_applies, edges_at
+from timeway.engine.line.model.cycle import outline, plan
+from timeway.engine.line.solvers import cpsat, exhaustive
+from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.result import EngineError
 
 SOLVERS = pytest.mark.parametrize("solver", [cpsat, exhaustive], ids=["cpsat", "exhaustive"])
@@ -46,7 +47,7 @@ def model_of(line):
 
 
 def searched(solver, model, **options):
-    standing = Standing(model.least_cycle, model.most_cycle)
+    standing = Incumbent(model.least_cycle, model.most_cycle)
     solver.search(model, standing, budget(**options))
     return standing
 
@@ -118,7 +119,7 @@ def test_the_thesis_example_is_proved(solver, workers):
 @SOLVERS
 def test_a_ceiling_below_the_optimum_is_refuted(solver):
     model = model_of(TWO_PRODUCTS)
-    standing = Standing(model.least_cycle, 256)
+    standing = Incumbent(model.least_cycle, 256)
     solver.search(model, standing, budget())
     assert standing.settled and standing.best is None
 
@@ -146,7 +147,7 @@ def test_cpsat_reports_on_the_calling_thread_and_can_be_cancelled():
         threads.add(threading.get_ident())
         cancel.set()
 
-    standing = Standing(model.least_cycle, model.most_cycle, changed)
+    standing = Incumbent(model.least_cycle, model.most_cycle, changed)
     cpsat.search(model, standing, budget(cancel=cancel))
     assert threads == {threading.get_ident()} and not standing.settled
 
@@ -157,7 +158,7 @@ def test_an_interrupt_stops_cpsat():
 
     model = model_of(LONG)
     with pytest.raises(KeyboardInterrupt):
-        cpsat.search(model, Standing(model.least_cycle, model.most_cycle, interrupt), budget())
+        cpsat.search(model, Incumbent(model.least_cycle, model.most_cycle, interrupt), budget())
     for thread in threading.enumerate():
         if thread.name == "timeway-cpsat":
             thread.join(20)
@@ -185,9 +186,9 @@ def test_the_exhaustive_search_refuses_a_big_line():
 EVENTS, REACH = 3, 6
 events = st.integers(0, EVENTS - 1)
 any_edges = st.lists(
-    st.builds(Edge, events, events, st.integers(-9, 9), st.integers(-1, 1), st.just(Why.MOVE)), max_size=6
+    st.builds(Edge, events, events, st.integers(-9, 9), st.integers(-1, 1), st.just(Rule.MOVE)), max_size=6
 )
-BOX = [Edge(u, v, w, 0, Why.MOVE) for e in range(1, EVENTS) for u, v, w in ((0, e, REACH), (e, 0, 0))]
+BOX = [Edge(u, v, w, 0, Rule.MOVE) for e in range(1, EVENTS) for u, v, w in ((0, e, REACH), (e, 0, 0))]
 
 
 def all_times(edges, cycle):
@@ -226,7 +227,7 @@ def test_the_range_of_cycle_times_matches_a_grid(edges):
 
 def test_the_least_sum_may_exceed_the_sum_of_each_pairs_least():
     # Each start is at least 5 before the other pair's end, so the sum is 10 although either pair alone could be 0.
-    edges = [Edge(end, start, -gap, 0, Why.MOVE) for start, end, gap in ((0, 1, 0), (2, 3, 0), (0, 3, 5), (2, 1, 5))]
-    edges += [Edge(u, v, 50, 0, Why.MOVE) for u in range(4) for v in range(4)]
+    edges = [Edge(end, start, -gap, 0, Rule.MOVE) for start, end, gap in ((0, 1, 0), (2, 3, 0), (0, 3, 5), (2, 1, 5))]
+    edges += [Edge(u, v, 50, 0, Rule.MOVE) for u in range(4) for v in range(4)]
     times = network.closest(4, edges, 1, [(0, 1), (2, 3)])
     assert holds_for(edges, times, 1) and times[1] - times[0] + times[3] - times[2] == 10

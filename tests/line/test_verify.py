@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from timeway import Cycle, Group, Hoist, Line, LineResult, Move, Recipe, Station, Step, Tank, Travel
-from timeway.engine.line.verify import hoists, legs, slots, verify
+from timeway.engine.line.verify import hoists, verify
+from timeway.engine.line.verify import occupancy as slots
+from timeway.engine.line.verify import trips as legs
 from timeway.engine.line.verify.plant import Plant
 
 LOAD, PLATE, UNLOAD = Station("Load"), Tank("Plate"), Station("Unload")
@@ -251,6 +253,6 @@ def test_nonsense_in_any_field_of_a_move_is_a_violation(value):
 
 def test_the_checks_can_replay_a_plan_that_runs_once():
     plant = Plant(line())
-    trips = legs.trips(plant, [*trip(0, 35), *trip(6, 1000, carrier="2")], [])
-    assert [v.time for v in slots.check(plant, trips, None, {})] == [11]
+    trips = legs.trips_of(plant, [*trip(0, 35), *trip(6, 1000, carrier="2")], [])
+    assert [v.time for v in slots.check_slots(plant, trips, None, {})] == [11]
     assert [v.amount for v in hoists.check(plant, hoists.work(plant.line, trips, None), None)] == [1]

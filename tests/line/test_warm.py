@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.plan import outline
-from timeway.engine.line.schedule import result_of
-from timeway.engine.line.warm import sizes_from, solution_from
+from timeway.engine.line.model.cycle import outline
+from timeway.engine.line.schedule.moves import result_of
+from timeway.engine.line.schedule.stored import sizes_from, solution_from
 from timeway.testing import lines
 
 TEXT = """line L { station In at 0 m; tank A at 1 m; tank B at 2 m slots 2; tank C at 3 m; station Out at 4 m

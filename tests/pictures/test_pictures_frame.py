@@ -18,9 +18,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import timeway
-from timeway.pictures import palette, parts
-from timeway.pictures.lettering import fit, width_of
-from timeway.pictures.markup import tag
+from timeway.output import palette, parts
+from timeway.output.lettering import fit, width_of
+from timeway.output.markup import tag
 
 
 @given(st.text(st.characters(exclude_categories=())))
@@ -100,12 +100,13 @@ def test_display_is_no_part_of_a_result():
 
 
 def test_solving_does_not_import_the_pictures():
-    script = "import sys, timeway; timeway.solve(*timeway.load('dip.hsp')); sys.exit('timeway.pictures' in sys.modules)"
+    script = "import sys, timeway; timeway.solve(*timeway.load('dip.hsp'))"
+    script += "; sys.exit('timeway.output.drawing' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
 def test_styles_and_scripts_are_shipped_and_can_be_inlined():
     shipped = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["package-data"]
-    for path in (ROOT / "timeway/pictures/assets").iterdir():
-        assert any(fnmatch(f"assets/{path.name}", pattern) for pattern in shipped["timeway.pictures"])
+    for path in (ROOT / "timeway/output/assets").iterdir():
+        assert any(fnmatch(f"assets/{path.name}", pattern) for pattern in shipped["timeway.output"])
         assert not any(mark in path.read_text("utf-8").lower() for mark in ("</script", "</style", "<!--", "http"))

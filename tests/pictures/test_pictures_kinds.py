@@ -14,11 +14,10 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.conveyor import Conveyor
-from timeway.engine.workshop.verify.floor_shapes import extent, holds
+from timeway.engine.workshop.verify.floor import extent, holds
 from timeway.flowrack import FlowRack
-from timeway.pictures.page import as_page
-from timeway.pictures.sheet import as_svg
-from timeway.pictures.workshop.sketch import on_a_grid
+from timeway.output.page import as_page, as_svg
+from timeway.output.workshop.sites import on_a_grid
 from timeway.testing import conveyors, flowracks, warehouses, workshops
 from timeway.workshop import Area, Bin, Cells, Floor, Flow, Machine, Part, Rack, Site, Store, Supply, Workshop
 

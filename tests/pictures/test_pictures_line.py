@@ -11,13 +11,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import timeway
-from timeway.pictures.line import scene as scenes
-from timeway.pictures.line.critical import Critical, critical_of
-from timeway.pictures.line.scene import Scene
-from timeway.pictures.line.tracks import y_on
-from timeway.pictures.page import as_page
-from timeway.pictures.sheet import as_svg
-from timeway.reports.line_figures import BatchFigures, Figures
+from timeway.output.line import scene as scenes
+from timeway.output.line.critical import Critical, critical_of
+from timeway.output.line.figures import BatchFigures, Figures
+from timeway.output.line.layout import y_on
+from timeway.output.line.scene import Scene
+from timeway.output.page import as_page, as_svg
 from timeway.testing import batches, lines
 
 

@@ -17,7 +17,9 @@ PINS = HERE / "results.txt"
 def pins(file):
     for block in timeway.load(file):
         result = timeway.solve(block, work_limit=0.25, time_limit=600)
-        record = json.loads(timeway.to_json(attrs.evolve(result, seconds=0)), parse_float=lambda n: round(float(n), 6))
+        record = json.loads(
+            timeway.to_json([attrs.evolve(result, seconds=0)]), parse_float=lambda n: round(float(n), 6)
+        )
         digest = hashlib.sha256(json.dumps(record).encode()).hexdigest()[:12]
         yield f"{file.name} {block.name}: {result.status} {result.objective and round(result.objective, 6)} {digest}"
 

@@ -8,12 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from timeway import InputError
-from timeway.dsl.parameters import declared
+from timeway.dsl.syntax.parameters import declared
 from timeway.sweeping.cases import Case
-from timeway.sweeping.directions import costs_of, directions_of
 from timeway.sweeping.dominance import compared
-from timeway.sweeping.ranges import values_of
-from timeway.sweeping.study import planned
+from timeway.sweeping.study import costs_of, directions_of, planned, values_of
 
 SOAK = "param p = 30\n" + DIP.replace("30..40", "$p")
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway import testing
-from timeway.engine.line.batch.outset import as_stated
+from timeway.engine.line.problem.outset import as_stated
 from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]

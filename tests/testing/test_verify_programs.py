@@ -12,9 +12,9 @@ from hypothesis import assume, given, settings
 from shop_floor import LETTERS, NUMBERS, is_legal
 
 import timeway
-from timeway.importing.choices import Choices
-from timeway.moves.table import MoveTable
-from timeway.tables.csv_file import as_csv
+from timeway.io.moves.table import MoveTable
+from timeway.io.plant.choices import Choices
+from timeway.output.spreadsheets import as_csv
 from timeway.testing import batches, lines
 
 FIELD = Path(__file__).parent / "field"

@@ -10,9 +10,9 @@ from cli_support import BATCH, DIP, OTHER_KINDS, ROOT, folder, run  # noqa: F401
 from hypothesis import assume, given, settings
 
 import timeway
-from timeway.importing.choices import Choices
-from timeway.moves.table import MoveTable
-from timeway.tables.csv_file import as_csv
+from timeway.io.moves.table import MoveTable
+from timeway.io.plant.choices import Choices
+from timeway.output.spreadsheets import as_csv
 from timeway.testing import batches, lines
 
 MOVES = "from,to,start,end\nLoad,Bath,0,10\nBath,Unload,40,50\n"

@@ -8,15 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tools_blocks import EXAMPLES, ROOT
 
-from timeway.dsl.tokens import keywords_of
+from timeway.dsl.syntax.tokens import keywords_of
 from timeway.formatting import read
 from timeway.kinds import KINDS
-from timeway.lsp.completion import suggestions
-from timeway.lsp.document import Document
+from timeway.lsp.document import Document, Positions
+from timeway.lsp.features import hover, suggestions, symbols
 from timeway.lsp.glossary import meaning
-from timeway.lsp.hover import hover
-from timeway.lsp.positions import Positions
-from timeway.lsp.symbols import symbols
 
 LINE = """param n = 2
 line Other { tank Far }

@@ -118,7 +118,7 @@ def test_closing_clears_the_faults(editor):
 
 
 def test_without_pygls_it_says_what_to_install(monkeypatch):
-    monkeypatch.setattr("timeway.cli.lsp.find_spec", lambda _: None)
+    monkeypatch.setattr("timeway.cli.editing.find_spec", lambda _: None)
     ran = run("lsp")
     assert (ran.status, ran.out) == (2, "")
     assert "pip install pygls" in ran.err

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import timeway
 from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.network import Rules, of_flows, of_visits
-from timeway.engine.workshop.cells.search import Search
+from timeway.engine.workshop.cells.search import CellSearch
 from timeway.kinds import kind_of
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Cell, Cells, Part, Workshop
@@ -67,7 +67,7 @@ def test_the_optimum_is_that_of_a_brute_force(shop):
 def test_the_exact_search_finds_the_optimum_unaided(shop):
     """Annealing usually gets there first, and would hide a bound that cuts too much."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Search, "_annealing", lambda *_: iter(lambda: 10**9, None))
+        patch.setattr(CellSearch, "_annealing", lambda *_: iter(lambda: 10**9, None))
         result = timeway.solve(shop, workers=1)
     least = least_objective(shop)
     assert result.objective == (None if least is None else pytest.approx(float(least), abs=1e-6))

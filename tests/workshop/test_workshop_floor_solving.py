@@ -14,11 +14,9 @@ from hypothesis import given, settings
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.workshop.floor.orders import best_order, good_order
+from timeway.engine.workshop.floor.rows import best_order, good_order
 from timeway.engine.workshop.flows import flow_table
-from timeway.engine.workshop.verify.floor import breaches
-from timeway.engine.workshop.verify.floor_costs import costs_of
-from timeway.engine.workshop.verify.floor_shapes import Standing
+from timeway.engine.workshop.verify.floor import Standing, breaches, costs_of
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Area, Floor, Flow, Machine, Position, Proximity, Workshop
 

@@ -7,7 +7,7 @@ from attrs import evolve
 from click import unstyle
 
 import timeway
-from timeway.reports.workshop_floor import report
+from timeway.output.workshop.report import _of_floor
 from timeway.workshop import Layout, Position, WorkshopResult
 
 (SHOP,) = timeway.parse("""
@@ -85,7 +85,7 @@ def test_wrong_figures_are_named():
 
 
 def test_the_report_draws_a_plan():
-    text = unstyle(report(SHOP, RESULT))
+    text = unstyle(_of_floor(SHOP, RESULT))
     assert "=" * 80 in text and "...AAAAAAAA..." in text
     assert [line.split() for line in text.splitlines()[-2:]] == [
         ["B", "Oven", "10", "3", "(9,", "2)"],

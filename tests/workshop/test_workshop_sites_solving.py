@@ -13,10 +13,10 @@ from hypothesis import given, settings
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.workshop.sites.bounds import lower_bound
 from timeway.engine.workshop.sites.kernel.tree import Tree
 from timeway.engine.workshop.sites.kernel.walk import Walk
 from timeway.engine.workshop.sites.problem import Tables
+from timeway.engine.workshop.sites.search import lower_bound
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Machine, Site, Workshop
 

@@ -5,7 +5,7 @@ from attrs import evolve
 from click import unstyle
 
 import timeway
-from timeway.reports.workshop import report
+from timeway.output.workshop.report import report
 from timeway.workshop import Layout, WorkshopResult
 
 [SHOP] = timeway.parse("""workshop Shop {

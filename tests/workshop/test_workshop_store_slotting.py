@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from store_brute import cost, least_cost
 
 import timeway
-from timeway.engine.workshop.store.search import Search
+from timeway.engine.workshop.store.search import SlottingSearch
 from timeway.kinds import kind_of
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Apart, Frequent, Heavy, Item, Order, Rack, Store, Workshop, WorkshopResult
@@ -62,7 +62,7 @@ def test_a_store_worked_by_hand():
 def test_the_optimum_is_that_of_a_brute_force(shop, unaided):
     with pytest.MonkeyPatch.context() as patch:
         if unaided:  # annealing usually gets there first, and would hide a bound that cuts too much
-            patch.setattr(Search, "_annealing", lambda *_: iter(lambda: 10**9, None))
+            patch.setattr(SlottingSearch, "_annealing", lambda *_: iter(lambda: 10**9, None))
         result = timeway.solve(shop, workers=1)
     least = least_cost(shop)
     if least is None:

@@ -7,26 +7,19 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-COMMANDS = (
-    "example",
-    "import",
-    "solve",
-    "check",
-    "verify",
-    "replan",
-    "explain",
-    "safety",
-    "robust",
-    "mix",
-    "size",
-    "orders",
-    "sweep",
-    "rules",
-    "simulate",
-    "schema",
-    "fmt",
-    "lsp",
-)
+# Each with its module, in the order of the help.
+COMMANDS = {
+    "example": "editing",
+    "import": "importing",
+    "solve": "solve",
+    "check": "editing",
+    "verify": "verify",
+    "replan": "replan",
+    **dict.fromkeys(("explain", "safety", "robust", "mix", "size", "orders"), "analyses"),
+    "sweep": "sweep",
+    **dict.fromkeys(("rules", "simulate"), "comparisons"),
+    **dict.fromkeys(("schema", "fmt", "lsp"), "editing"),
+}
 
 
 class _Terminated(BaseException):

@@ -1,4 +1,4 @@
-"""The commands. Each is `command` in the module of its name, imported only when it is run."""
+"""The commands. Each is `command` or `NAME_command` in its module, which is imported only when it is run."""
 
 import atexit
 import contextlib
@@ -15,14 +15,19 @@ from timeway.cli.console import Exit
 from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
 
 
+def command_named(name: str) -> click.Command:
+    module = importlib.import_module(f"{__package__}.{COMMANDS[name]}")
+    command: click.Command = getattr(module, f"{name}_command", None) or module.command
+    return command
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            command: click.Command = importlib.import_module(f"{__package__}.{cmd_name}").command
-            return command
+            return command_named(cmd_name)
         if not ctx.resilient_parsing:
             hint = did_you_mean(cmd_name, COMMANDS) or f"; the commands are {', '.join(COMMANDS)}"
             ctx.fail(f"unknown command `{cmd_name}`{hint}")

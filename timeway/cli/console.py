@@ -50,7 +50,7 @@ def say(text: str | bytes) -> bool:
 
 
 def say_json(**parts: object) -> None:
-    from timeway.stored.writing import document, escaped
+    from timeway.io.json.writing import document, escaped
 
     text = document(**parts)
     is_utf8 = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"

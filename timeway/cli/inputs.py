@@ -18,7 +18,7 @@ from timeway.dsl.faults import Fault, InputError, error
 from timeway.dsl.reading import Block
 from timeway.dsl.source import decode, read_text
 from timeway.engine.result import Result
-from timeway.stored import FILE_BYTES
+from timeway.io.json import FILE_BYTES
 
 STANDARD_INPUT = "-"
 
@@ -77,8 +77,8 @@ def text_of(path: str, limit: int = limits.FILE_BYTES) -> str:
 
 
 def table_bytes(path: str) -> bytes:
-    from timeway.importing import files
-    from timeway.importing import limits as of_tables
+    from timeway.io.sheets import cells as of_tables
+    from timeway.io.sheets import files
 
     return _piped(of_tables.FILE_BYTES) if path == STANDARD_INPUT else files.content_of(path)
 
@@ -121,7 +121,7 @@ def _check_live_hoists(blocks: Sequence[Any]) -> None:
     """The one fault that takes the engine to find: moves under way have to be timed."""
     faults: list[Fault] = []
     for line in (block for block in blocks if block.kind == "line" and block.batch and len(block.hoists) > 1):
-        from timeway.engine.line.batch.outset import as_stated
+        from timeway.engine.line.problem.outset import as_stated
 
         try:
             as_stated(line)
@@ -133,7 +133,7 @@ def _check_live_hoists(blocks: Sequence[Any]) -> None:
 
 def _shared_out(paths: Sequence[str], read: Callable[[str], str]) -> dict[str, dict[str, str]]:
     """Each file gets the settings that it declares. One that no file declares goes to all, to be refused."""
-    from timeway.dsl.parameters import declared, folded
+    from timeway.dsl.syntax.parameters import declared, folded
 
     names: dict[str, set[str]] = {path: set() for path in paths}
     for path in paths:
@@ -150,7 +150,7 @@ def _replayed(text: str, path: str, stored: Sequence[Result], given: Mapping[str
     """The given settings, and those of stored results that the description still uses."""
     if not any(result.parameters for result in stored):
         return dict(given)
-    from timeway.dsl.parameters import declared, folded
+    from timeway.dsl.syntax.parameters import declared, folded
 
     wanted = {key for key, parameter in declared(text, name_of(path)).items() if parameter.uses}
     wanted -= set(map(folded, given))
@@ -173,7 +173,7 @@ def blocks_of(paths: Sequence[str], stored: Sequence[Result] = ()) -> list[Block
 
 
 def results_of(path: str) -> list[Result]:
-    from timeway.stored.reading import from_json
+    from timeway.io.json.reading import from_json
 
     return from_json(text_of(path, FILE_BYTES), file=name_of(path))
 

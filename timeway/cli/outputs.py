@@ -1,6 +1,6 @@
 """The files that `--out` names: no stored plan is lost to an empty result, and no result to a file that is in use.
 
-The formats, and how a file is written, are in `timeway.outputs`.
+The formats, and how a file is written, are in `timeway.output.files`.
 """
 
 import contextlib
@@ -14,14 +14,14 @@ from typing import Any
 
 import click
 
-from timeway import outputs
 from timeway.cli import console
 from timeway.cli.console import Exit
 from timeway.cli.inputs import STANDARD_INPUT, text_of
 from timeway.cli.running import F, fail
 from timeway.dsl.faults import Fault, InputError, error, warning
-from timeway.outputs import FORMATS, Solved, ending
-from timeway.stored import FILE_BYTES
+from timeway.io.json import FILE_BYTES
+from timeway.output import files
+from timeway.output.files import DECIMALS, FORMATS, Solved, create, ending, rendered, unwritable
 
 __all__ = ["FORMATS", "check", "decimal", "each", "ending", "keeps", "option", "protect", "replace", "write"]
 
@@ -35,7 +35,7 @@ def option(command: F) -> F:
     )
     mark = click.option(
         "--decimal",
-        type=click.Choice(outputs.DECIMALS),
+        type=click.Choice(DECIMALS),
         default=".",
         metavar=".|,",
         expose_value=False,
@@ -52,12 +52,12 @@ def decimal() -> str:
 def check(path: str, inputs: Sequence[str]) -> None:
     """To be called before solving."""
     protect(path, inputs)
-    outputs.check(path)
+    files.check(path)
 
 
 def protect(path: str, inputs: Sequence[str]) -> None:
     if any(_is_input(path, source) for source in inputs):
-        raise outputs.unwritable(path, "it is an input, and would be overwritten")
+        raise unwritable(path, "it is an input, and would be overwritten")
 
 
 def each(paths: Sequence[str], faults: list[Fault], put: Callable[[str], object]) -> Exit:
@@ -76,7 +76,7 @@ def write(path: str, solved: Solved, faults: list[Fault], data: bytes | None = N
     empty = [f"{block.kind} {block.name}" for block, result in solved if result.status in _NO_PLAN]
     if len(empty) == len(solved) and keeps(path, faults):
         return
-    data = outputs.rendered(path, solved, decimal()) if data is None else data
+    data = rendered(path, solved, decimal()) if data is None else data
     if empty and _may_hold_a_plan(path):
         stored = _records(path)
         if stored is None:  # it cannot be taken apart by block
@@ -99,7 +99,7 @@ def keeps(path: str, faults: list[Fault]) -> bool:
 def replace(path: str, data: bytes) -> None:
     """What cannot go there, as when Excel has the file open, is saved under another name, which the error tells."""
     try:
-        outputs.replace(path, data)
+        files.replace(path, data)
     except InputError as cause:
         if other := _aside(path, data):
             raise error("unwritable", f"{cause.faults[0].message}; it is saved as {other} instead") from None
@@ -115,7 +115,7 @@ def _aside(path: str, data: bytes) -> Path | None:
         with contextlib.suppress(OSError):
             names = (Path(folder or tempfile.gettempdir(), f"{stem}-new{n or ''}{suffix}") for n in range(10**6))
             other = next(name for name in names if not os.path.lexists(name))
-            outputs.create(other, data)
+            create(other, data)
             return other
     return None
 
@@ -142,7 +142,7 @@ def _records(path: str) -> list[dict[str, Any]] | None:
 
 def _with_stored_plans(path: str, earlier: list[dict[str, Any]], data: bytes, faults: list[Fault]) -> bytes:
     """Each block for which nothing was found keeps the plan that the file has for it."""
-    from timeway.stored.writing import document
+    from timeway.io.json.writing import document
 
     stored: defaultdict[str, deque[dict[str, Any]]] = defaultdict(deque)
     for record in earlier:

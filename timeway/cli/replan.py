@@ -7,19 +7,18 @@ import click
 from attrs import evolve, frozen
 
 from timeway import api
-from timeway.cli import console, inputs, outputs, times
+from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, check_solver, search_options
-from timeway.cli.watching import cancel_on_interrupt, progress_line
+from timeway.cli.running import EXITS, cancel_on_interrupt, check_solver, progress_line, search_options, seconds
 from timeway.dsl.faults import Fault, error, warning
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result
+from timeway.io.json.writing import document, record_of
+from timeway.output.line.report import replan_report
 from timeway.replanning import Replanned, replan
-from timeway.reports.replanning import report
-from timeway.stored.writing import document, record_of
 
 
 @frozen
@@ -38,7 +37,7 @@ class _Plans:
         return [(line, plan) for line, plan in self.entries if isinstance(line, Line) and isinstance(plan, Replanned)]
 
     def text(self, whole: bool) -> str:
-        return "\n".join(report(line, plan, whole) for line, plan in self.replanned())
+        return "\n".join(replan_report(line, plan, whole) for line, plan in self.replanned())
 
     def write(self, path: str, faults: list[Fault]) -> None:
         """JSON and text tell the changes too."""
@@ -54,10 +53,8 @@ class _Plans:
 @click.command("replan")
 @click.argument("file", type=inputs.FILE)
 @click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
-@click.option("--at", required=True, callback=times.seconds, metavar="TIME", help="Now, on the stored plan's clock.")
-@click.option(
-    "--freeze", default="0", callback=times.seconds, metavar="TIME", help="Keep this much more.  [default: 0]"
-)
+@click.option("--at", required=True, callback=seconds, metavar="TIME", help="Now, on the stored plan's clock.")
+@click.option("--freeze", default="0", callback=seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
 @inputs.set_option
 @console.json_option
 @search_options

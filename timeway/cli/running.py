@@ -1,15 +1,103 @@
-"""What the commands that run solvers share: their options, the check of a solver's name, and exit statuses."""
+"""What the commands that run solvers share: their options, a line of progress, and Ctrl-C."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from timeway.cli import console, interruption
 from timeway.cli.console import Exit
-from timeway.dsl.faults import Fault, InputError, did_you_mean, error
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, printable
 from timeway.dsl.reading import Block
+from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.syntax.statement import parse_statement
+from timeway.dsl.syntax.terms import Terms
+from timeway.engine.control import Progress
 from timeway.kinds import KINDS
+from timeway.output.text import number
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+
+def seconds(_context: click.Context, _option: click.Parameter, written: str | None) -> float | None:
+    """Read as a row of times with one entry, so that it means what it does in the language."""
+    if written is None:
+        return None
+    row = f"row: {written}"
+    statement = Statement(Span("", 1, 1, len(row) + 1, row))
+    try:
+        _, *times = parse_statement("line", "travel_statement", statement).children
+        seconds = [float(Terms(statement).value(time)) for time in times]
+    except InputError as cause:
+        if cause.faults[0].code != "syntax":
+            raise click.BadParameter(cause.faults[0].message) from None
+        seconds = []
+    if len(seconds) != 1:
+        raise click.BadParameter(f"`{written[:40]}` is not a time such as 90, '15 min' or 00:15:00")
+    if not 0 <= seconds[0] <= limits.SECONDS:
+        raise click.BadParameter(f"it must lie between 0 and {limits.SECONDS:,} s")
+    return seconds[0]
+
+
+_QUIET_SECONDS = 1
+
+
+@contextlib.contextmanager
+def cancel_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event; the second raises KeyboardInterrupt."""
+    cancel = threading.Event()
+
+    def interrupted(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        cancel.set()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield cancel
+        return
+    before = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextlib.contextmanager
+def progress_line(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+    """A progress callback if standard error is a terminal. Its line appears late, and is wiped at the end."""
+    live: Live | None = None
+
+    def show(progress: Progress) -> None:
+        nonlocal live
+        if progress.seconds >= _QUIET_SECONDS:
+            from rich.text import Text
+
+            live = live or cleanup.enter_context(_live())
+            live.update(Text(_wording(progress, time_limit), no_wrap=True, overflow="crop"), refresh=True)
+
+    with contextlib.ExitStack() as cleanup:
+        yield show if sys.stderr and sys.stderr.isatty() else None
+
+
+def _live() -> "Live":
+    from rich.console import Console
+    from rich.live import Live
+
+    terminal = Console(stderr=True)
+    return Live(console=terminal, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
+
+
+def _wording(progress: Progress, time_limit: float) -> str:
+    best = "nothing found yet" if progress.objective is None else f"best {number(progress.objective)}"
+    bound = "" if progress.bound is None else f", bound {number(progress.bound)}"
+    clock = f"{progress.seconds:.0f} s of {time_limit:g}"
+    return f"{printable(progress.name)}: {best}{bound}, {clock} (Ctrl-C keeps the best so far)"
+
 
 EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NOTHING_FOUND}
 

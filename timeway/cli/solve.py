@@ -8,8 +8,7 @@ from attrs import define, evolve, field
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, check_solver, fail, search_options
-from timeway.cli.watching import cancel_on_interrupt, progress_line
+from timeway.cli.running import EXITS, cancel_on_interrupt, check_solver, fail, progress_line, search_options
 from timeway.dsl.faults import Fault, warning
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options

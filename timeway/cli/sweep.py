@@ -11,12 +11,11 @@ import click
 
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS
-from timeway.cli.watching import cancel_on_interrupt
+from timeway.cli.running import EXITS, cancel_on_interrupt
 from timeway.dsl.faults import Fault, InputError, printable, warning
-from timeway.outputs import check_place
-from timeway.reports.sweep import report
+from timeway.output.files import check_place
 from timeway.sweeping import files
+from timeway.sweeping.report import report
 from timeway.sweeping.running import Pool, Sweep, run
 from timeway.sweeping.study import planned
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -10,15 +10,59 @@ import click
 from attrs import field, frozen
 
 from timeway import api
-from timeway.cli import console, inputs, times
+from timeway.cli import console, inputs
 from timeway.cli.console import Exit
-from timeway.dsl.faults import printable
+from timeway.cli.running import seconds
+from timeway.dsl.faults import did_you_mean, error, printable
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result, Violation
+from timeway.io.moves.completing import completed
+from timeway.io.moves.listed import loosely
+from timeway.io.moves.table import MoveTable
+from timeway.io.plant.choices import Choices, refusal
 from timeway.kinds import settings_of
-from timeway.reports.text import counted, number, settings, title
+from timeway.output.text import counted, number, settings, title
+
+Replayed = tuple[Line, bool, list[Violation], list[str]]
+
+
+def replayed(file: str, path: str, reading: Mapping[str, Any]) -> tuple[list[Replayed], Sequence[str]]:
+    """Each line, whether it had moves, its violations and what was not checked; then what was assumed."""
+    inputs.read_once([file, path])
+    choices = Choices(encoding=reading["encoding"], decimal=reading["decimal"], clock=reading["clock"])
+    cycle_time, blocks = reading["cycle_time"], inputs.blocks_of([file])
+    if cycle_time is not None and cycle_time < 0.001:
+        raise refusal("cycle_time", "it must be above 0 s")
+    only = _chosen([block for block in blocks if isinstance(block, Line)], reading["block"])
+    table = MoveTable(inputs.name_of(path), inputs.table_bytes(path), reading["column"], choices)
+    shares = table.rows_by_line(blocks, only)
+    if (cycle_time or reading["wrapped"]) and not any(line.cycle for line, _ in shares):
+        raise refusal("cycle_time" if cycle_time else "wrapped", "the line runs a batch, not a cycle")
+    found: list[Replayed] = []
+    for line, rows in shares:
+        if rows:
+            moves = table.completed(line, rows, cycle_time, reading["wrapped"])
+            found.append((line, True, [*moves.faults, *api.verify(line, moves.result)], moves.unchecked))
+        elif line.batch and not api.verify(line, completed(line, [], None, False, table.log).result):
+            found.append((line, True, [], []))  # its carriers have no move left
+        else:
+            missing = Violation("missing-result", f"the table has no moves for line {line.name}")
+            found.append((line, False, [missing], []))
+    return found, table.log.assumptions()
+
+
+def _chosen(lines: Sequence[Line], name: str | None) -> Line | None:
+    if not lines:
+        raise error("missing", "a table of moves is for a line, and the description has none")
+    if name is None:
+        return None
+    fits = [line for line in lines if line.name == name] or [x for x in lines if loosely(x.name) == loosely(name)]
+    if not fits:
+        raise refusal("block", f"the description has no line {name}{did_you_mean(name, (x.name for x in lines))}")
+    return fits[0]
+
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _HISTORY = "the moves before the batch was replanned"
@@ -40,7 +84,7 @@ class _Verdict:
 @click.argument("stored", metavar="RESULT.json|MOVES.csv", type=inputs.FILE)
 @inputs.set_option
 @console.json_option
-@click.option("--cycle-time", metavar="TIME", callback=times.seconds, help="For a table that does not give it.")
+@click.option("--cycle-time", metavar="TIME", callback=seconds, help="For a table that does not give it.")
 @click.option("--wrapped", is_flag=True, help="The table's times start again at the end of the cycle.")
 @click.option("--block", metavar="NAME", help="The line that the table is for, if the description has several.")
 @click.option("--column", multiple=True, metavar="HEADER=FIELD", callback=inputs.pairs, help="What a column holds.")
@@ -85,7 +129,6 @@ def _is_table(path: str, reading: dict[str, Any]) -> bool:
 
 
 def _of_table(file: str, path: str, reading: dict[str, Any]) -> tuple[list[_Verdict], Sequence[str]]:
-    from timeway.cli.move_table import replayed
 
     found, assumed = replayed(file, path, reading)
     return [
@@ -115,7 +158,7 @@ def _unchecked(block: Block, result: Result) -> list[str]:
     if result.objective is None:
         return ["that there is no solution"] * (result.status == "infeasible")
     if isinstance(block, Line) and isinstance(result, LineResult):
-        from timeway.moves.completing import unchecked_in
+        from timeway.io.moves.completing import unchecked_in
 
         return [_HISTORY] * bool(result.replanned_at) + unchecked_in(block, result)
     has_only_depths = block.kind == "flowrack" and result.objective and not getattr(result, "steps", None)

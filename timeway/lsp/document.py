@@ -1,19 +1,168 @@
-"""An open file: what stands at a place, and where names are declared. None of it needs the text to be sound."""
+"""An open file: what stands at a place, and where names are declared. None of it needs the text to be sound.
+
+The parser counts characters from 1 in tidied text: accents composed, invisible marks dropped, and three more line ends.
+An editor counts code units from 0 in the text as typed.
+"""
 
 import contextlib
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from attrs import frozen
 from lark import Token
 
 from timeway.dsl.faults import InputError, Span
-from timeway.dsl.listing import LINE_END, Entry, filled_in, listing
-from timeway.dsl.outline import Statement
-from timeway.dsl.parameters import DECLARATION, USE
-from timeway.dsl.terms import Terms
+from timeway.dsl.format.listing import LINE_END, Entry, filled_in, listing
+from timeway.dsl.lookalikes import tidy
+from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.syntax.parameters import DECLARATION, USE
+from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tokens import Scope
 from timeway.kinds import KINDS
-from timeway.lsp.roles import Role, names_in
+
+Position = tuple[int, int]
+
+_UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
+
+
+class Positions:
+    def __init__(self, text: str, encoding: str = "utf-16") -> None:
+        self._codec, self._unit = _UNITS[encoding]
+        self._lines: list[str] = []
+        self._starts: list[Position] = []
+        for number, typed in enumerate(re.split("\r\n|[\n\r]", text)):
+            start = 0
+            for line in LINE_END.split(typed):
+                self._lines.append(line)
+                self._starts.append((number, self._units(typed[:start])))
+                start += len(line) + 1
+
+    @property
+    def end(self) -> Position:
+        number, start = self._starts[-1]
+        return number, start + self._units(self._lines[-1])
+
+    def in_editor(self, span: Span) -> tuple[Position, Position]:
+        return self._in_editor(span.line, span.column), self._in_editor(span.line, span.end_column)
+
+    def cursor(self, position: Position) -> Span:
+        """An empty span at an editor's position. One past the end of its line counts as the end."""
+        index = max(0, bisect_right(self._starts, position) - 1)
+        line, wanted = self._lines[index], position[1] - self._starts[index][1]
+        count = bisect_left(range(len(line)), wanted, key=lambda count: self._units(line[:count]))
+        column = len(tidy(line[:count])) + 1
+        return Span("", index + 1, column, column, tidy(line))
+
+    def _in_editor(self, number: int, column: int) -> Position:
+        index = min(number, len(self._lines)) - 1
+        line, (row, start) = self._lines[index], self._starts[index]
+        if line.isascii() and "\x1a" not in line:
+            return row, start + min(column - 1, len(line))
+        count = bisect_right(range(len(line) + 1), column - 1, key=lambda count: len(tidy(line[:count]))) - 1
+        return row, start + self._units(line[:count])
+
+    def _units(self, text: str) -> int:
+        return len(text.encode(self._codec, "surrogatepass")) // self._unit
+
+
+@frozen
+class Role:
+    """A name declares something of a sort, refers to something of these sorts, or is one of a few fixed words."""
+
+    declares: str = ""
+    sorts: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+
+
+def _new(sort: str, *sorts: str) -> Role:
+    return Role(declares=sort, sorts=sorts)
+
+
+def _one(*sorts: str) -> Role:
+    return Role(sorts=sorts)
+
+
+_PLACE, _STOP = _one("tank", "station"), _one("tank", "station", "group")
+_RECIPE, _HOIST, _MACHINE, _ITEM = _one("recipe"), _one("hoist"), _one("machine"), _one("item")
+# These are never declared as such, so the first mention counts, and the others may be completed from it.
+_PRODUCT, _DESTINATION = _new("product", "product"), _new("destination", "destination")
+_RATING = Role(choices=("A", "O", "N"))
+
+
+def _declaring(*keywords: str) -> dict[str, Role]:
+    return {keyword: _new(keyword) for keyword in keywords}
+
+
+# By kind; then by the keyword of the braces, or else of the statement; then by the last keyword or colon before it.
+_ROLES: dict[str, dict[str, dict[str, Role]]] = {
+    "line": {
+        "line": {**_declaring("tank", "station", "group", "hoist", "recipe"), ":": _PLACE, "cycle": _RECIPE},
+        "serves": {"serves": _STOP},
+        "recipe": {"": _STOP},
+        "travel": {"": _PLACE},
+        "batch": {
+            "": _one("hoist", *_STOP.sorts),
+            **dict.fromkeys((":", "of"), _RECIPE),
+            **dict.fromkeys(("hoist", "on"), _HOIST),
+            **dict.fromkeys(("in", "from", "to", "at"), _STOP),
+        },
+    },
+    "conveyor": {"pallets": dict.fromkeys(("pallets", "of", ""), _DESTINATION)},
+    "flowrack": {
+        "flowrack": {
+            **dict.fromkeys(("lane", "expires", "products"), _PRODUCT),
+            "order": _new("order"),
+        },
+        "lane": {"of": _PRODUCT},
+        **{keyword: {"of": _one("product")} for keyword in ("demand", "order")},
+    },
+    "workshop": {
+        "workshop": {
+            **_declaring("part", "transport", "site"),
+            "machines": _new("machine"),
+            "machine": _new("machine", "machine"),
+            **dict.fromkeys(("flow", "to", "rate", "and"), _MACHINE),
+            "by": _one("transport"),
+            "rating": _RATING,
+        },
+        "distance": {"distance": Role(choices=("city-block", "straight"))},
+        "transport": {"distance": Role(choices=("city-block", "straight", "circular"))},
+        "part": {":": _MACHINE},
+        "rate": {":": _RATING},
+        "machine": {"at": _one("site"), "from": _one("supply"), "within": _one("zone")},
+        "flows": {"": _MACHINE},
+        "sites": {"": _new("site")},
+        "floor": _declaring("pillar", "aisle", "forbidden", "zone", "supply"),
+        "cells": {"aim": Role(choices=("efficacy", "flow"))},
+        "store": {
+            **_declaring("rack", "bin", "item"),
+            "items": _new("item"),
+            **dict.fromkeys(("order", ":"), _ITEM),
+            "in": _one("bin"),
+        },
+    },
+}
+
+
+def role_after(owner: Entry, keyword: str, cue: str) -> Role:
+    """Of a name in the owner's braces, in a statement that starts with `keyword`, after the `cue`."""
+    roles = _ROLES.get(owner.scope.grammar, {}) if owner.scope else {}
+    return roles.get(owner.keyword, {}).get(cue) or roles.get(keyword, {}).get(cue) or Role()
+
+
+def names_in(owner: Entry, entry: Entry) -> list[tuple[Token, Role]]:
+    found, cue = [], ""
+    for token in entry.tokens:
+        if token.type == "NAME":
+            is_job = owner.keyword == "batch" and not cue and entry.tokens[1:2] == [":"]
+            found.append((token, _new("job") if is_job else role_after(owner, entry.keyword, cue)))
+        cue = cue_of(entry.scope, token) or cue
+    return found
+
+
+def cue_of(scope: Scope | None, token: Token) -> str:
+    return ":" if token == ":" else scope.keywords.get(token.type, "") if scope else ""
 
 
 @frozen

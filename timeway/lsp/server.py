@@ -9,9 +9,8 @@ from pygls.lsp.server import LanguageServer
 from timeway import __version__
 from timeway.dsl.faults import Fault, InputError, Span
 from timeway.formatting import formatted, read
-from timeway.lsp import completion, hover, symbols
-from timeway.lsp.document import Document
-from timeway.lsp.positions import Positions
+from timeway.lsp.document import Document, Positions
+from timeway.lsp.features import Symbol, hover, suggestions, symbols
 
 _PAUSE = 0.15  # seconds without a key before the text is checked
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
@@ -95,7 +94,7 @@ def _diagnostic(file: _Open, fault: Fault) -> types.Diagnostic:
 @server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=["$"]))
 def complete(params: types.CompletionParams) -> list[types.CompletionItem]:
     file = _opened(params.text_document.uri)
-    typed, found = completion.suggestions(file.document, file.cursor(params.position))
+    typed, found = suggestions(file.document, file.cursor(params.position))
     replaced = file.range(typed)
     return [
         types.CompletionItem(
@@ -114,7 +113,7 @@ def complete(params: types.CompletionParams) -> list[types.CompletionItem]:
 @server.feature(types.TEXT_DOCUMENT_HOVER)
 def describe(params: types.HoverParams) -> types.Hover | None:
     file = _opened(params.text_document.uri)
-    if (found := hover.hover(file.document, file.cursor(params.position))) is None:
+    if (found := hover(file.document, file.cursor(params.position))) is None:
         return None
     return types.Hover(types.MarkupContent(types.MarkupKind.Markdown, found[1]), file.range(found[0]))
 
@@ -129,10 +128,10 @@ def locate(params: types.DefinitionParams) -> types.Location | None:
 @server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
 def list_symbols(params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
     file = _opened(params.text_document.uri)
-    return [_symbol(file, symbol) for symbol in symbols.symbols(file.document)]
+    return [_symbol(file, symbol) for symbol in symbols(file.document)]
 
 
-def _symbol(file: _Open, symbol: symbols.Symbol) -> types.DocumentSymbol:
+def _symbol(file: _Open, symbol: Symbol) -> types.DocumentSymbol:
     return types.DocumentSymbol(
         symbol.name,
         types.SymbolKind.Variable if symbol.last == symbol.first else types.SymbolKind.Struct,

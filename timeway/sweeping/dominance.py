@@ -11,10 +11,9 @@ import numpy as np
 from attrs import evolve
 
 from timeway.sweeping.cases import Case
-from timeway.sweeping.directions import Direction, costs_of
+from timeway.sweeping.study import Direction, costs_of
 
 Measure = Literal["objective", "per_carrier", "lateness"]
-
 _DECIMALS = 9
 
 

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import click
 
-from timeway import outputs
-from timeway.dsl.values import amount
-from timeway.reports.sweep import report
-from timeway.stored.writing import document
-from timeway.sweeping import wording
+from timeway.dsl.syntax.parameters import amount
+from timeway.io.json.writing import document
+from timeway.output.files import ending, unwritable
+from timeway.output.spreadsheets import of_block
+from timeway.output.tables import Cell, Table
+from timeway.sweeping.report import case_row, columns, directions, remarks, report, rule, tally
 from timeway.sweeping.running import Sweep
-from timeway.tables import Cell, Table, of_block
 
 
 def rendered(path: str, sweep: Sweep, decimal: str) -> bytes:
     try:
-        return _rendered(outputs.ending(path), sweep, decimal)
+        return _rendered(ending(path), sweep, decimal)
     except OSError as cause:  # a workbook is put together in temporary files
-        raise outputs.unwritable(path, cause.strerror) from None
+        raise unwritable(path, cause.strerror) from None
 
 
 def _rendered(ending: str, sweep: Sweep, decimal: str) -> bytes:
@@ -27,11 +27,11 @@ def _rendered(ending: str, sweep: Sweep, decimal: str) -> bytes:
         case ".txt":
             return click.unstyle(report(sweep, whole=True)).encode()
         case ".csv":
-            from timeway.tables.csv_file import csv_of
+            from timeway.output.spreadsheets import csv_of
 
             return csv_of(_cases(sweep), decimal)
         case ".xlsx":
-            from timeway.tables.workbook import workbook_of
+            from timeway.output.spreadsheets import workbook_of
 
             return workbook_of([_cases(sweep), _summary(sweep)])
         case _:
@@ -41,9 +41,9 @@ def _rendered(ending: str, sweep: Sweep, decimal: str) -> bytes:
 
 
 def _cases(sweep: Sweep) -> Table:
-    headings = [*wording.columns(sweep), "Solved in (s)", "Notes"]
+    headings = [*columns(sweep), "Solved in (s)", "Notes"]
     rows = [
-        [*wording.row(sweep, index, every_bound=True), case.seconds, "; ".join(case.notes)]
+        [*case_row(sweep, index, every_bound=True), case.seconds, "; ".join(case.notes)]
         for index, case in enumerate(sweep.cases)
     ]
     for column, name in enumerate(sweep.cheaper, 1):
@@ -65,10 +65,10 @@ def _numeric(values: Sequence[str]) -> tuple[str, Sequence[Cell]]:
 
 def _summary(sweep: Sweep) -> Table:
     rows = [
-        ("Cases", wording.tally(sweep)),
+        ("Cases", tally(sweep)),
         *((f"Parameter {name}", value) for name, value in sweep.parameters.items()),
-        ("Dominance", wording.rule(sweep)),
-        *((f"Cost of {names}", meaning) for names, meaning in wording.directions(sweep)),
-        *(("Note", remark) for remark in wording.remarks(sweep)),
+        ("Dominance", rule(sweep)),
+        *((f"Cost of {names}", meaning) for names, meaning in directions(sweep)),
+        *(("Note", remark) for remark in remarks(sweep)),
     ]
     return of_block(sweep.name, Table("Summary", ("Figure", "Value"), rows))

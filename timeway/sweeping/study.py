@@ -2,8 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, Literal, cast, get_args
 
 from attrs import frozen
 
@@ -11,13 +13,206 @@ from timeway import api
 from timeway.dsl.faults import InputError, did_you_mean, error
 from timeway.dsl.fields import plain
 from timeway.dsl.line.block import Line
-from timeway.dsl.parameters import Value, declared, folded, setting, unknown
+from timeway.dsl.lookalikes import QUOTED
 from timeway.dsl.reading import Block
+from timeway.dsl.syntax.parameters import (
+    USE,
+    Amount,
+    Parameter,
+    Value,
+    amount,
+    declared,
+    folded,
+    interval,
+    setting,
+    unit_of,
+    unknown,
+)
 from timeway.engine.control import Options
 from timeway.kinds import kind_of, settings_of
 from timeway.sweeping.cases import Job, Point
-from timeway.sweeping.directions import Direction, directions_of
-from timeway.sweeping.ranges import CASES, values_of
+
+CASES = 10_000
+
+_ITEM = re.compile(rf"(?:{QUOTED}|[^,])+")
+_STEP = re.compile(r"(?i)(?<![^\W\d])step(?![^\W\d])")
+
+
+def values_of(parameter: Parameter, wanted: str | Iterable[Value]) -> list[str]:
+    """Text is a list with ranges. Any other iterable holds the values themselves. A repeated value counts once."""
+    if not isinstance(wanted, Iterable):
+        raise TypeError(f"vary takes text or a list for {parameter.name}, not {type(wanted).__name__}")
+    given = list(islice(_listed(parameter, wanted) if isinstance(wanted, str) else wanted, CASES + 1))
+    if len(given) > CASES:
+        raise error("limit", f"{parameter.name} has more values than the limit of {CASES:,} cases")
+    if not given:
+        raise _refusal(parameter, "it has no values; write a list or a range, as in 1,2,4 or 1..4")
+    return list(dict.fromkeys(setting(parameter, value) for value in given))
+
+
+def _listed(parameter: Parameter, text: str) -> Iterator[str]:
+    items = [item.strip() for item in _ITEM.findall(text) if item.strip()]
+    shared = _shared_unit([_STEP.split(item)[0].strip() for item in items])
+    for item in items:
+        if re.fullmatch(r"[\d.]+\s*[-–]\s*[\d.]+", item) and unit_of(parameter.value):  # it would pass for a name
+            raise _refusal(parameter, "a range is written with two dots, as in 1..4")
+        if _is_range(parameter, item):
+            yield from map(str, _range(parameter, item, shared))
+        else:
+            shown = unit_of(item)
+            yield f"{item}{' ' * (shared != '%')}{shared}" if shared and shown and not shown.unit else item
+
+
+def _shared_unit(items: Sequence[str]) -> str:
+    """As in a window, a unit at the end applies to all, unless another has its own or could not take it."""
+    units = [shown.unit if (shown := unit_of(item)) else "" for item in items]
+    plain = not any(re.search(r"\.\.$|[:+±]", item) for item in items)
+    return units[-1] if items and plain and not any(units[:-1]) else ""
+
+
+def _is_range(parameter: Parameter, item: str) -> bool:
+    """Where the file's value is a window, `60..90` is one too."""
+    ends, *step = _STEP.split(item)
+    window = interval(ends.strip())
+    if window is None or window.around:
+        return False
+    return bool(step) or bool(window.first and window.second and not interval(parameter.value))
+
+
+def _range(parameter: Parameter, item: str, shared: str) -> Iterator[Amount]:
+    ends, *rest = (part.strip() for part in _STEP.split(item, maxsplit=1))
+    window, step = interval(ends), amount(rest[0]) if rest else None
+    if not (window and window.first and window.second) or (rest and not step):
+        raise _refusal(parameter, f"`{item[:40]}` is not a range such as 1..4 or 0.4..0.8 m/s step 0.1")
+    first, last, step = _in_one_unit(parameter, window.first, window.second, step, shared)
+    if step is None and (first.number.denominator, last.number.denominator) != (1, 1):
+        raise _refusal(parameter, f"{item} needs a step, as in `{item} step 0.1`")
+    stride = 1 if step is None else step.number
+    if stride <= 0:
+        raise _refusal(parameter, "the step must be above 0")
+    if last.number < first.number:
+        raise _refusal(parameter, f"the range {ends} is reversed")
+    return (Amount(first.number + n * stride, first.unit) for n in range((last.number - first.number) // stride + 1))
+
+
+def _in_one_unit(
+    parameter: Parameter, first: Amount, last: Amount, step: Amount | None, shared: str
+) -> tuple[Amount, Amount, Amount | None]:
+    """In the smallest of their units, so that the values stay round."""
+    first = Amount(first.number, first.unit or last.unit)
+    written = [part for part in (first, last, step) if part and part.unit] or [Amount(first.number, shared)]
+    smallest = min(written, key=lambda part: part.scale)
+    if len({part.base for part in written}) > 1:
+        raise _refusal(parameter, "the range mixes units of different kinds")
+    if len({part.scale for part in written}) > 1 and not (first.unit and last.unit and step and step.unit):
+        raise _refusal(parameter, "where units differ, give each end and a step its own, as in 90 s..3 min step 30 s")
+
+    def converted(part: Amount) -> Amount:
+        return Amount(part.size / smallest.scale if part.unit else part.number, smallest.unit)
+
+    return converted(first), converted(last), step and converted(step)
+
+
+def _refusal(parameter: Parameter, why: str) -> InputError:
+    return error("range", f"cannot vary {parameter.name}: {why}")
+
+
+Choice = Literal["lower", "higher", "narrower", "wider", "any", "apart"]
+Direction = Literal[Choice, "mix"]
+
+MEANINGS: dict[Direction, str] = {
+    "lower": "lower is cheaper",
+    "higher": "higher is cheaper",
+    "narrower": "a window inside another is cheaper",
+    "wider": "a window around another is cheaper",
+    "any": "all values cost the same",
+    "apart": "only equal values are compared",
+    "mix": "only mixes in the same proportions are compared, and the smaller is cheaper",
+}
+# What a value's low and high ends count for in its cost.
+_SIGNS = {"lower": (1, 1), "mix": (1, 1), "higher": (-1, -1), "narrower": (-1, 1), "wider": (1, -1), "any": (0, 0)}
+
+_RECIPE_FOLLOWS = r'\s*[x×*]?\s*(?!in\s+order\b|every\s)[\w"“„$]'
+# By kind of block: how the text before a use ends, how the text after starts, and the direction. The first fit counts.
+_USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
+    "line": (
+        (r"\s(down|every)\s.*", "", "apart"),
+        (r"\b(hoists|slots|carriers|speed|acceleration)\s+", "", "lower"),
+        (r"^(cycle|\S+\s+cycles?\s+of)(\s+|\s.*,\s*)", _RECIPE_FOLLOWS, "mix"),
+        (r":\s*", r"\s*[x×*]\s|\s+(?!(s|sec|min|h)\b)[^\W\d]", "mix"),
+        (r"(\.\.|\+/?-|±)\s*", "", "lower"),
+        ("", r"\s*[a-z]*\s*\.\.", "higher"),
+        (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|margin|clearance)\s+", "", "higher"),
+    ),
+    "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
+    "warehouse": ((r"\bspeed\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
+}
+
+
+def directions_of(
+    kind: str, varied: Sequence[tuple[Parameter, Sequence[str]]], chosen: Mapping[str, str]
+) -> dict[str, Direction]:
+    """As chosen, or else as each parameter's place in the description suggests."""
+    usual = {parameter.name: _usual(kind, parameter, values) for parameter, values in varied}
+    names = {folded(name): name for name in usual}
+    given: dict[str, Direction] = {}
+    for name, word in chosen.items():
+        if folded(name) not in names:
+            raise error("unknown-parameter", f"{name} is not varied, so it has no cost{did_you_mean(name, usual)}")
+        if (word := str(word).casefold()) not in get_args(Choice):
+            raise error("type", f"what is cheaper for {name} must be one of {', '.join(get_args(Choice))}")
+        given[names[folded(name)]] = cast("Direction", word)
+    if any(usual[name] == "mix" for name in given):  # proportions are no longer kept
+        usual = {name: "apart" if direction == "mix" else direction for name, direction in usual.items()}
+    return usual | given
+
+
+def costs_of(direction: Direction, values: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Two figures for each value. One value costs no more than another if neither of its figures is higher."""
+    if direction == "apart":
+        return {value: (place, -place) for place, value in enumerate(values)}
+    ends = [found for value in values if (found := _ends(value))]
+    if len(ends) < len(values):  # names count in the order listed
+        ends = [(place, place) for place in range(len(values))]
+    first, second = _SIGNS[direction]
+    return {value: (first * low, second and second * high) for value, (low, high) in zip(values, ends)}
+
+
+def _usual(kind: str, parameter: Parameter, values: Sequence[str]) -> Direction:
+    """Where the uses say nothing or disagree, no value is taken to be cheaper."""
+    if not all(map(_ends, values)):
+        return "apart"
+    windows = kind == "line" and any(map(interval, values))
+    found = {
+        _of_use(kind, span.text[: use.start()], span.text[use.end() :], windows)
+        for span in parameter.uses
+        for use in USE.finditer(span.text)
+        if use["name"] and folded(use["name"]) == folded(parameter.name)
+    }
+    return found.pop() if len(found) == 1 else "apart"
+
+
+def _of_use(kind: str, before: str, after: str, window: bool) -> Direction:
+    for ending, start, direction in _USES.get(kind, ()):
+        if re.search(f"(?i){ending}$", before[-400:]) and re.match(f"(?i){start}", after[:400]):
+            return "narrower" if window and direction != "apart" else direction
+    return "narrower" if window else "apart"
+
+
+def _ends(value: str) -> tuple[float, float] | None:
+    """In base units. None for a name."""
+    if single := amount(value):
+        return float(single.size), float(single.size)
+    if not (window := interval(value)):
+        return None
+    first, second, around = window
+    if around and first and second:
+        spread = first.size * second.number / 100 if second.unit == "%" else second.size
+        return float(first.size - spread), float(first.size + spread)
+    if first and second and not first.unit:
+        first = Amount(first.number, second.unit)
+    return float(first.size) if first else 0, float(second.size) if second else math.inf
+
 
 _VARIED = 12
 

@@ -1,10 +1,13 @@
-"""The choices that every strategy makes. Each shrinks towards its first or smallest value."""
+"""What all strategies share: their choices, their features, and printing a failing block as .hsp text."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from attrs import frozen
 from hypothesis import strategies as st
+
+from timeway.dsl.reading import Block
+from timeway.kinds import KINDS
 
 T = TypeVar("T")
 
@@ -41,3 +44,17 @@ class Drawing:
 
     def varied(self, feature: str, usual: T, *others: T) -> T:
         return self.pick((usual, *others)) if feature in self.features else usual
+
+
+def print_as_text(kind: str) -> None:
+    KINDS[kind].block_class._repr_pretty_ = _as_text  # type: ignore[attr-defined]
+
+
+def _as_text(block: Block, printer: Any, _is_recursive: bool) -> None:
+    from timeway.formatting import dumps
+
+    text = dumps(block).replace("\\", "\\\\").replace("'''", r"\'\'\'")
+    printer.text("timeway.parse('''")
+    for line in (*text.splitlines(), "''')[0]"):
+        printer.break_()
+        printer.text(line)

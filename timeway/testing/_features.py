@@ -14,7 +14,6 @@ _LISTED = {
     "workshops": "today, fixed, decimals, parts, transports, distances, shapes, slants, areas, clearance, points, "
     "supplies, ratings, limits, residual, aisles, rules, weights",
 }
-
 FEATURES: Mapping[str, frozenset[str]] = MappingProxyType(
     {strategy: frozenset(names.split(", ")) for strategy, names in _LISTED.items()}
 )

@@ -9,8 +9,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from timeway.dsl.conveyor.block import Conveyor
-from timeway.dsl.flowrack.block import FlowRack
-from timeway.dsl.flowrack.parts import Item, Order
+from timeway.dsl.flowrack.block import FlowRack, Item, Order
 from timeway.dsl.limits import COUNT
 from timeway.dsl.warehouse.block import Axis, Warehouse
 from timeway.testing._drawing import Drawing

@@ -12,13 +12,10 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.warehouse.block import Warehouse
 from timeway.dsl.workshop.block import Workshop
 from timeway.testing import _logistics
-from timeway.testing._batch import Planner
-from timeway.testing._drawing import Drawing
+from timeway.testing._drawing import Drawing, print_as_text
 from timeway.testing._features import FEATURES
-from timeway.testing._floor import Architect
-from timeway.testing._line import Designer
-from timeway.testing._printing import print_as_text
-from timeway.testing._workshop import Fitter
+from timeway.testing._line import Designer, Planner
+from timeway.testing._workshop import Architect, Fitter
 
 T = TypeVar("T")
 

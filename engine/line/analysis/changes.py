@@ -9,12 +9,10 @@ from attrs import evolve, frozen
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place, Step, Travel
 from timeway.engine.control import Budget
-from timeway.engine.line.analysis.chain import Chain
-from timeway.engine.line.analysis.easing import eased, stepped, wording
-from timeway.engine.line.analysis.edits import edited, with_every
-from timeway.engine.line.analysis.links import Link
+from timeway.engine.line.analysis.edits import eased, edited, stepped, with_every, wording
 from timeway.engine.line.analysis.statements import Statement, statements_of
 from timeway.engine.line.analysis.trials import best_schedule
+from timeway.engine.line.schedule.chain import Chain, Link
 
 _A_LITTLE = 0.1
 _FIRST_HOLD = 10  # seconds, where none is allowed

@@ -1,11 +1,15 @@
-"""Edited copies of a line. Each keeps the original's time grid and source spans, and is checked like any line."""
+"""Copies of a line with statements edited, eased or left out. Each keeps the original's grid and source spans."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
-from attrs import evolve
+from attrs import asdict, evolve
 
 from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Station
 from timeway.dsl.window import Window
+from timeway.engine.line.analysis.statements import Statement, whole_rail
 
 
 def edited(line: Line, **changes: Any) -> Line:
@@ -46,3 +50,103 @@ def with_cycle(line: Line, **changes: Any) -> Line:
 
 def with_every(line: Line, minimum: float, maximum: float | None) -> Line:
     return with_cycle(line, every=rewritten(line.cycle.every if line.cycle else None, minimum, maximum))
+
+
+# Each statement's new value; None leaves it out.
+Easings = Mapping[Statement, float | None]
+_NOISE = 1e-7
+
+
+def eased(line: Line, easings: Easings) -> Line:
+    assert line.cycle is not None
+    by_step: dict[tuple[str | None, int | None], dict[str, float | None]] = {}
+    for statement, value in easings.items():
+        by_step.setdefault((statement.recipe, statement.step), {})[statement.kind] = value
+    new = by_step.get((None, None), {})
+    every = line.cycle.every and _window(line.cycle.every, new, "every_")
+    return edited(
+        line,
+        places=_places(line, easings),
+        recipes=[_recipe(recipe, by_step) for recipe in line.recipes],
+        hoists=[_hoist(line, hoist, easings) for hoist in line.hoists],
+        cycle=evolve(line.cycle, every=every, in_order=line.cycle.in_order and "in_order" not in new),
+        hold=_window(line.hold, new, "hold_"),
+        margin=new.get("margin", line.margin) or 0,
+        carriers=new.get("carriers", line.carriers),
+    )
+
+
+def stepped(line: Line, statement: Statement, steps: int) -> float:
+    """The statement's value, eased to the `steps`-th next whole number or point of the time grid."""
+    value = statement.value or 0
+    if statement.is_count:
+        return value + steps
+    if statement.eases_downward:
+        return round(max(0, math.ceil(value / line.tick - _NOISE) - steps) * line.tick, 9)
+    return round((math.floor(value / line.tick + _NOISE) + steps) * line.tick, 9)
+
+
+def wording(statement: Statement, value: float | None) -> str:
+    """The easing as an instruction."""
+    kind = statement.kind
+    if statement.value is None:
+        return {
+            "in_order": "let carriers enter in any order",
+            "closed": f"open {statement.place}",
+            "reach": f"let {statement.hoist} travel the whole rail and past its ends",
+            "serves": f"let {statement.hoist} serve every place",
+        }[kind]
+    if statement.is_count and value is not None:
+        added, noun = value - statement.value, "slot" if kind == "slots" else "carrier"
+        more = f"a {noun}" if added == 1 else f"{added:.10g} {noun}s"
+        return f"add {more}{f' to {statement.place}' if statement.place else ''}, making {value:.10g}"
+    end = kind.rpartition("_")[2]
+    subject = {
+        "slots": f"the slots of {statement.place}",
+        "carriers": "the carriers",
+        "margin": "the margin",
+        "every": f"the {end} cycle time",
+        "hold": f"the {end} hold",
+    }.get(kind.partition("_")[0], f"the {end}")
+    if statement.recipe is not None:
+        subject += f" of {statement.recipe} {'above' if kind.startswith('hold') else 'in'} {statement.place}"
+    if value is None:
+        return f"remove the limit on {subject}" if statement.is_count else f"remove {subject}"
+    verb = "lower" if statement.eases_downward else "raise"
+    return f"{verb} {subject} from {statement.value:.10g} s to {value:.10g} s"
+
+
+def _window(window: Window, new: Mapping[str, float | None], prefix: str = "") -> Window:
+    least, most = new.get(f"{prefix}minimum", window.minimum), new.get(f"{prefix}maximum", window.maximum)
+    return window if (least, most) == (window.minimum, window.maximum) else rewritten(window, least or 0, most)
+
+
+def _recipe(recipe: Recipe, by_step: Mapping[Any, Mapping[str, float | None]]) -> Recipe:
+    steps = list(recipe.steps)
+    for number, step in enumerate(steps):
+        if new := by_step.get((recipe.name, number)):
+            hold = step.hold and _window(step.hold, new, "hold_")
+            steps[number] = evolve(step, window=_window(step.window, new), hold=hold)
+    return evolve(recipe, steps=steps)
+
+
+def _places(line: Line, easings: Easings) -> list[Place]:
+    places = {place.name: place for place in line.places}
+    baths = {group.name: group.baths for group in line.groups}
+    for statement, value in easings.items():
+        name = statement.place or ""
+        if statement.kind == "closed":
+            places[name] = evolve(places[name], closed=False)
+        elif statement.kind == "slots" and value is None:
+            for bath in baths.get(name, [name]):
+                places[bath] = evolve(Station(**asdict(places[bath], recurse=False)), slots=None)
+        elif statement.kind == "slots" and value is not None:
+            first = places[line.baths(name)[0].name]
+            places[first.name] = evolve(first, slots=first.slots and first.slots + int(value - (statement.value or 0)))
+    return list(places.values())
+
+
+def _hoist(line: Line, hoist: Hoist, easings: Easings) -> Hoist:
+    kinds = {statement.kind for statement in easings if statement.hoist == hoist.name}
+    reach = whole_rail(line) if "reach" in kinds else hoist.reach
+    return evolve(hoist, reach=reach, serves=None if "serves" in kinds else hoist.serves)

@@ -6,16 +6,15 @@ from attrs import evolve, field, frozen
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.analysis.chain import Bottleneck, Chain, bottleneck_of, critical_chain
 from timeway.engine.line.analysis.changes import Change, changes_of
-from timeway.engine.line.analysis.conflict import Conflict, conflict_of
+from timeway.engine.line.analysis.conflict import Conflict, Mend, conflict_of, mends_of
 from timeway.engine.line.analysis.edits import with_every
-from timeway.engine.line.analysis.mend import Mend, mends_of
 from timeway.engine.line.analysis.statements import Statement
 from timeway.engine.line.analysis.trials import concluded
-from timeway.engine.line.finding import Finding, find
 from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of, critical_chain
 from timeway.engine.line.solve import verified
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
 
 
@@ -45,19 +44,19 @@ class Explanation:
 def explain(line: Line, options: Options) -> Explanation:
     budget = Budget(options)
     share = budget.share(0.5)
-    finding = find(line, share)
-    trial = concluded(line, finding, share)
+    found_cycle = find_cycle(line, share)
+    trial = concluded(line, found_cycle, share)
     nearest = None
     if not trial.found and not trial.exhausted and (free := _without_longest_cycle(line)):
         # Too hard to settle; but a search that may return any cycle time has something to show.
-        freely = find(free, budget.quiet(), polish=False)
+        freely = find_cycle(free, budget.quiet(), polish=False)
         nearest = verified(free, freely).objective
         if nearest is not None and nearest <= _longest_cycle(line):
-            finding, trial, nearest = freely, concluded(line, freely, budget), None
+            found_cycle, trial, nearest = freely, concluded(line, freely, budget), None
     result = trial.result
     known = Explanation(name=line.name, status=result.status, cycle_time=result.objective, result=result)
     if trial.found:
-        known = _why_not_faster(line, known, finding, budget)
+        known = _why_not_faster(line, known, found_cycle, budget)
     else:
         known = _why_none(line, known, budget) if trial.exhausted else evolve(known, nearest_cycle_time=nearest)
     notes = result.notes
@@ -75,11 +74,11 @@ def _without_longest_cycle(line: Line) -> Line | None:
     return with_every(line, every.minimum, None) if every and every.maximum else None
 
 
-def _why_not_faster(line: Line, known: Explanation, finding: Finding, budget: Budget) -> Explanation:
+def _why_not_faster(line: Line, known: Explanation, found_cycle: FoundCycle, budget: Budget) -> Explanation:
     assert known.cycle_time is not None
-    chain = critical_chain(finding)
+    chain = critical_chain(found_cycle)
     changes = changes_of(line, known.cycle_time, chain, budget.quiet())
-    bottleneck = bottleneck_of(finding, chain)
+    bottleneck = bottleneck_of(found_cycle, chain)
     # Too few carriers can rule out the better move orders without showing in this one's chain.
     if changes[0].gain and changes[0].kind == "carriers" and (not bottleneck or bottleneck.kind != "carriers"):
         bottleneck = Bottleneck("carriers", None, "the carriers: one more allows a faster move order")

@@ -14,11 +14,10 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Step
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.analysis.edits import edited, rewritten, with_every
-from timeway.engine.line.analysis.leeway import ENDLESS, Leeway
-from timeway.engine.line.analysis.soaks import Soaking, exact, soaks_of
-from timeway.engine.line.finding import Finding, find
+from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, exact, soaks_of
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.solve import verified
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
 
 
@@ -55,24 +54,24 @@ class Wanted:
 
 def most_robust(line: Line, cycle_time: float | None, budget: Budget) -> Robust:
     cycle_time = Wanted(cycle_time).cycle_time
-    first = find(line, budget.share(0.5)) if cycle_time is None else _at(line, cycle_time, budget.share(0.7))
+    first = find_cycle(line, budget.share(0.5)) if cycle_time is None else _at(line, cycle_time, budget.share(0.7))
     if first.plan is None or first.solution is None:
         result = verified(line, first)
         answer = Robust(name=line.name, status=first.status, notes=first.notes, cycle_time=cycle_time, result=result)
     else:
-        answer = _Widening(line, first, first.plan.rail.seconds(first.solution.cycle), budget).run()
+        answer = _Widening(line, first, first.plan.timing.seconds(first.solution.cycle), budget).run()
     seconds = exact(budget.elapsed)
     return evolve(answer, seconds=seconds, result=evolve(answer.result, seconds=seconds))
 
 
-def _at(line: Line, cycle_time: float, budget: Budget) -> Finding:
+def _at(line: Line, cycle_time: float, budget: Budget) -> FoundCycle:
     if abs(cycle_time / line.tick - round(cycle_time / line.tick)) > 1e-6:
         message = f"a cycle time of {cycle_time:.10g} s is not a multiple of the resolution, {line.tick:g} s"
         raise error("off-grid", f"{message}; set a finer `resolution`")
     every = line.cycle and line.cycle.every
     if every and not every.minimum <= cycle_time <= (math.inf if every.maximum is None else every.maximum):
-        return Finding("infeasible", budget.options.solver, (f"the line requires `every {every}`",))
-    found = find(with_every(line, cycle_time, cycle_time), budget)
+        return FoundCycle("infeasible", budget.options.solver, (f"the line requires `every {every}`",))
+    found = find_cycle(with_every(line, cycle_time, cycle_time), budget)
     # Nothing is known of shorter cycles.
     return evolve(found, status="feasible" if found.solution else found.status, bound=None)
 
@@ -114,7 +113,7 @@ def _ceilings(line: Line, step: Step, cycle_time: float) -> Iterator[float]:
 class _Widening:
     """At one cycle time, a schedule with some margin has every smaller one too, so the margin can be bisected."""
 
-    def __init__(self, line: Line, first: Finding, cycle_time: float, budget: Budget) -> None:
+    def __init__(self, line: Line, first: FoundCycle, cycle_time: float, budget: Budget) -> None:
         self.line, self.first, self.cycle_time, self.budget = line, first, cycle_time, budget
         steps = {(r.name, n): step for r in line.running for n, step in enumerate(r.steps[1:-1], 1)}
         ceilings = {key: max(_ceilings(line, step, cycle_time)) for key, step in steps.items()}
@@ -172,7 +171,7 @@ class _Widening:
                     break
         return margins[bound]
 
-    def _find(self, margin: float, budget: Budget, polish: bool = False) -> Finding:
+    def _find(self, margin: float, budget: Budget, polish: bool = False) -> FoundCycle:
         """The windows are narrowed one by one, as the `margin` statement would not spare the exact ones."""
         try:
             recipes = [
@@ -183,20 +182,20 @@ class _Widening:
             ]
             line = with_every(edited(self.line, recipes=recipes, margin=0), self.cycle_time, self.cycle_time)
         except InputError:
-            return Finding("unknown", self.first.solver, ())
-        return find(line, budget, polish)
+            return FoundCycle("unknown", self.first.solver, ())
+        return find_cycle(line, budget, polish)
 
-    def _offer(self, found: Finding) -> LineResult:
+    def _offer(self, found: FoundCycle) -> LineResult:
         """Keeps a schedule unless its margin is smaller. It is verified against the line as written."""
         result = verified(self.line, evolve(self.first, plan=found.plan, solution=found.solution))
         if found.solution and (margin := min(soak.margin for soak in self._soaks(found, result))) >= self.margin:
             self.margin, self.result = margin, result
         return result
 
-    def _centre(self, found: Finding, result: LineResult) -> None:
+    def _centre(self, found: FoundCycle, result: LineResult) -> None:
         """The most that the same move order allows needs no search."""
         assert found.plan and found.solution
-        down, cycle, edges = found.plan.rail.down, found.solution.cycle, []
+        down, cycle, edges = found.plan.timing.down, found.solution.cycle, []
         for soak in self._soaks(found, result):
             edges.append(soak.longer_by(-down(soak.above_minimum - self.margin)))
             if soak.below_maximum is not None:
@@ -206,7 +205,7 @@ class _Widening:
             if 0 < pushed.ticks < ENDLESS:
                 self._offer(evolve(found, solution=pushed.solution))
 
-    def _soaks(self, found: Finding, result: LineResult) -> list[Soaking]:
+    def _soaks(self, found: FoundCycle, result: LineResult) -> list[Soaking]:
         assert found.plan and found.solution
         soaks = soaks_of(self.line, found.plan, found.solution, result)
         return [soak for soak in soaks if (soak.recipe, soak.number) in self.loose]

@@ -7,13 +7,12 @@ from attrs import evolve, field, frozen
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
-from timeway.engine.line.analysis.leeway import ENDLESS, Leeway
-from timeway.engine.line.analysis.soaks import Soaking, exact, soaks_of
-from timeway.engine.line.finding import Finding, find
-from timeway.engine.line.model import Edge, Solution, Why
-from timeway.engine.line.plan import Plan
+from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, exact, soaks_of
+from timeway.engine.line.model.constraints import Edge, Rule, Solution
+from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.solve import verified
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
 
 
@@ -72,23 +71,23 @@ class Safety:
 
 
 def safety(line: Line, budget: Budget) -> Safety:
-    finding = find(line, budget.share(0.75))
-    result = evolve(verified(line, finding), seconds=exact(budget.elapsed))
-    return evolve(safety_of(line, finding, result, budget), seconds=exact(budget.elapsed))
+    found_cycle = find_cycle(line, budget.share(0.75))
+    result = evolve(verified(line, found_cycle), seconds=exact(budget.elapsed))
+    return evolve(safety_of(line, found_cycle, result, budget), seconds=exact(budget.elapsed))
 
 
-def safety_of(line: Line, finding: Finding, result: LineResult, budget: Budget) -> Safety:
+def safety_of(line: Line, found_cycle: FoundCycle, result: LineResult, budget: Budget) -> Safety:
     answer = Safety(name=line.name, status=result.status, notes=result.notes, result=result)
-    if finding.plan is None or finding.solution is None:
+    if found_cycle.plan is None or found_cycle.solution is None:
         return answer
-    soaks = soaks_of(line, finding.plan, finding.solution, result)
+    soaks = soaks_of(line, found_cycle.plan, found_cycle.solution, result)
     slacks = [_slack(soak) for soak in soaks]
     steps: dict[tuple[str, int], list[Soaking]] = {}
     for soak in soaks:
         steps.setdefault((soak.recipe, soak.number), []).append(soak)
     cycle_times, ageing, notes = None, [], ["the search ended before every figure was worked out; allow more time"]
     with contextlib.suppress(OutOfBudget):
-        order = _Order(finding.plan, finding.solution, budget)
+        order = _Order(found_cycle.plan, found_cycle.solution, budget)
         cycle_times = order.cycle_times()
         for alike in steps.values():
             ageing.append(order.ageing(alike))
@@ -130,22 +129,22 @@ class _Order:
     """Questions to one move order, in seconds."""
 
     def __init__(self, plan: Plan, solution: Solution, budget: Budget) -> None:
-        self._leeway, self._rail = Leeway(plan, solution, budget), plan.rail
-        every = plan.rail.line.cycle and plan.rail.line.cycle.every
+        self._leeway, self._timing = Leeway(plan, solution, budget), plan.timing
+        every = plan.timing.line.cycle and plan.timing.line.cycle.every
         self._now = solution.cycle, solution.cycle
         self._any = (
-            max(1, self._rail.up(every.minimum)) if every else 1,
-            self._rail.down(every.maximum) if every and every.maximum is not None else None,
+            max(1, self._timing.up(every.minimum)) if every else 1,
+            self._timing.down(every.maximum) if every and every.maximum is not None else None,
         )
 
     def cycle_times(self) -> Range:
-        less, more = (self._leeway.push([Edge(0, 0, 0, h, Why.ORDER)], *self._any).ticks for h in (-1, 1))
-        return Range(self._rail.seconds(-less), self._plus(0, more))
+        less, more = (self._leeway.push([Edge(0, 0, 0, h, Rule.ORDER)], *self._any).ticks for h in (-1, 1))
+        return Range(self._timing.seconds(-less), self._plus(0, more))
 
     def ageing(self, soaks: Sequence[Soaking]) -> Ageing:
         first = min(soaks, key=lambda soak: soak.shortest)
-        edges = [soak.longer_by(self._rail.up(first.shortest - soak.shortest)) for soak in soaks]
-        spare = exact(first.above_minimum - self._rail.line.margin)
+        edges = [soak.longer_by(self._timing.up(first.shortest - soak.shortest)) for soak in soaks]
+        spare = exact(first.above_minimum - self._timing.line.margin)
         here = self._leeway.push(edges, *self._now)
         anywhere = max(here, self._leeway.push(edges, *self._any), key=lambda pushed: pushed.ticks)
         return Ageing(
@@ -156,7 +155,7 @@ class _Order:
             same_times=spare,
             same_cycle_time=self._plus(spare, here.ticks),
             same_order=self._plus(spare, anywhere.ticks),
-            cycle_time=None if anywhere.ticks == ENDLESS else self._rail.seconds(anywhere.solution.cycle),
+            cycle_time=None if anywhere.ticks == ENDLESS else self._timing.seconds(anywhere.solution.cycle),
         )
 
     def with_ranges(self, slack: SoakSlack, soak: Soaking) -> SoakSlack:
@@ -164,8 +163,8 @@ class _Order:
         for cycles in (self._now, self._any):
             less = max(less, self._leeway.push([soak.shorter_by(0)], *cycles).ticks)
             more = max(more, self._leeway.push([soak.longer_by(0)], *cycles).ticks)
-            ranges.append(Range(exact(soak.shortest - self._rail.seconds(less)), self._plus(soak.longest, more)))
+            ranges.append(Range(exact(soak.shortest - self._timing.seconds(less)), self._plus(soak.longest, more)))
         return evolve(slack, at_cycle_time=ranges[0], at_any_cycle_time=ranges[1])
 
     def _plus(self, seconds: float, ticks: int) -> float | None:
-        return None if ticks == ENDLESS else exact(seconds + self._rail.seconds(ticks))
+        return None if ticks == ENDLESS else exact(seconds + self._timing.seconds(ticks))

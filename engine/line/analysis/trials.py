@@ -8,9 +8,9 @@ from attrs import evolve, frozen
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Progress
-from timeway.engine.line.finding import Finding, find
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.solve import verified
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 
 
 @frozen
@@ -45,10 +45,10 @@ class _Enough(threading.Event):
             self.set()
 
 
-def concluded(line: Line, finding: Finding, budget: Budget) -> Trial:
-    restricted = finding.plan is None or bool(finding.plan.restrictions)
-    ended = finding.status == "infeasible" or (finding.status == "unknown" and restricted and not budget.over)
-    return Trial(evolve(verified(line, finding), seconds=round(budget.elapsed, 6)), ended)
+def concluded(line: Line, found_cycle: FoundCycle, budget: Budget) -> Trial:
+    restricted = found_cycle.plan is None or bool(found_cycle.plan.restrictions)
+    ended = found_cycle.status == "infeasible" or (found_cycle.status == "unknown" and restricted and not budget.over)
+    return Trial(evolve(verified(line, found_cycle), seconds=round(budget.elapsed, 6)), ended)
 
 
 def best_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:
@@ -56,7 +56,7 @@ def best_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:
     try:
         if not budget.over:
             line = edit()
-            return concluded(line, find(line, budget, polish=False), budget)
+            return concluded(line, find_cycle(line, budget, polish=False), budget)
     except InputError:
         pass
     return Trial(LineResult(name="", status="unknown"))

@@ -6,21 +6,13 @@ The checks on legs, stays and paths take a `period`; with None they replay a bat
 from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.verify import (
-    claims,
-    entries,
-    envelope,
-    hoists,
-    legs,
-    live,
-    outages,
-    parking,
-    paths,
-    routes,
-    slots,
-    totals,
-)
+from timeway.engine.line.verify import claims, hoists, live, paths
+from timeway.engine.line.verify.claims import check_carriers, check_entries, check_totals, clock, is_ordered
+from timeway.engine.line.verify.hoists import check_spots, given_starts, standing_spots
+from timeway.engine.line.verify.occupancy import check_outages, check_slots
+from timeway.engine.line.verify.paths import check_envelope
 from timeway.engine.line.verify.plant import Plant
+from timeway.engine.line.verify.trips import check_routes, trips_of
 from timeway.engine.result import Violation
 
 
@@ -30,7 +22,7 @@ def verify(line: Line, result: LineResult) -> list[Violation]:
     if result.status in ("infeasible", "unknown"):
         return found
     if line.batch:
-        return found + (list(totals.clock(result)) or _batch(line, line.batch, result))
+        return found + (list(clock(result)) or _batch(line, line.batch, result))
     return found + (list(claims.period(result)) or _cycle(line, result)) if result.moves else found
 
 
@@ -38,10 +30,10 @@ def _cycle(line: Line, result: LineResult) -> list[Violation]:
     found: list[Violation] = []
     period = (result.objective or 0) * result.repeats_after
     plant = Plant(line)
-    trips = legs.trips(plant, result.moves, found)
+    trips = trips_of(plant, result.moves, found)
     found += claims.cycle(line, result, trips)
-    found += routes.check(plant, trips)
-    found += slots.check(plant, trips, period, result.slots_needed)
+    found += check_routes(plant, trips)
+    found += check_slots(plant, trips, period, result.slots_needed)
     work = hoists.work(line, trips, period)
     rushed = list(hoists.check(plant, work, period))
     found += rushed
@@ -49,24 +41,24 @@ def _cycle(line: Line, result: LineResult) -> list[Violation]:
         tracks = paths.tracks(plant, result.paths, period, found)
         found += paths.check(plant, work, tracks)
     elif len(line.hoists) > 1 and not rushed:
-        found += envelope.check(plant, work, period, {})
+        found += check_envelope(plant, work, period, {})
     return found
 
 
 def _batch(line: Line, batch: Batch, result: LineResult) -> list[Violation]:
     found: list[Violation] = []
     plant = Plant(line, result.replanned_at, result.loading)
-    listed = legs.trips(plant, result.moves, found)
-    found += entries.carriers(plant, listed)
-    trips = [trip for trip in listed if trip.legs and entries.is_ordered(plant, trip)]
+    listed = trips_of(plant, result.moves, found)
+    found += check_carriers(plant, listed)
+    trips = [trip for trip in listed if trip.legs and is_ordered(plant, trip)]
     if not found:  # figures about the whole plan mean nothing while a part of it is unreadable
-        found += totals.check(batch, result, trips)
+        found += check_totals(batch, result, trips)
         found += live.overstays(trips, result.overstays)
-    found += entries.check(plant, batch, trips)
-    found += routes.check(plant, trips)
+    found += check_entries(plant, batch, trips)
+    found += check_routes(plant, trips)
     found += live.check(plant, trips, result.notes)
-    found += slots.check(plant, trips, None, result.slots_needed)
-    found += outages.check(plant, trips)
+    found += check_slots(plant, trips, None, result.slots_needed)
+    found += check_outages(plant, trips)
     return found + _batch_hoists(plant, batch, result, hoists.work(line, trips, None))
 
 
@@ -75,13 +67,13 @@ def _batch_hoists(plant: Plant, batch: Batch, result: LineResult, work: hoists.W
     found: list[Violation] = []
     has_paths = line.travel is None and bool(result.paths)
     tracks = paths.tracks(plant, result.paths, finish, found) if has_paths else {}
-    starts = parking.starts(plant, batch, work)
+    starts = given_starts(plant, batch, work)
     work = hoists.from_now(work, plant.now, has_paths=has_paths)
-    spots = parking.spots(plant, batch, starts, work, tracks, finish)
+    spots = standing_spots(plant, batch, starts, work, tracks, finish)
     found += hoists.check(plant, work, None)
-    found += parking.check(plant, spots, work, tracks)
+    found += check_spots(plant, spots, work, tracks)
     if has_paths:
         found += paths.check(plant, work, tracks, () if plant.now else starts)
     elif len(line.hoists) > 1 and not found:
-        found += envelope.check(plant, work, None, spots)
+        found += check_envelope(plant, work, None, spots)
     return found

@@ -1,13 +1,14 @@
-"""What a result says of itself: status, bound, cycle time, mix and entry order."""
+"""What a result says of itself: its status, figures and carriers, and the order in which they enter."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
 
+from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle
-from timeway.engine.line.result import LineResult
-from timeway.engine.line.verify.figures import INSTANT, is_number, on_grid, quoted, seconds
-from timeway.engine.line.verify.legs import Trip
+from timeway.engine.line.result import Completion, LineResult, RunTimes
+from timeway.engine.line.verify.plant import INSTANT, Plant, is_number, misstated, on_grid, quoted, seconds
+from timeway.engine.line.verify.trips import Leg, Trip
 from timeway.engine.result import Violation
 
 
@@ -87,3 +88,142 @@ def in_rotation(listed: Sequence[str], entering: Sequence[tuple[float, str]]) ->
             return
     actual = ", ".join(recipe for _, recipe in entries)
     yield Violation("order", f"carriers enter as {actual}, but the cycle's order is {', '.join(listed)}")
+
+
+def is_ordered(plant: Plant, trip: Trip) -> bool:
+    """Whether the batch asks for this carrier."""
+    return trip.carrier in plant.jobs and plant.jobs[trip.carrier].recipe == trip.recipe
+
+
+def check_carriers(plant: Plant, trips: Sequence[Trip]) -> Iterator[Violation]:
+    for trip in trips:
+        if (name := trip.carrier) not in plant.jobs:
+            yield Violation("unknown", f"the batch has no carrier {quoted(name)}", carrier=name)
+        elif not is_ordered(plant, trip):
+            message = f"carrier {name} follows {quoted(trip.recipe)}, but its job asks for {plant.jobs[name].recipe}"
+            yield Violation("route", message, carrier=name)
+    listed = {trip.carrier for trip in trips}
+    for name, job in plant.jobs.items():
+        unloading = job.on_line and job.on_line.step == len(plant.recipes[job.recipe].steps) - 1
+        if name not in listed and not unloading:
+            yield Violation("missing", f"carrier {name} has no moves", carrier=name)
+
+
+def check_entries(plant: Plant, batch: Batch, trips: Iterable[Trip]) -> Iterator[Violation]:
+    new = {trip.carrier: trip.legs[0] for trip in trips if not trip.running}
+    for name, leg in new.items():
+        yield from _release(leg, plant.jobs[name].release, plant.now)
+    if batch.in_order:
+        for first, second in pairwise(new[name] for name in plant.jobs if name in new):
+            yield from _before(first, second, "order", "is listed before it")
+    elif batch.aim == "finish":
+        yield from _priorities(plant, new)
+    yield from _run_order(batch, new)
+
+
+def _release(leg: Leg, release: float, now: float) -> Iterator[Violation]:
+    loading = leg.step.window.minimum
+    start, ready = leg.move.start - loading, max(release, now)
+    if start < ready - INSTANT:
+        code, event = ("release", "its release") if release > now else ("early", "the plan starts")
+        message = (
+            f"carrier {leg.move.carrier} {'starts loading' if loading else 'enters'} at {seconds(start)}, "
+            f"{seconds(ready - start)} before {event} at {seconds(ready)}"
+        )
+        yield leg.violation(code, message, leg.source, start, ready - start)
+
+
+def _before(first: Leg, second: Leg, code: str, why: str) -> Iterator[Violation]:
+    """Carriers that enter at the same instant may count in either order."""
+    if (lead := first.move.start - second.move.start) > INSTANT:
+        message = (
+            f"carrier {second.move.carrier} enters at {seconds(second.move.start)}, {seconds(lead)} ahead of "
+            f"carrier {first.move.carrier}, which {why}"
+        )
+        yield second.violation(code, message, second.source, second.move.start, lead)
+
+
+def _start(leg: Leg) -> float:
+    return leg.move.start
+
+
+def _priorities(plant: Plant, new: Mapping[str, Leg]) -> Iterator[Violation]:
+    jobs = plant.jobs
+    last: dict[int, Leg] = {}  # for each priority, the last to enter of the carriers that are ready so far
+    for name in sorted(new, key=lambda name: (max(jobs[name].release, plant.now), -jobs[name].priority)):
+        leg, own = new[name], jobs[name].priority
+        if above := [other for priority, other in last.items() if priority > own]:
+            yield from _before(max(above, key=_start), leg, "priority", "has a higher priority and is ready as soon")
+        last[own] = max(leg, last.get(own, leg), key=_start)
+
+
+def _run_order(batch: Batch, new: Mapping[str, Leg]) -> Iterator[Violation]:
+    runs = [[new[job.name] for job in jobs if job.name in new] for jobs in batch.run_jobs]
+    for run, legs in zip(batch.runs, runs):
+        if run.cycle.in_order:
+            yield from in_rotation(run.cycle.carriers, [(leg.move.start, leg.move.recipe) for leg in legs])
+    for earlier, later in pairwise(filter(None, runs)):
+        yield from _before(max(earlier, key=_start), min(later, key=_start), "order", "belongs to an earlier run")
+
+
+def clock(result: LineResult) -> Iterator[Violation]:
+    """Nothing can be replayed unless these figures are sound."""
+    objective, now = result.objective, result.replanned_at
+    if not is_number(objective) or objective < 0:
+        yield Violation("number", f"the finishing time, {quoted(objective)}, is not a usable time")
+    if now is not None and (not is_number(now) or now < 0):
+        yield Violation("number", f"replanned_at, {quoted(now)}, is not a usable time")
+    for carrier, began in result.loading.items():
+        if not (is_number(began) and is_number(now) and began < now):
+            message = f"carrier {quoted(carrier)} is listed as loading since {quoted(began)}, not before replanned_at"
+            yield Violation("number", message)
+    if result.repeats_after != 1:
+        yield Violation("number", f"repeats_after is {quoted(result.repeats_after)}, but a batch runs once")
+
+
+def check_totals(batch: Batch, result: LineResult, trips: Sequence[Trip]) -> Iterator[Violation]:
+    jobs = {job.name: job for job in batch.carriers.values()}
+    ends: dict[str, float] = {}
+    for trip in trips:
+        name, end = batch.carriers[trip.carrier].name, trip.legs[-1].move.end
+        ends[name] = max(end, ends.get(name, end))
+    late = {name: 0 if (due := jobs[name].due) is None else max(end - due, 0) for name, end in ends.items()}
+    yield from misstated("objective", "the finishing time", result.objective, max(ends.values(), default=0))
+    if result.completions:
+        yield from _completions(result.completions, ends, late)
+    if batch.aim == "lateness":
+        weights = sum(jobs[name].priority for name in late)
+        lateness = sum(jobs[name].priority * time for name, time in late.items())
+        yield from misstated("lateness", "the lateness", result.lateness, lateness, INSTANT * (1 + weights))
+    elif result.lateness is not None:
+        yield Violation("lateness", "the result gives a lateness, but the batch's aim is the finishing time")
+    if result.runs:
+        yield from _runs(batch, result.runs, {trip.carrier: trip for trip in trips})
+
+
+def _completions(
+    listed: Sequence[Completion], ends: Mapping[str, float], late: Mapping[str, float]
+) -> Iterator[Violation]:
+    left = dict(ends)
+    for completion in listed:
+        if (job := str(completion.job)) in left:
+            yield from misstated("completion", f"the completion of job {job}", completion.end, left.pop(job))
+            yield from misstated("completion", f"the lateness of job {job}", completion.late, late[job])
+        elif job in ends:
+            yield Violation("completion", f"job {job} has two completions")
+        else:
+            yield Violation("completion", f"there is a completion for {quoted(job)}, which is no job with moves")
+    for job in left:
+        yield Violation("completion", f"job {job} is missing from the completions")
+
+
+def _runs(batch: Batch, listed: Sequence[RunTimes], trips: Mapping[str, Trip]) -> Iterator[Violation]:
+    if len(listed) != len(batch.runs):
+        yield Violation("run", f"runs: the batch has {len(batch.runs)}, the result has {len(listed)}")
+        return
+    for number, (times, jobs) in enumerate(zip(listed, batch.run_jobs), 1):
+        starts = [trips[job.name].legs[0].move.start for job in jobs]
+        end = max(trips[job.name].legs[-1].move.end for job in jobs)
+        yield from misstated("run", f"the first entry of run {number}", times.first_entry, min(starts))
+        yield from misstated("run", f"the last entry of run {number}", times.last_entry, max(starts))
+        yield from misstated("run", f"the end of run {number}", times.end, end)

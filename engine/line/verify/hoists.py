@@ -1,14 +1,30 @@
-"""Each hoist on its own: where it may work, and whether it can get from one move to the next."""
+"""Each hoist on its own: where it may work or must stand, and whether it can get from one move to the next."""
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from operator import itemgetter
+from typing import NamedTuple
 
+from timeway.dsl.limits import METRES
+from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place
-from timeway.engine.line.verify.figures import HAIR, INSTANT, metres, seconds
-from timeway.engine.line.verify.legs import Leg, Trip
-from timeway.engine.line.verify.plant import Plant, arriving, leaving, position
+from timeway.engine.line.verify.occupancy import end_of
+from timeway.engine.line.verify.plant import (
+    HAIR,
+    INSTANT,
+    Plant,
+    arriving,
+    leaving,
+    limits,
+    metres,
+    position,
+    ride,
+    seconds,
+)
+from timeway.engine.line.verify.track import Track
+from timeway.engine.line.verify.trips import Leg, Trip
 from timeway.engine.result import Violation
 
 # A leg with its start and end on the hoist's clock, where every start lies within the period.
@@ -96,3 +112,124 @@ def _sequence(plant: Plant, hoist: Hoist, tasks: list[Task], period: float | Non
                 f"until {seconds(free)}, then needs {seconds(needs)}"
             )
             yield leg.violation("hoist-late", message, leg.source, round(due, 6), late)
+
+
+_NEVER = 1e12
+
+
+class Spot(NamedTuple):
+    start: float
+    end: float
+    place: Place
+    ahead: bool = False  # after the plan's end, so that no path shows it
+
+
+class _Free(NamedTuple):
+    """When a hoist is first free to go where it is sent, and where it is then. It may be at `via` before that."""
+
+    time: float
+    place: Place
+    via: Place
+
+
+def _place(plant: Plant, at: float | str) -> Place:
+    return plant.places[at] if isinstance(at, str) else Place(metres(at), at=at)
+
+
+def given_starts(plant: Plant, batch: Batch, work: Work) -> dict[str, Place]:
+    """The given positions, but for hoists that have begun a move since."""
+    moved = {name for name, tasks in work.items() if tasks and tasks[0][2].begun}
+    return {given.hoist: _place(plant, given.at) for given in batch.hoists if given.hoist not in moved}
+
+
+def standing_spots(
+    plant: Plant, batch: Batch, starts: Mapping[str, Place], work: Work, tracks: Mapping[str, Track], finish: float
+) -> dict[str, list[Spot]]:
+    found = {name: [Spot(0, 0, starts[name])] if name in starts else [] for name in plant.hoists}
+    free = {name: [*filter(None, [_free(plant, work[name], starts.get(name), tracks.get(name))])] for name in work}
+    for outage in sorted(batch.outages, key=lambda outage: outage.period.minimum):
+        if outage.at is not None:
+            place = _place(plant, outage.at)
+            start = max(outage.period.minimum, _arrival(plant, plant.hoists[outage.name], place, free))
+            if start < end_of(outage) - INSTANT:
+                found[outage.name].append(Spot(start, max(start, min(end_of(outage), finish)), place, start >= finish))
+            elif plant.line.travel and _had_parked(plant, work[outage.name], place, end_of(outage)):
+                found[outage.name].append(Spot(end_of(outage), end_of(outage), place))
+            if end_of(outage) >= plant.now:
+                free[outage.name].append(_Free(min(end_of(outage), _NEVER), place, place))
+    return found
+
+
+def _had_parked(plant: Plant, tasks: list[Task], place: Place, until: float) -> bool:
+    """Whether a parking that is over, and that no path shows, came after the hoist's last move of the past."""
+    past = [leg for _, _, leg in tasks if leg.past]
+    there = (leg.move.end + leg.hoist.release + plant.empty(leg.hoist, leg.target, place) for leg in past)
+    return bool(past) and max(there) <= until <= plant.now
+
+
+def _free(plant: Plant, tasks: list[Task], given: Place | None, track: Track | None) -> _Free | None:
+    """None for a hoist that may start anywhere."""
+    if tasks and (leg := tasks[0][2]).begun:
+        done = leg.move.end + leg.hoist.release
+        return _Free(max(done, plant.now), leg.target, leg.source if leg.move.end > plant.now else leg.target)
+    if track and plant.now:
+        given = _place(plant, min(max(track.at(plant.now), -METRES), METRES))  # a wild path is no place
+    return _Free(plant.now, given, given) if given else None
+
+
+def _arrival(plant: Plant, hoist: Hoist, place: Place, free: Mapping[str, list[_Free]]) -> float:
+    """By when a hoist that sets off at once is sure to be at a place, having waited for those in its way."""
+    own = free[hoist.name]
+    ready = max([plant.now, *(state.time for state in own)])
+    riding = max((plant.empty(hoist, state.place, place) for state in own), default=0)
+    hoists = plant.line.hoists
+    for apart, other in enumerate(hoists, -hoists.index(hoist)):
+        for state in free[other.name] if apart else ():
+            side, clear = 1 if apart > 0 else -1, position(place) + apart * (plant.line.clearance or 0)
+            lack, lack_before = (side * (clear - position(where)) for where in (state.place, state.via))
+            if max(lack, lack_before) > HAIR:
+                way = max(lack, lack_before, *(abs(position(was.place) - position(place)) for was in own))
+                ready = max(ready, state.time)
+                riding = max(riding, *(ride(way, *limits(each, loaded=False)) for each in hoists))
+    return plant.rounded_up(plant.rounded_up(ready) + riding)
+
+
+def check_spots(
+    plant: Plant, spots: Mapping[str, list[Spot]], work: Work, tracks: Mapping[str, Track]
+) -> Iterator[Violation]:
+    for name, own in spots.items():
+        tasks = [task for task in work[name] if not task[2].begun]
+        for spot in own:
+            if name in tracks and spot.end >= plant.now and not spot.ahead:
+                yield from _standing(name, tracks[name], spot)
+            if name not in tracks or spot.end == 0 or spot.ahead:
+                yield from _journeys(plant, plant.hoists[name], tasks, spot)
+
+
+def _standing(name: str, track: Track, spot: Spot) -> Iterator[Violation]:
+    over = position(spot.place)
+    points = track.during(spot.start, spot.end) if spot.end else track.points[:1]
+    off, time = max((abs(at - over), time) for time, at in points)
+    if off > HAIR:
+        code, why = ("parked", "it is parked") if spot.end else ("position", "it starts")
+        message = f"hoist {name} is {metres(off)} from {spot.place.name}, where {why}, at {seconds(time)}"
+        yield Violation(code, message, hoist=name, time=time, amount=off)
+
+
+def _journeys(plant: Plant, hoist: Hoist, tasks: list[Task], spot: Spot) -> Iterator[Violation]:
+    """From the move before a spot, and to the move after it."""
+    after = bisect_left(tasks, spot.start - INSTANT, key=lambda task: task[0])
+    if after:
+        _, end, leg = tasks[after - 1]
+        if (late := end + hoist.release + plant.empty(hoist, leg.target, spot.place) - spot.start) > INSTANT:
+            message = f"hoist {hoist.name} is {seconds(late)} late to park at {spot.place.name} after moving {leg}"
+            yield leg.violation("parked", message, leg.target, spot.start, late)
+    if after < len(tasks):
+        due, _, leg = tasks[after]
+        needs = plant.empty(hoist, spot.place, leg.source) + hoist.pickup + leg.source.lid
+        if (late := spot.end + needs - due) > INSTANT:
+            message = (
+                f"hoist {hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: it is at "
+                f"{spot.place.name} at {seconds(spot.end)}, then needs {seconds(needs)}"
+            )
+            yield leg.violation("hoist-late", message, leg.source, due, late)

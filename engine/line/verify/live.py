@@ -5,10 +5,9 @@ from itertools import pairwise
 
 from timeway.dsl.line.batch import OnLine
 from timeway.engine.line.result import Overstay
-from timeway.engine.line.verify import outages, routes, slots
-from timeway.engine.line.verify.figures import INSTANT, misstated, quoted, seconds
-from timeway.engine.line.verify.legs import Leg, Trip
-from timeway.engine.line.verify.plant import Plant
+from timeway.engine.line.verify.occupancy import Downtime, fullest, taken
+from timeway.engine.line.verify.plant import INSTANT, Plant, misstated, quoted, seconds
+from timeway.engine.line.verify.trips import Leg, Trip, not_there_yet, wrong_length, wrong_soak
 from timeway.engine.result import Violation
 
 
@@ -38,9 +37,9 @@ def _minima(trip: Trip, margin: float) -> Iterator[Violation]:
     for out, stay in _stays(trip):
         soak, least = stay + out.source.wet, out.step.window.minimum + margin
         if stay < -INSTANT:
-            yield routes.not_there_yet(out, -stay)
+            yield not_there_yet(out, -stay)
         elif soak < least - INSTANT and not out.past:
-            yield routes.wrong_soak(out, "short", soak, least - soak, margin)
+            yield wrong_soak(out, "short", soak, least - soak, margin)
     for leg in trip.legs:
         if leg.past and (lack := leg.move.start - leg.move.end) > INSTANT:
             yield leg.violation("sequence", f"the move of {leg} ends before it starts", leg.source, leg.move.end, lack)
@@ -88,19 +87,19 @@ def _aloft(plant: Plant, live: OnLine, leg: Leg, trips: Iterable[Trip], notes: S
     most = (leg.step.hold or plant.line.hold).maximum
     if most is not None and (extra := leg.hold - most) > INSTANT:
         if move.end - extra > INSTANT and _is_free(plant, leg, move.end - extra, trips):
-            yield routes.wrong_length(leg, "move-long", extra, f"more than it may, though {move.target} is free")
+            yield wrong_length(leg, "move-long", extra, f"more than it may, though {move.target} is free")
         elif not (isinstance(notes, tuple | list) and any(str(move.carrier) in str(note) for note in notes)):
-            yield routes.wrong_length(leg, "move-long", extra, "more than it may, and no note says so")
+            yield wrong_length(leg, "move-long", extra, "more than it may, and no note says so")
 
 
 def _is_free(plant: Plant, leg: Leg, due: float, trips: Iterable[Trip]) -> bool:
     """Whether a move's target has room from when the move is due to end until it does."""
     end, target = leg.move.end, leg.target
-    if outages.Downtime(plant).during(target.name, due, end + 2 * INSTANT):
+    if Downtime(plant).during(target.name, due, end + 2 * INSTANT):
         return False
-    others = [stay for stay in slots.taken(plant, trips)[0][target.name] if stay[2] != str(leg.move.carrier)]
+    others = [stay for stay in taken(plant, trips)[0][target.name] if stay[2] != str(leg.move.carrier)]
     meanwhile = [(max(start, due), min(until, end), carrier) for start, until, carrier in others]
-    return target.slots is None or slots.fullest(meanwhile, None)[0] < target.slots
+    return target.slots is None or fullest(meanwhile, None)[0] < target.slots
 
 
 def overstays(trips: Iterable[Trip], listed: Iterable[Overstay]) -> Iterator[Violation]:
@@ -124,5 +123,5 @@ def overstays(trips: Iterable[Trip], listed: Iterable[Overstay]) -> Iterator[Vio
             message = f"{what} is in {out.source.name}, not in {quoted(claim.place)}"
             yield out.violation("overstay", message, out.source, out.move.start)
     for out, soak, over in actual.values():
-        message = f"{routes.wrong_soak(out, 'long', soak, over, 0)}, and the overstay is not reported"
+        message = f"{wrong_soak(out, 'long', soak, over, 0)}, and the overstay is not reported"
         yield out.violation("soak-long", message, out.source, out.move.start, over)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import Move
-from timeway.engine.line.verify.figures import seconds
-from timeway.engine.line.verify.plant import Plant, leaving, limits, position, ride
+from timeway.engine.line.verify.plant import Plant, leaving, limits, position, ride, seconds
 from timeway.engine.result import Violation
 
 ROUNDING = 0.0011  # a program's times are in whole milliseconds

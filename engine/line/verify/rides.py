@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.verify import hoists, legs, parking
-from timeway.engine.line.verify.figures import figure, metres, seconds
-from timeway.engine.line.verify.plant import Plant, limits, position, ride
+from timeway.engine.line.verify import hoists
+from timeway.engine.line.verify.hoists import Spot, given_starts, standing_spots
+from timeway.engine.line.verify.plant import Plant, figure, limits, metres, position, ride, seconds
 from timeway.engine.line.verify.program import EMPTY_RIDES, LOADED_RIDES, ROUNDING, Row, goes_on
+from timeway.engine.line.verify.trips import trips_of
 from timeway.engine.result import Violation
 
 _RIDES = (*LOADED_RIDES, *EMPTY_RIDES)
@@ -98,21 +99,21 @@ def check(
     return found, unchecked
 
 
-def _spots(plant: Plant, result: LineResult) -> dict[str, list[parking.Spot]]:
+def _spots(plant: Plant, result: LineResult) -> dict[str, list[Spot]]:
     if not (batch := plant.line.batch) or not (batch.hoists or batch.outages):
         return {}
-    work = hoists.work(plant.line, legs.trips(plant, result.moves, []), None)
-    spots = parking.spots(plant, batch, parking.starts(plant, batch, work), work, {}, result.objective or 0)
+    work = hoists.work(plant.line, trips_of(plant, result.moves, []), None)
+    spots = standing_spots(plant, batch, given_starts(plant, batch, work), work, {}, result.objective or 0)
     return {name: [spot for spot in own if not spot.ahead] for name, own in spots.items()}
 
 
-def _astray(row: Row, spot: parking.Spot, off: float | None = None) -> Violation:
+def _astray(row: Row, spot: Spot, off: float | None = None) -> Violation:
     code, why = ("parked", f"it is parked from {seconds(spot.start)}") if spot.end else ("position", "it starts")
     return row.violation(code, f"hoist {row.hoist} is not at {spot.place.name}, where {why}", off)
 
 
 def _between_places(
-    plant: Plant, rows: Sequence[Row], period: float | None, finish: float, spots: Sequence[parking.Spot]
+    plant: Plant, rows: Sequence[Row], period: float | None, finish: float, spots: Sequence[Spot]
 ) -> Iterator[Violation]:
     """With given travel times, a hoist is at a place or between two."""
     first, last = rows[0], rows[-1]
@@ -184,7 +185,7 @@ def _reach(reach: tuple[float, float], course: Sequence[Stretch]) -> Iterator[Vi
             yield row.violation("reach", f"hoist {row.hoist} is at {metres(at)}, {metres(off)} beyond its reach", off)
 
 
-def _parked(course: Sequence[Stretch], spots: Sequence[parking.Spot]) -> Iterator[Violation]:
+def _parked(course: Sequence[Stretch], spots: Sequence[Spot]) -> Iterator[Violation]:
     starts = [stretch.start for stretch in course]
     for spot in spots:
         over = position(spot.place)
@@ -213,7 +214,7 @@ def _joined(course: list[Stretch], period: float, found: list[Violation]) -> lis
     return [*course[1:-1], whole]
 
 
-def _open_ended(course: list[Stretch], finish: float, spots: Sequence[parking.Spot]) -> list[Stretch]:
+def _open_ended(course: list[Stretch], finish: float, spots: Sequence[Spot]) -> list[Stretch]:
     """A batch's program may find a hoist moving, unless it is told where to start, and may leave it so."""
     first = course[0]
     if first.row.action in EMPTY_RIDES or (first.row.under_way and not first.row.source):

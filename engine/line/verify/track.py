@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from timeway.engine.line.verify.figures import HAIR, INSTANT, is_number, metres, quoted, seconds
+from timeway.engine.line.verify.plant import HAIR, INSTANT, is_number, metres, quoted, seconds
 
 
 def fault_of(path: object, until: float, *, repeats: bool) -> str | None:

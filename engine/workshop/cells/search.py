@@ -8,11 +8,80 @@ from itertools import chain
 from random import Random
 from typing import NamedTuple
 
+import numpy as np
+
 from timeway.engine.workshop.cells.kernel.annealer import Annealer
 from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.kernel.prover import Prover
 from timeway.engine.workshop.cells.network import Network, Rules
-from timeway.engine.workshop.cells.shapes import dealt, evened, reshaped
+
+_SPACING = 1.12  # between the numbers of cells that are tried
+
+
+def clusterings(network: Network, fewest: int, most: int) -> Iterator[list[int]]:
+    """Each machine's cell, for a falling series of numbers of cells. Limits on size are ignored."""
+    visits = np.zeros((network.machines, network.parts), np.float32)
+    for machine in range(network.machines):
+        visits[machine, [node - network.machines for node in network.neighbours(machine)]] = 1
+    shared, loads = (visits @ visits.T).astype(float), visits.sum(axis=1)
+    likeness = shared / np.maximum(1, loads[:, None] + loads - shared)
+    np.fill_diagonal(likeness, -np.inf)
+    labels, sizes, wanted = np.arange(network.machines), np.ones(network.machines), float(most)
+    for count in range(network.machines, fewest - 1, -1):
+        if count <= wanted or count == fewest:
+            wanted = count / _SPACING
+            yield np.unique(labels, return_inverse=True)[1].tolist()
+        kept, gone = divmod(int(likeness.argmax()), network.machines)
+        merged = (sizes[kept] * likeness[kept] + sizes[gone] * likeness[gone]) / (sizes[kept] + sizes[gone])
+        likeness[kept] = likeness[:, kept] = merged
+        likeness[gone] = likeness[:, gone] = -np.inf
+        sizes[kept] += sizes[gone]
+        labels[labels == gone] = kept
+
+
+def dealt(machines: int, count: int, random: Random) -> list[int]:
+    """At random, with the cells as equal in size as can be."""
+    labels = [machine % count for machine in range(machines)]
+    random.shuffle(labels)
+    return labels
+
+
+def reshaped(labels: Sequence[int], count: int, rules: Rules, random: Random) -> list[int]:
+    """A grouping like this one but of `count` cells, with a few of them merged and split at random."""
+    cells = _cells(labels)
+    random.shuffle(cells)
+    left = max(1, min(count, len(cells)) - random.choice((0, 0, 1)))
+    while len(cells) > left:
+        merged = cells.pop()
+        random.choice(cells).extend(merged)
+    while len(cells) < count:
+        (split,) = random.choices(cells, [len(cell) - 1 for cell in cells])
+        random.shuffle(split)
+        cut = random.randrange(1, len(split))
+        cells.append(split[cut:])
+        del split[cut:]
+    return _evened(cells, rules, random)
+
+
+def evened(labels: Sequence[int], rules: Rules, random: Random) -> list[int]:
+    """The same grouping, but for the machines that have to move to meet the limits on size."""
+    return _evened(_cells(labels), rules, random)
+
+
+def _cells(labels: Sequence[int]) -> list[list[int]]:
+    cells: list[list[int]] = [[] for _ in range(max(labels) + 1)]
+    for machine, cell in enumerate(labels):
+        cells[cell].append(machine)
+    return cells
+
+
+def _evened(cells: list[list[int]], rules: Rules, random: Random) -> list[int]:
+    while len(small := min(cells, key=len)) < rules.smallest or len(max(cells, key=len)) > rules.largest:
+        large = max(cells, key=len)
+        small.append(large.pop(random.randrange(len(large))))
+    cell_of = {machine: number for number, cell in enumerate(cells) for machine in cell}
+    return [cell_of[machine] for machine in range(len(cell_of))]
+
 
 _WORK_PER_UNIT = 1e8
 _SLICE = 20_000  # steps
@@ -30,7 +99,7 @@ class Found(NamedTuple):
     labels: Sequence[int]
 
 
-class Search:
+class CellSearch:
     """What the workers share: the best grouping so far for each number of cells."""
 
     def __init__(self, network: Network, rules: Rules, solver: str, seed: int) -> None:
@@ -66,7 +135,6 @@ class Search:
             yield work / _WORK_PER_UNIT
 
     def _clustering(self, random: Random) -> Iterator[int]:
-        from timeway.engine.workshop.cells.linkage import clusterings
 
         judge = Grouping(self.network, self.rules)
         for labels in clusterings(self.network, self.rules.fewest, self.rules.most):

@@ -45,8 +45,7 @@ def best_layout(problem: Problem, budget: Budget, below: float = math.inf) -> An
     """Looks only for layouts that cost less than `below`."""
     try:
         budget.check()
-        from timeway.engine.workshop.floor.model import Model
-        from timeway.engine.workshop.floor.objective import Objective
+        from timeway.engine.workshop.floor.model import Model, Objective
 
         model = Model(problem, budget)
         objective = Objective(model, budget)

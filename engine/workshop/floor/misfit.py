@@ -10,10 +10,9 @@ from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Floor
 from timeway.engine.control import Budget
 from timeway.engine.workshop.floor import exact, rows
-from timeway.engine.workshop.floor.geometry import bounds_of, common
-from timeway.engine.workshop.floor.problem import ANYWHERE, Body, Box, Point, Problem
-from timeway.engine.workshop.floor.scale import scale_of
-from timeway.engine.workshop.result_floor import Position
+from timeway.engine.workshop.floor.compiler import scale_of
+from timeway.engine.workshop.floor.problem import ANYWHERE, Body, Box, Point, Problem, bounds_of, common
+from timeway.engine.workshop.result import Position
 from timeway.engine.workshop.verify.floor import breaches
 
 _LISTED = 12

@@ -10,14 +10,13 @@ from timeway.dsl.faults import error
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Floor
 from timeway.engine.control import Budget
-from timeway.engine.workshop.floor import exact, levels, misfit
+from timeway.engine.workshop.floor import exact, misfit
 from timeway.engine.workshop.floor.compiler import compile_floor
-from timeway.engine.workshop.floor.finding import Finding
 from timeway.engine.workshop.floor.kernel import is_compiled
+from timeway.engine.workshop.floor.portfolio import Finding, cell_by_cell, ground_of, in_cells, members_of
 from timeway.engine.workshop.floor.problem import Problem, Spot, Spots
-from timeway.engine.workshop.floor.search import Search
-from timeway.engine.workshop.result import Layout, WorkshopResult
-from timeway.engine.workshop.result_floor import Ground, Position
+from timeway.engine.workshop.floor.search import FloorSearch
+from timeway.engine.workshop.result import Ground, Layout, Position, WorkshopResult
 from timeway.engine.workshop.verify.floor import breaches
 
 _NOT_COMPILED = "the search is slow because it is not compiled; install Timeway again with a C compiler at hand"
@@ -50,15 +49,15 @@ class _Solving:
         formed = form_cells(shop, self.budget.quiet(0.2))
         if not formed.cells:
             return self._without_layout("infeasible", "counting", formed.obstacle)
-        result = self._of(self._in_cells(levels.members_of(self.problem, formed.cells)))
+        result = self._of(self._in_cells(members_of(self.problem, formed.cells)))
         if result.objective is None:
             return result
         return evolve(result, cells=formed.cells, efficacy=formed.efficacy, flow_between=formed.between)
 
-    def _search(self, problem: Problem) -> Search:
-        return Search(self.shop.name, problem, self.budget.options.seed, 1 + self.shop.alternatives)
+    def _search(self, problem: Problem) -> FloorSearch:
+        return FloorSearch(self.shop.name, problem, self.budget.options.seed, 1 + self.shop.alternatives)
 
-    def _starts(self, search: Search) -> list[Spots]:
+    def _starts(self, search: FloorSearch) -> list[Spots]:
         """Today's layout comes first, so that nothing moves without a gain."""
         stored = getattr(self.budget.options.start, "positions", {})
         fixed = {m.name: self.today[m.name] for m in self.shop.machines if m.fixed}
@@ -86,8 +85,8 @@ class _Solving:
     def _in_cells(self, members: dict[str, list[int]]) -> Finding:
         if len(members) > 1:
             groups = list(members.values())
-            search = self._search(levels.in_cells(self.problem, groups))
-            starts = [*self._starts(search), levels.cell_by_cell(search, groups, self.budget.quiet(0.25))]
+            search = self._search(in_cells(self.problem, groups))
+            starts = [*self._starts(search), cell_by_cell(search, groups, self.budget.quiet(0.25))]
             search.run(self.budget.share(0.4), starts, until=4)
             if search.pool.found:
                 search.run(self.budget.share(0.7 if self.shop.alternatives else 1))
@@ -134,7 +133,7 @@ class _Solving:
         grid = self._metres(self.problem.step)
         return {"name": self.shop.name, "status": status, "solver": solver, "notes": tuple(self.notes), "grid": grid}
 
-    def _difficulty(self, search: Search) -> list[str]:
+    def _difficulty(self, search: FloorSearch) -> list[str]:
         notes = [
             f"no legal layout was found; the machines would fill {misfit.fill(self.problem):.0%} of the free floor"
         ]
@@ -142,9 +141,9 @@ class _Solving:
             notes.append(f"in the last attempt there was no room for {misfit.listed(names)}")
         return notes
 
-    def _layout(self, search: Search, spots: Spots) -> Layout:
+    def _layout(self, search: FloorSearch, spots: Spots) -> Layout:
         costs, metres = search.pool.costs_of(spots), self._metres
-        boxes = {name: levels.ground_of(self.problem, bodies, spots) for name, bodies in self.members.items()}
+        boxes = {name: ground_of(self.problem, bodies, spots) for name, bodies in self.members.items()}
         return Layout(
             objective=_tidy(math.fsum(costs.values())),
             positions={
@@ -157,7 +156,7 @@ class _Solving:
             costs={heading: _tidy(cost) for heading, cost in costs.items()},
         )
 
-    def _present(self, search: Search) -> float | None:
+    def _present(self, search: FloorSearch) -> float | None:
         machines = self.shop.machines
         if homeless := [machine.name for machine in machines if machine.at is None]:
             if any(machine.at and not machine.fixed for machine in machines):

@@ -2,12 +2,19 @@
 
 import math
 from collections.abc import Generator, Iterator, Sequence
+from importlib.machinery import EXTENSION_SUFFIXES
 from typing import NamedTuple
 
 import numpy as np
 
+from timeway.engine.workshop.sites.kernel import walk
 from timeway.engine.workshop.sites.kernel.walk import Walk
 from timeway.engine.workshop.sites.problem import Place, Problem
+
+COMPILED = str(walk.__file__).endswith(tuple(EXTENSION_SUFFIXES))
+OPERATIONS = 10**9 if COMPILED else 4 * 10**6  # in one unit of work, which takes about a second
+ROUND = OPERATIONS // 40
+
 
 _POPULATION = 10
 _FIRST_SWEEPS, _MOST_SWEEPS = 8, 2048

@@ -1,15 +1,66 @@
 """The heuristic and the proof side by side, with the best layout and bound so far."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import TypeVar
 
+import numpy as np
+
 from timeway.engine.control import Budget
-from timeway.engine.workshop.sites.breeding import Breeder, Found
+from timeway.engine.workshop.sites.breeding import COMPILED, OPERATIONS, ROUND, Breeder, Found
+from timeway.engine.workshop.sites.kernel.matching import Matching
 from timeway.engine.workshop.sites.kernel.tree import Tree
-from timeway.engine.workshop.sites.problem import Place, Problem
-from timeway.engine.workshop.sites.rounds import COMPILED, OPERATIONS, ROUND
+from timeway.engine.workshop.sites.problem import Place, Problem, Table
+
+_EIGENVALUE_SITES = 300
+
+
+def lower_bound(problem: Problem, budget: Budget) -> float:
+    """The best that the budget allows."""
+    bound = problem.constant
+    for constant, table in _relaxations(problem):
+        noise = 1e-11 * (abs(constant) + float(abs(table).max(axis=1).sum()))
+        bound = max(bound, problem.constant + constant + _cheapest(table, budget) - noise)
+        if budget.over:
+            break
+    return bound
+
+
+def _relaxations(problem: Problem) -> Iterator[tuple[float, Table]]:
+    yield 0, _gilmore_lawler(problem)
+    if problem.is_symmetric and 2 < len(problem.distances) <= _EIGENVALUE_SITES:
+        yield _projection(problem)
+
+
+def _gilmore_lawler(problem: Problem) -> Table:
+    """At best a machine's heaviest flow goes its site's shortest distance, and so on. The diagonals are left out."""
+    others = len(problem.flows) - 1
+    table: Table = np.sort(problem.flows)[:, :0:-1] @ np.sort(problem.distances)[:, 1 : others + 1].T
+    return problem.alone + table
+
+
+def _projection(problem: Problem) -> tuple[float, Table]:
+    """The eigenvalue bound of Hadley, Rendl and Wolkowicz (1992), which is the stronger on large dense shops."""
+    machines, sites = problem.alone.shape
+    flows, distances = np.pad(problem.flows, (0, sites - machines)), problem.distances
+    across = np.linalg.qr(np.ones((sites, 1)), mode="complete")[0][:, 1:]
+    of_flows, of_distances = (np.linalg.eigvalsh(across.T @ table @ across) for table in (flows, distances))
+    constant = of_flows @ of_distances[::-1] - flows.sum() * distances.sum() / sites**2
+    return float(constant), problem.alone + 2 / sites * np.outer(problem.flows.sum(axis=1), distances.sum(axis=1))
+
+
+def _cheapest(table: Table, budget: Budget) -> float:
+    """If the budget runs out, each row that is left counts at its least."""
+    matching = Matching(np.ascontiguousarray(table))
+    for row in range(len(table)):
+        if budget.over:
+            return float(matching.total + table[row:].min(axis=1).sum())
+        matching.work = 0
+        matching.add_row(row)
+        budget.spend(matching.work / OPERATIONS)
+    return float(matching.total)
+
 
 T = TypeVar("T")
 
@@ -19,7 +70,7 @@ _TRIAL_PROOF, _WORTHWHILE_PROOF = 0.5, 20  # units of work
 _MOST_ENTRIES = 8_000_000  # of a table, over all threads
 
 
-class Search:
+class SiteSearch:
     """`report` is called between rounds. `best` costs infinity until a layout unlike the avoided ones is found."""
 
     def __init__(
@@ -28,7 +79,7 @@ class Search:
         starts: Sequence[Place],
         budget: Budget,
         pool: Executor,
-        report: Callable[["Search"], None],
+        report: Callable[["SiteSearch"], None],
     ) -> None:
         self.problem, self.starts, self.budget, self.pool, self.report = problem, starts, budget, pool, report
         self.lanes = min(budget.options.threads if COMPILED else 1, 64, max(1, _MOST_ENTRIES // problem.alone.size))

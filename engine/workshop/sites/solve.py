@@ -9,10 +9,9 @@ from timeway.dsl.faults import error
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.control import Budget, Progress
 from timeway.engine.workshop.result import Layout, WorkshopResult
-from timeway.engine.workshop.sites.bounds import lower_bound
+from timeway.engine.workshop.sites.breeding import COMPILED
 from timeway.engine.workshop.sites.problem import Place, Tables
-from timeway.engine.workshop.sites.rounds import COMPILED
-from timeway.engine.workshop.sites.search import PROVABLE_MACHINES, Search
+from timeway.engine.workshop.sites.search import PROVABLE_MACHINES, SiteSearch, lower_bound
 
 _REPORT_SECONDS = 0.2
 _NOT_COMPILED = "the search is slow because it is not compiled; install Timeway again with a C compiler at hand"
@@ -62,7 +61,7 @@ class _Solving:
         if not self.tables.machines:
             return starts[0], math.inf, "counting"
         budget = self.budget.share(0.6 if self.shop.alternatives else 1)
-        search = Search(self.problem, starts, budget, self.pool, self._report)
+        search = SiteSearch(self.problem, starts, budget, self.pool, self._report)
         search.bound = lower_bound(self.problem, budget.share(0.2))
         search.run(solver)
         if solver == "auto":
@@ -84,7 +83,7 @@ class _Solving:
                 evolve(self.problem, avoided=tuple(places)),
                 self.budget.share(1 / (wanted + 1 - len(places))),
             )
-            search = Search(problem, places, budget, self.pool, lambda _: None)
+            search = SiteSearch(problem, places, budget, self.pool, lambda _: None)
             search.run("tabu")
             if search.best.cost == math.inf:
                 break
@@ -111,14 +110,14 @@ class _Solving:
             self.notes.append(f"today's layout is not scored, since {homeless} has no site in it")
         return None
 
-    def _bound(self, search: Search) -> float:
+    def _bound(self, search: SiteSearch) -> float:
         """Rounded up to a cost that a layout could have."""
         if search.proved:
             return math.inf
         step = self.problem.step
         return _tidy(math.ceil(search.bound / step - 0.25) * step if step else math.floor(search.bound * 1e6) / 1e6)
 
-    def _report(self, search: Search) -> None:
+    def _report(self, search: SiteSearch) -> None:
         if self.budget.elapsed >= self._reported + _REPORT_SECONDS:
             self._tell(_tidy(search.best.cost), min(self._bound(search), _tidy(search.best.cost)))
 

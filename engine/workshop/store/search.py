@@ -39,7 +39,7 @@ class _Share:
         return (self.budget.used - self.began) / max(1e-9, 1 - self.began) if self.began < 1 else 1
 
 
-class Search:
+class SlottingSearch:
     """What the workers share. The start respects every rule but `apart`."""
 
     def __init__(self, model: Model, start: Sequence[int], budget: Budget) -> None:

@@ -7,10 +7,9 @@ from attrs import evolve
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.control import Budget
 from timeway.engine.workshop.result import WorkshopResult
-from timeway.engine.workshop.store.fitting import Misfit, first_fit, toward_today
 from timeway.engine.workshop.store.kernel.slotting import Slotting
-from timeway.engine.workshop.store.model import Model, model_of
-from timeway.engine.workshop.store.search import Search
+from timeway.engine.workshop.store.model import Misfit, Model, first_fit, model_of, toward_today
+from timeway.engine.workshop.store.search import SlottingSearch
 from timeway.engine.workshop.turns import take_turns
 from timeway.engine.workshop.verify.store import verify
 
@@ -26,7 +25,7 @@ def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
     strays = sum(not model.allows(item, home) for item, home in enumerate(model.homes)) if known else 0
     # Scoring and verifying the answer take longer than building the model did.
     budget = evolve(budget, seconds=budget.seconds - 2 * budget.elapsed)
-    search = Search(model, model.homes if known and not strays else start, budget)
+    search = SlottingSearch(model, model.homes if known and not strays else start, budget)
     if stored := _stored(shop, model, budget):
         search.consider(stored)
     take_turns(shop.name, search.slices, search.objective, budget)

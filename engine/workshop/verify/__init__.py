@@ -6,7 +6,7 @@ from importlib import import_module
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.result import Violation
 from timeway.engine.workshop.result import WorkshopResult
-from timeway.engine.workshop.verify.flows import agree, figure
+from timeway.engine.workshop.verify.figures import agree, figure
 
 
 def verify(shop: Workshop, result: WorkshopResult) -> list[Violation]:

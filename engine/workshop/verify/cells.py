@@ -5,12 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.cells import Cells
+from timeway.dsl.workshop.parts import Cells
 from timeway.engine.result import Violation
-from timeway.engine.workshop.result import WorkshopResult
-from timeway.engine.workshop.result_cells import Cell
-from timeway.engine.workshop.verify.flows import carried
-from timeway.engine.workshop.verify.stated import misstated
+from timeway.engine.workshop.result import Cell, WorkshopResult
+from timeway.engine.workshop.verify.figures import carried, misstated
 
 
 def verify(shop: Workshop, result: WorkshopResult) -> Iterator[Violation]:

@@ -1,21 +1,157 @@
 """Checking a layout on a floor: every machine placed, every rule kept, and the figures."""
 
+import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from attrs import evolve
 
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Floor, rating_of
+from timeway.dsl.workshop.parts import Machine
 from timeway.engine.result import Violation
-from timeway.engine.workshop.result import Layout, WorkshopResult
-from timeway.engine.workshop.result_cells import Cell
-from timeway.engine.workshop.result_floor import Ground, Position
+from timeway.engine.workshop.result import Cell, Ground, Layout, Position, WorkshopResult
 from timeway.engine.workshop.verify.cells import grouping_violations
-from timeway.engine.workshop.verify.floor_costs import costs_of, is_home
-from timeway.engine.workshop.verify.floor_shapes import SLACK, Standing, extent, gap, side_of
-from timeway.engine.workshop.verify.flows import figure
+from timeway.engine.workshop.verify.figures import carried, figure
+
+Point = tuple[float, float]
+Rectangle = tuple[float, float, float, float]  # left, bottom, right, top
+
+SLACK = 3e-6  # lengths count to the micrometre
+
+
+class Standing:
+    """A machine in its position."""
+
+    def __init__(self, machine: Machine, position: Position) -> None:
+        self.machine, self.position = machine, position
+        angle = math.radians(position.turned)
+        self._cos, self._sin = round(math.cos(angle)), round(math.sin(angle))
+        left, bottom, _, _ = extent([self._rotated(corner) for corner in machine.corners])
+        self._origin = position.x - left, position.y - bottom
+        outline = [self.point(corner) for corner in machine.corners]
+        self.extent, self.tiles = extent(outline), tiles(outline)
+        self.centre = (self.extent[0] + self.extent[2]) / 2, (self.extent[1] + self.extent[3]) / 2
+        self.input, self.output = self.point(machine.input), self.point(machine.output)
+
+    def point(self, own: Point | None) -> Point:
+        """A point of the machine, by default its centre, on the floor."""
+        if own is None:
+            return self.centre
+        x, y = self._rotated(own)
+        return x + self._origin[0], y + self._origin[1]
+
+    def _rotated(self, point: Point) -> Point:
+        return point[0] * self._cos - point[1] * self._sin, point[0] * self._sin + point[1] * self._cos
+
+
+def extent(corners: Sequence[Point]) -> Rectangle:
+    xs, ys = [x for x, _ in corners], [y for _, y in corners]
+    return min(xs), min(ys), max(xs), max(ys)
+
+
+def tiles(outline: Sequence[Point]) -> list[Rectangle]:
+    """A rectilinear outline, cut along every one of its sides."""
+    columns, rows = (list(pairwise(sorted({corner[axis] for corner in outline}))) for axis in (0, 1))
+    cut = [(left, bottom, right, top) for left, right in columns for bottom, top in rows]
+    return [tile for tile in cut if holds(outline, (tile[0] + tile[2]) / 2, (tile[1] + tile[3]) / 2)]
+
+
+def gap(one: Rectangle, other: Rectangle) -> float:
+    """The space between two rectangles along x or along y, whichever is more; negative if they overlap."""
+    return max(one[0] - other[2], other[0] - one[2], one[1] - other[3], other[1] - one[3])
+
+
+def side_of(tile: Rectangle, outline: Sequence[Point]) -> str:
+    """Whether the tile is "inside" the outline, "outside" it, or "across" it."""
+    core = tile[0] + SLACK, tile[1] + SLACK, tile[2] - SLACK, tile[3] - SLACK
+    if any(_crosses(core, a, b) for a, b in pairwise([*outline, outline[0]])):
+        return "across"
+    return "inside" if holds(outline, (tile[0] + tile[2]) / 2, (tile[1] + tile[3]) / 2) else "outside"
+
+
+def holds(outline: Sequence[Point], x: float, y: float) -> bool:
+    sides = [(a, b) for a, b in pairwise([*outline, outline[0]]) if (a[1] > y) != (b[1] > y)]
+    return sum(x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1]) for a, b in sides) % 2 == 1
+
+
+def _crosses(rectangle: Rectangle, start: Point, end: Point) -> bool:
+    """Whether any of the side is left after clipping it to the rectangle."""
+    first, last = 0.0, 1.0
+    for axis in (0, 1):
+        low, high, run = rectangle[axis] - start[axis], rectangle[axis + 2] - start[axis], end[axis] - start[axis]
+        if run:
+            first, last = max(first, min(low / run, high / run)), min(last, max(low / run, high / run))
+        elif not low <= 0 <= high:
+            return False
+    return first <= last
+
+
+Placed = Mapping[str, Standing]
+
+
+def costs_of(shop: Workshop, floor: Floor, layout: Placed) -> dict[str, float]:
+    return {
+        "handling": math.fsum(_handling(shop, layout)),
+        "proximity": math.fsum(_proximity(shop, layout)),
+        "operators": floor.operator_weight * math.fsum(_walks(floor, layout)),
+        "power": floor.power_weight * math.fsum(_leads(floor, layout)),
+        "moving": math.fsum(shop.cost_of_moving(s.machine) for s in layout.values() if s.machine.at and not is_home(s)),
+    }
+
+
+def is_home(standing: Standing) -> bool:
+    machine, position = standing.machine, standing.position
+    if machine.at is None or position.turned != machine.turned:
+        return False
+    return max(abs(position.x - machine.at[0]), abs(position.y - machine.at[1])) < 0.9e-6
+
+
+def _handling(shop: Workshop, layout: Placed) -> Iterator[float]:
+    means = {way.name: (way.cost, way.distance or shop.distance, way.around) for way in shop.transports}
+    for (source, target, by), amount in carried(shop).items():
+        price, distance, around = (1, shop.distance, None) if by is None else means[by]
+        start, end = layout[source].output, layout[target].input
+        if around is not None:
+            yield amount * price * _circular(start, end, around)
+        elif distance == "straight":
+            yield amount * price * math.dist(start, end)
+        else:
+            yield amount * price * (abs(start[0] - end[0]) + abs(start[1] - end[1]))
+
+
+def _circular(start: Point, end: Point, centre: Point) -> float:
+    """The shorter arc at the mean of the two radii, and the change of radius."""
+    one, other = complex(*start) - complex(*centre), complex(*end) - complex(*centre)
+    angle = abs(cmath.phase(one / other)) if min(abs(one), abs(other)) > SLACK / 10 else 0
+    return angle * (abs(one) + abs(other)) / 2 + abs(abs(one) - abs(other))
+
+
+def _proximity(shop: Workshop, layout: Placed) -> Iterator[float]:
+    for pair in shop.proximities:
+        rating = rating_of(shop.ratings, pair.rating)
+        distance = math.dist(layout[pair.first].centre, layout[pair.second].centre)
+        if rating.name == "N":
+            yield rating.weight * max(0, rating.far - distance)
+        else:
+            yield rating.weight * (max(0, rating.near - distance) + max(0, distance - rating.far))
+
+
+def _walks(floor: Floor, layout: Placed) -> Iterator[float]:
+    aisles = [tile for area in floor.areas if area.sort == "aisle" for tile in tiles(area.corners)]
+    for standing in layout.values():
+        if standing.machine.operator and aisles:
+            x, y = standing.point(standing.machine.operator)
+            yield min(abs(x - min(max(x, a[0]), a[2])) + abs(y - min(max(y, a[1]), a[3])) for a in aisles)
+
+
+def _leads(floor: Floor, layout: Placed) -> Iterator[float]:
+    for standing in layout.values():
+        machine = standing.machine
+        if machine.power or machine.supply:
+            supplies = [supply.at for supply in floor.supplies if machine.supply in (None, supply.name)]
+            yield min((math.dist(standing.point(machine.power), at) for at in supplies), default=0)
 
 
 def verify(shop: Workshop, result: WorkshopResult) -> Iterator[Violation]:

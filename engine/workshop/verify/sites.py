@@ -7,7 +7,7 @@ from timeway.dsl.faults import did_you_mean
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.result import Violation
 from timeway.engine.workshop.result import Layout, WorkshopResult
-from timeway.engine.workshop.verify.flows import agree, carried, figure
+from timeway.engine.workshop.verify.figures import agree, carried, figure
 
 
 def verify(shop: Workshop, result: WorkshopResult) -> Iterator[Violation]:

@@ -9,8 +9,7 @@ from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.store import Apart, Bin, Store
 from timeway.engine.result import Violation
 from timeway.engine.workshop.result import WorkshopResult
-from timeway.engine.workshop.verify.flows import figure
-from timeway.engine.workshop.verify.stated import misstated
+from timeway.engine.workshop.verify.figures import figure, misstated
 
 Spots = Mapping[str, Bin]  # by item
 

@@ -1,0 +1,296 @@
+"""A new plan from a stored one: what has happened stays, and so does a frozen horizon as far as it still can."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import chain, count
+
+from attrs import evolve
+
+from timeway.dsl.faults import InputError, error
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget, Options
+from timeway.engine.line.live.repair import Repair
+from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
+from timeway.engine.line.problem.outset import at_outset, bare, completed, put_on_line, standing
+from timeway.engine.line.problem.spans import FOREVER
+from timeway.engine.line.result import LineResult, Path
+from timeway.engine.line.solve import checked
+from timeway.engine.line.solvers.batch.board import Board
+from timeway.engine.line.solvers.batch.patterns import trips_of
+from timeway.engine.line.solvers.batch.solve import chosen_for, paths_from, result_of, searching
+from timeway.engine.line.verify import verify
+
+_TRIES = 100
+
+
+def calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], instants: Iterable[int]) -> Iterator[int]:
+    """Those instants at which no hoist is in a ride that it could not break off."""
+    bound = list(_approaches(outset, trips))
+    for now in instants:
+        if not any(begin < now <= start for begin, start in bound) and _is_calm(outset, stored, trips, now):
+            yield now
+
+
+def duties_at(
+    situation: Situation, stored: LineResult, begun: Iterable[tuple[Carrier, Hop]], place: str | None = None
+) -> list[Duty]:
+    """Each hoist ends the move that it has begun, or stands on its stored path. Without positions, it is at `place`."""
+    line, timing, now = situation.line, situation.timing, situation.now
+    moves = [_way(situation, carrier, hop) for carrier, hop in begun]
+    duties = [duty for duty in moves if duty.end + timing.up(duty.way.after) > now]
+    for number, hoist in enumerate(line.hoists):
+        where = place if line.travel else _position(stored.paths[hoist.name], timing.seconds(now))[0]
+        if where is not None and not any(duty.hoist == number for duty in duties):
+            duties.append(standing(situation, number, where, now, now))
+    return duties
+
+
+def parting(
+    situation: Situation, plan: Trips, stored: LineResult, trips: dict[str, Trip]
+) -> tuple[Situation, Trips] | None:
+    """The situation shortly before the plan's moves first differ from the stored ones, and the moves from then on."""
+    if any(outage.at is not None for outage in situation.batch.outages):
+        return None
+    now, reach = situation.now, 2 * situation.timing.longest_influence()
+    old, new = ({hop for trip in own.values() for hop in trip if hop.start >= now} for own in (trips, plan))
+    last = min((hop.start for hop in old ^ new), default=max((hop.start for hop in new), default=now)) - reach
+    instants = range(last, now + reach, -max(1, situation.timing.up(1)))[:_TRIES]
+    if (then := next(calm(situation, stored, trips, instants), None)) is None:
+        return None
+    later = evolve(situation, now=then)
+    begun = [(c, hop) for c, trip in plan.items() for hop in c.past + trip if hop.start < then < hop.end + reach]
+    later.duties = duties_at(later, stored, begun)
+    return later, {carrier: tuple(hop for hop in trip if hop.start >= then) for carrier, trip in plan.items()}
+
+
+def continued(situation: Situation, plan: Trips, stored: LineResult, result: LineResult) -> dict[str, Path]:
+    """The stored paths up to the situation, and new ones from there."""
+    end = result.objective or 0
+    paths = paths_from(situation, plan, round(end / situation.timing.tick))
+    return {name: _joined(stored.paths[name], path, end) for name, path in paths.items()}
+
+
+def _way(situation: Situation, carrier: Carrier, hop: Hop) -> Duty:
+    way = situation.timing.way(hop.hoist, carrier.recipe.steps[hop.step], hop.source, hop.target)
+    return Duty(hop.hoist, way, hop.start, hop.end)
+
+
+def _approaches(outset: Situation, trips: dict[str, Trip]) -> Iterator[tuple[float, int]]:
+    """When a hoist is bound for a move: during its pickup and, where it has no path, on its way there."""
+    line, timing = outset.line, outset.timing
+    places = {duty.hoist: duty.way.target for duty in outset.duties if duty.start <= 0}
+    for hop in sorted((hop for trip in trips.values() for hop in trip), key=lambda hop: hop.start):
+        seconds = line.hoists[hop.hoist].pickup + (0 if line.travel else line.places[hop.source].lid)
+        if line.travel and hop.hoist in places:
+            seconds += timing.empty_from(hop.hoist, places[hop.hoist])[hop.source]
+        places[hop.hoist] = hop.target
+        if seconds:
+            yield hop.start - timing.up(seconds), hop.start
+
+
+def _is_calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], now: int) -> bool:
+    line, time = outset.line, outset.timing.seconds(now)
+    if line.travel or (outset.timing.give_way_is_exact() and outset.timing.slowest.acceleration == math.inf):
+        return True
+    riding = {n for n, hoist in enumerate(line.hoists) if _position(stored.paths[hoist.name], time)[1]}
+    return riding <= {hop.hoist for trip in trips.values() if riding for hop in trip if hop.start < now < hop.end}
+
+
+def _position(path: Path, time: float) -> tuple[float, bool]:
+    """Where the path is, and whether it is moving."""
+    index = bisect_right(path, (time, math.inf))
+    (before, here), (after, there) = path[max(0, index - 1)], path[min(index, len(path) - 1)]
+    if here == there or after <= before:
+        return here, before == time and index > 1 and path[index - 2][1] != here
+    return here + (there - here) * (time - before) / (after - before), True
+
+
+def _joined(old: Path, new: Path, end: float) -> Path:
+    if end <= new[0][0]:
+        return (*(point for point in old if point[0] < end), (end, _position(old, end)[0]))
+    return (*(point for point in old if point[0] < new[0][0]), *new)
+
+
+def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Options) -> LineResult:
+    budget = Budget(options)
+    outset = _outset(line, stored)
+    timing, trips = outset.timing, _stored_trips(outset, stored)
+    earliest = timing.up(max(at, stored.replanned_at or 0))
+    now = _cut(outset, stored, trips, earliest, max(earliest, timing.up(at + freeze)))
+    situation = _situation_at(line, stored, trips, now)
+    planning = _planning(situation, stored, trips, budget)
+    result = result_of(planning, planning.run())
+    loading = {c.name: c.since for c in situation.live if not (c.past or c.job.on_line or planning.best is None)}
+    result = _verified(planning, evolve(result, replanned_at=timing.seconds(now), loading=loading), stored, trips)
+    return evolve(result, seconds=round(budget.elapsed, 6))
+
+
+def _planning(situation: Situation, stored: LineResult, trips: dict[str, Trip], budget: Budget) -> Repair:
+    planning = Repair(situation, chosen_for(situation, budget), searching(situation, budget))
+    planning.earlier = {c: trips[c.name] for c in (*situation.done, *situation.carriers) if c.name in trips}
+    for carrier in situation.carriers:
+        rest = trips.get(carrier.name, ())[len(carrier.past) :]
+        if rest and _is_reusable(situation, carrier, rest):
+            planning.stored[carrier] = rest
+    if any(carrier.place is None for carrier in planning.stored):
+        planning.cycles = [situation.timing.up(run.cycle) for run in stored.runs]
+    return planning
+
+
+def _verified(planning: Repair, result: LineResult, stored: LineResult, trips: dict[str, Trip]) -> LineResult:
+    """The stored paths serve for as long as the moves are the same, unless the description has outgrown them."""
+    situation, line = planning.situation, planning.situation.line
+    if planning.best is None or line.travel:
+        return checked(line, result)
+    if later := parting(situation, planning.best, stored, trips):
+        quick = evolve(result, paths=continued(*later, stored, result))
+        if not verify(line, quick):
+            return quick
+    return checked(line, evolve(result, paths=continued(situation, planning.best, stored, result)))
+
+
+def _refuse(line: Line, message: str) -> InputError:
+    return error("replan", f"line {line.name} cannot be replanned: {message}", line.batch.span if line.batch else None)
+
+
+def _outset(line: Line, stored: LineResult) -> Situation:
+    if line.batch is None:
+        raise error("replan", f"line {line.name} runs a cycle; only a batch is replanned", line.span)
+    if stored.objective is None or (stored.moves and not stored.completions):
+        raise _refuse(line, "the stored result is not a plan for a batch")
+    if not all(0 <= began <= (stored.replanned_at or 0) for began in stored.loading.values()):
+        raise _refuse(line, "the stored `loading` times must lie before `replanned_at`")
+    if not line.travel and not all(stored.paths.get(hoist.name) for hoist in line.hoists):
+        raise _refuse(line, "the stored result does not have the path of every hoist")
+    return at_outset(line)
+
+
+def _stored_trips(outset: Situation, stored: LineResult) -> dict[str, Trip]:
+    line = outset.line
+    for time in (time / line.tick for move in stored.moves for time in (move.start, move.end)):
+        if not abs(time) < 1e15 or abs(time - round(time)) > 1e-5:
+            raise _refuse(line, f"the stored times miss its grid of {line.tick:g} s; state the stored `resolution`")
+    try:
+        return trips_of(outset, stored.moves)
+    except KeyError as cause:
+        raise _refuse(line, f"the stored plan uses {cause.args[0]}, which is gone; mark it `down` instead") from None
+
+
+def _cut(outset: Situation, stored: LineResult, trips: dict[str, Trip], earliest: int, wished: int) -> int:
+    """The instant from which to plan anew: no hoist is then in a ride that it could not break off."""
+    latest = max(earliest, min(_troubles(outset, trips, earliest), default=FOREVER))
+    wished = min(wished, latest)
+    instants = chain(range(wished, latest + 1), range(wished - 1, earliest - 1, -1), count(latest + 1))
+    return next(calm(outset, stored, trips, instants))
+
+
+def _troubles(outset: Situation, trips: dict[str, Trip], now: int) -> Iterator[int]:
+    """When each stored trip first does something that no longer fits. A carrier that would be caught does not enter."""
+    board, carriers = Board(outset), {carrier.name: carrier for carrier in outset.carriers}
+    for name, trip in trips.items():
+        carrier = carriers.get(name)
+        if not trip or trip[-1].start < now:
+            continue
+        enters = trip[0].start - (outset.timing.up(carrier.recipe.steps[0].window.minimum) if carrier else 0)
+        if carrier is None or not _follows(outset, carrier, trip):
+            yield trip[0].start
+            continue
+        bad = [hop.start for hop in trip if hop.start >= now and _is_barred(board, carrier, trip, hop)]
+        if bad or (carrier.place is None and enters < carrier.release):
+            yield enters if enters >= now else min(bad, default=now)
+
+
+def _is_barred(board: Board, carrier: Carrier, trip: Trip, hop: Hop) -> bool:
+    situation, index = board.situation, hop.step - trip[0].step
+    if not situation.allows(carrier, hop):
+        return True
+    if index and situation.allows(carrier, trip[index - 1]) and situation.misfit(carrier, trip[index - 1 : index + 1]):
+        return True
+    loads = hop.start - situation.stay(carrier, 0, hop.source).least if not hop.step and carrier.place is None else None
+    if loads is not None and any(a < hop.start and loads < b for a, b in situation.tank_outages.get(hop.source, ())):
+        return True
+    unloading = situation.stay(carrier, hop.step + 1, hop.target).least
+    leaves = trip[index + 1].start if index + 1 < len(trip) else hop.end + unloading
+    if any(begin < leaves and hop.end < end for begin, end in situation.tank_outages.get(hop.target, ())):
+        return True
+    if not situation.hoist_outages:
+        return False
+    return any(a <= hop.start <= b for a, b in board.barred(board.shape_of(carrier, hop), hop.start, hop.start))
+
+
+def _follows(situation: Situation, carrier: Carrier, trip: Trip) -> bool:
+    """Whether a stored trip is one along this carrier's route."""
+    line, first = situation.line, carrier.step - len(carrier.past)
+    if [hop.step for hop in trip] != list(range(first, len(carrier.recipe.steps) - 1)):
+        return False
+    groups = {group.name: group.baths for group in line.groups}
+    stops = [line.places[place].name for place in (trip[0].source, *(hop.target for hop in trip))]
+    return all(stop in groups.get(step.place, (step.place,)) for stop, step in zip(stops, carrier.recipe.steps[first:]))
+
+
+def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: int) -> Situation:
+    situation = bare(line, now)
+    names = {carrier.name for carrier in situation.carriers}
+    for name, trip in trips.items():
+        if name not in names and trip[0].start < now <= trip[-1].end:
+            raise _refuse(line, f"{name} is on the line, but no longer in the batch")
+    for carrier in situation.carriers:
+        _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.loading.get(carrier.name))
+    situation.retire()
+    _check_room(situation)
+    last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past[-1:]]
+    situation.duties = duties_at(situation, stored, last, _last_place(situation, trips) if line.travel else None)
+    return completed(situation)
+
+
+def _check_room(situation: Situation) -> None:
+    now = situation.timing.seconds(situation.now)
+    inside = defaultdict(list)
+    for carrier in situation.live:
+        if carrier.since < now:
+            inside[situation.line.places[carrier.place or 0]].append(carrier.name)
+    for place, names in inside.items():
+        if place.slots and len(names) > place.slots:
+            message = f"at {now:g} s the stored plan has {', '.join(names)} in {place.name}, which holds {place.slots}"
+            raise _refuse(situation.line, message)
+
+
+def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float | None) -> None:
+    """Takes a carrier to where its stored moves have brought it. An earlier replan may say when its loading `began`."""
+    timing, now = situation.timing, situation.now
+    if carrier.job.on_line:
+        put_on_line(situation, carrier, carrier.job.on_line)
+    past = tuple(hop for hop in trip if hop.start < now or hop in carrier.past)
+    if (past or carrier.job.on_line) and (trip or carrier.moves) and not (trip and _follows(situation, carrier, trip)):
+        raise _refuse(situation.line, f"the stored moves of {carrier.name} do not follow its route and live state")
+    loading = timing.up(carrier.recipe.steps[0].window.minimum)
+    if past:
+        carrier.past, carrier.step = past, past[-1].step + 1
+        carrier.place, carrier.since = past[-1].target, timing.seconds(past[-1].end)
+    elif carrier.place is None and trip and loading and _follows(situation, carrier, trip):
+        entry = trip[0].start - loading if began is None else timing.up(began)
+        if timing.up(carrier.job.release) <= entry < now:
+            carrier.place, carrier.since = trip[0].source, timing.seconds(entry)
+
+
+def _last_place(situation: Situation, trips: dict[str, Trip]) -> str | None:
+    """Of the lone hoist of a line without positions: where its last move, or a parking since, has left it."""
+    line, timing, now = situation.line, situation.timing, situation.timing.seconds(situation.now)
+    place, free = next((stated.at for stated in situation.batch.hoists if isinstance(stated.at, str)), None), 0.0
+    if made := [hop for trip in trips.values() for hop in trip if hop.start < situation.now]:
+        last = max(made, key=lambda hop: hop.start)
+        place, free = line.places[last.target].name, timing.seconds(last.end) + line.hoists[0].release
+    for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
+        if isinstance(outage.at, str) and (end := outage.period.maximum) is not None and end <= now:
+            ride = timing.empty_from(0, timing.index[place])[timing.index[outage.at]] if place else 0
+            if free + ride <= end:
+                place, free = outage.at, end
+    return place
+
+
+def _is_reusable(situation: Situation, carrier: Carrier, rest: Trip) -> bool:
+    return [hop.step for hop in rest] == list(range(carrier.step, carrier.step + carrier.moves)) and situation.misfit(
+        carrier, rest
+    ) is None

@@ -1,0 +1,275 @@
+"""Carriers on their routes to the neutral model: one method for each family of constraints."""
+
+from collections import Counter
+from functools import partial
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from attrs import define
+
+from timeway.engine.control import Budget
+from timeway.engine.line.model.constraints import (
+    ALWAYS,
+    VALUES,
+    Count,
+    Edge,
+    Flow,
+    Hold,
+    Model,
+    Rule,
+    Spread,
+    Whereabouts,
+)
+from timeway.engine.line.problem.routes import Leg, Pool, Route
+from timeway.engine.line.problem.spacing import Spacing, Spacings
+from timeway.engine.line.problem.timing import Timing
+
+
+@define
+class Lift:
+    """One carrier's leg in the model. It ends `length` ticks after event `end`, which may be `start` itself."""
+
+    carrier: int
+    step: int
+    leg: Leg
+    start: int
+    end: int
+    length: int
+    choice: int
+
+
+class Use(NamedTuple):
+    """A slot or carrier is taken from x[first] + begins, up to but not including x[last] + ends."""
+
+    carrier: int
+    step: int
+    first: int
+    begins: int
+    last: int
+    ends: int
+
+    @property
+    def instant(self) -> bool:
+        """An unloading time of 0 holds nothing, but the drop still needs a free slot."""
+        return (self.first, self.begins) == (self.last, self.ends)
+
+
+class Compiled:
+    """A model, with what is needed to read its solutions."""
+
+    def __init__(self, timing: Timing, routes: list[Route], spacings: Spacings) -> None:
+        self.timing = timing
+        self.routes = routes
+        self.spacings = spacings
+        self.model = Model()
+        self.lifts: list[Lift] = []
+        self.by_carrier: list[list[Lift]] = []
+        self.uses: dict[Pool, list[Use]] = {}
+        for carrier, route in enumerate(routes):
+            lifts = [self._lift(carrier, step, leg) for step, leg in enumerate(route.legs)]
+            self.lifts += lifts
+            self.by_carrier.append(lifts)
+            self._note_uses(carrier, route, lifts)
+
+    def constrain(self, budget: Budget) -> None:
+        for route, lifts in zip(self.routes, self.by_carrier):
+            self._soaks(route, lifts)
+        self._entry_order()
+        self.model.whereabouts = partial(_whereabouts, self.timing, self.routes, self.lifts)
+        if len(self.timing.line.hoists) == 1:
+            self._one_hoist(budget)
+        else:
+            self._shared_rail(budget)
+        for pool, uses in self.uses.items():
+            if len(uses) > 16:
+                budget.check()
+            self._capacity(uses, pool.slots, Rule.SLOT, pool.name)
+        if self.timing.line.carriers:
+            self._capacity(self._trips(), self.timing.line.carriers, Rule.CARRIERS, None)
+        self.model.longest_gap += max(route.stays[0].least + route.stays[-1].least for route in self.routes)
+
+    def _lift(self, carrier: int, step: int, leg: Leg) -> Lift:
+        model = self.model
+        start = len(model.starts)
+        model.starts.append(start)
+        choice = ALWAYS
+        if len(self.timing.line.hoists) > 1:
+            choice = len(model.domains)
+            model.domains.append(sum(1 << hoist for hoist in leg.ways))
+        lengths = set(leg.ticks.values())
+        if len(lengths) == 1 and not leg.holds:
+            return Lift(carrier, step, leg, start, start, lengths.pop() + leg.least_hold, choice)
+        model.starts.append(start)
+        self._duration(leg, start, start + 1, choice)
+        return Lift(carrier, step, leg, start, start + 1, 0, choice)
+
+    def _duration(self, leg: Leg, start: int, end: int, choice: int) -> None:
+        edges, lengths = self.model.edges, sorted(set(leg.ticks.values()))
+        for ticks in lengths:
+            slower = sum(1 << hoist for hoist, own in leg.ticks.items() if own >= ticks)
+            guard = choice if ticks > lengths[0] else ALWAYS
+            edges.append(Edge(end, start, -ticks - leg.least_hold, 0, Rule.MOVE, guard, slower))
+            if leg.most_hold is not None:
+                quicker = sum(1 << hoist for hoist, own in leg.ticks.items() if own <= ticks)
+                guard = choice if ticks < lengths[-1] else ALWAYS
+                edges.append(Edge(start, end, ticks + leg.most_hold, 0, Rule.HOLD, guard, quicker))
+        if leg.holds:
+            edges.append(Edge(start, end, leg.spread, 1, Rule.HOIST))
+            self.model.holds.append(Hold(start, end, choice, tuple(leg.ticks.get(h, 0) for h in range(VALUES))))
+
+    def _note_uses(self, carrier: int, route: Route, lifts: list[Lift]) -> None:
+        for step, stay in enumerate(route.stays):
+            if step == 0:
+                if stay.least == 0:
+                    continue
+                use = Use(carrier, step, lifts[0].start, -stay.least, lifts[0].start, stay.late + 1)
+            else:
+                drop = lifts[step - 1]
+                leaves = (
+                    (lifts[step].start, stay.late + 1) if step < len(lifts) else (drop.end, drop.length + stay.least)
+                )
+                use = Use(carrier, step, drop.end, drop.length - stay.early, *leaves)
+            self.uses.setdefault(stay.pool, []).append(use)
+
+    def _trips(self) -> list[Use]:
+        return [
+            Use(carrier, 0, lifts[0].start, -route.stays[0].least, last.end, last.length + route.stays[-1].least)
+            for carrier, (route, lifts) in enumerate(zip(self.routes, self.by_carrier))
+            for last in lifts[-1:]
+        ]
+
+    def _soaks(self, route: Route, lifts: list[Lift]) -> None:
+        edges = self.model.edges
+        for stay, (drop, lift) in zip(route.stays[1:], pairwise(lifts)):
+            edges.append(Edge(lift.start, drop.end, -drop.length - stay.least, 0, Rule.MINIMUM))
+            if stay.most is not None:
+                edges.append(Edge(drop.end, lift.start, drop.length + stay.most, 0, Rule.MAXIMUM))
+            # A soak a whole cycle longer than needed can drop that cycle, and nothing else changes.
+            edges.append(Edge(drop.end, lift.start, drop.length + stay.least - 1, 1, Rule.CANONICAL))
+
+    def _entry_order(self) -> None:
+        """Every carrier enters within one cycle of the first, and like carriers enter in turn."""
+        cycle, edges = self.timing.line.cycle, self.model.edges
+        in_order = cycle is not None and cycle.in_order
+        entries = [lifts[0].start for lifts in self.by_carrier]
+        previous: dict[Route | None, int] = {}
+        for route, entry in zip(self.routes, entries):
+            kind = None if in_order else route
+            if entry:
+                edges.append(Edge(entry, previous.get(kind, 0), 0, 0, Rule.ORDER if in_order else Rule.CANONICAL))
+                edges.append(Edge(0, entry, 0, 1, Rule.ORDER if in_order else Rule.CANONICAL))
+            previous[kind] = entry
+        alike = [entry for route, entry in zip(self.routes, entries) if route is self.routes[0]]
+        if len(alike) > 1 and (not in_order or len(Counter(self.routes)) == 1):
+            self.model.spreads.append(Spread(0, alike[1], len(alike)))
+
+    def _one_hoist(self, budget: Budget) -> None:
+        legs = list(dict.fromkeys(lift.leg for lift in self.lifts))
+        turns = self.spacings.turns(0, legs)
+        number = {leg: index for index, leg in enumerate(legs)}
+        lifts = [(lift.start, lift.end, number[lift.leg]) for lift in self.lifts]
+        rule, model = Rule.HOIST, self.model
+        for index, (start, end, a) in enumerate(lifts):
+            if index % 64 == 63:
+                budget.check()
+            row = turns[a]
+            model.edges.append(Edge(start, end, -row[a], 1, rule))
+            model.disjunctions += [
+                (start, end, first, last, row[b], turns[b][a], rule, ALWAYS, ALWAYS, 0)
+                for first, last, b in lifts[index + 1 :]
+            ]
+        model.longest_gap = max(map(max, turns))
+        model.flow = self._flow(turns, [leg for _, _, leg in lifts])
+
+    def _flow(self, turns: list[list[int]], moves: list[int]) -> Flow | None:
+        routes = dict.fromkeys(self.routes)
+        pools = dict.fromkeys(stay.pool for route in routes for stay in route.stays[1:-1])
+        if any(pool.slots != 1 for pool in pools):
+            return None
+        numbers = {pool: number for number, pool in enumerate(pools, 1)}
+        legs: list[tuple[int, int, int, int | None, int, int | None]] = []
+        gaps = []
+        for route in routes:
+            tanks = [0, *(numbers[stay.pool] for stay in route.stays[1:-1]), 0]
+            for leg, stay, source, target in zip(route.legs, route.stays[1:], tanks, tanks[1:]):
+                length, row = leg.ticks[0] + leg.least_hold, turns[len(legs)]
+                stretch = None if leg.most_hold is None else leg.most_hold - leg.least_hold
+                legs.append((source, target, length, stretch, stay.least, stay.most))
+                gaps.append(row if leg.holds else [turn - length for turn in row])
+        return Flow(len(pools), legs, gaps, moves, bool(self.timing.line.cycle and self.timing.line.cycle.in_order))
+
+    def _shared_rail(self, budget: Budget) -> None:
+        longest = max(max(lift.leg.ticks.values()) + lift.leg.least_hold for lift in self.lifts)
+        self.model.longest_gap = longest + self.timing.longest_influence()
+        known: dict[tuple[Leg, Leg], list[tuple[Spacing, Rule, int | None]]] = {}
+        for index, a in enumerate(self.lifts):
+            for hoist in a.leg.ways:
+                last, turn = a.end if a.leg.holds else a.start, self.spacings.turn(hoist, a.leg, a.leg)
+                self.model.edges.append(Edge(a.start, last, -turn, 1, Rule.HOIST, a.choice, 1 << hoist))
+            for b in self.lifts[index + 1 :]:
+                if (a.leg, b.leg) not in known:
+                    budget.check()
+                    known[a.leg, b.leg] = self._guarded_spacings(a.leg, b.leg)
+                of_a, of_b = (a.start, a.end), (b.start, b.end)
+                for (a_first, a_last, b_first, b_last, a_then_b, b_then_a), rule, pairs in known[a.leg, b.leg]:
+                    events = (of_a[a_first], of_a[a_last], of_b[b_first], of_b[b_last])
+                    guard = (ALWAYS, ALWAYS, 0) if pairs is None else (a.choice, b.choice, pairs)
+                    self.model.disjunctions.append((*events, a_then_b, b_then_a, rule, *guard))
+
+    def _guarded_spacings(self, a: Leg, b: Leg) -> list[tuple[Spacing, Rule, int | None]]:
+        """Each distinct spacing, with the pairs of hoists that need at least as much; None stands for all pairs."""
+        needs: dict[Spacing, int] = {}
+        reasons: dict[Spacing, Rule] = {}
+        every_pair = 0
+        for hoist_a in a.ways:
+            for hoist_b in b.ways:
+                every_pair |= (bit := 1 << (VALUES * hoist_a + hoist_b))
+                for spacing in self.spacings.between(a, hoist_a, b, hoist_b):
+                    needs[spacing] = needs.get(spacing, 0) | bit
+                    reasons.setdefault(spacing, Rule.HOIST if hoist_a == hoist_b else Rule.CLEARANCE)
+        found = []
+        for spacing in needs:
+            pairs = 0
+            for other, theirs in needs.items():
+                if other[4] >= spacing[4] and other[5] >= spacing[5] and other[:4] == spacing[:4]:
+                    pairs |= theirs
+            found.append((spacing, reasons[spacing], None if pairs == every_pair else pairs))
+        return found
+
+    def _capacity(self, uses: list[Use], slots: int | None, rule: Rule, name: str | None) -> None:
+        model = self.model
+        if slots == 1:
+            model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, rule) for use in uses]
+            model.disjunctions += [
+                (a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule, ALWAYS, ALWAYS, 0)
+                for a, b in combinations(uses, 2)
+            ]
+        elif slots is not None:
+            # The count peaks at an arrival: it is the copies of each use begun by then, less those ended.
+            model.edges += [Edge(use.first, use.last, use.begins - use.ends, slots, rule) for use in uses]
+            lasting = [use for use in uses if not use.instant]
+            for now in uses:
+                # A loading that starts at the instant of a drop starts after it.
+                begun = (
+                    self._laps(now, u.first, u.begins + (now.instant and u.step == 0), rule)
+                    for u in lasting
+                    if u != now
+                )
+                ended = (self._laps(now, u.last, u.ends, rule) for u in lasting)
+                model.counts.append(Count(tuple(begun), tuple(ended), slots - now.instant, name))
+
+    def _laps(self, now: Use, event: int, offset: int, rule: Rule) -> int:
+        """A disjunction that forbids nothing: its wrap count is the whole cycles from x[event] + offset to `now`."""
+        gap = offset - now.begins
+        self.model.disjunctions.append((event, event, now.first, now.first, gap, 1 - gap, rule, ALWAYS, ALWAYS, 0))
+        return len(self.model.disjunctions) - 1
+
+
+def _whereabouts(timing: Timing, routes: list[Route], lifts: list[Lift]) -> list[Whereabouts]:
+    found = []
+    for lift in lifts:
+        route = routes[lift.carrier]
+        places = [route.stays[step].pool.places[0] for step in (lift.step, lift.step + 1)]
+        position = sum(places if timing.line.travel else [timing.positions[place] for place in places]) / 2
+        found.append(Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / len(route.legs), position))
+    return found

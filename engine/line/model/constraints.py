@@ -1,0 +1,157 @@
+"""The neutral model that every solver reads.
+
+Events are instants x[0], x[1], ... in ticks, each in its carrier's own unwrapped time, with x[0] = 0. T is the
+cycle time. Choices are small finite variables, such as a move's hoist, whose domains are bit sets.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+from attrs import define, field, frozen
+
+ALWAYS = -1
+VALUES = 8
+
+
+class Rule(IntEnum):
+    """The kind of statement a constraint comes from; its events tell which step or move."""
+
+    MINIMUM = 0
+    MAXIMUM = 1
+    MOVE = 2
+    HOLD = 3
+    HOIST = 4
+    CLEARANCE = 5
+    SLOT = 6
+    CARRIERS = 7
+    ORDER = 8
+    # Not a rule of the line: it only picks one of several equivalent schedules.
+    CANONICAL = 9
+
+
+class Edge(NamedTuple):
+    """x[v] - x[u] <= w + h*T, provided that `choice` takes one of the `values`."""
+
+    u: int
+    v: int
+    w: int
+    h: int
+    rule: Rule
+    choice: int = ALWAYS
+    values: int = 0
+
+
+# For some whole k, the disjunction's wrap count:
+#     x[b_first] - x[a_last] >= a_then_b + k*T    and    x[a_first] + (k + 1)*T - x[b_last] >= b_then_a,
+# provided that bit VALUES*choice_a + choice_b of `pairs` is set. A plain tuple, since a model has very many:
+# (a_first, a_last, b_first, b_last, a_then_b, b_then_a, why, choice_a, choice_b, pairs)
+Disjunction = tuple[int, int, int, int, int, int, Rule, int, int, int]
+
+
+class Count(NamedTuple):
+    """The wrap counts of `plus`, less those of `minus`, come to at most `limit`."""
+
+    plus: tuple[int, ...]
+    minus: tuple[int, ...]
+    limit: int
+    name: str | None  # the place or group; None for the line's carriers
+
+
+class Spread(NamedTuple):
+    """parts * (x[v] - x[u]) >= T. It picks one rotation of a cycle, so a solver may ignore it."""
+
+    u: int
+    v: int
+    parts: int
+
+
+class Hold(NamedTuple):
+    """The wait x[end] - x[start] - ticks[value of choice] of a loaded hoist."""
+
+    start: int
+    end: int
+    choice: int
+    ticks: tuple[int, ...]
+
+
+class Flow(NamedTuple):
+    """One hoist's moves through one-slot tanks. The constraints imply all of this; it only aids the search.
+
+    A leg is (source, target, least duration, longest further hold, least and greatest soak after it), with tanks
+    counted from 1, 0 for either end of a route, and None for no limit.
+    """
+
+    tanks: int
+    legs: list[tuple[int, int, int, int | None, int, int | None]]
+    gaps: list[list[int]]  # from the end of one leg to the start of another
+    moves: list[int]  # each move's leg
+    in_order: bool
+
+    def pair(self, a: int, b: int) -> int:
+        """The disjunction of two moves: the hoist's come first in the model, a row for each move."""
+        a, b = min(a, b), max(a, b)
+        return a * len(self.moves) - a * (a + 1) // 2 + b - a - 1
+
+
+class Whereabouts(NamedTuple):
+    """Which moves lie near each other, for choosing neighbourhoods."""
+
+    event: int
+    carrier: int
+    progress: float  # along its route, from 0 to 1
+    position: float  # along the line
+
+
+@define
+class Model:
+    least_cycle: int = 1
+    most_cycle: int = 1
+    # For each event, the event at which its move starts.
+    starts: list[int] = field(factory=list)
+    domains: list[int] = field(factory=list)
+    edges: list[Edge] = field(factory=list)
+    disjunctions: list[Disjunction] = field(factory=list)
+    counts: list[Count] = field(factory=list)
+    spreads: list[Spread] = field(factory=list)
+    holds: list[Hold] = field(factory=list)
+    whereabouts: Callable[[], list[Whereabouts]] = list  # worked out on demand: most lines are proved without
+    flow: Flow | None = None
+    monotone: bool = False  # whether a longer cycle is never harder
+    longest_gap: int = 0  # in any disjunction
+
+
+@frozen
+class Solution:
+    cycle: int
+    times: tuple[int, ...]
+    choices: tuple[int, ...]
+
+    def holding(self, model: Model) -> int:
+        return sum(
+            self.times[hold.end]
+            - self.times[hold.start]
+            - hold.ticks[0 if hold.choice < 0 else self.choices[hold.choice]]
+            for hold in model.holds
+        )
+
+    def wrap(self, disjunction: Disjunction) -> int:
+        return (self.times[disjunction[2]] - self.times[disjunction[1]] - disjunction[4]) // self.cycle
+
+
+def edge_applies(edge: Edge, choices: tuple[int, ...]) -> bool:
+    return edge.choice == ALWAYS or bool(edge.values >> choices[edge.choice] & 1)
+
+
+def applies(disjunction: Disjunction, choices: tuple[int, ...]) -> bool:
+    *_, choice_a, choice_b, pairs = disjunction
+    return choice_a == ALWAYS or bool(pairs >> (VALUES * choices[choice_a] + choices[choice_b]) & 1)
+
+
+def edges_at(disjunction: Disjunction, wrap: int) -> tuple[Edge, Edge]:
+    a_first, a_last, b_first, b_last, a_then_b, b_then_a, rule = disjunction[:7]
+    return Edge(b_first, a_last, -a_then_b, -wrap, rule), Edge(a_first, b_last, -b_then_a, wrap + 1, rule)
+
+
+def values_of(domain: int) -> list[int]:
+    return [value for value in range(VALUES) if domain >> value & 1]

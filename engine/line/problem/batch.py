@@ -1,0 +1,258 @@
+"""A batch in ticks: its carriers, what the hoists are tied to, what is out of service, and what a plan comes to."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from attrs import define, field
+
+from timeway.dsl.line.batch import Batch, Job
+from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Recipe
+from timeway.engine.line.problem.routes import Leg, Pool, Stay, leg_between, soak
+from timeway.engine.line.problem.spacing import Spacings
+from timeway.engine.line.problem.spans import FOREVER
+from timeway.engine.line.problem.timing import Timing, Way
+
+
+class Hop(NamedTuple):
+    """One move of a carrier, out of `step`."""
+
+    step: int
+    source: int
+    target: int
+    hoist: int
+    start: int
+    end: int
+
+
+Trip = tuple[Hop, ...]
+
+
+class Duty(NamedTuple):
+    """Something that a hoist is already bound to: a move under way, or standing somewhere."""
+
+    hoist: int
+    way: Way
+    start: int
+    end: int
+
+
+@define(eq=False)
+class Carrier:
+    name: str
+    job: Job
+    recipe: Recipe
+    release: int
+    past: Trip = ()
+    # For one on the line: its step, the place it is in or on its way to, and when it got or gets there, in seconds.
+    step: int = 0
+    place: int | None = None
+    since: float = 0
+
+    @property
+    def moves(self) -> int:
+        return len(self.recipe.steps) - 1 - self.step
+
+
+Trips = dict[Carrier, Trip]
+
+
+@define
+class Situation:
+    line: Line
+    batch: Batch
+    timing: Timing
+    spacings: Spacings
+    now: int
+    carriers: list[Carrier] = field(factory=list)
+    done: list[Carrier] = field(factory=list)  # off the line again; not among `carriers`
+    duties: list[Duty] = field(factory=list)
+    tank_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
+    hoist_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
+    restrictions: list[str] = field(factory=list)
+    notes: list[str] = field(factory=list)
+    _baths: dict[str, list[int]] = field(factory=dict)
+    _pools: dict[int, Pool] = field(factory=dict)
+    _stays: dict[tuple[str, int, int, bool], Stay] = field(factory=dict)
+    _legs: dict[tuple[str, int, int, int], Leg] = field(factory=dict)
+
+    @property
+    def live(self) -> list[Carrier]:
+        return [carrier for carrier in self.carriers if carrier.place is not None]
+
+    @property
+    def waiting(self) -> list[Carrier]:
+        return [carrier for carrier in self.carriers if carrier.place is None]
+
+    def is_gone(self, carrier: Carrier) -> bool:
+        """Whether it is unloaded. One that is lowered at this very instant still takes its slot."""
+        if carrier.place is None or carrier.moves or (carrier.past and carrier.past[-1].end >= self.now):
+            return False
+        return self.timing.up(carrier.since + carrier.recipe.steps[-1].window.minimum) <= self.now
+
+    def retire(self) -> None:
+        self.done += filter(self.is_gone, self.carriers)
+        self.carriers = [carrier for carrier in self.carriers if not self.is_gone(carrier)]
+
+    def baths(self, carrier: Carrier, step: int) -> list[int]:
+        if step == carrier.step and carrier.place is not None:
+            return [carrier.place]
+        name = carrier.recipe.steps[step].place
+        if name not in self._baths:
+            self._baths[name] = [self.timing.index[bath.name] for bath in self.line.baths(name)]
+        return self._baths[name]
+
+    def pool(self, place: int) -> Pool:
+        if place not in self._pools:
+            self._pools[place] = Pool(self.line.places[place].name, (place,), self.line.places[place].slots)
+        return self._pools[place]
+
+    def stay(self, carrier: Carrier, step: int, place: int) -> Stay:
+        """A carrier that is on the line may use up the margin below a maximum."""
+        key = (carrier.recipe.name, step, place, carrier.place is not None)
+        if key not in self._stays:
+            given, pool = carrier.recipe.steps[step], self.pool(place)
+            stay = Stay(given, pool, self.timing.up(given.window.minimum), None)
+            if 0 < step < len(carrier.recipe.steps) - 1:
+                stay = soak(self.timing, given, pool)
+                if carrier.place is not None and given.window.maximum is not None:
+                    stay.most = self.timing.down(given.window.maximum - self.line.places[place].wet)
+            self._stays[key] = stay
+        return self._stays[key]
+
+    def leg(self, carrier: Carrier, step: int, source: int, target: int) -> Leg:
+        key = (carrier.recipe.name, step, source, target)
+        if key not in self._legs:
+            stays = self.stay(carrier, step, source), self.stay(carrier, step + 1, target)
+            self._legs[key] = leg_between(self.timing, *stays)
+        return self._legs[key]
+
+    def way_out(self, carrier: Carrier) -> tuple[int, int]:
+        """When a carrier on the line is done where it is, and when it must be out. The first is never in the past."""
+        assert carrier.place is not None
+        window, wet = carrier.recipe.steps[carrier.step].window, self.line.places[carrier.place].wet
+        if carrier.step == 0 or carrier.moves == 0:
+            return max(self.now, self.timing.up(carrier.since + window.minimum)), FOREVER
+        ready = self.timing.up(carrier.since + max(0, window.minimum + self.line.margin - wet))
+        due = FOREVER if window.maximum is None else self.timing.down(carrier.since + window.maximum - wet)
+        return max(self.now, ready), due
+
+    def overstays(self, carrier: Carrier, trip: Trip) -> dict[int, int]:
+        """By step, the ticks past each maximum that the trip breaks."""
+        return {hop.step: ticks for hop, ticks in self._past_maxima(carrier, trip) if ticks > 0}
+
+    def leeway(self, carrier: Carrier, trip: Trip) -> dict[int, int]:
+        """By step, how far past the maximum another trip may go and be no worse. To keep a margin, it is negative."""
+        return {
+            hop.step: max(ticks, -self.margin(carrier, hop.step, hop.source))
+            for hop, ticks in self._past_maxima(carrier, trip)
+        }
+
+    def margin(self, carrier: Carrier, step: int, place: int) -> int:
+        """The ticks below a maximum that a carrier on the line uses only if it must."""
+        most, since = carrier.recipe.steps[step].window.maximum, carrier.since if step == carrier.step else 0
+        if most is None or not step:
+            return 0
+        due = since + most - self.line.places[place].wet
+        return self.timing.down(due) - self.timing.down(due - self.line.margin)
+
+    def _past_maxima(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[Hop, int]]:
+        """Each move of a carrier on the line that ends a soak with a maximum, and by how much it comes too late."""
+        if carrier.place is None or not trip:
+            return
+        if (due := self.way_out(carrier)[1]) < FOREVER:
+            yield trip[0], trip[0].start - due
+        for drop, lift in pairwise(trip):
+            if (most := self.stay(carrier, lift.step, lift.source).most) is not None:
+                yield lift, lift.start - drop.end - most
+
+    def allows(self, carrier: Carrier, hop: Hop) -> bool:
+        """Whether the description has this move: its baths, hoist and duration."""
+        if hop.source not in self.baths(carrier, hop.step) or hop.target not in self.baths(carrier, hop.step + 1):
+            return False
+        leg = self.leg(carrier, hop.step, hop.source, hop.target)
+        hold = hop.end - hop.start - leg.ticks.get(hop.hoist, FOREVER)
+        return leg.least_hold <= hold and (leg.most_hold is None or hold <= leg.most_hold)
+
+    def misfit(self, carrier: Carrier, trip: Trip) -> Hop | None:
+        """The first move of a stored trip that the description no longer has, or that ends a soak out of time."""
+        for drop, hop in zip((None, *trip), trip):
+            if not self.allows(carrier, hop):
+                return hop
+            stay = self.stay(carrier, hop.step, hop.source)
+            if drop and not stay.least <= hop.start - drop.end <= (FOREVER if stay.most is None else stay.most):
+                return hop
+        return None
+
+
+def ends_of(situation: Situation, trips: Trips) -> dict[Job, int]:
+    """When each job's last move ends, for the jobs that have moves."""
+    ends: dict[Job, int] = {}
+    for carrier in (*situation.done, *trips):
+        if hops := trips.get(carrier) or carrier.past:
+            ends[carrier.job] = max(hops[-1].end, ends.get(carrier.job, hops[-1].end))
+    return ends
+
+
+def finish_of(situation: Situation, trips: Trips) -> int:
+    return max(ends_of(situation, trips).values(), default=0)
+
+
+def late_by(situation: Situation, job: Job, end: int) -> float:
+    return 0 if job.due is None else max(0, round(situation.timing.seconds(end) - job.due, 9))
+
+
+def lateness_of(situation: Situation, trips: Trips) -> float:
+    return round(sum(job.priority * late_by(situation, job, end) for job, end in ends_of(situation, trips).items()), 9)
+
+
+def cost_of(situation: Situation, trips: Trips) -> tuple[float, int]:
+    return lateness_of(situation, trips) if situation.batch.aim == "lateness" else 0, finish_of(situation, trips)
+
+
+def overstay_of(situation: Situation, trips: Trips) -> tuple[int, int]:
+    """The carriers that overstay, and then by how many ticks in all."""
+    totals = [sum(situation.overstays(carrier, trip).values()) for carrier, trip in trips.items()]
+    return sum(map(bool, totals)), sum(totals)
+
+
+def least_finish(situation: Situation) -> int:
+    """No carrier is quicker than alone, and no tank or hoist does two things at once."""
+    line, known = situation.line, dict[tuple[str, int, int | None], list[tuple[int, int]]]()
+    least = finish_of(situation, dict.fromkeys(situation.live, ()))
+    work, loads, heads, tails = 0, Counter[str](), dict[str, int](), dict[str, int]()
+    for carrier in situation.carriers:
+        key = (carrier.recipe.name, carrier.step, carrier.place)
+        times = known[key] = known.get(key) or _quickest(situation, carrier)
+        time = (
+            situation.way_out(carrier)[0]
+            if carrier.place is not None
+            else carrier.release + times[0][0]
+            if times
+            else 0
+        )
+        end = time + sum(move for _, move in times) + sum(soaking for soaking, _ in times[1:])
+        least = max(least, end if times else 0)
+        work += sum(move for _, move in times)
+        for step, ((_, move), (soaking, _)) in enumerate(zip(times, times[1:]), carrier.step + 1):  # noqa: RUF007
+            name, time = carrier.recipe.steps[step].place, time + move
+            loads[name] += soaking + 1
+            heads[name], tails[name] = min(time, heads.get(name, time)), min(end - time - soaking, tails.get(name, end))
+            time += soaking
+    for name, load in loads.items():
+        if all(slots := [bath.slots or 0 for bath in line.baths(name)]) and slots:
+            least = max(least, heads[name] + -(-load // sum(slots)) - 1 + tails[name])
+    return max(least, situation.now + -(-work // len(line.hoists)) if work else 0)
+
+
+def _quickest(situation: Situation, carrier: Carrier) -> list[tuple[int, int]]:
+    """For each step but the last: its least stay, and the least move out of it."""
+    found = []
+    for step in range(carrier.step, carrier.step + carrier.moves):
+        sources, targets = situation.baths(carrier, step), situation.baths(carrier, step + 1)
+        legs = [situation.leg(carrier, step, source, target) for source in sources for target in targets]
+        move = min((ticks + leg.least_hold for leg in legs for ticks in leg.ticks.values()), default=0)
+        found.append((min((situation.stay(carrier, step, place).least for place in sources), default=0), move))
+    return found

@@ -1,0 +1,150 @@
+"""The situation at time 0, as a description states it."""
+
+from collections import Counter
+from itertools import combinations
+
+from timeway.dsl.faults import Span, error
+from timeway.dsl.line.batch import OnLine
+from timeway.dsl.line.block import Line
+from timeway.engine.line.model.cycle import SHORT_CUTS, SLOWEST, has_short_cuts
+from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation
+from timeway.engine.line.problem.spacing import Spacings
+from timeway.engine.line.problem.spans import FOREVER
+from timeway.engine.line.problem.timing import Timing, Way
+from timeway.engine.line.solvers.batch.board import Board
+
+_UNDER_WAY = "a move that is under way is finished without any further hold"
+
+
+def at_outset(line: Line) -> Situation:
+    situation = as_stated(line)
+    situation.retire()
+    return completed(situation)
+
+
+def as_stated(line: Line) -> Situation:
+    """Raises InputError if the hoists, as the batch places them, cannot keep clear of each other."""
+    situation = bare(line, 0)
+    spans = []
+    for carrier in situation.carriers:
+        if carrier.job.on_line:
+            put_on_line(situation, carrier, carrier.job.on_line)
+            spans += [carrier.job.span] * len(carrier.past)
+    hoists = [hoist.name for hoist in line.hoists]
+    for stated in situation.batch.hoists:
+        situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
+        spans.append(stated.span)
+    _check_clearance(situation, spans)
+    return situation
+
+
+def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
+    """Only with its moves timed does it show that the stated hoists are bound to collide."""
+    board, hoists = Board(situation), situation.line.hoists
+    for (one, _), (other, span) in combinations(zip(situation.duties, spans), 2):
+        offsets = board.clash(*(board.shape(d.hoist, d.way, d.end - d.start) for d in (other, one)))
+        if offsets and offsets[0] <= other.start - one.start <= offsets[1]:
+            names = f"hoists {hoists[one.hoist].name} and {hoists[other.hoist].name}"
+            message = f"{names} cannot keep their clearance; check where each is, and how long its move has lasted"
+            raise error("no-room", message, span)
+
+
+def bare(line: Line, now: int) -> Situation:
+    """With every carrier still to enter, and the hoists free."""
+    assert line.batch is not None
+    timing = Timing(line)
+    situation = Situation(line, line.batch, timing, Spacings(timing), now)
+    recipes = {recipe.name: recipe for recipe in line.recipes}
+    for name, job in line.batch.carriers.items():
+        situation.carriers.append(Carrier(name, job, recipes[job.recipe], max(now, timing.up(job.release))))
+    hoists = [hoist.name for hoist in line.hoists]
+    for outage in line.batch.outages:
+        end = FOREVER if outage.period.maximum is None else timing.up(outage.period.maximum)
+        period = (timing.down(outage.period.minimum), end)
+        if outage.name in hoists:
+            situation.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
+        else:
+            baths = [outage.name] if outage.name in timing.index else [bath.name for bath in line.baths(outage.name)]
+            for bath in baths:
+                situation.tank_outages.setdefault(timing.index[bath], []).append(period)
+    return situation
+
+
+def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
+    timing, step = situation.timing, state.step or 0
+    carrier.step, carrier.place, carrier.since = step, timing.index[state.place], -state.elapsed
+    if state.hoist is None or state.target is None:
+        return
+    hoist = [hoist.name for hoist in situation.line.hoists].index(state.hoist)
+    leg = situation.leg(carrier, step, carrier.place, timing.index[state.target])
+    way = timing.way(hoist, leg.step, carrier.place, timing.index[state.target])
+    start = timing.up(-state.elapsed)
+    end = start + way.ticks + leg.least_hold
+    if end < 0:
+        end = max(1, timing.up(way.ride + way.down))
+        situation.notes.append(f"{carrier.name} has been on {state.hoist} for longer than its move takes; it holds")
+    if leg.holds:
+        situation.restrictions.append(_UNDER_WAY)
+    carrier.past = (Hop(step, way.source, way.target, hoist, start, end),)
+    carrier.step, carrier.place, carrier.since = step + 1, way.target, timing.seconds(end)
+    situation.duties.append(Duty(hoist, way, start, end))
+
+
+def standing(situation: Situation, hoist: int, at: float | str, start: int, end: int) -> Duty:
+    spot = situation.timing.index[at] if isinstance(at, str) else situation.timing.spot(at)
+    return Duty(hoist, Way(spot, spot, end - start, 0, 0, 0, 0), start, end)
+
+
+def completed(situation: Situation) -> Situation:
+    """Parks the hoists that are to be parked, as soon as they can be there, and notes what the model leaves out."""
+    line, timing = situation.line, situation.timing
+    hoists = [hoist.name for hoist in line.hoists]
+    for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
+        if outage.at is not None:
+            start = max(situation.now, timing.down(outage.period.minimum))
+            end = _beyond(situation) if outage.period.maximum is None else timing.up(outage.period.maximum)
+            parked = standing(situation, hoists.index(outage.name), outage.at, start, start)
+            start = Board(situation).first_free(parked)
+            if start <= end:
+                situation.duties.append(standing(situation, parked.hoist, outage.at, start, end))
+            # The duty has to end some time, but no plan may wait for that.
+            for hoist in range(len(hoists)) if outage.period.maximum is None else ():
+                situation.hoist_outages.setdefault(hoist, []).append((end - timing.longest_influence(), FOREVER))
+    now, places = timing.seconds(situation.now), Counter(carrier.place for carrier in situation.live)
+    arriving = {carrier.place or 0 for carrier in situation.live if carrier.since > now}
+    if any(places[place] > (line.places[place].slots or FOREVER) for place in arriving):
+        situation.restrictions.append(_UNDER_WAY)
+    if not timing.give_way_is_exact():
+        situation.restrictions.append(SLOWEST)
+    if line.travel and line.travel.table:
+        kinds = {(c.recipe.name, c.step, c.place): c for c in situation.carriers}.values()
+        legs = [
+            situation.leg(carrier, step, source, target)
+            for carrier in kinds
+            for step in range(carrier.step, carrier.step + carrier.moves)
+            for source in situation.baths(carrier, step)
+            for target in situation.baths(carrier, step + 1)
+        ]
+        if has_short_cuts(situation.spacings, [leg for leg in dict.fromkeys(legs) if leg.ways]):
+            situation.restrictions.append(SHORT_CUTS)
+    return situation
+
+
+def _beyond(situation: Situation) -> int:
+    """A time by which any plan worth having is over: after all that is fixed, one carrier at a time, twice over."""
+    timing, line = situation.timing, situation.line
+    ends = [end for outage in situation.batch.outages for end in (outage.period.minimum, outage.period.maximum or 0)]
+    fixed = max([situation.now, timing.up(max(ends)), *(carrier.release for carrier in situation.carriers)])
+    handling = sum(max(getattr(part, name) or 0 for part in (*line.places, *line.hoists)) for name in _HANDLING)
+    seconds = {
+        recipe.name: sum(
+            s.window.minimum + line.margin + (s.carry or 0) + (s.drip or 0) + (s.hold or line.hold).minimum + handling
+            for s in recipe.steps
+        )
+        for recipe in line.recipes
+    }
+    reach = 3 * timing.longest_influence() + 2
+    return fixed + 2 * sum(timing.up(seconds[c.recipe.name]) + reach * (c.moves + 1) for c in situation.carriers)
+
+
+_HANDLING = ("lift", "lower", "drip")

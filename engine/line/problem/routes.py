@@ -1,0 +1,132 @@
+"""Recipes in ticks: legs (moves) and the stays between them.
+
+Where a step may use several baths, the leg is planned for the slowest of them, and a quicker way starts late or
+ends early. The stay on that side absorbs the difference, so every bath's real soak lies in the window.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from attrs import define, field
+
+from timeway.dsl.line.parts import Recipe, Step
+from timeway.engine.line.problem.timing import Timing, Way
+
+
+@define(eq=False)
+class Pool:
+    """Slots that carriers compete for: one place, or the chosen baths of a group. `slots` None is unlimited."""
+
+    name: str
+    places: tuple[int, ...]
+    slots: int | None
+
+
+@define(eq=False)
+class Leg:
+    step: Step
+    ways: dict[int, list[Way]]  # by hoist; several where there is a choice of baths
+    ticks: dict[int, int]  # by hoist: the slowest way
+    least_hold: int
+    most_hold: int | None
+    spread: int  # by how much a way can be quicker than the slowest
+    starts_late: bool = False  # whether a quicker way starts late, rather than ending early
+    holds: bool = field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.holds = self.most_hold != self.least_hold
+
+    def offsets(self, hoist: int, way: Way) -> tuple[int, int]:
+        """How late this way starts and how early it ends."""
+        spare = self.ticks[hoist] - way.ticks
+        return (spare, 0) if self.starts_late else (0, spare)
+
+
+@define(eq=False)
+class Stay:
+    """Between the planned end of one leg and the planned start of the next; at a route's ends, (un)loading."""
+
+    step: Step
+    pool: Pool
+    least: int
+    most: int | None
+    early: int = 0  # the carrier may really arrive this much sooner
+    late: int = 0  # and leave this much later
+
+    @property
+    def room(self) -> float:
+        return math.inf if self.most is None else self.most - self.least
+
+
+@define(eq=False)
+class Route:
+    recipe: Recipe
+    stays: list[Stay]
+    legs: list[Leg]
+
+    @property
+    def possible(self) -> bool:
+        return all(leg.ways for leg in self.legs) and all(s.most is None or s.most >= s.least for s in self.stays)
+
+    def obstacles(self) -> Iterator[str]:
+        """Why it is not possible."""
+        for leg, stay in zip(self.legs, self.stays[1:]):
+            if not leg.ways:
+                yield f"no hoist was found to take {self.recipe.name} from {leg.step.place} to {stay.step.place}"
+            if stay.room < 0:
+                yield f"the window of {self.recipe.name} in {stay.step.place} leaves no time for a soak that keeps it"
+
+
+def route(timing: Timing, recipe: Recipe, pools: Sequence[Pool]) -> Route:
+    """`pools` gives each step's place or baths."""
+    last = len(recipe.steps) - 1
+    stays = [
+        soak(timing, step, pool) if 0 < number < last else Stay(step, pool, timing.up(step.window.minimum), None)
+        for number, (step, pool) in enumerate(zip(recipe.steps, pools))
+    ]
+    legs = [leg_between(timing, before, after) for before, after in pairwise(stays)]
+    for leg, before, after in zip(legs, stays, stays[1:]):
+        if leg.spread:
+            _absorb(leg, before, after)
+    return Route(recipe, stays, legs)
+
+
+def soak(timing: Timing, step: Step, pool: Pool) -> Stay:
+    places, window, margin = timing.line.places, step.window, timing.line.margin
+    driest = wettest = places[pool.places[0]].wet
+    for place in pool.places[1:]:
+        driest, wettest = min(driest, places[place].wet), max(wettest, places[place].wet)
+    most = None if window.maximum is None else timing.down(window.maximum - margin - wettest)
+    return Stay(step, pool, max(0, timing.up(window.minimum + margin - driest)), most)
+
+
+def leg_between(timing: Timing, before: Stay, after: Stay) -> Leg:
+    step, sources, targets = before.step, before.pool.places, after.pool.places
+    hold = step.hold or timing.line.hold
+    leg = Leg(step, {}, {}, timing.up(hold.minimum), None if hold.maximum is None else timing.down(hold.maximum), 0)
+    for hoist, served in enumerate(timing.served):
+        if served.issuperset(sources + targets):
+            ways = leg.ways[hoist] = [
+                timing.way(hoist, step, source, target) for source in sources for target in targets
+            ]
+            leg.ticks[hoist] = ways[0].ticks
+            if len(ways) > 1:
+                leg.ticks[hoist] = max(way.ticks for way in ways)
+                leg.spread = max(leg.spread, leg.ticks[hoist] - min(way.ticks for way in ways))
+    if sources == targets and len(sources) == 1:
+        leg.ways.clear()  # two steps that were left with the same bath
+    return leg
+
+
+def _absorb(leg: Leg, before: Stay, after: Stay) -> None:
+    """The group's own soak takes the spread if it can, since it is usually the long and forgiving one."""
+    own, other = (before, after) if len(before.pool.places) > 1 else (after, before)
+    stay = own if own.room >= min(leg.spread, other.room) else other
+    leg.starts_late = stay is before
+    if leg.starts_late:
+        stay.late = leg.spread
+    else:
+        stay.early = leg.spread
+    if stay.most is not None:
+        stay.most -= leg.spread

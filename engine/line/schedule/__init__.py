@@ -1,0 +1,1 @@
+"""A time and a mode for each move, and all that follows from them."""

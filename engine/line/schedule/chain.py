@@ -1,0 +1,267 @@
+"""The loop of constraints that sets the cycle time of a schedule's move order, and the bottleneck in it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from timeway.engine.line.model.compiler import Lift
+from timeway.engine.line.model.constraints import ALWAYS, Edge, Model, Rule, Solution, applies, edge_applies, edges_at
+from timeway.engine.line.model.cycle import Plan
+from timeway.engine.line.model.network import Loop, earliest, least_cycle
+from timeway.engine.line.solvers.cycle import FoundCycle
+
+Kind = Literal["move", "minimum", "maximum", "loading", "unloading", "empty", "clearance", "slot", "carrier", "order"]
+
+
+@frozen
+class Link:
+    """One stretch of a critical chain. Negative `seconds` lead back in time, as over a soak at its maximum.
+
+    `carrier`, `recipe` and `step` name the move or the stay; for empty travel or a wait, the move that it leads to.
+    """
+
+    kind: Kind
+    seconds: float
+    text: str
+    carrier: str
+    recipe: str
+    step: int
+    place: str | None = None
+    hoist: str | None = None
+
+
+class _Instant(NamedTuple):
+    lift: Lift
+    at_end: bool
+
+
+class _Stretch(NamedTuple):
+    since: _Instant
+    until: _Instant
+    links: list[Link]
+
+
+def links_of(plan: Plan, solution: Solution, loop: Loop) -> tuple[Link, ...]:
+    links = list(_Teller(plan, solution).tell(loop))
+    first = min(links, key=lambda link: (link.kind != "move", link.seconds < 0, link.step, int(link.carrier)))
+    return (*links[links.index(first) :], *links[: links.index(first)])
+
+
+class _Teller:
+    def __init__(self, plan: Plan, solution: Solution) -> None:
+        self.timing, self.compiled, self.solution = plan.timing, plan.compiled, solution
+        self.lifts = {event: lift for lift in plan.compiled.lifts for event in (lift.start, lift.end)}
+        entering = sorted(plan.compiled.by_carrier, key=lambda lifts: solution.times[lifts[0].start])
+        self.numbers = {lifts[0].carrier: str(number) for number, lifts in enumerate(entering, 1)}
+
+    def tell(self, loop: Loop) -> Iterator[Link]:
+        """An edge leads in time from `v` to `u`. A move of fixed length has no edge, and is put in between."""
+        stretches = [self._stretch(edge) for edge in reversed(loop.edges)]
+        for stretch, following in zip(stretches, stretches[1:] + stretches[:1]):
+            yield from stretch.links
+            if direction := following.since.at_end - stretch.until.at_end:
+                yield self._move(stretch.until.lift, direction * self._length(stretch.until.lift))
+
+    def _stretch(self, edge: Edge) -> _Stretch:
+        a, b = self.lifts[edge.v], self.lifts[edge.u]
+        if edge.rule in (Rule.SLOT, Rule.CARRIERS) and (stretch := self._handover(edge, a, b)):
+            return stretch
+        one_hoist = edge.rule in (Rule.HOIST, Rule.CLEARANCE) and self._hoist(a) == self._hoist(b)
+        ends = edge.v != a.start, edge.u != b.start
+        if (one_hoist and not a.leg.holds) or edge.rule == Rule.MINIMUM:
+            ends = True, ends[1]
+        elif edge.rule == Rule.MAXIMUM:
+            ends = False, True
+        since, until = _Instant(a, ends[0]), _Instant(b, ends[1])
+        ticks = self._between(edge, since, until)
+        return _Stretch(since, until, [self._gap(edge.rule, a, b, ticks)])
+
+    def _gap(self, rule: Rule, a: Lift, b: Lift, ticks: int) -> Link:
+        if rule in (Rule.MOVE, Rule.HOLD):
+            return self._move(a, ticks)
+        if rule in (Rule.MINIMUM, Rule.MAXIMUM):
+            kind: Kind = "minimum" if rule == Rule.MINIMUM else "maximum"
+            step = max(a.step, b.step)
+            place = self._place(a, step)
+            text = f"{self._name(a)} soaks in {place}, at its {kind}"
+            return self._link(kind, ticks, text if rule == Rule.MINIMUM else f"back over: {text}", a, step, place)
+        if rule == Rule.ORDER:
+            return self._link("order", ticks, f"{self._name(b)} keeps its place in the entry order", b)
+        if rule in (Rule.SLOT, Rule.CARRIERS):
+            return self._link("slot" if rule == Rule.SLOT else "carrier", ticks, f"{self._name(b)} waits its turn", b)
+        hoist, here, there = self._hoist(b), self._place(a, a.step + 1), self._place(b, b.step)
+        if hoist != self._hoist(a):
+            text = f"{hoist}'s move from {there} keeps clear of {self._hoist(a)}'s from {self._place(a, a.step)}"
+            return self._link("clearance", ticks, text, b, hoist=hoist)
+        text = f"{hoist} stays at {here}" if here == there else f"{hoist} runs empty from {here} to {there}"
+        return self._link("empty", ticks, text, b, hoist=hoist)
+
+    def _handover(self, edge: Edge, a: Lift, b: Lift) -> _Stretch | None:
+        """One carrier gives up a slot, or comes back empty, and the next takes over."""
+        routes = self.compiled.routes
+        steps = (a.step + 1, 0) if edge.rule == Rule.CARRIERS else self._visits(edge)
+        if steps is None or (edge.rule == Rule.CARRIERS and (b.step or a.step + 1 < len(routes[a.carrier].legs))):
+            return None
+        unloads, loads = steps[0] > a.step, steps[1] == 0
+        since, until = _Instant(a, unloads), _Instant(b, not loads)
+        left, taken = self._place(a, steps[0]), self._place(b, steps[1])
+        unloading = routes[a.carrier].stays[-1].least * unloads
+        loading = routes[b.carrier].stays[0].least * loads
+        wait = self._between(edge, since, until) - unloading - loading
+        links = [self._link("unloading", unloading, f"{self._name(a)} unloads at {left}", a, steps[0], left)]
+        if edge.rule == Rule.CARRIERS:
+            links.append(self._link("carrier", wait, f"the empty carrier is free for {self._name(b)}", b))
+        else:
+            links.append(self._link("slot", wait, f"a slot of {taken} comes free for {self._name(b)}", b, place=taken))
+        links.append(self._link("loading", loading, f"{self._name(b)} loads at {taken}", b, place=taken))
+        return _Stretch(since, until, [link for link in links if link.seconds or not link.kind.endswith("loading")])
+
+    def _visits(self, edge: Edge) -> tuple[int, int] | None:
+        """The steps of the stay that ends and of the stay that begins."""
+        for pool, uses in self.compiled.uses.items():
+            for old in (use for use in uses if pool.slots and use.last == edge.v):
+                for new in uses:
+                    if new.first == edge.u and new.begins - old.ends == edge.w:
+                        return old.step, new.step
+        return None
+
+    def _between(self, edge: Edge, since: _Instant, until: _Instant) -> int:
+        def past(event: int, instant: _Instant) -> int:
+            return self._length(instant.lift) if instant.at_end and event == instant.lift.start else 0
+
+        return past(edge.u, until) - past(edge.v, since) - edge.w
+
+    def _move(self, lift: Lift, ticks: int) -> Link:
+        hoist, source, target = self._hoist(lift), self._place(lift, lift.step), self._place(lift, lift.step + 1)
+        text = f"{hoist} carries {self._name(lift)} from {source} to {target}"
+        if hold := abs(ticks) - lift.leg.ticks[self._choice(lift)]:
+            text += f", holding {self.timing.seconds(hold):.10g} s"
+        return self._link("move", ticks, "back over: " * (ticks < 0) + text, lift, hoist=hoist)
+
+    def _link(
+        self,
+        kind: Kind,
+        ticks: int,
+        text: str,
+        lift: Lift,
+        step: int | None = None,
+        place: str | None = None,
+        hoist: str | None = None,
+    ) -> Link:
+        carrier, recipe = self.numbers[lift.carrier], self.compiled.routes[lift.carrier].recipe.name
+        step = lift.step if step is None else step
+        return Link(kind, self.timing.seconds(ticks), text, carrier, recipe, step, place, hoist)
+
+    def _choice(self, lift: Lift) -> int:
+        return 0 if lift.choice == ALWAYS else self.solution.choices[lift.choice]
+
+    def _hoist(self, lift: Lift) -> str:
+        return self.timing.line.hoists[self._choice(lift)].name
+
+    def _length(self, lift: Lift) -> int:
+        return lift.leg.ticks[self._choice(lift)] + lift.leg.least_hold
+
+    def _place(self, lift: Lift, step: int) -> str:
+        return self.compiled.routes[lift.carrier].stays[step].step.place
+
+    def _name(self, lift: Lift) -> str:
+        recipe = self.compiled.routes[lift.carrier].recipe.name
+        return recipe if len(self.numbers) == 1 else f"{recipe} #{self.numbers[lift.carrier]}"
+
+
+# A loop that sets the cycle time has less slack, in ticks, than the cycles it spans.
+_SLACK = 200
+# Beyond this, the search for a loop among all edges could outlast a time limit.
+_EDGES = 20_000
+
+
+@frozen
+class Chain:
+    """The links add up to `seconds`, which must fit in `cycles` cycles: this order needs at least `cycle_time`."""
+
+    links: tuple[Link, ...]
+    seconds: float
+    cycles: int
+    cycle_time: float
+
+
+@frozen
+class Bottleneck:
+    """`name` is that of the hoist, or of the tank, station or group."""
+
+    kind: Literal["hoist", "tank", "carriers", "cycle_time"]
+    name: str | None
+    reason: str
+
+
+def critical_chain(found_cycle: FoundCycle) -> Chain | None:
+    """None if there is no schedule, or the time limit left no model to read it against."""
+    plan, solution = found_cycle.plan, found_cycle.solution
+    if plan is None or solution is None or not (loop := _loop(plan.compiled.model, solution)):
+        return None
+    seconds = plan.timing.seconds
+    return Chain(links_of(plan, solution, loop), seconds(-loop.w), loop.h, seconds(-(loop.w // loop.h)))
+
+
+def bottleneck_of(found_cycle: FoundCycle, chain: Chain | None) -> Bottleneck | None:
+    """The required cycle time or the carriers if they bind, and otherwise whatever takes most of the chain."""
+    assert found_cycle.plan is not None and found_cycle.solution is not None
+    timing = found_cycle.plan.timing
+    every = timing.line.cycle and timing.line.cycle.every
+    if every and found_cycle.solution.cycle == timing.up(every.minimum):
+        return Bottleneck("cycle_time", None, "the required cycle time: `every` allows no shorter one")
+    if chain is None:
+        return None
+    if any(link.kind == "carrier" for link in chain.links):
+        return Bottleneck("carriers", None, "the carriers: a loading waits for one to come back")
+    taken: dict[tuple[Literal["hoist", "tank"], str], float] = defaultdict(float)
+    for link in chain.links:
+        if link.hoist is not None:
+            taken["hoist", link.hoist] += link.seconds
+        elif link.place is not None:
+            taken["tank", link.place] += link.seconds
+    (kind, name), seconds = max(taken.items(), key=lambda item: item[1])
+    share = f"{round(seconds, 6):.10g} s of the chain" + f"'s {chain.seconds:.10g} s" * (seconds <= chain.seconds)
+    reason = f"hoist {name}: its work takes {share}" if kind == "hoist" else f"{name}: stays there take {share}"
+    return Bottleneck(kind, name, reason)
+
+
+def _loop(model: Model, solution: Solution) -> Loop | None:
+    times, cycle, events = solution.times, solution.cycle, len(model.starts)
+    edges: list[Edge] = []
+    for more in _edges(model, solution):
+        edges += more
+        tight = _tightest([e for e in edges if e.w + e.h * cycle - times[e.v] + times[e.u] < _SLACK])
+        if isinstance(loop := earliest(events, tight, cycle - 1, times), Loop):
+            return loop
+    # The order would allow a shorter cycle than this schedule has.
+    limit = least_cycle(events, _tightest(edges)) if len(edges) <= _EDGES else None
+    return limit.loop if limit else None
+
+
+def _edges(model: Model, solution: Solution) -> Iterator[list[Edge]]:
+    """The rules that this order obeys, the plainest first, so that a wait for one of many slots is the last resort."""
+    counted = {number for count in model.counts for number in (*count.plus, *count.minus)}
+    wraps = [solution.wrap(disjunction) for disjunction in model.disjunctions]
+    plain = [edge for edge in model.edges if edge.rule != Rule.CANONICAL and edge_applies(edge, solution.choices)]
+    for number, disjunction in enumerate(model.disjunctions):
+        if number not in counted and applies(disjunction, solution.choices):
+            plain += edges_at(disjunction, wraps[number])
+    yield plain
+    full = [c for c in model.counts if sum(wraps[n] for n in c.plus) - sum(wraps[n] for n in c.minus) == c.limit]
+    # No count grows while whatever left before an arrival still does, and whatever came after it still does.
+    for counts in (full, model.counts) if model.counts else ():
+        yield [edges_at(model.disjunctions[n], wraps[n])[0] for count in counts for n in count.minus]
+    if model.counts:
+        yield [edges_at(model.disjunctions[n], wraps[n])[1] for count in model.counts for n in count.plus]
+
+
+def _tightest(edges: list[Edge]) -> list[Edge]:
+    found: dict[tuple[int, int, int], Edge] = {}
+    for edge in edges:
+        key = (edge.u, edge.v, edge.h)
+        if key not in found or edge.w < found[key].w:
+            found[key] = edge
+    return list(found.values())

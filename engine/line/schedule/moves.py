@@ -1,0 +1,113 @@
+"""A solution of the model to a result in the user's terms."""
+
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from timeway.engine.line.model.compiler import Compiled, Use
+from timeway.engine.line.model.constraints import ALWAYS, Solution
+from timeway.engine.line.model.cycle import Plan
+from timeway.engine.line.problem.motion import Track
+from timeway.engine.line.result import LineResult, Move
+from timeway.engine.line.schedule.paths import paths_of
+from timeway.engine.line.schedule.rotation import peak, rotations
+
+# By carrier and step: the bath of each cycle, over and over.
+_Baths = dict[tuple[int, int], list[int]]
+
+
+def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
+    timing, line = plan.timing, plan.timing.line
+    repeats, baths = _baths(plan.compiled, solution)
+    moves, tracks = _moves(plan, solution, repeats, baths)
+    paths = [] if line.travel else paths_of(timing, tracks, timing.seconds(repeats * solution.cycle))
+    return LineResult(
+        name=line.name,
+        objective=timing.seconds(solution.cycle),
+        resolution=line.tick,
+        repeats_after=repeats,
+        moves=tuple(moves),
+        paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
+        slots_needed=_slots_needed(plan.compiled, solution, repeats, baths),
+        **{"status": "feasible", **fields},  # type: ignore[arg-type]
+    )
+
+
+def moves_of(plan: Plan, solution: Solution) -> tuple[int, list[Move]]:
+    """The cycles after which the pattern repeats, and its moves."""
+    repeats, baths = _baths(plan.compiled, solution)
+    return repeats, _moves(plan, solution, repeats, baths)[0]
+
+
+def _moves(plan: Plan, solution: Solution, repeats: int, baths: _Baths) -> tuple[list[Move], list[list[Track]]]:
+    timing, compiled, line = plan.timing, plan.compiled, plan.timing.line
+    moves: list[Move] = []
+    tracks: list[list[Track]] = [[] for _ in line.hoists]
+    for number, (lap, carrier) in enumerate(_entering(compiled, solution, repeats), 1):
+        route, shift = compiled.routes[carrier], lap * solution.cycle
+        for lift in compiled.by_carrier[carrier]:
+            hoist = 0 if lift.choice == ALWAYS else solution.choices[lift.choice]
+            ways = lift.leg.ways[hoist]
+            way = ways[0]
+            if len(ways) > 1:
+                ends = [baths.get((carrier, s)) or route.stays[s].pool.places for s in (lift.step, lift.step + 1)]
+                source, target = (places[lap % len(places)] for places in ends)
+                way = next(way for way in ways if (way.source, way.target) == (source, target))
+            late, early = lift.leg.offsets(hoist, way)
+            start = timing.seconds(solution.times[lift.start] + shift + late)
+            end = timing.seconds(solution.times[lift.end] + lift.length + shift - early)
+            names = line.places[way.source].name, line.places[way.target].name, line.hoists[hoist].name
+            moves.append(Move(str(number), route.recipe.name, lift.step, *names, start, end))
+            if not line.travel:
+                tracks[hoist].append(timing.track(hoist, way, start, end))
+    return moves, tracks
+
+
+def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> dict[str, int]:
+    timing, needed = compiled.timing, {}
+    groups = {group.name for group in timing.line.groups}
+    for pool, uses in compiled.uses.items():
+        if pool.name not in groups and (pool.slots or 0) > 1:
+            needed[pool.name] = peak(uses, solution)
+        for name in dict.fromkeys(compiled.routes[use.carrier].stays[use.step].step.place for use in uses):
+            if name in groups and name not in needed:
+                places = {timing.index[bath.name] for bath in timing.line.baths(name)}
+                found = list(_uses_of(places, compiled, solution.cycle, repeats, baths))
+                needed[name] = peak(found, evolve(solution, cycle=repeats * solution.cycle))
+    return needed
+
+
+def _uses_of(places: set[int], compiled: Compiled, cycle: int, repeats: int, baths: _Baths) -> Iterator[Use]:
+    """Every stay in these places over the whole pattern, by whichever name its step reaches them."""
+    for pool, uses in compiled.uses.items():
+        for use in uses:
+            turns = baths.get((use.carrier, use.step)) or pool.places
+            for lap in range(repeats):
+                if turns[lap % len(turns)] in places:
+                    yield use._replace(begins=use.begins + lap * cycle, ends=use.ends + lap * cycle)
+
+
+def _entering(compiled: Compiled, solution: Solution, repeats: int) -> Iterator[tuple[int, int]]:
+    order = sorted(range(len(compiled.routes)), key=lambda c: solution.times[compiled.by_carrier[c][0].start])
+    return ((lap, carrier) for lap in range(repeats) for carrier in order)
+
+
+def _baths(compiled: Compiled, solution: Solution) -> tuple[int, _Baths]:
+    groups = [(pool, uses) for pool, uses in compiled.uses.items() if len(pool.places) > 1]
+    baths: _Baths = {}
+    if not groups:
+        return 1, baths
+    places = compiled.timing.line.places
+    demands = [(uses, pool.slots or peak(uses, solution)) for pool, uses in groups]
+    repeats, found = rotations(demands, solution)
+    for (pool, uses), (_, room), rings in zip(groups, demands, found):
+        slots = (place for place in pool.places for _ in range(places[place].slots or room))
+        for ring in rings:
+            turns = [next(slots) for _ in range(ring.length)]
+            for number, lap in ring.laps.items():
+                use = uses[number]
+                baths[use.carrier, use.step] = [turns[(cycle - lap) % ring.length] for cycle in range(ring.length)]
+    # A first step with no loading time takes no slot, so any one bath will do.
+    for carrier, route in enumerate(compiled.routes):
+        baths.setdefault((carrier, 0), [route.stays[0].pool.places[0]])
+    return repeats, baths

@@ -1,0 +1,227 @@
+"""A stored result as a solution of a plan: its move order and hoists are kept, and its times are worked out again."""
+
+import contextlib
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from timeway.engine.control import Budget, OutOfBudget
+from timeway.engine.line.model.compiler import Compiled
+from timeway.engine.line.model.constraints import (
+    ALWAYS,
+    Disjunction,
+    Edge,
+    Model,
+    Rule,
+    Solution,
+    applies,
+    edge_applies,
+    edges_at,
+)
+from timeway.engine.line.model.cycle import Plan
+from timeway.engine.line.model.network import least_cycle
+from timeway.engine.line.problem.routes import Leg
+from timeway.engine.line.problem.timing import Timing
+from timeway.engine.line.result import LineResult, Move
+from timeway.engine.result import Result
+
+_LONGEST_SECONDS = 1e15
+
+
+class _Misfit(Exception):
+    """The stored moves are not those of this plan."""
+
+
+class _Trip(NamedTuple):
+    """A stored carrier. Each of its legs is a hoist, and a planned start and end in ticks since `entry`."""
+
+    recipe: str
+    entry: int
+    legs: list[tuple[int, int, int]]
+
+
+def solution_from(plan: Plan, result: Result, budget: Budget) -> Solution | None:
+    """The stored order at its least cycle time, or None if it does not fit. The plan must be constrained."""
+    compiled, model = plan.compiled, plan.compiled.model
+    try:
+        stored = _as_stored(compiled, result)
+    except _Misfit:
+        return None
+    best = _sound(compiled, stored)
+    counted = {number for count in model.counts for number in (*count.plus, *count.minus)}
+    with contextlib.suppress(OutOfBudget):
+        # An edit can swap a drop and a lift in a roomy tank, so the second try leaves those to fall as they may.
+        for free in (set(), counted) if counted else (counted,):
+            kept = (item for number, item in enumerate(model.disjunctions) if number not in free)
+            retimed = _retimed(model, _order(compiled, kept, stored, budget), stored, budget)
+            if retimed and (retimed := _sound(compiled, retimed)):
+                return best if best and best.cycle <= retimed.cycle else retimed
+    return best
+
+
+def sizes_from(plan: Plan, result: Result) -> dict[str, int]:
+    """For each group of the plan, how many of its baths it takes to cover those that the result uses."""
+    used = {name for move in getattr(result, "moves", ()) for name in (move.source, move.target)}
+    places = plan.timing.line.places
+    pools = (stay.pool for route in plan.compiled.routes for stay in route.stays if len(stay.pool.places) > 1)
+    return {
+        pool.name: max((n for n, bath in enumerate(pool.places, 1) if places[bath].name in used), default=1)
+        for pool in pools
+    }
+
+
+def _as_stored(compiled: Compiled, result: Result) -> Solution:
+    """The stored times on the model's events. After an edit they may break its constraints."""
+    if not isinstance(result, LineResult) or result.objective is None or result.repeats_after < 1:
+        raise _Misfit
+    cycle = _ticks(compiled.timing, result.objective)
+    if cycle < 1:
+        raise _Misfit
+    period = cycle * result.repeats_after
+    trips = [trip._replace(entry=trip.entry % period) for trip in _trips(compiled, result.moves)]
+    trips = sorted((trip for trip in trips if trip.entry < cycle), key=lambda trip: trip.entry)
+    copies = len(compiled.routes) // max(1, len(trips))
+    trips = [trip._replace(entry=trip.entry + copy * cycle) for copy in range(copies) for trip in trips]
+    wanted = [route.recipe.name for route in compiled.routes]
+    if Counter(trip.recipe for trip in trips) != Counter(wanted):
+        raise _Misfit
+    waiting: defaultdict[str, deque[_Trip]] = defaultdict(deque)
+    for trip in _rotated(trips, wanted, copies * cycle):
+        waiting[trip.recipe].append(trip)
+    times, choices = [0] * len(compiled.model.starts), [0] * len(compiled.model.domains)
+    for name, lifts in zip(wanted, compiled.by_carrier):
+        trip = waiting[name].popleft()
+        for lift, (hoist, start, end) in zip(lifts, trip.legs):
+            times[lift.end] = trip.entry + end
+            times[lift.start] = trip.entry + start  # second, since the two may be one event
+            if lift.choice != ALWAYS:
+                choices[lift.choice] = hoist
+    return Solution(copies * cycle, tuple(times), tuple(choices))
+
+
+def _trips(compiled: Compiled, moves: Iterable[Move]) -> Iterable[_Trip]:
+    routes = {route.recipe.name: route for route in compiled.routes}
+    carriers = defaultdict(list)
+    for move in moves:
+        carriers[move.carrier, move.recipe].append(move)
+    for (_, recipe), own in carriers.items():
+        own.sort(key=lambda move: move.step)
+        if recipe not in routes or [move.step for move in own] != list(range(len(routes[recipe].legs))):
+            raise _Misfit
+        legs = [_planned(compiled.timing, leg, move) for leg, move in zip(routes[recipe].legs, own)]
+        entry = legs[0][1]
+        yield _Trip(recipe, entry, [(hoist, start - entry, end - entry) for hoist, start, end in legs])
+
+
+def _planned(timing: Timing, leg: Leg, move: Move) -> tuple[int, int, int]:
+    """A leg is planned for the slowest way among a group's baths, which the stored move need not have taken."""
+    hoists = [hoist for hoist in leg.ways if len(leg.ways) == 1 or timing.line.hoists[hoist].name == move.hoist]
+    if not hoists:
+        raise _Misfit
+    late = early = 0
+    if leg.spread and move.source in timing.index and move.target in timing.index:
+        way = timing.way(hoists[0], leg.step, timing.index[move.source], timing.index[move.target])
+        late, early = leg.offsets(hoists[0], way)
+    return hoists[0], _ticks(timing, move.start) - late, _ticks(timing, move.end) + early
+
+
+def _ticks(timing: Timing, seconds: float) -> int:
+    if not abs(seconds) < _LONGEST_SECONDS:
+        raise _Misfit
+    return round(seconds / timing.tick)
+
+
+def _rotated(trips: list[_Trip], wanted: list[str], cycle: int) -> list[_Trip]:
+    """Timed from a carrier of the plan's first recipe: in the plan's order if it can be, and with the widest spread."""
+    twice = trips + [trip._replace(entry=trip.entry + cycle) for trip in trips]
+    recipes = [trip.recipe for trip in twice]
+
+    def merit(first: int) -> tuple[bool, int]:
+        following = twice[recipes.index(wanted[0], first + 1)]
+        return recipes[first : first + len(trips)] == wanted, following.entry - twice[first].entry
+
+    first = max((number for number, trip in enumerate(trips) if trip.recipe == wanted[0]), key=merit)
+    return [trip._replace(entry=trip.entry - trips[first].entry) for trip in twice[first : first + len(trips)]]
+
+
+def _order(compiled: Compiled, disjunctions: Iterable[Disjunction], stored: Solution, budget: Budget) -> list[Edge]:
+    """The edges that keep the stored order. A soak may outlast a cycle for now; `_sound` takes that off."""
+    entries = {lifts[0].start for lifts in compiled.by_carrier}
+    edges = [
+        edge
+        for edge in compiled.model.edges
+        if edge_applies(edge, stored.choices) and (edge.rule != Rule.CANONICAL or edge.v in entries)
+    ]
+    for number, disjunction in enumerate(disjunctions):
+        if number % 4096 == 0:
+            budget.check()
+        if applies(disjunction, stored.choices):
+            edges += edges_at(disjunction, _nearest_wrap(disjunction, stored))
+    return edges
+
+
+def _nearest_wrap(disjunction: Disjunction, stored: Solution) -> int:
+    """The wrap count that the stored times keep or, after an edit, come closest to keeping."""
+    a_first, a_last, b_first, b_last, a_then_b, b_then_a, rule = disjunction[:7]
+    times = stored.times
+    most, least = times[b_first] - times[a_last] - a_then_b, times[b_last] - times[a_first] + b_then_a
+    if rule == Rule.HOIST and not _holds(disjunction, stored):
+        return (times[b_first] - times[a_first]) // stored.cycle
+    return (most + least) // (2 * stored.cycle)
+
+
+def _holds(disjunction: Disjunction, solution: Solution) -> bool:
+    times = solution.times
+    return times[disjunction[3]] - times[disjunction[0]] + disjunction[5] <= (
+        (solution.wrap(disjunction) + 1) * solution.cycle
+    )
+
+
+def _retimed(model: Model, edges: list[Edge], stored: Solution, budget: Budget) -> Solution | None:
+    """Few of the edges ever bind, so the network takes in only the tightest one of each event at a time."""
+    taken = _tightest(edges, stored, len(model.starts) * stored.cycle)
+    solution = Solution(model.least_cycle, (), stored.choices)
+    while True:
+        budget.check()
+        limit = least_cycle(len(model.starts), taken, solution.cycle, model.most_cycle, solution.times)
+        if limit is None:
+            return None
+        solution = Solution(limit.cycle, limit.times, stored.choices)
+        if not (broken := _tightest(edges, solution, 0)):
+            return solution
+        taken += broken
+
+
+def _tightest(edges: Iterable[Edge], solution: Solution, below: int) -> list[Edge]:
+    """Of each event's edges of each kind, the one with the least slack, if that is `below`."""
+    times, cycle = solution.times, solution.cycle
+    found: dict[tuple[int, Rule], tuple[int, Edge]] = {}
+    for edge in edges:
+        u, v, w, h, rule, _, _ = edge
+        slack = w + h * cycle + times[u] - times[v]
+        if slack < below and ((u, rule) not in found or slack < found[u, rule][0]):
+            found[u, rule] = slack, edge
+    return [edge for _, edge in found.values()]
+
+
+def _sound(compiled: Compiled, solution: Solution) -> Solution | None:
+    """The solution less any needless whole cycles of soak, if it then keeps every constraint."""
+    model, cycle, times, choices = compiled.model, solution.cycle, list(solution.times), solution.choices
+    for route, lifts in zip(compiled.routes, compiled.by_carrier):
+        for stay, (drop, lift) in zip(route.stays[1:], pairwise(lifts)):
+            spare = max(0, (times[lift.start] - times[drop.end] - drop.length - stay.least) // cycle)
+            for event in range(lift.start, lifts[-1].end + 1) if spare else ():
+                times[event] -= spare * cycle
+    solution = Solution(cycle, tuple(times), choices)
+
+    def laps(numbers: Iterable[int]) -> int:
+        return sum(solution.wrap(model.disjunctions[number]) for number in numbers)
+
+    sound = (
+        model.least_cycle <= cycle <= model.most_cycle
+        and not _tightest((edge for edge in model.edges if edge_applies(edge, choices)), solution, 0)
+        and all(_holds(item, solution) for item in model.disjunctions if applies(item, choices))
+        and all(laps(count.plus) - laps(count.minus) <= count.limit for count in model.counts)
+    )
+    return solution if sound else None

@@ -1,0 +1,178 @@
+"""Fitting one carrier between what is booked, to finish as early as it can.
+
+Going along the route, it keeps every instant at which the carrier could arrive in each bath. Then it walks back.
+"""
+
+from typing import NamedTuple
+
+from timeway.engine.control import Budget
+from timeway.engine.line.problem.batch import Carrier, Hop, Trip
+from timeway.engine.line.problem.spans import FOREVER, Spans, merged, within, without
+from timeway.engine.line.solvers.batch.board import Board, Shape
+
+
+class _Option(NamedTuple):
+    """A way to make one move, and the starts that can be reached."""
+
+    shape: Shape
+    starts: Spans
+
+
+def entered(
+    board: Board, carrier: Carrier, since: int, lingers: bool = False, budget: Budget | None = None
+) -> Trip | None:
+    """For a carrier that is still to enter, no sooner than `since`. One that `lingers` enters early and soaks long."""
+    situation = board.situation
+    sources = situation.baths(carrier, 0)
+    load = situation.stay(carrier, 0, sources[0]).least if sources else 0
+    first = max(since, board.carrier_free(max(carrier.release, since - load)) + load)
+    width = 2 * board.influence + 64
+    while first < FOREVER // 4:
+        lifts = {source: without([(first, first + width)], board.shut(source)) for source in sources}
+        for source in sources if load else ():
+            closed = board.closed(source, 2 * (first - load), 2 * (first + width) + 2)
+            lifts[source] = without(lifts[source], [(begin // 2, end // 2 + load - 1) for begin, end in closed])
+        if trip := _Insertion(board, carrier, width, False).trip(lifts, lingers):
+            return trip
+        if first - load > board.horizon or (budget and budget.over):
+            break
+        if budget:
+            budget.spend(carrier.moves * 1e-4)
+        first, width = first + width + 1, width + width // 2
+    return None
+
+
+def led_out(board: Board, carrier: Carrier, soft_steps: int) -> Trip | None:
+    """For a carrier on the line. It may overstay none of its steps, the present one (1), or any (2)."""
+    assert carrier.place is not None
+    situation = board.situation
+    ready, due = situation.way_out(carrier)
+    arrived = max(situation.now - 1, situation.timing.up(carrier.since))
+    takes_slot = carrier.step or carrier.recipe.steps[0].window.minimum
+    closed = board.closed(carrier.place, 2 * arrived, FOREVER, outages=False) if takes_slot else []
+    evicted = min((begin // 2 - 1 for begin, end in closed if end > 2 * arrived), default=FOREVER)
+    for careful in (True, False) if situation.line.margin and soft_steps < 2 else (False,):
+        limit = FOREVER if soft_steps else due - careful * situation.margin(carrier, carrier.step, carrier.place)
+        last = min(limit, evicted, max(ready, board.horizon))
+        lifts = {carrier.place: within([(ready, last)], ready, last)}
+        insertion = _Insertion(board, carrier, board.horizon - situation.now, soft_steps > 1, careful)
+        if trip := insertion.trip(lifts, bool(soft_steps)):
+            return trip
+    return None
+
+
+def earliest_lift(empty: Board, carrier: Carrier) -> int:
+    """For a carrier on the line: no plan lifts it sooner, as no hoist can be there."""
+    assert carrier.place is not None
+    situation, found = empty.situation, [FOREVER]
+    ready = situation.way_out(carrier)[0]
+    for target in situation.baths(carrier, carrier.step + 1):
+        leg = situation.leg(carrier, carrier.step, carrier.place, target)
+        if leg.holds and len(situation.line.hoists) > 1:
+            return ready  # it could lift, and hold until its way is clear
+        for hoist, (way,) in leg.ways.items():
+            barred = empty.barred(empty.shape(hoist, way, way.ticks + leg.least_hold), ready, FOREVER)
+            found += [first for first, _ in without([(ready, FOREVER)], barred)]
+    return min(found)
+
+
+class _Insertion:
+    def __init__(self, board: Board, carrier: Carrier, patience: int, soft: bool, careful: bool = False) -> None:
+        """No soak is longer than its minimum by more than `patience`. To be `careful` is to keep the margin."""
+        self.board, self.situation, self.carrier = board, board.situation, carrier
+        self.patience, self.soft, self.careful = patience, soft, careful
+
+    def trip(self, lifts: dict[int, Spans], lingers: bool) -> Trip | None:
+        carrier, layers = self.carrier, list[list[_Option]]()
+        for step in range(carrier.step, carrier.step + carrier.moves):
+            layers.append(self._options(step, layers[-1] if layers else [], lifts))
+            if not layers[-1]:
+                return None
+        trip = self._back(layers, lingers)
+        return trip if trip and self.board.keeps_clear_of_itself(carrier, trip) else None
+
+    def _options(self, step: int, before: list[_Option], first_lifts: dict[int, Spans]) -> list[_Option]:
+        situation, found = self.situation, []
+        for source in situation.baths(self.carrier, step):
+            drops = [option for option in before if option.shape.way.target == source]
+            known: dict[tuple[int, ...], Spans] = {(): [] if before else first_lifts[source]}
+            for target in situation.baths(self.carrier, step + 1) if drops or not before else ():
+                leg = situation.leg(self.carrier, step, source, target)
+                for hoist, (way,) in leg.ways.items():
+                    shape = self.board.shape(hoist, way, way.ticks + leg.least_hold)
+                    leasts = tuple(self._least(step, drop.shape, shape) for drop in drops)
+                    if leasts not in known:
+                        known[leasts] = self._lifts(step, source, drops, leasts)
+                    if lifts := known[leasts]:
+                        starts = without(lifts, self.board.barred(shape, lifts[0][0], lifts[-1][1]))
+                        found += [_Option(shape, starts)] if starts else []
+        return found
+
+    def _least(self, step: int, drop: Shape, lift: Shape) -> int:
+        """The shortest soak, which may be the time that the hoists need to let go and take hold."""
+        offsets = self.board.clash(lift, drop)
+        least = self.situation.stay(self.carrier, step, lift.way.source).least
+        return max(least, offsets[1] + 1 - drop.length) if offsets else least
+
+    def _most(self, step: int, place: int) -> int:
+        stay = self.situation.stay(self.carrier, step, place)
+        longest = stay.least + self.patience
+        if stay.most is None or self.soft:
+            return longest
+        return min(longest, stay.most - (self.situation.margin(self.carrier, step, place) if self.careful else 0))
+
+    def _lifts(self, step: int, place: int, drops: list[_Option], leasts: tuple[int, ...]) -> Spans:
+        most, found = self._most(step, place), []
+        for least in set(leasts):
+            chosen = [drop for drop, own in zip(drops, leasts) if own == least and least <= most]
+            arrivals = merged((a + d.shape.length, b + d.shape.length) for d in chosen for a, b in d.starts)
+            for opens, closes in self._gaps(place, arrivals[0][0], arrivals[-1][1] + most) if arrivals else ():
+                found += [(a + least, min(b + most, closes)) for a, b in within(arrivals, opens, closes - least)]
+        return merged(found)
+
+    def _gaps(self, place: int, first: int, last: int) -> Spans:
+        """The earliest drop and the latest lift of each period in which the place has room."""
+        found, opens = [], first
+        for begin, end in self.board.closed(place, 2 * first, 2 * last + 2):
+            found.append((opens, min(last, begin // 2 - 1)))
+            opens = max(opens, (end + 1) // 2)
+        return [*found, (opens, last)]
+
+    def _back(self, layers: list[list[_Option]], lingers: bool) -> Trip | None:
+        final, hops = len(self.carrier.recipe.steps) - 1, list[Hop]()
+        choices = [(end, o.shape) for o in layers[-1] for end in self._unloadable(final, o)[:1]]
+        pick = min
+        for step in range(final - 1, self.carrier.step - 1, -1):
+            if not choices:
+                return None
+            end = pick(end for end, _ in choices)
+            shape = min((shape for at, shape in choices if at == end), key=self._awkwardness)
+            start, place = end - shape.length, shape.way.source
+            hops.append(Hop(step, place, shape.way.target, shape.hoist, start, end))
+            if step > self.carrier.step:
+                opens = max(a for a, b in self._gaps(place, start - self._most(step, place), start) if a <= start <= b)
+                drops = (option for option in layers[step - self.carrier.step - 1] if option.shape.way.target == place)
+                choices = [
+                    (time + drop.length, drop)
+                    for drop, starts in drops
+                    for span in within(
+                        starts, opens - drop.length, start - self._least(step, drop, shape) - drop.length
+                    )
+                    for time in span
+                ]
+                pick = min if lingers else max
+        return tuple(reversed(hops))
+
+    def _unloadable(self, final: int, option: _Option) -> list[int]:
+        shape = option.shape
+        ticks = self.situation.stay(self.carrier, final, shape.way.target).least
+        ends = [(a + shape.length, b + shape.length) for a, b in option.starts]
+        closed = self.board.closed(shape.way.target, 2 * ends[0][0], 2 * (ends[-1][1] + ticks) + 1, ends_route=True)
+        length = 2 * ticks + (ticks == 0)
+        return [end for end, _ in without(ends, [((a - length) // 2 + 1, (b - 1) // 2) for a, b in closed])]
+
+    def _awkwardness(self, shape: Shape) -> float:
+        """How far a move lies from its hoist's share of the rail."""
+        positions, hoists = self.situation.timing.positions, len(self.situation.line.hoists)
+        home = min(positions) + (max(positions) - min(positions)) * (shape.hoist + 0.5) / hoists if hoists > 1 else 0
+        return abs(positions[shape.way.source] + positions[shape.way.target] - 2 * home)

@@ -1,0 +1,231 @@
+"""The plan for a batch: first the carriers on the line, then a quick plan for the rest, then better ones."""
+
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from random import Random
+
+from attrs import define, field
+
+from timeway.dsl.line.parts import Cycle
+from timeway.engine.control import Budget, Progress
+from timeway.engine.line.problem.batch import Carrier, Situation, Trips, cost_of, finish_of, lateness_of, least_finish
+from timeway.engine.line.problem.spans import FOREVER
+from timeway.engine.line.solvers.batch.admission import Queued, admissible, admit, fill
+from timeway.engine.line.solvers.batch.board import Board
+from timeway.engine.line.solvers.batch.exact import Exact
+from timeway.engine.line.solvers.batch.insertion import earliest_lift
+from timeway.engine.line.solvers.batch.patterns import main_mix, on_rhythm, rhythm_of
+from timeway.engine.line.solvers.batch.rescue import obstacles, rescued
+from timeway.engine.line.solvers.registry import Chosen
+from timeway.engine.result import Status
+
+MODELLED_MOVES = 220
+SMALL = 70  # moves that a model handles better than any pattern
+
+
+@define
+class Planning:
+    situation: Situation
+    chosen: Chosen
+    budget: Budget
+    stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
+    best: Trips | None = None
+    proved: bool = False
+    rescue_proved: bool = False  # whether no plan has less overstay
+    bound: int = 0
+    cycles: list[int | None] = field(factory=list)  # of the runs
+    _empty: Board = field(init=False)
+    _live: Trips = field(factory=dict)
+    _thread: int = field(factory=threading.get_ident)
+    _told: float = -1
+    _chance: Random = field(init=False)
+
+    @_chance.default
+    def _seeded(self) -> Random:
+        return Random(self.budget.options.seed)
+
+    def run(self, improving: bool = True) -> Status:
+        situation, budget = self.situation, self.budget
+        if situation.line.dead_ends:
+            situation.notes += situation.line.dead_ends
+            return "infeasible"
+        self._empty, self.bound = Board(situation), least_finish(situation)
+        rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
+        if rescue.trips is None:
+            situation.notes += obstacles(self._empty, False, budget)
+            return "infeasible" if rescue.proved and not situation.restrictions else "unknown"
+        self._live, self.rescue_proved = rescue.trips, rescue.proved and not situation.restrictions
+        moves = sum(carrier.moves for carrier in situation.carriers)
+        self._first_plans()
+        self.proved = not moves
+        if improving and moves and not situation.batch.runs and not self._meets_bound():
+            self._improve(moves)
+        if self.best is None:
+            situation.notes += obstacles(self._empty, True, budget)
+            return "infeasible" if self.proved else "unknown"
+        return "optimal" if (self.proved or self._meets_bound()) and rescue.proved else "feasible"
+
+    def _improve(self, moves: int) -> None:
+        if moves > SMALL:
+            self._rhythms(self.budget.share(0.3 if moves <= MODELLED_MOVES else 0.85))
+        if moves <= MODELLED_MOVES:
+            self._model(self.budget)
+        else:
+            self._reorder(self.budget, len(self.situation.carriers))
+
+    def _meets_bound(self) -> bool:
+        if self.best is None:
+            return False
+        lateness, finish = cost_of(self.situation, self.best)
+        return lateness == 0 and finish <= self.bound
+
+    def _board_of(self, trips: Trips) -> Board:
+        board = Board(self.situation, self._empty)
+        for carrier, trip in trips.items():
+            board.book(carrier, trip)
+        return board
+
+    def _offer(self, *queues: Sequence[Queued], fills: bool = False, shift: int = -FOREVER) -> None:
+        board, batch = self._board_of(self._live), self.situation.batch
+        for queue in queues:
+            entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
+            if not admit(board, queue, self.budget, shift=shift, needed=self.best is None):
+                return
+            if fills and not batch.in_order and not any(run.cycle.in_order for run in batch.runs):
+                fill(
+                    board, [carrier for carrier, _ in queue], max(entries, default=0) if batch.runs else 0, self.budget
+                )
+        self._keep(board.trips)
+
+    def _keep(self, trips: Trips) -> bool:
+        """Says whether the plan is no worse than the best."""
+        cost = cost_of(self.situation, trips)
+        if self.best is not None and cost > cost_of(self.situation, self.best):
+            return False
+        self.best = {carrier: trips[carrier] for carrier in self.situation.carriers}
+        self._tell(cost[1])
+        return True
+
+    def _tell(self, finish: int | None = None) -> None:
+        progress, now, seconds = self.budget.options.progress, self.budget.elapsed, self.situation.timing.seconds
+        if progress and now - self._told >= 0.2 and threading.get_ident() == self._thread:
+            self._told = now
+            if finish is None and self.best is not None:
+                finish = finish_of(self.situation, self.best)
+            objective = None if finish is None else seconds(finish)
+            progress(Progress(self.situation.line.name, now, objective, seconds(self.bound)))
+
+    def _urgent_first(self, carriers: Sequence[Carrier]) -> list[Carrier]:
+        def key(carrier: Carrier) -> tuple[float, ...]:
+            due = FOREVER if carrier.job.due is None else self.situation.timing.down(carrier.job.due)
+            return (due, -carrier.job.priority) if self.situation.batch.aim == "lateness" else (carrier.release, due)
+
+        return admissible(self.situation, sorted(carriers, key=key))
+
+    def _first_plans(self) -> None:
+        waiting = self.situation.waiting
+        if self.situation.batch.runs:
+            self._runs(waiting)
+        if self.best is None or not self.situation.batch.runs:
+            self._urgent_plans(waiting)
+
+    def _urgent_plans(self, waiting: list[Carrier]) -> None:
+        self._offer([(carrier, None) for carrier in self._urgent_first(waiting)])
+        self._weightiest_first(waiting)
+
+    def _weightiest_first(self, waiting: list[Carrier]) -> None:
+        """When most jobs are late anyway, the most priority for the fewest carriers beats the earliest due time."""
+        situation, counts = self.situation, Counter(carrier.job for carrier in waiting)
+        if situation.batch.aim == "lateness" and not self.budget.over and not self._meets_bound():
+            usual = self._urgent_first(waiting)
+            order = sorted(usual, key=lambda c: (c.job.due is None, c.release, counts[c.job] / c.job.priority))
+            if (order := admissible(situation, order)) != usual:
+                self._offer([(carrier, None) for carrier in order])
+
+    def _runs(self, waiting: list[Carrier]) -> None:
+        """Other jobs first; then each run starts as soon as its whole pattern fits behind what is on the line."""
+        batch, by_job = self.situation.batch, {carrier.job: carrier for carrier in waiting}
+        runs = [[by_job[job] for job in jobs if job in by_job] for jobs in batch.run_jobs]
+        in_runs = {carrier for carriers in runs for carrier in carriers}
+        # A job released later need not go first, whatever its priority.
+        others = self._urgent_first([carrier for carrier in waiting if carrier not in in_runs])
+        queues: list[list[Queued]] = [[(carrier, None) for carrier in others if carrier.release == self.situation.now]]
+        for number, (run, carriers) in enumerate(zip(batch.runs, runs)):
+            rhythm = rhythm_of(self.situation, run.cycle, self.budget.share(0.8 / (len(runs) - number)))
+            self.cycles.append(rhythm and rhythm.cycle)
+            queues.append(on_rhythm(self.situation, rhythm, carriers) if rhythm else [(c, None) for c in carriers])
+            self._tell()
+        self._offer(
+            *queues, [(carrier, None) for carrier in others if carrier.release > self.situation.now], fills=True
+        )
+
+    def _rhythms(self, budget: Budget) -> None:
+        """Many like carriers run best in a cycle: all in one mix, or one recipe after another."""
+        situation = self.situation
+        waiting = self._urgent_first(situation.waiting)
+        mix, recipes = main_mix(waiting), dict.fromkeys(carrier.recipe.name for carrier in waiting)
+        apart = 1 < len(recipes) <= len(waiting) // 4 and not situation.batch.in_order
+        apart = apart and len({carrier.job.priority for carrier in waiting}) == 1
+        if mix and not budget.over and (rhythm := rhythm_of(situation, mix, budget.share(0.55 if apart else 0.95))):
+            self._offer(on_rhythm(situation, rhythm, waiting), fills=True)
+        queues = []
+        for number, name in enumerate(recipes if apart and not budget.over else ()):
+            own = [carrier for carrier in waiting if carrier.recipe.name == name]
+            rhythm = rhythm_of(situation, Cycle([name]), budget.share(0.9 / (len(recipes) - number)))
+            queues.append(on_rhythm(situation, rhythm, own) if rhythm else [(carrier, None) for carrier in own])
+            self._tell()
+        if queues:
+            self._offer(*queues, fills=True)
+
+    def _model(self, budget: Budget) -> None:
+        situation = self.situation
+        allowed = {carrier: situation.leeway(carrier, trip) for carrier, trip in self._live.items()}
+        exact = Exact(situation, situation.carriers, allowed, self.chosen, self.best, bound=self.bound, tell=self._tell)
+        if situation.batch.aim == "finish":
+            exact.soonest(budget.share(0.95))
+        elif self.best is None or lateness_of(situation, self.best):
+            exact.least_lateness(budget.share(0.8))
+        whole = not situation.restrictions and all(self._is_forced(carrier, allowed[carrier]) for carrier in allowed)
+        self.proved = exact.proved and whole
+        if exact.proved and not whole and not situation.restrictions:
+            situation.notes.append("no plan is better unless it shares out the overstays or margins otherwise")
+        exact.polish(budget)
+        self.best = exact.best
+        if whole:
+            self.bound = exact.bound
+
+    def _is_forced(self, carrier: Carrier, leeway: dict[int, int]) -> bool:
+        """Whether every plan loses that much. If not, one that shares the loss out otherwise might end sooner."""
+        situation = self.situation
+        return all(
+            leeway[hop.step] == -situation.margin(carrier, hop.step, hop.source)
+            or (hop.step == carrier.step and hop.start == earliest_lift(self._empty, carrier))
+            for hop in self._live[carrier]
+            if hop.step in leeway
+        )
+
+    def _in_order_of_entry(self) -> list[Carrier]:
+        return sorted(self.situation.waiting, key=lambda carrier: (self.best or {})[carrier][0].start)
+
+    def _reorder(self, budget: Budget, most: int) -> None:
+        """Takes the last carriers out, `most` at a time, and lets them in again in a slightly different order."""
+        chance, board = self._chance, None
+        while self.best is not None and not budget.over and not self._meets_bound():
+            order = self._in_order_of_entry()[-most:]
+            if not order:
+                return
+            board = board or self._board_of(self.best)
+            tail = order[-max(1, int(len(order) * chance.random() ** 3)) :]
+            for carrier in tail:
+                board.cancel(carrier)
+            for _ in range(chance.randint(0, 3)):
+                tail.insert(chance.randrange(len(tail)), tail.pop(chance.randrange(len(tail))))
+            queue = [(carrier, None) for carrier in admissible(self.situation, tail)]
+            if not (admit(board, queue, budget, chance.random() < 0.3) and self._keep(board.trips)):
+                for carrier in tail:
+                    if carrier in board.trips:
+                        board.cancel(carrier)
+                for carrier in tail:
+                    board.book(carrier, self.best[carrier])
+            self._tell()

@@ -1,0 +1,124 @@
+"""The carriers that are already on the line. They are planned first and alone, so no new job can cost them anything."""
+
+from random import Random
+from typing import NamedTuple
+
+from timeway.engine.control import Budget
+from timeway.engine.line.problem.batch import Carrier, Trips, overstay_of
+from timeway.engine.line.problem.spans import FOREVER, soaking
+from timeway.engine.line.solvers.batch.board import Board
+from timeway.engine.line.solvers.batch.exact import Exact
+from timeway.engine.line.solvers.batch.insertion import entered, led_out
+from timeway.engine.line.solvers.registry import Chosen
+
+_NAMED = 5
+
+
+def obstacles(empty: Board, live_are_planned: bool, budget: Budget) -> list[str]:
+    situation = empty.situation
+    if not live_are_planned:
+        moving = [carrier for carrier in situation.live if carrier.moves]
+        if stuck := [carrier for carrier in moving if not led_out(empty, carrier, 2)]:
+            return [f"no way out was found for {_names(stuck)}, even alone; look at the outages and the hoists' reach"]
+        return [f"no way was found for the carriers on the line to pass each other: {_names(moving)}"] * bool(moving)
+    kinds = {(carrier.recipe.name, carrier.release): carrier for carrier in reversed(situation.waiting)}
+    stuck = [c for c in reversed(kinds.values()) if not budget.over and not entered(empty, c, c.release)]
+    if stuck:
+        return [f"no way through was found for {_names(stuck)}, even alone; look at the outages and the windows"]
+    if any(outage.period.maximum is None for outage in situation.batch.outages):
+        return ["no plan was found that finishes every job before an outage that has no end"]
+    return []
+
+
+def _names(carriers: list[Carrier]) -> str:
+    more = len(carriers) - _NAMED
+    return ", ".join(carrier.name for carrier in carriers[:_NAMED]) + f" and {more} more" * (more > 0)
+
+
+_MOST_MOVES = 400
+_ORDERS = 12
+
+
+class Rescue(NamedTuple):
+    """With no `trips`, `proved` means that the line is deadlocked; with them, that no overstay can be less."""
+
+    trips: Trips | None
+    proved: bool
+
+
+def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Rescue:
+    situation = empty.situation
+    best: Trips | None = None
+    chance = Random(budget.options.seed)
+    order = sorted(situation.live, key=lambda carrier: carrier.moves)
+    doomed = {c: ready - due for c in order for ready, due in [situation.way_out(c)] if ready > due and c.moves}
+    unavoidable = (len(doomed), sum(doomed.values()))
+    for attempt in range(_ORDERS):
+        trips = _one_by_one(Board(situation, empty), order, stored if attempt < 3 else {}, hopeful=attempt % 2 == 0)
+        if trips is not None and (best is None or overstay_of(situation, trips) < overstay_of(situation, best)):
+            best = trips
+        if best is not None and overstay_of(situation, best) == unavoidable:
+            return Rescue(best, True)
+        if attempt and (budget.over or (best is not None and budget.used > 0.2)):
+            break
+        if attempt:
+            order = sorted(order, key=lambda c: min(situation.way_out(c)[1], empty.horizon) * (1 + chance.random()))
+    if sum(carrier.moves for carrier in order) > _MOST_MOVES:
+        return Rescue(best, False)
+    return _together(empty, best, set(doomed), chosen, budget)
+
+
+def _one_by_one(board: Board, order: list[Carrier], stored: Trips, hopeful: bool) -> Trips | None:
+    """A carrier keeps its slot until it is planned: for ever or, if `hopeful`, until it is due or was to leave."""
+    situation, held = board.situation, {}
+    for carrier in order:
+        ready, due = situation.way_out(carrier)
+        until = stored[carrier][0].start if stored.get(carrier) else max(ready, min(due, ready + board.influence))
+        if carrier.moves == 0:
+            board.book(carrier, ())
+        elif carrier.place is not None:
+            arrived = max(situation.now - 1, situation.timing.up(carrier.since))
+            held[carrier] = (board.places[carrier.place], soaking(arrived, until if hopeful else FOREVER))
+            held[carrier][0].add(held[carrier][1])
+
+    def planned(carrier: Carrier, softness: int) -> bool:
+        place, stay = held[carrier]
+        place.remove(stay)
+        trip = stored.get(carrier) if softness < 0 else led_out(board, carrier, softness)
+        if trip and (
+            softness >= 0 or (trip[0].start >= situation.way_out(carrier)[0] and not board.delay(carrier, trip))
+        ):
+            board.book(carrier, trip)
+            del held[carrier]
+            return True
+        place.add(stay)
+        return False
+
+    for carrier in list(held):
+        planned(carrier, -1)
+    while held:
+        # One that is past its maximum already loses nothing by being soft, and should not wait for the others.
+        tries = [(c, int(situation.way_out(c)[0] > situation.way_out(c)[1])) for c in held]
+        if not any(planned(*attempt) for attempt in (*tries, *((c, softness) for softness in (1, 2) for c in held))):
+            return None
+    return {carrier: board.trips[carrier] for carrier in situation.live}
+
+
+def _together(empty: Board, best: Trips | None, doomed: set[Carrier], chosen: Chosen, budget: Budget) -> Rescue:
+    """Gives up on as few as it can: those past their maximum, then one more, then any."""
+    situation, proved = empty.situation, True
+    live = situation.live
+    lost = {carrier for carrier, trip in (best or {}).items() if situation.overstays(carrier, trip)}
+    others = sorted(set(live) - doomed, key=lambda c: (c.job.priority, c not in lost, live.index(c)))
+    rounds = [[doomed], [doomed | {other} for other in others if other.moves][:8], [lost] * bool(lost), [set(live)]]
+    for number, choices in enumerate(rounds):
+        if best is not None and number < 2 and len(lost) < len(doomed) + number:
+            break
+        for given_up in choices:
+            allowed = {carrier: dict.fromkeys(range(len(carrier.recipe.steps)), FOREVER) for carrier in given_up}
+            exact = Exact(situation, live, allowed, chosen, best)
+            exact.least_overstay(budget.share(0.4))
+            best, proved = exact.best, proved and exact.proved
+        if best is not None and number < 2 and overstay_of(situation, best)[0] <= len(doomed) + number:
+            break
+    return Rescue(best, proved)

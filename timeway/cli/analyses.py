@@ -1,0 +1,244 @@
+"""The commands that analyse lines: `explain`, `safety`, `robust`, `mix`, `size` and `orders`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+import click
+from attrs import asdict, evolve
+
+from timeway import api
+from timeway.analyses import refusal
+from timeway.cli import console, inputs, outputs
+from timeway.cli.console import Exit
+from timeway.cli.running import EXITS, F, cancel_on_interrupt, check_solver, fail, with_options
+from timeway.dsl import limits
+from timeway.dsl.faults import Fault, InputError, warning
+from timeway.dsl.line.block import Line
+from timeway.engine.control import Budget, Options
+from timeway.engine.line.analysis.mixing import mix
+from timeway.engine.line.analysis.robust import Robust, Wanted, most_robust
+from timeway.engine.line.analysis.safety import safety
+from timeway.engine.line.result import LineResult
+from timeway.engine.result import Result
+from timeway.output.line.mixing import mix_report
+from timeway.output.line.safety import robust_report, safety_report
+from timeway.output.text import counted, number, paragraphs, table, title
+
+if TYPE_CHECKING:
+    from timeway.engine.line.analysis.orders import MoveOrder
+
+
+class Answer(Protocol):
+    """An attrs object; its fields are its JSON."""
+
+    @property
+    def status(self) -> str: ...
+
+
+A = TypeVar("A", bound=Answer)
+
+_OPTIONS = (
+    inputs.files_argument,
+    console.json_option,
+    click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each line.  [default: 60]"),
+    click.option("--solver", default="auto", metavar="NAME", help="As for `solve`.  [default: auto]"),
+    click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
+    click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
+)
+
+
+def options(command: F) -> F:
+    """Gives a command `files`, `as_json`, and the keywords that `ask` takes as `asked`."""
+    return with_options(command, _OPTIONS)
+
+
+def cycles_of(files: Sequence[str]) -> tuple[list[Line], list[Fault]]:
+    """The lines that run a cycle, and the warnings shown, among them one for each block that is skipped."""
+    blocks = inputs.blocks_of(files)
+    refusals = [fault for block in blocks if (fault := refusal(block))]
+    cycles = [block for block in blocks if isinstance(block, Line) and not block.batch]
+    if not cycles:
+        raise InputError(refusals[: limits.FAULTS])
+    skipped = [warning("skipped", f"{fault.message}, so it is skipped", fault.span) for fault in refusals]
+    console.tell_faults(skipped)
+    return cycles, inputs.warnings_of(blocks) + skipped
+
+
+def ask(
+    files: Sequence[str],
+    as_json: bool,
+    asked: Mapping[str, Any],
+    answer: Callable[[Line, Options], A],
+    report: Callable[[Line, A], str],
+    keep: Callable[[list[Fault]], Exit] | None = None,
+) -> int:
+    """Answers for each line, and gives the exit status. A line that fails does not cost the others their answers.
+
+    `keep` is called at the end, to write files; it adds to the faults that it is given.
+    """
+    wanted = Options(**asked)
+    lines, faults = cycles_of(files)
+    check_solver(wanted.solver, lines)
+    statuses = [Exit.OK]
+    answers: list[A] = []
+    with cancel_on_interrupt() as cancel:
+        for line in lines:
+            try:
+                with inputs.blaming(line):
+                    found = answer(line, evolve(wanted, cancel=cancel))
+            except Exception as cause:
+                statuses.append(fail(cause, faults))
+                continue
+            statuses.append(EXITS[found.status])
+            if not as_json and not console.say("\n" * bool(answers) + report(line, found)) and not keep:
+                return Exit.PIPE_CLOSED
+            answers.append(found)
+        if keep:
+            statuses.append(keep(faults))
+        if as_json:
+            console.say_results(answers, faults)
+    return max(statuses)
+
+
+@click.command("explain")
+@options
+def explain_command(files: Sequence[str], as_json: bool, **asked: Any) -> int:
+    """Say why a line is impossible, or why it is not faster.
+
+    An impossible line gets the statements that conflict and the smallest changes that mend it. Any other gets its
+    critical chain, its bottleneck and the changes that buy most. Ctrl-C shows what is known so far.
+    """
+    from timeway.engine.line.analysis.explanation import explain
+    from timeway.output.line.explanation import explanation_report
+
+    return ask(files, as_json, asked, explain, explanation_report)
+
+
+@click.command("safety")
+@options
+def safety_command(files: Sequence[str], as_json: bool, **asked: Any) -> int:
+    """Show how safe each line's best schedule is.
+
+    Gives each soak's slack, how far each minimum can grow as its bath ages, and the cycle times that the move order
+    allows. `-` reads standard input.
+    """
+    return ask(files, as_json, asked, lambda line, options: safety(line, Budget(options)), safety_report)
+
+
+@click.command("robust")
+@click.option("--cycle-time", type=float, metavar="SECONDS", help="The cycle time to keep.  [default: the best]")
+@options
+@outputs.option
+def robust_command(
+    files: Sequence[str], as_json: bool, cycle_time: float | None, out: Sequence[str], **asked: Any
+) -> int:
+    """Find the schedule that keeps soaks farthest from their limits.
+
+    Its smallest margin, from any soak to either end of its window, is the largest that the cycle time allows.
+    `-` reads standard input. Ctrl-C stops the search and prints the best schedule so far.
+    """
+    Wanted(cycle_time)  # a bad figure is no line's fault
+    for path in out:
+        outputs.check(path, files)
+
+    solved: list[tuple[Line, Result]] = []
+
+    def answer(line: Line, options: Options) -> Robust:
+        # Stands in for a line that fails, so that its stored plan is not dropped.
+        solved.append((line, LineResult(name=line.name, kind=line.kind, status="unknown")))
+        found = most_robust(line, cycle_time, Budget(options))
+        solved[-1] = line, found.result
+        return found
+
+    def keep(faults: list[Fault]) -> Exit:
+        answered = any(result.solver or result.status != "unknown" for _, result in solved)
+        return outputs.each(out if answered else (), faults, lambda path: outputs.write(path, solved, faults))
+
+    return ask(files, as_json, asked, answer, robust_report, keep if out else None)
+
+
+@click.command("mix")
+@click.option("--up-to", type=click.IntRange(1), metavar="N", help="The largest multiple to try.  [default: 4]")
+@options
+def mix_command(files: Sequence[str], as_json: bool, up_to: int | None, **asked: Any) -> int:
+    """Show what mixing gains, and the best multiple of the mix.
+
+    Compares the mix with running each product alone, then tries 1 to N times the mix in one cycle for the least time
+    per carrier. `-` reads standard input.
+    """
+    return ask(files, as_json, asked, lambda line, options: mix(line, up_to, Budget(options)), mix_report)
+
+
+@click.command("size")
+@click.option("--cycle-time", type=float, metavar="SECONDS", help="To reach.  [default: the maximum of `every`]")
+@options
+def size_command(files: Sequence[str], as_json: bool, cycle_time: float | None, **asked: Any) -> int:
+    """Find the fewest hoists that reach a cycle time.
+
+    Counts other than the declared one use the declared hoists, each free to travel the whole rail. Ctrl-C shows
+    what is known so far.
+    """
+    from timeway.engine.line.analysis.sizing import Target, fewest_hoists
+    from timeway.output.line.explanation import sizing_report
+
+    if cycle_time is not None:
+        Target(cycle_time)  # a bad one is no line's fault
+    return ask(files, as_json, asked, lambda line, options: fewest_hoists(line, cycle_time, options), sizing_report)
+
+
+_JSON_KEYS = {"source": "from", "target": "to"}
+
+
+@click.command("orders")
+@inputs.files_argument
+@console.json_option
+@click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each line.  [default: 60]")
+def orders_command(files: Sequence[str], as_json: bool, time_limit: float) -> int:
+    """List every feasible move order of small lines.
+
+    Each comes with the range of cycle times that it allows. `-` reads standard input.
+    """
+    lines, faults = cycles_of(files)
+    Options(time_limit=time_limit)  # a bad limit is no line's fault
+    found: list[tuple[str, list[MoveOrder]]] = []
+    for line in lines:
+        with inputs.blaming(line):
+            orders = api.move_orders(line, time_limit=time_limit)
+        if not as_json and not console.say("\n" * bool(found) + _report(line.name, orders)):
+            return Exit.PIPE_CLOSED
+        found.append((line.name, orders))
+    if as_json:
+        results = [{"name": name, "kind": "line", "orders": map(_record, orders)} for name, orders in found]
+        console.say_results(results, faults)
+    return Exit.OK if all(orders for _, orders in found) else Exit.REFUTED
+
+
+def _record(order: "MoveOrder") -> dict[str, Any]:
+    moves = [{_JSON_KEYS.get(key, key): value for key, value in asdict(move).items()} for move in order.moves]
+    return asdict(order, recurse=False) | {"moves": moves}
+
+
+def _report(name: str, orders: Sequence["MoveOrder"]) -> str:
+    heading = f"{title('line', name)}: {counted(len(orders), 'feasible move order')}"
+    columns = ("Cycle time (s)", ">On the line", "Lifts from [cycles since the carrier entered]")
+    rows = ((_range(order), str(order.carriers_on_line), _sequence(order)) for order in orders)
+    return paragraphs([heading], table(columns, rows))
+
+
+def _range(order: "MoveOrder") -> str:
+    if order.least == order.most:
+        return number(order.least)
+    return f"{number(order.least)}..{'' if order.most is None else number(order.most)}"
+
+
+def _sequence(order: "MoveOrder") -> str:
+    """The carrier and the hoist are named only where there are several."""
+    carriers = len({move.carrier for move in order.moves}) > 1
+    hoists = len({move.hoist for move in order.moves}) > 1
+    return ", ".join(
+        move.source
+        + f" ({move.carrier} {move.recipe})" * carriers
+        + f" on {move.hoist}" * hoists
+        + f" [{move.lap}]" * bool(move.lap)
+        for move in order.moves
+    )

@@ -1,0 +1,1 @@
+"""A plant's tables to a line."""

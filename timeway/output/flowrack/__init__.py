@@ -1,0 +1,1 @@
+"""A flow rack's output."""

@@ -1,0 +1,1 @@
+"""A line's output. All of it reads a Schedule."""

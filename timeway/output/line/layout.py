@@ -1,0 +1,156 @@
+"""The diagram's rows, one for each place, and each hoist's program as a line across them."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Hoist, Place
+from timeway.engine.line.result import Move
+from timeway.output.line.figures import Timetable
+from timeway.output.line.program import NEAR, Action, Course, Program
+from timeway.output.line.stays import Bar
+
+_TALLEST = 110
+_ROOM = 480  # a diagram may be this high for the sake of being to scale
+
+
+class Row(NamedTuple):
+    place: Place
+    y: float
+    height: float
+    lanes: int
+    lane_height: float
+
+    def lane_y(self, lane: int) -> float:
+        """The middle of a lane."""
+        return self.y + (lane - (self.lanes - 1) / 2) * self.lane_height
+
+
+class Rows:
+    def __init__(self, line: Line, bars: Iterable[Bar], visited: Sequence[float]) -> None:
+        """`visited` are positions that the hoists reach, which may lie beyond the places."""
+        places = line.places if line.travel else sorted(line.places, key=lambda place: place.at or 0)
+        lanes = Counter[str]()
+        for bar in bars:
+            lanes[bar.stay.place] = max(lanes[bar.stay.place], bar.lane + 1)
+        pitch = min(44, max(17, 520 // len(places)))
+        rows = [_sized(place, max(1, lanes[place.name]), pitch) for place in places]
+        spots = [] if line.travel else [place.at or 0 for place in places]
+        gaps = [(one.height + other.height) / 2 for one, other in pairwise(rows)]
+        gaps = _to_scale(gaps, spots) or gaps
+        scale = sum(gaps) / (spots[-1] - spots[0]) if spots and spots[-1] > spots[0] else pitch
+        left, right = (min([spots[0], *visited]), max([spots[-1], *visited])) if spots else (0, 0)
+        above, below = (min(2 * pitch, scale * d) for d in (spots[0] - left, right - spots[-1])) if spots else (0, 0)
+        ys = list(accumulate(gaps, initial=max(rows[0].height / 2, above + 6)))
+        self.by_name = {row.place.name: row._replace(y=y) for row, y in zip(rows, ys)}
+        self.height = ys[-1] + max(rows[-1].height / 2, below + 6)
+        self.pitch = pitch
+        self._knots = [(left - 1e-9, ys[0] - above), *zip(spots, ys), (right + 1e-9, ys[-1] + below)]
+
+    def y_at(self, position: float) -> float:
+        index = min(max(1, bisect_left(self._knots, (position,))), len(self._knots) - 1)
+        (left, top), (right, bottom) = self._knots[index - 1 : index + 1]
+        return top + (bottom - top) * min(1, max(0, (position - left) / (right - left)))
+
+    def between(self, one: float, other: float) -> list[float]:
+        """The positions of the places that a ride passes, in its order."""
+        passed = [spot for spot, _ in self._knots if min(one, other) + 1e-4 < spot < max(one, other) - 1e-4]
+        return passed if one < other else passed[::-1]
+
+
+def _sized(place: Place, lanes: int, pitch: float) -> Row:
+    lane_height = min(20, pitch - 2, _TALLEST / lanes)
+    return Row(place, 0, max(pitch, lanes * lane_height + 2), lanes, lane_height)
+
+
+def _to_scale(least: list[float], spots: list[float]) -> list[float]:
+    distances = [right - left for left, right in pairwise(spots)]
+    if not distances or min(distances) <= 0:
+        return []
+    scale = max(gap / distance for gap, distance in zip(least, distances))
+    return [scale * distance for distance in distances] * (scale * sum(distances) <= max(_ROOM, 1.25 * sum(least)))
+
+
+Point = tuple[float, float]  # seconds, and the diagram's y
+
+_STRAIGHT = 0.3  # how far a line may stray from a point that is left out
+
+
+class Stretch(NamedTuple):
+    """One step of a program. `bound_for` is the move that the hoist is making, or makes next."""
+
+    step: Action
+    points: list[Point]
+    loaded: bool
+    bound_for: Move | None
+
+
+def track_of(figures: Timetable, hoist: Hoist, rows: Rows, since: float, until: float) -> list[Stretch]:
+    """The steps that reach into this time, whole."""
+    line, period = figures.line, None if figures.line.batch else figures.period
+    steps = [s for s in Program(figures, hoist).unbroken() if s.end > s.start + NEAR or s.source != s.target]
+    course = None if line.travel else Course(figures.result.paths[hoist.name], period)
+    described = list(zip(steps, _loads(steps), _aims(steps)))
+    return [
+        Stretch(step._replace(start=step.start + shift, end=step.end + shift), points, loaded, aim)
+        for shift in ((0,) if period is None else (-period, 0, period))
+        for step, loaded, aim in described
+        if step.end + shift > since + NEAR and step.start + shift < until - NEAR
+        if (points := [(time + shift, y) for time, y in _points(step, course, rows, len(line.hoists) > 1)])
+    ]
+
+
+def y_on(track: list[Stretch], time: float) -> float | None:
+    points = [point for stretch in track if stretch.step.start <= time + NEAR for point in stretch.points]
+    for (before, top), (after, bottom) in pairwise(points):
+        if before <= time < after:
+            return top + (bottom - top) * (time - before) / (after - before)
+    return points[-1][1] if points else None
+
+
+def _loads(steps: list[Action]) -> Iterator[bool]:
+    """A lid is opened before the lift, empty, and before lowering, loaded."""
+    for before, step in pairwise([None, *steps]):
+        assert step is not None
+        arrived = before is not None and before.move is step.move and before.action != "pick up"
+        yield arrived if step.action == "open lid" else bool(step.move) and step.action not in ("pick up", "release")
+
+
+def _aims(steps: list[Action]) -> list[Move | None]:
+    aims: list[Move | None] = [None]
+    for step in reversed(steps):
+        aims.append(step.move or aims[-1])
+    return aims[:0:-1]
+
+
+def _points(step: Action, course: Course | None, rows: Rows, has_neighbours: bool) -> list[Point]:
+    """A ride bends where the rows are not to scale, if it could otherwise seem to cross a neighbour's."""
+    ends = [rows.by_name[name].y if name else None for name in (step.source, step.target)]
+    if course is None:
+        return [(time, y) for time, y in zip((step.start, step.end), ends) if y is not None]
+    spots = [(step.start, course.at(step.start))]
+    for ride in course.rides(step.start, step.end):
+        for (begin, here), (end, there) in pairwise(ride):
+            passed = rows.between(here, there) if has_neighbours else ()
+            spots += [*((begin + (end - begin) * (at - here) / (there - here), at) for at in passed), (end, there)]
+    first, last = (rows.y_at(spot[1]) if y is None else y for spot, y in zip((spots[0], spots[-1]), ends))
+    inner = [
+        (time, first if abs(at - spots[0][1]) < 1e-4 else last if abs(at - spots[-1][1]) < 1e-4 else rows.y_at(at))
+        for time, at in spots[1:-1]
+    ]
+    return simplified([(step.start, first), *inner, (step.end, last)])
+
+
+def simplified(points: list[Point]) -> list[Point]:
+    """Ramer, Douglas and Peucker's method. It measures along y alone, which zooming leaves as it is."""
+    (start, top), (end, bottom) = points[0], points[-1]
+    if len(points) < 3 or end <= start:
+        return [points[0], points[-1]]
+    strays = [abs(y - top - (bottom - top) * (time - start) / (end - start)) for time, y in points[1:-1]]
+    if (worst := max(strays)) <= _STRAIGHT:
+        return [points[0], points[-1]]
+    corner = strays.index(worst) + 1
+    return simplified(points[: corner + 1])[:-1] + simplified(points[corner:])

@@ -1,0 +1,126 @@
+"""A line's picture."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from timeway.dsl.line.block import Line
+from timeway.engine.line.result import AVOIDABLE, LineResult
+from timeway.output import palette
+from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section
+from timeway.output.lettering import fit, text
+from timeway.output.line import diagram, side_view
+from timeway.output.line.charts import LEAD, charts, gauges
+from timeway.output.line.critical import Critical, critical_of
+from timeway.output.line.diagram import left_out, viewer
+from timeway.output.line.figures import BatchFigures, Figures
+from timeway.output.line.marks import legend_of
+from timeway.output.line.scene import Scene
+from timeway.output.line.tables import tables
+from timeway.output.markup import join, tag
+from timeway.output.parts import bound, table, tabulated
+from timeway.output.text import clock, counted, number
+
+_CAUSES = {"carriers": "Carriers", "cycle_time": "Required cycle"}
+
+
+def _headlines(figures: Figures | BatchFigures, critical: Critical) -> list[Headline]:
+    return list(_of_batch(figures) if isinstance(figures, BatchFigures) else _of_cycle(figures, critical))
+
+
+def _alarms(result: LineResult) -> list[str]:
+    stays = [f"{stay.carrier} in {stay.place}, by {number(stay.seconds)} s" for stay in result.overstays]
+    more = [f"and {len(stays) - 3} more"] * (len(stays) > 3)
+    doubt = " It may be avoidable." * (AVOIDABLE in result.notes)
+    return [f"Overstay: {'; '.join(stays[:3] + more)}. Check the parts.{doubt}"] if stays else []
+
+
+def _of_cycle(figures: Figures, critical: Critical) -> Iterator[Headline]:
+    result, runs = figures.result, [(recipe, len(list(run))) for recipe, run in groupby(figures.entry_order)]
+    order = ", ".join(recipe if count == 1 else f"{count} × {recipe}" for recipe, count in runs)
+    yield Headline("Cycle time", number(figures.cycle_time), "s", f"resolution {number(figures.line.tick)} s")
+    yield Headline("Throughput", number(figures.carriers_per_hour, 2), "carriers/h")
+    yield Headline("Carriers per cycle", str(len(figures.entry_order)), "", fit(order, 420))
+    if result.repeats_after > 1:
+        yield Headline("Repeats after", str(result.repeats_after), "cycles", f"{number(figures.period)} s")
+    yield from bound(result, "s")
+    if neck := critical.bottleneck:
+        name = f"Hoist {neck.name}" if neck.kind == "hoist" else neck.name or _CAUSES[neck.kind]
+        yield Headline("Bottleneck", fit(name, 300, 24), "", "of this order of moves")
+
+
+def _of_batch(figures: BatchFigures) -> Iterator[Headline]:
+    result, jobs = figures.result, figures.jobs
+    if result.lateness is not None:
+        yield Headline("Lateness", number(result.lateness), "s", "weighted by priority")
+    detail = f"{clock(figures.period)}, resolution {number(figures.line.tick)} s"
+    yield Headline("Finishing time", number(figures.period), "s", detail)
+    yield Headline("Carriers", f"{len(figures.batch.carriers):,}", "", f"in {counted(len(jobs), 'job')}")
+    if any(times.job.due is not None for times in jobs):
+        yield Headline("Late jobs", f"{sum(times.late > 0 for times in jobs):,}", f"of {len(jobs):,}")
+    yield from bound(result, "s")
+    if result.replanned_at is not None:
+        yield Headline("Replanned at", number(result.replanned_at), "s", clock(result.replanned_at))
+
+
+_FEW_MOVES, _NARROW = 20, 860
+_DIAGRAM = "A bar is a carrier in a tank, and a line is the way of a hoist."
+_LISTS = {
+    "Overstays": "These carriers were on the line already, and are not lifted in time.",
+    "Moves and soaks": "Each move, with the soak that it begins.",
+}
+
+
+def picture(line: Line, result: LineResult) -> Picture:
+    figures = BatchFigures(line, result) if line.batch else Figures(line, result)
+    critical = critical_of(figures) if isinstance(figures, Figures) else Critical()
+    scene = Scene(figures, critical) if figures.period > 0 else None
+    return Picture(
+        headlines=_headlines(figures, critical),
+        alarms=_alarms(result),
+        sections=_sections(scene) if scene else _lists(line, result),
+        drawings=_drawings(scene) if scene else (),
+        assets=("line.css", "diagram.js", "animation.js"),
+    )
+
+
+def _drawings(scene: Scene, tips: bool = True) -> Iterator[Drawing]:
+    """A small line is drawn narrow, so that its lettering stays large in a column of text."""
+    is_small = len(scene.result.moves) <= _FEW_MOVES and len(scene.strips) == 1
+    width = _NARROW if is_small else WIDTH
+    yield legend_of(scene, width)
+    yield from (diagram.diagram(scene, start, end, width, tips=tips) for start, end in scene.strips)
+    if cut := left_out(scene, scene.strips[0][0], scene.strips[-1][1]):
+        yield Drawing(width, 16, text(0, 8, cut, fill=palette.MUTED), cut)
+
+
+def _sections(scene: Scene) -> Iterator[Section]:
+    # Paper cannot be panned, so it gets the strips of the SVG file.
+    strips = tag("div", (drawing.inline() for drawing in _drawings(scene, tips=False)), class_="paper")
+    yield Section("Time-way diagram", "", join(viewer(scene, _DIAGRAM), strips))
+    yield Section("The line in motion", side_view.lead(scene), side_view.player(scene), printed=False)
+    if scene.soaks:
+        yield Section("Soaks against their windows", LEAD, gauges(scene))
+    yield Section("Utilisation", "", charts(scene))
+    if not scene.line.batch:
+        yield _chain(scene)
+    yield from _lists(scene.line, scene.result)
+
+
+def _chain(scene: Scene) -> Section:
+    if (chain := scene.critical.chain) is None:
+        return Section("Critical chain", "No loop of soaks and moves was found that sets this cycle time.", None)
+    lead = (
+        f"These links form a loop of {number(chain.seconds)} s, which must fit in {counted(chain.cycles, 'cycle')}. "
+        "This order of moves goes no faster unless one of them changes."
+    )
+    lead += " A group's links are timed for its farthest bath in use." * bool(scene.line.groups)
+    rows = ((link.text, link.seconds) for link in chain.links)
+    return Section("Critical chain", lead, tag("div", table(("Link", "Time (s)"), rows), class_="chain"))
+
+
+def _lists(line: Line, result: LineResult) -> Iterator[Section]:
+    found = {each.name: each for each in tables(line, result).others}
+    wanted = {"Overstays": result.overstays, "Jobs": line.batch, "Runs": result.runs, "Moves and soaks": result.moves}
+    for name, has_rows in wanted.items():
+        if has_rows:
+            yield Section(name, _LISTS.get(name, ""), tabulated(found[name]))

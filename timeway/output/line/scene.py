@@ -1,0 +1,155 @@
+"""A schedule laid out once for the diagram, the animation and the charts, and what they say of its parts."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from statistics import median
+from typing import NamedTuple
+
+from timeway.dsl.window import Window
+from timeway.output.line.critical import Critical
+from timeway.output.line.figures import Timetable
+from timeway.output.line.layout import Rows, Stretch, track_of
+from timeway.output.line.stays import Bar, Stay, bars_of, stays_of
+from timeway.output.text import clock, number
+
+MOST_MOVES = 2_000
+_MOST_STRIPS = 12
+_TALL = 420
+_LONG_PLAN = 600  # seconds, from which a batch is timed by the clock
+# How many typical moves, end to end, can be made out across a page.
+_ACROSS_CYCLES, _ACROSS_BATCH = 32, 90
+
+
+class Downtime(NamedTuple):
+    """`name` is that of a place or of a hoist."""
+
+    name: str
+    start: float
+    end: float
+
+
+class Scene:
+    """It runs from `since` to `until`: the whole pattern or batch, unless that has too many moves to draw."""
+
+    def __init__(self, figures: Timetable, critical: Critical) -> None:
+        self.figures, self.line, self.result, self.critical = figures, figures.line, figures.result, critical
+        line = figures.line
+        self.since, self.until = _horizon(figures)
+        self.clocked = line.batch is not None and figures.period >= _LONG_PLAN
+        self.series = {recipe.name: series for series, recipe in enumerate(line.running)}
+        self.stays = stays_of(figures)
+        self.soaks = [stay for stay in self.stays if stay.kind == "soak"]
+        self.bars = bars_of(self.stays, self.since, self.until, None if line.batch else figures.period)
+        self.rows = Rows(line, self.bars, [at for path in self.result.paths.values() for _, at in path])
+        self.tracks = {hoist.name: track_of(figures, hoist, self.rows, self.since, self.until) for hoist in line.hoists}
+
+    @property
+    def is_tall(self) -> bool:
+        return self.rows.height > _TALL
+
+    @cached_property
+    def boundaries(self) -> list[tuple[float, str]]:
+        """Where each later cycle begins, or a new plan takes over from the past."""
+        cycle, now = self.figures.period / self.result.repeats_after, self.result.replanned_at
+        laps = range(1, min(MOST_MOVES, self.result.repeats_after))
+        return [(lap * cycle, f"cycle {lap + 1}") for lap in laps] + ([(now, "replanned")] if now else [])
+
+    @cached_property
+    def strips(self) -> list[tuple[float, float]]:
+        """Stretches of time that can each be read across a page. Later cycles differ only in their baths."""
+        typical = median(move.end - move.start for move in self.result.moves) if self.result.moves else 0
+        length, cycle = self.until - self.since, self.figures.period / self.result.repeats_after
+        if not self.line.batch:
+            length = min(length, cycle * max(1, _ACROSS_CYCLES * typical // cycle))
+        count = min(_MOST_STRIPS, math.ceil(length / (_ACROSS_BATCH * typical))) if typical > 0 else 1
+        return [(self.since + length * n / count, self.since + length * (n + 1) / count) for n in range(count)]
+
+    @cached_property
+    def downtimes(self) -> list[Downtime]:
+        return [down for down in self._downtimes() if down.start < down.end]
+
+    def _downtimes(self) -> Iterator[Downtime]:
+        yield from (Downtime(place.name, self.since, self.until) for place in self.line.places if place.closed)
+        for outage in self.line.batch.outages if self.line.batch else ():
+            start, end = outage.period.minimum, math.inf if outage.period.maximum is None else outage.period.maximum
+            names = [outage.name] if outage.name in self.tracks else [b.name for b in self.line.baths(outage.name)]
+            yield from (Downtime(name, max(self.since, start), min(self.until, end)) for name in names)
+
+    def name_of(self, carrier: str, recipe: str) -> str:
+        if not self.line.batch:
+            return f"{recipe} #{carrier}"
+        return carrier if carrier.startswith(f"{recipe}/") else f"{carrier} {recipe}"
+
+    def during(self, start: float, end: float) -> str:
+        return f"{number(start)} to {number(end)} s" + f" ({clock(start)} to {clock(end)})" * self.clocked
+
+
+def _horizon(figures: Timetable) -> tuple[float, float]:
+    rows, now = figures.timetable, figures.result.replanned_at or 0
+    if len(rows) <= MOST_MOVES:
+        return 0, figures.period
+    first = min(sum(row.end <= now for row in rows), len(rows) - MOST_MOVES)
+    since = max(0, rows[first].start) if first else 0
+    until = rows[first + MOST_MOVES].start if first + MOST_MOVES < len(rows) else figures.period
+    return (since, until) if since < until else (0, figures.period)
+
+
+_CRITICAL = "On the critical chain"
+
+
+def labels(scene: Scene, stay: Stay) -> tuple[str, ...]:
+    """From the longest to the shortest. Where all carriers are alike, only the time is news."""
+    name, seconds = scene.name_of(stay.carrier, stay.recipe), f"{number(stay.seconds, 1)} s"
+    if scene.line.cycle and len(scene.line.cycle.carriers) == 1:
+        return (seconds,)
+    return f"{name} · {seconds}", name, stay.carrier if scene.line.batch else f"#{stay.carrier}"
+
+
+def of_window(window: Window) -> str:
+    least, most = number(window.minimum), None if window.maximum is None else number(window.maximum)
+    return f"{least} s or more" if most is None else f"exactly {least} s" if least == most else f"{least} to {most} s"
+
+
+def of_bar(scene: Scene, bar: Bar) -> Iterator[str]:
+    stay = bar.stay
+    yield f"{scene.name_of(stay.carrier, stay.recipe)} in {stay.place}"
+    if stay.kind == "soak":
+        yield f"Soak {number(stay.seconds)} s, window {of_window(stay.window)}"
+    else:
+        yield f"{stay.kind.capitalize()} {number(stay.seconds)} s"
+    yield scene.during(bar.start, bar.end)
+    if stay.over:
+        yield f"Overstay: {number(stay.over)} s past the maximum"
+    if scene.critical.has("stay", stay.carrier, stay.step):
+        yield _CRITICAL
+
+
+def of_run(scene: Scene, hoist: str, run: list[Stretch]) -> Iterator[str]:
+    step, end = run[0].step, run[-1].step.end
+    yield f"{hoist}: {of_stretch(scene, run[0], whole_move=True)}"
+    yield f"{scene.during(step.start, end)}, {number(end - step.start)} s"
+    if len(run) > 1:
+        yield ", ".join(f"{each.step.action} {number(each.step.end - each.step.start, 1)} s" for each in run)
+    yield step.remark
+    if is_critical(scene, run[0]):
+        yield _CRITICAL
+    if step.move and run[0].loaded and scene.critical.has("clearance", step.move.carrier, step.move.step):
+        yield "The critical chain waits here, to keep clear of another hoist"
+
+
+def of_stretch(scene: Scene, stretch: Stretch, whole_move: bool = False) -> str:
+    step, move = stretch.step, stretch.step.move
+    if move and stretch.loaded:
+        action = "move" if whole_move else step.action
+        return f"{action} {scene.name_of(move.carrier, move.recipe)}, {move.source} → {move.target}"
+    way = " at" if step.source == step.target else " to"
+    return step.action + f"{way} {step.target}" * bool(step.target)
+
+
+def is_critical(scene: Scene, stretch: Stretch) -> bool:
+    """Letting go of one carrier is part of the way to the next, but is too short to mark."""
+    move = stretch.bound_for
+    if move is None or stretch.step.action == "release":
+        return False
+    return scene.critical.has("move" if stretch.loaded else "empty", move.carrier, move.step)
