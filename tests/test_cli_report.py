@@ -4,7 +4,7 @@ from click import unstyle
 
 import timeway
 from timeway import LineResult, Move
-from timeway.output.line.figures import Figures
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output.line.report import report
 
 # Each move lasts 3 + 4 + 3 s; the second is held for 2 s and straddles the end of the 60 s cycle.
@@ -53,7 +53,7 @@ def test_holds_wet_time_gap_and_notes_are_shown():
 
 @pytest.mark.parametrize(("paths", "empty"), [({}, 8), ({"H1": PATH}, 12)])
 def test_utilisation_counts_a_detour_where_there_is_a_path(paths, empty):
-    (use,) = Figures(*held(paths=paths)).utilisation
+    (use,) = Schedule(*held(paths=paths)).utilisation
     seconds = [60 * share for share in (use.loaded, use.handling, use.empty, use.idle)]
     assert seconds == pytest.approx([22, 2, empty, 36 - empty])
 

@@ -11,9 +11,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import timeway
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output.line import scene as scenes
 from timeway.output.line.critical import Critical, critical_of
-from timeway.output.line.figures import BatchFigures, Figures
 from timeway.output.line.layout import y_on
 from timeway.output.line.scene import Scene
 from timeway.output.page import as_page, as_svg
@@ -21,21 +21,21 @@ from timeway.testing import batches, lines
 
 
 def scene_of(line, result):
-    return Scene((BatchFigures if line.batch else Figures)(line, result), Critical())
+    return Scene(Schedule(line, result), Critical())
 
 
 def assert_true_to_the_schedule(line, result):
     scene = scene_of(line, result)
-    period, rows = scene.figures.period, scene.rows.by_name
-    for row in scene.figures.timetable:
+    period, rows = scene.schedule.period, scene.rows.by_name
+    for row in scene.schedule.timetable:
         move, track = row.move, scene.tracks[row.move.hoist]
         for time, place in ((row.start, move.source), (row.end, move.target)):
             # A hoist may be at two rows in one instant, where places share a position.
             ys = [y for each in track for at, y in each.points if abs((at - time + 1e-4) % period) < 2e-4]
             assert not 0 < time < period or any(y == pytest.approx(rows[place].y) for y in ys)
-    assert sorted(stay.seconds for stay in scene.soaks if stay.start >= 0 and not is_live(line, stay)) == sorted(
-        row.soak.seconds for row in scene.figures.timetable if row.soak
-    )
+    assert sorted(
+        stay.seconds for stay in scene.schedule.soaks.values() if stay.start >= 0 and not is_live(line, stay)
+    ) == sorted(row.soak.seconds for row in scene.schedule.timetable if row.soak)
     for one, other in combinations(scene.bars, 2):
         if (one.stay.place, one.lane) == (other.stay.place, other.lane):
             assert min(one.end, other.end) - max(one.start, other.start) < 1e-5
@@ -43,7 +43,7 @@ def assert_true_to_the_schedule(line, result):
         assert all(a.step.end == pytest.approx(b.step.start, abs=1e-5) for a, b in pairwise(track))
     if not line.batch:
         drawn = sum(min(period, bar.end) - max(0, bar.start) for bar in scene.bars)
-        assert drawn == pytest.approx(sum(stay.end - stay.start for stay in scene.stays))
+        assert drawn == pytest.approx(sum(stay.end - stay.start for stay in scene.schedule.stays))
 
 
 def is_live(line, stay):
@@ -73,7 +73,7 @@ def test_hoists_never_seem_to_cross_where_rows_are_not_to_scale():
 
 
 def test_the_chain_of_a_plain_dip_is_its_whole_cycle():
-    critical = critical_of(Figures(*solved(DIP)))
+    critical = critical_of(Schedule(*solved(DIP)))
     assert critical.marks == {("move", "1", 0), ("stay", "1", 1), ("move", "1", 1), ("empty", "1", 0)}
 
 
@@ -82,8 +82,8 @@ def test_the_chain_names_the_results_own_carriers_wherever_the_cycle_starts(firs
     line, result = solved("zinc")
     shift = next(move.start for move in result.moves if move.carrier == first)
     moves = [evolve(m, carrier=f"c{m.carrier}", start=m.start - shift, end=m.end - shift) for m in result.moves]
-    figures = Figures(line, evolve(result, moves=tuple(moves)))
-    critical, soaks = critical_of(figures), {(s.carrier, s.step): s for s in Scene(figures, Critical()).soaks}
+    schedule = Schedule(line, evolve(result, moves=tuple(moves)))
+    critical, soaks = critical_of(schedule), schedule.soaks
     tight = [link for link in critical.chain.links if link.kind == "minimum"]
     assert tight and critical.chain.cycle_time == result.objective
     for link in tight:
@@ -92,13 +92,13 @@ def test_the_chain_names_the_results_own_carriers_wherever_the_cycle_starts(firs
 
 
 def test_the_chain_is_marked_in_every_cycle_of_a_pattern():
-    critical = critical_of(Figures(*solved("two-hoists")))
+    critical = critical_of(Schedule(*solved("two-hoists")))
     assert {carrier for _, carrier, _ in critical.marks} == {"1", "2"}
 
 
 def test_no_chain_is_claimed_for_a_cycle_with_slack(tmp_path):
     line, result = solved(DIP)
-    assert critical_of(Figures(line, evolve(result, objective=60))).chain is None
+    assert critical_of(Schedule(line, evolve(result, objective=60))).chain is None
     page = Page(written(tmp_path, DIP.replace("cycle Part", "cycle Part every 60 s"), "html").read_text("utf-8"))
     assert "Required cycle" in page.words and not any(each.get("class") == "critical" for _, each in page.tags)
 

@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from timeway.engine.line.schedule.schedule import Slack, Stay, Utilisation
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, legend, moved, points, stack
 from timeway.output.lettering import text, tip, width_of
-from timeway.output.line.figures import Utilisation
 from timeway.output.line.scene import Scene, of_window
-from timeway.output.line.stays import Stay
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import counted, number
@@ -20,30 +19,25 @@ _HEADINGS = ("Recipe", "Step", "Tank", "Window (s)", ">Soak (s)", ">Above minimu
 
 
 def gauges(scene: Scene) -> Markup:
-    steps: dict[tuple[int, int], list[Stay]] = defaultdict(list)
-    for stay in scene.soaks:
-        steps[scene.series[stay.recipe], stay.step].append(stay)
-    return tag("div", table(_HEADINGS, (_row(scene, steps[step]) for step in sorted(steps))), class_="windows")
+    slacks = sorted(scene.schedule.slacks, key=lambda slack: (scene.series[slack.recipe], slack.step))
+    return tag("div", table(_HEADINGS, (_row(scene, slack) for slack in slacks)), class_="windows")
 
 
-def _row(scene: Scene, stays: list[Stay]) -> tuple[Content | float, ...]:
-    first, window = stays[0], stays[0].window
-    shortest, longest = min(stay.seconds for stay in stays), max(stay.seconds for stay in stays)
-    above = round(shortest - window.minimum, 6)
-    below = None if window.maximum is None else round(window.maximum - longest, 6)
+def _row(scene: Scene, slack: Slack) -> tuple[Content | float, ...]:
+    window, above, below = slack.window, slack.above_minimum, slack.below_maximum
     edges = ["at min"] * (above == 0 < window.minimum) + ["at max"] * (below == 0)
     remark = ", ".join(edges) if window.minimum != window.maximum else ""
     if above < 0 or (below or 0) < 0:
         remark = tag("strong", "overstay" if (below or 0) < 0 else "too short")
-    place = scene.line.running[scene.series[first.recipe]].steps[first.step].place
-    soak = number(shortest) + f" to {number(longest)}" * (longest > shortest)
-    return first.recipe, first.step, place, _gauge(scene, stays, longest), soak, above, below, remark
+    place = scene.schedule.recipes[slack.recipe].steps[slack.step].place
+    soak = number(slack.shortest) + f" to {number(slack.longest)}" * (slack.longest > slack.shortest)
+    return slack.recipe, slack.step, place, _gauge(scene, slack), soak, above, below, remark
 
 
-def _gauge(scene: Scene, stays: list[Stay], longest: float) -> Markup:
-    window, series = stays[0].window, scene.series[stays[0].recipe]
+def _gauge(scene: Scene, slack: Slack) -> Markup:
+    window, series = slack.window, scene.series[slack.recipe]
     least, most = window.minimum, window.maximum
-    span = max(least, 1.15 * (longest - least), 1) if most is None else most - least
+    span = max(least, 1.15 * (slack.longest - least), 1) if most is None else most - least
     left, right = (_LEFT, _RIGHT) if span else ((_LEFT + _RIGHT) / 2 - 7, (_LEFT + _RIGHT) / 2 + 7)
 
     def x(stay: Stay) -> float:
@@ -52,7 +46,7 @@ def _gauge(scene: Scene, stays: list[Stay], longest: float) -> Markup:
         return round(left + (right - left) * ((stay.seconds - least) / span if span else 0.5))
 
     dots = defaultdict(list)
-    for stay in stays:
+    for stay in slack.soaks:
         dots[x(stay)].append(stay)
     nose = [(right + 9, _MIDDLE)] * (most is None)
     outline = points([(left, 4), (right, 4), *nose, (right, 14), (left, 14)])
@@ -91,10 +85,11 @@ _SHARES = {
 
 
 def charts(scene: Scene) -> Markup:
-    occupied = _occupied(scene)
+    places = (row.place for row in scene.rows.by_name.values())
+    occupied = {place.name: (scene.schedule.occupancy[place.name], place.slots) for place in places if place.slots}
     return join(
         tag("p", "Hoists, by share of the time:", class_="lead"),
-        _hoists(scene.figures.utilisation).inline(),
+        _hoists(scene.schedule.utilisation).inline(),
         tag("p", "Tanks, by the share of the time for which their slots are taken:", class_="lead")
         if occupied
         else None,
@@ -127,17 +122,8 @@ def _part(x: float, y: float, width: float, height: float, name: str, details: M
     return tag("rect", details, x=x + 0.5, y=y, width=width, height=height, fill=_SHARES[name][0], stroke="#7d8a97")
 
 
-def _occupied(scene: Scene) -> dict[str, tuple[float, int]]:
-    """For each place with slots, the carriers that it holds on average, and its slots."""
-    period, seconds = scene.figures.period, defaultdict[str, float](float)
-    for stay in scene.stays:
-        start, end = (max(0, stay.start), min(period, stay.end)) if scene.line.batch else (stay.start, stay.end)
-        seconds[stay.place] += max(0, end - start)
-    rows = scene.rows.by_name.items()
-    return {name: (seconds[name] / period, row.place.slots) for name, row in rows if row.place.slots}
-
-
 def _tanks(occupied: dict[str, tuple[float, int]]) -> Drawing:
+    """`occupied` has the carriers that each place holds on average, and its slots."""
     depth, width = -(-len(occupied) // _COLUMNS), (WIDTH - (_COLUMNS - 1) * _GUTTER) / _COLUMNS
     left = min(_LONGEST_NAME, max(map(width_of, occupied))) + 10
     full, parts = width - left - 42, []

@@ -10,9 +10,9 @@ from timeway.engine.line.model.cycle import Impossible, outline
 from timeway.engine.line.result import Move
 from timeway.engine.line.schedule.chain import Bottleneck, Chain, Link, bottleneck_of, critical_chain
 from timeway.engine.line.schedule.moves import moves_of
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.engine.line.schedule.stored import sizes_from, solution_from
 from timeway.engine.line.solvers.cycle import FoundCycle
-from timeway.output.line.figures import Figures
 
 _SECONDS = 10
 _PARTS = {"minimum": "stay", "maximum": "stay", "loading": "stay", "unloading": "stay"}
@@ -30,21 +30,21 @@ class Critical:
         return (part, carrier, step) in self.marks
 
 
-def critical_of(figures: Figures) -> Critical:
+def critical_of(schedule: Schedule) -> Critical:
     """With no chain if this order of moves would allow a shorter cycle."""
-    if (found_cycle := _finding(figures)) is None or found_cycle.plan is None or found_cycle.solution is None:
+    if (found_cycle := _finding(schedule)) is None or found_cycle.plan is None or found_cycle.solution is None:
         return Critical()
     chain = critical_chain(found_cycle)
-    if chain is None or chain.cycle_time != figures.cycle_time:
+    if chain is None or chain.cycle_time != schedule.cycle_time:
         return Critical(None, bottleneck_of(found_cycle, None))
-    alike = _alike(figures, moves_of(found_cycle.plan, found_cycle.solution)[1])
+    alike = _alike(schedule, moves_of(found_cycle.plan, found_cycle.solution)[1])
     marks = {(_PARTS.get(k.kind, k.kind), carrier, k.step) for k in chain.links for carrier in alike[k.carrier]}
     links = tuple(_renamed(link, alike[link.carrier][0]) for link in chain.links)
     return Critical(evolve(chain, links=links), bottleneck_of(found_cycle, chain), frozenset(marks))
 
 
-def _finding(figures: Figures) -> FoundCycle | None:
-    line, result, budget = figures.line, figures.result, Budget(Options(time_limit=_SECONDS))
+def _finding(schedule: Schedule) -> FoundCycle | None:
+    line, result, budget = schedule.line, schedule.result, Budget(Options(time_limit=_SECONDS))
     try:
         plan = outline(line)
         if line.groups:
@@ -53,16 +53,16 @@ def _finding(figures: Figures) -> FoundCycle | None:
     except (Impossible, OutOfBudget):
         return None
     solution = solution_from(plan, result, budget)
-    if solution is None or plan.timing.seconds(solution.cycle) != figures.cycle_time:
+    if solution is None or plan.timing.seconds(solution.cycle) != schedule.cycle_time:
         return None
     return FoundCycle(result.status, result.solver, (), plan=plan, solution=solution)
 
 
-def _alike(figures: Figures, modelled: Iterable[Move]) -> dict[str, list[str]]:
+def _alike(schedule: Schedule, modelled: Iterable[Move]) -> dict[str, list[str]]:
     """For each of the model's carriers, those of the result. The model may count from another carrier of the cycle."""
-    ours, theirs, cycle = _starts(figures.result.moves), _starts(modelled), figures.cycle_time
-    entering = [row.move for row in figures.timetable if row.move.step == 0]
-    count = len(figures.entry_order)
+    ours, theirs, cycle = _starts(schedule.result.moves), _starts(modelled), schedule.cycle_time
+    entering = [row.move for row in schedule.timetable if row.move.step == 0]
+    count = len(schedule.entry_order)
 
     def mismatch(turn: int) -> float:
         shift = ours[entering[turn].carrier][0][1] - theirs["1"][0][1]

@@ -4,12 +4,12 @@ import json
 import math
 from collections.abc import Iterator
 
+from timeway.engine.line.schedule.program import NEAR
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, moved, round_step
 from timeway.output.lettering import text, tip, width_of
 from timeway.output.line.layout import Row, y_on
 from timeway.output.line.marks import Marks, hoist_colour, legend_of
-from timeway.output.line.program import NEAR
 from timeway.output.line.scene import Scene
 from timeway.output.markup import Markup, join, tag
 from timeway.output.text import clock, counted, number
@@ -138,7 +138,7 @@ def packed(facts: object) -> str:
 
 def left_out(scene: Scene, start: float, end: float) -> str:
     """What to say of a diagram that covers only this time."""
-    period, repeats = scene.figures.period, scene.result.repeats_after
+    period, repeats = scene.schedule.period, scene.result.repeats_after
     if start <= 0 and end >= period - NEAR:
         return ""
     whole = f"a pattern of {repeats} cycles, in which the baths take turns" if repeats > 1 else f"{number(period)} s"

@@ -1,7 +1,8 @@
-"""The diagram's rows, one for each place, and each hoist's program as a line across them."""
+"""The diagram's rows, one for each place: stays as bars along them, and each hoist's program as a line across."""
 
+import math
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -9,12 +10,51 @@ from typing import NamedTuple
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place
 from timeway.engine.line.result import Move
-from timeway.output.line.figures import Timetable
-from timeway.output.line.program import NEAR, Action, Course, Program
-from timeway.output.line.stays import Bar
+from timeway.engine.line.schedule.program import NEAR, Action, Course, Program
+from timeway.engine.line.schedule.schedule import Schedule, Stay
 
 _TALLEST = 110
 _ROOM = 480  # a diagram may be this high for the sake of being to scale
+_MOST_LAPS = 100  # of one stay; a row could not show more
+
+
+class Bar(NamedTuple):
+    """A stay on the diagram's clock. Carriers that share a place have a lane each."""
+
+    stay: Stay
+    start: float
+    end: float
+    lane: int
+
+
+def bars_of(stays: Iterable[Stay], since: float, until: float, period: float | None) -> list[Bar]:
+    """With a `period`, a stay has a bar for each time that it comes round."""
+    spells = [
+        (stay.start + shift, stay.end + shift, stay)
+        for stay in stays
+        for shift in _shifts(stay, period)
+        if stay.start + shift < until - NEAR and _reaches(stay, shift, since)
+    ]
+    lanes: dict[str, list[float]] = defaultdict(list)
+    bars = []
+    for start, end, stay in sorted(spells, key=lambda spell: spell[:2]):
+        ends = lanes[stay.place]
+        lane = next((lane for lane, free in enumerate(ends) if free <= start + NEAR), len(ends))
+        ends[lane : lane + 1] = [end]
+        bars.append(Bar(stay, start, end, lane))
+    return bars
+
+
+def _reaches(stay: Stay, shift: float, since: float) -> bool:
+    """An overstay that ends just then must still be seen."""
+    return stay.end + shift > since + (-NEAR if stay.over or stay.start == stay.end else NEAR)
+
+
+def _shifts(stay: Stay, period: float | None) -> list[float]:
+    if period is None:
+        return [0]
+    laps = range(math.floor(stay.start / period), math.floor(stay.end / period + NEAR) + 1)
+    return [-lap * period for lap in laps[:_MOST_LAPS]]
 
 
 class Row(NamedTuple):
@@ -88,11 +128,11 @@ class Stretch(NamedTuple):
     bound_for: Move | None
 
 
-def track_of(figures: Timetable, hoist: Hoist, rows: Rows, since: float, until: float) -> list[Stretch]:
+def track_of(schedule: Schedule, hoist: Hoist, rows: Rows, since: float, until: float) -> list[Stretch]:
     """The steps that reach into this time, whole."""
-    line, period = figures.line, None if figures.line.batch else figures.period
-    steps = [s for s in Program(figures, hoist).unbroken() if s.end > s.start + NEAR or s.source != s.target]
-    course = None if line.travel else Course(figures.result.paths[hoist.name], period)
+    line, period = schedule.line, None if schedule.line.batch else schedule.period
+    steps = [s for s in Program(schedule, hoist).unbroken() if s.end > s.start + NEAR or s.source != s.target]
+    course = None if line.travel else Course(schedule.result.paths[hoist.name], period)
     described = list(zip(steps, _loads(steps), _aims(steps)))
     return [
         Stretch(step._replace(start=step.start + shift, end=step.end + shift), points, loaded, aim)

@@ -9,9 +9,8 @@ from timeway.engine.line.result import Move
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, legend, points, swatch
 from timeway.output.lettering import fit, text, tip, width_of
-from timeway.output.line.layout import Point, Stretch, simplified, y_on
+from timeway.output.line.layout import Bar, Point, Stretch, simplified, y_on
 from timeway.output.line.scene import Scene, is_critical, labels, of_bar, of_run
-from timeway.output.line.stays import Bar
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.text import number
 

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import AVOIDABLE, LineResult
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section
 from timeway.output.lettering import fit, text
@@ -12,10 +13,9 @@ from timeway.output.line import diagram, side_view
 from timeway.output.line.charts import LEAD, charts, gauges
 from timeway.output.line.critical import Critical, critical_of
 from timeway.output.line.diagram import left_out, viewer
-from timeway.output.line.figures import BatchFigures, Figures
 from timeway.output.line.marks import legend_of
 from timeway.output.line.scene import Scene
-from timeway.output.line.tables import tables
+from timeway.output.line.tables import tables_of
 from timeway.output.markup import join, tag
 from timeway.output.parts import bound, table, tabulated
 from timeway.output.text import clock, counted, number
@@ -23,8 +23,8 @@ from timeway.output.text import clock, counted, number
 _CAUSES = {"carriers": "Carriers", "cycle_time": "Required cycle"}
 
 
-def _headlines(figures: Figures | BatchFigures, critical: Critical) -> list[Headline]:
-    return list(_of_batch(figures) if isinstance(figures, BatchFigures) else _of_cycle(figures, critical))
+def _headlines(schedule: Schedule, critical: Critical) -> list[Headline]:
+    return list(_of_batch(schedule) if schedule.line.batch else _of_cycle(schedule, critical))
 
 
 def _alarms(result: LineResult) -> list[str]:
@@ -34,29 +34,29 @@ def _alarms(result: LineResult) -> list[str]:
     return [f"Overstay: {'; '.join(stays[:3] + more)}. Check the parts.{doubt}"] if stays else []
 
 
-def _of_cycle(figures: Figures, critical: Critical) -> Iterator[Headline]:
-    result, runs = figures.result, [(recipe, len(list(run))) for recipe, run in groupby(figures.entry_order)]
+def _of_cycle(schedule: Schedule, critical: Critical) -> Iterator[Headline]:
+    result, runs = schedule.result, [(recipe, len(list(run))) for recipe, run in groupby(schedule.entry_order)]
     order = ", ".join(recipe if count == 1 else f"{count} × {recipe}" for recipe, count in runs)
-    yield Headline("Cycle time", number(figures.cycle_time), "s", f"resolution {number(figures.line.tick)} s")
-    yield Headline("Throughput", number(figures.carriers_per_hour, 2), "carriers/h")
-    yield Headline("Carriers per cycle", str(len(figures.entry_order)), "", fit(order, 420))
+    yield Headline("Cycle time", number(schedule.cycle_time), "s", f"resolution {number(schedule.line.tick)} s")
+    yield Headline("Throughput", number(schedule.carriers_per_hour, 2), "carriers/h")
+    yield Headline("Carriers per cycle", str(len(schedule.entry_order)), "", fit(order, 420))
     if result.repeats_after > 1:
-        yield Headline("Repeats after", str(result.repeats_after), "cycles", f"{number(figures.period)} s")
+        yield Headline("Repeats after", str(result.repeats_after), "cycles", f"{number(schedule.period)} s")
     yield from bound(result, "s")
     if neck := critical.bottleneck:
         name = f"Hoist {neck.name}" if neck.kind == "hoist" else neck.name or _CAUSES[neck.kind]
         yield Headline("Bottleneck", fit(name, 300, 24), "", "of this order of moves")
 
 
-def _of_batch(figures: BatchFigures) -> Iterator[Headline]:
-    result, jobs = figures.result, figures.jobs
+def _of_batch(schedule: Schedule) -> Iterator[Headline]:
+    result, jobs = schedule.result, schedule.jobs
     if result.lateness is not None:
         yield Headline("Lateness", number(result.lateness), "s", "weighted by priority")
-    detail = f"{clock(figures.period)}, resolution {number(figures.line.tick)} s"
-    yield Headline("Finishing time", number(figures.period), "s", detail)
-    yield Headline("Carriers", f"{len(figures.batch.carriers):,}", "", f"in {counted(len(jobs), 'job')}")
+    detail = f"{clock(schedule.period)}, resolution {number(schedule.line.tick)} s"
+    yield Headline("Finishing time", number(schedule.period), "s", detail)
+    yield Headline("Carriers", f"{len(schedule.carriers):,}", "", f"in {counted(len(jobs), 'job')}")
     if any(times.job.due is not None for times in jobs):
-        yield Headline("Late jobs", f"{sum(times.late > 0 for times in jobs):,}", f"of {len(jobs):,}")
+        yield Headline("Late jobs", f"{schedule.late_jobs:,}", f"of {len(jobs):,}")
     yield from bound(result, "s")
     if result.replanned_at is not None:
         yield Headline("Replanned at", number(result.replanned_at), "s", clock(result.replanned_at))
@@ -71,13 +71,13 @@ _LISTS = {
 
 
 def picture(line: Line, result: LineResult) -> Picture:
-    figures = BatchFigures(line, result) if line.batch else Figures(line, result)
-    critical = critical_of(figures) if isinstance(figures, Figures) else Critical()
-    scene = Scene(figures, critical) if figures.period > 0 else None
+    schedule = Schedule(line, result)
+    critical = Critical() if line.batch else critical_of(schedule)
+    scene = Scene(schedule, critical) if schedule.period > 0 else None
     return Picture(
-        headlines=_headlines(figures, critical),
+        headlines=_headlines(schedule, critical),
         alarms=_alarms(result),
-        sections=_sections(scene) if scene else _lists(line, result),
+        sections=_sections(scene) if scene else _lists(schedule),
         drawings=_drawings(scene) if scene else (),
         assets=("line.css", "diagram.js", "animation.js"),
     )
@@ -98,12 +98,12 @@ def _sections(scene: Scene) -> Iterator[Section]:
     strips = tag("div", (drawing.inline() for drawing in _drawings(scene, tips=False)), class_="paper")
     yield Section("Time-way diagram", "", join(viewer(scene, _DIAGRAM), strips))
     yield Section("The line in motion", side_view.lead(scene), side_view.player(scene), printed=False)
-    if scene.soaks:
+    if scene.schedule.soaks:
         yield Section("Soaks against their windows", LEAD, gauges(scene))
     yield Section("Utilisation", "", charts(scene))
     if not scene.line.batch:
         yield _chain(scene)
-    yield from _lists(scene.line, scene.result)
+    yield from _lists(scene.schedule)
 
 
 def _chain(scene: Scene) -> Section:
@@ -118,8 +118,9 @@ def _chain(scene: Scene) -> Section:
     return Section("Critical chain", lead, tag("div", table(("Link", "Time (s)"), rows), class_="chain"))
 
 
-def _lists(line: Line, result: LineResult) -> Iterator[Section]:
-    found = {each.name: each for each in tables(line, result).others}
+def _lists(schedule: Schedule) -> Iterator[Section]:
+    line, result = schedule.line, schedule.result
+    found = {each.name: each for each in tables_of(schedule).others}
     wanted = {"Overstays": result.overstays, "Jobs": line.batch, "Runs": result.runs, "Moves and soaks": result.moves}
     for name, has_rows in wanted.items():
         if has_rows:

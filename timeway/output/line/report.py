@@ -9,7 +9,7 @@ from click import style
 from timeway.dsl.line.block import Line
 from timeway.engine.line.live.changes import Changes, CompletionChange
 from timeway.engine.line.result import AVOIDABLE, LineResult, Move
-from timeway.output.line.figures import BatchFigures, Figures, JobTimes, Soak, TimedMove, Timetable
+from timeway.engine.line.schedule.schedule import JobTimes, Schedule, Stay, TimedMove
 from timeway.output.text import (
     LONG_TABLE,
     clock,
@@ -27,8 +27,8 @@ from timeway.output.text import (
 from timeway.replanning import Replanned
 
 
-def move_table(figures: Timetable, rows: list[TimedMove], clocked: bool = False) -> list[str]:
-    several = len(figures.line.hoists) > 1
+def move_table(schedule: Schedule, rows: list[TimedMove], clocked: bool = False) -> list[str]:
+    several = len(schedule.line.hoists) > 1
     return table(
         (">h:mm:ss", ">Start", ">End", "Hoist", "Carrier", "From", "To", ">Hold", ">Soak", "Window", ""),
         (
@@ -53,18 +53,18 @@ def _carrier(move: Move) -> str:
     return move.carrier if move.carrier.startswith(f"{move.recipe}/") else f"{move.carrier} {move.recipe}"
 
 
-def _soak(soak: Soak | None) -> tuple[str, str, str]:
+def _soak(soak: Stay | None) -> tuple[str, str, str]:
     if soak is None:
         return "", "", ""
     least, most = soak.window.minimum, soak.window.maximum
     edge = "" if least == most else "at max" if soak.seconds == most else "at min" if soak.seconds == least > 0 else ""
-    if most is not None and soak.seconds > most:
+    if soak.over:
         edge = "OVERSTAY"
     return number(soak.seconds), str(soak.window), edge
 
 
-def hoist_table(figures: Timetable) -> list[str]:
-    handles = any(use.handling for use in figures.utilisation)
+def hoist_table(schedule: Schedule) -> list[str]:
+    handles = any(use.handling for use in schedule.utilisation)
     return table(
         ("Hoist", ">Moves", ">Loaded", ">Handling", ">Empty travel", ">Idle"),
         (
@@ -76,7 +76,7 @@ def hoist_table(figures: Timetable) -> list[str]:
                 f"{use.empty:.1%}",
                 f"{use.idle:.1%}",
             )
-            for use in figures.utilisation
+            for use in schedule.utilisation
         ),
     )
 
@@ -89,46 +89,46 @@ def _batch_report(line: Line, result: LineResult, whole: bool, changes: Sequence
     heading = title(line.kind, line.name)
     if result.objective is None:
         return paragraphs([heading, *outcome(result, " s")], notes(result.notes))
-    figures, clocked = BatchFigures(line, result), result.objective >= _LONG_PLAN
+    schedule, clocked = Schedule(line, result), result.objective >= _LONG_PLAN
     return paragraphs(
-        [heading, *_batch_headline(figures)],
-        _overstays(figures),
+        [heading, *_batch_headline(schedule)],
+        _overstays(schedule),
         *changes,
-        _jobs(figures, whole, clocked),
-        _runs(figures),
-        _moves(figures, whole, clocked),
-        hoist_table(figures),
+        _jobs(schedule, whole, clocked),
+        _runs(schedule),
+        _moves(schedule, whole, clocked),
+        hoist_table(schedule),
         notes(result.notes),
     )
 
 
-def _batch_headline(figures: BatchFigures) -> list[str]:
-    result, late = figures.result, sum(job.late > 0 for job in figures.jobs)
-    finish = f"{duration(figures.period)} for {counted(len(figures.batch.carriers), 'carrier')}"
+def _batch_headline(schedule: Schedule) -> list[str]:
+    result, late = schedule.result, schedule.late_jobs
+    finish = f"{duration(schedule.period)} for {counted(len(schedule.carriers), 'carrier')}"
     facts = [fact("Finishing time", finish, bold=result.lateness is None)]
     if result.lateness is not None:
         facts.insert(0, fact("Lateness", f"{duration(result.lateness)}, weighted by priority", bold=True))
     facts += outcome(result, " s")
     if late:
-        facts.append(fact("Late", f"{late:,} of {counted(len(figures.jobs), 'job')}", "yellow"))
+        facts.append(fact("Late", f"{late:,} of {counted(len(schedule.jobs), 'job')}", "yellow"))
     if result.replanned_at is not None:
         facts.append(fact("Replanned at", f"{duration(result.replanned_at)}; moves begun before then are as stored"))
-    return [*facts, fact("Resolution", f"{number(figures.line.tick)} s")]
+    return [*facts, fact("Resolution", f"{number(schedule.line.tick)} s")]
 
 
-def _overstays(figures: BatchFigures) -> list[str]:
-    stays = figures.result.overstays
+def _overstays(schedule: Schedule) -> list[str]:
+    stays = schedule.result.overstays
     if not stays:
         return []
     alarm = f"OVERSTAY: {counted(len({stay.carrier for stay in stays}), 'carrier')} past a maximum; check the parts"
-    alarm += ". It may be avoidable" * (AVOIDABLE in figures.result.notes)
-    rows = ((s.carrier, s.place, str(s.step), str(figures.window_of(s)), duration(s.seconds)) for s in stays)
+    alarm += ". It may be avoidable" * (AVOIDABLE in schedule.result.notes)
+    rows = ((s.carrier, s.place, str(s.step), str(schedule.window_of(s)), duration(s.seconds)) for s in stays)
     return [f"  {style(alarm, fg='red', bold=True)}", *table(("Carrier", "In", ">Step", "Window", ">Over by"), rows)]
 
 
-def _jobs(figures: BatchFigures, whole: bool, clocked: bool) -> list[str]:
-    ranked = any(times.job.priority != 1 for times in figures.jobs)
-    shown, more = shortened(figures.jobs, whole, "job", always=lambda times: times.late > 0)
+def _jobs(schedule: Schedule, whole: bool, clocked: bool) -> list[str]:
+    ranked = any(times.job.priority != 1 for times in schedule.jobs)
+    shown, more = shortened(schedule.jobs, whole, "job", always=lambda times: times.late > 0)
     columns = ("Job", "Recipe", ">Priority", ">Release", ">Entry", ">Completion", ">h:mm:ss", ">Due", ">Late")
     return table(columns, (_job(times, ranked, clocked) for times in shown)) + more
 
@@ -148,7 +148,7 @@ def _job(times: JobTimes, ranked: bool, clocked: bool) -> tuple[str, ...]:
     )
 
 
-def _runs(figures: BatchFigures) -> list[str]:
+def _runs(schedule: Schedule) -> list[str]:
     rows = (
         (
             f"{phases.run.cycles} x ({', '.join(f'{n} ' * (n > 1) + name for name, n in phases.run.cycle.mix)})",
@@ -156,19 +156,19 @@ def _runs(figures: BatchFigures) -> list[str]:
             "" if phases.changeover is None else number(phases.changeover),
             *map(number, (phases.start_up, phases.steady, phases.run_out, phases.times.end)),
         )
-        for phases in figures.runs
+        for phases in schedule.runs
     )
     return table(
         ("Run", ">Cycle time", ">First entry", ">Changeover", ">Start-up", ">Steady", ">Run-out", ">End"), rows
     )
 
 
-def _moves(figures: BatchFigures, whole: bool, clocked: bool) -> list[str]:
-    rows, now = figures.timetable, figures.result.replanned_at
+def _moves(schedule: Schedule, whole: bool, clocked: bool) -> list[str]:
+    rows, now = schedule.timetable, schedule.result.replanned_at
     ahead = rows if whole or now is None else [row for row in rows if row.end > now]
     past = [f"  ({counted(len(rows) - len(ahead), 'earlier move')} not shown)"] if len(ahead) < len(rows) else []
     shown, more = shortened(ahead, whole, "move")
-    return past + move_table(figures, shown, clocked) + more
+    return past + move_table(schedule, shown, clocked) + more
 
 
 def report(line: Line, result: LineResult, whole: bool) -> str:
@@ -177,28 +177,30 @@ def report(line: Line, result: LineResult, whole: bool) -> str:
     heading = title(line.kind, line.name)
     if not result.moves:
         return paragraphs([heading, *outcome(result, " s")], notes(result.notes))
-    figures = Figures(line, result)
-    rows, remarks = figures.timetable, list(result.notes)
+    schedule = Schedule(line, result)
+    rows, remarks = schedule.timetable, list(result.notes)
     if not whole and result.repeats_after > 1 and len(rows) > LONG_TABLE:
         remarks.append(f"the table shows the first cycle; `--out FILE.txt` has all {result.repeats_after}")
-        rows = [row for row in rows if row.start < figures.cycle_time]
-    return paragraphs([heading, *_headline(figures)], move_table(figures, rows), hoist_table(figures), notes(remarks))
+        rows = [row for row in rows if row.start < schedule.cycle_time]
+    return paragraphs(
+        [heading, *_headline(schedule)], move_table(schedule, rows), hoist_table(schedule), notes(remarks)
+    )
 
 
-def _headline(figures: Figures) -> list[str]:
-    result, carriers = figures.result, counted(len(figures.entry_order), "carrier")
+def _headline(schedule: Schedule) -> list[str]:
+    result, carriers = schedule.result, counted(len(schedule.entry_order), "carrier")
     facts = [
-        fact("Cycle time", f"{number(figures.cycle_time)} s for {carriers}", bold=True),
-        fact("Throughput", f"{number(figures.carriers_per_hour, 2)} carriers per hour"),
+        fact("Cycle time", f"{number(schedule.cycle_time)} s for {carriers}", bold=True),
+        fact("Throughput", f"{number(schedule.carriers_per_hour, 2)} carriers per hour"),
         *outcome(result, " s"),
-        fact("Resolution", f"{number(figures.line.tick)} s"),
-        fact("Entry order", _entry_order(figures.entry_order)),
+        fact("Resolution", f"{number(schedule.line.tick)} s"),
+        fact("Entry order", _entry_order(schedule.entry_order)),
     ]
     if result.repeats_after > 1:
-        facts.append(fact("Repeats after", f"{result.repeats_after} cycles, {number(figures.period)} s"))
+        facts.append(fact("Repeats after", f"{result.repeats_after} cycles, {number(schedule.period)} s"))
     if result.slots_needed:
         facts.append(
-            fact("Slots needed", ", ".join(_slots(figures.line, *need) for need in result.slots_needed.items()))
+            fact("Slots needed", ", ".join(_slots(schedule.line, *need) for need in result.slots_needed.items()))
         )
     return facts
 

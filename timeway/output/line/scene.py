@@ -7,10 +7,9 @@ from statistics import median
 from typing import NamedTuple
 
 from timeway.dsl.window import Window
+from timeway.engine.line.schedule.schedule import Schedule, Stay
 from timeway.output.line.critical import Critical
-from timeway.output.line.figures import Timetable
-from timeway.output.line.layout import Rows, Stretch, track_of
-from timeway.output.line.stays import Bar, Stay, bars_of, stays_of
+from timeway.output.line.layout import Bar, Rows, Stretch, bars_of, track_of
 from timeway.output.text import clock, number
 
 MOST_MOVES = 2_000
@@ -32,17 +31,17 @@ class Downtime(NamedTuple):
 class Scene:
     """It runs from `since` to `until`: the whole pattern or batch, unless that has too many moves to draw."""
 
-    def __init__(self, figures: Timetable, critical: Critical) -> None:
-        self.figures, self.line, self.result, self.critical = figures, figures.line, figures.result, critical
-        line = figures.line
-        self.since, self.until = _horizon(figures)
-        self.clocked = line.batch is not None and figures.period >= _LONG_PLAN
+    def __init__(self, schedule: Schedule, critical: Critical) -> None:
+        self.schedule, self.line, self.result, self.critical = schedule, schedule.line, schedule.result, critical
+        line = schedule.line
+        self.since, self.until = _horizon(schedule)
+        self.clocked = line.batch is not None and schedule.period >= _LONG_PLAN
         self.series = {recipe.name: series for series, recipe in enumerate(line.running)}
-        self.stays = stays_of(figures)
-        self.soaks = [stay for stay in self.stays if stay.kind == "soak"]
-        self.bars = bars_of(self.stays, self.since, self.until, None if line.batch else figures.period)
+        self.bars = bars_of(schedule.stays, self.since, self.until, None if line.batch else schedule.period)
         self.rows = Rows(line, self.bars, [at for path in self.result.paths.values() for _, at in path])
-        self.tracks = {hoist.name: track_of(figures, hoist, self.rows, self.since, self.until) for hoist in line.hoists}
+        self.tracks = {
+            hoist.name: track_of(schedule, hoist, self.rows, self.since, self.until) for hoist in line.hoists
+        }
 
     @property
     def is_tall(self) -> bool:
@@ -51,7 +50,7 @@ class Scene:
     @cached_property
     def boundaries(self) -> list[tuple[float, str]]:
         """Where each later cycle begins, or a new plan takes over from the past."""
-        cycle, now = self.figures.period / self.result.repeats_after, self.result.replanned_at
+        cycle, now = self.schedule.cycle_time, self.result.replanned_at
         laps = range(1, min(MOST_MOVES, self.result.repeats_after))
         return [(lap * cycle, f"cycle {lap + 1}") for lap in laps] + ([(now, "replanned")] if now else [])
 
@@ -59,7 +58,7 @@ class Scene:
     def strips(self) -> list[tuple[float, float]]:
         """Stretches of time that can each be read across a page. Later cycles differ only in their baths."""
         typical = median(move.end - move.start for move in self.result.moves) if self.result.moves else 0
-        length, cycle = self.until - self.since, self.figures.period / self.result.repeats_after
+        length, cycle = self.until - self.since, self.schedule.cycle_time
         if not self.line.batch:
             length = min(length, cycle * max(1, _ACROSS_CYCLES * typical // cycle))
         count = min(_MOST_STRIPS, math.ceil(length / (_ACROSS_BATCH * typical))) if typical > 0 else 1
@@ -85,14 +84,14 @@ class Scene:
         return f"{number(start)} to {number(end)} s" + f" ({clock(start)} to {clock(end)})" * self.clocked
 
 
-def _horizon(figures: Timetable) -> tuple[float, float]:
-    rows, now = figures.timetable, figures.result.replanned_at or 0
+def _horizon(schedule: Schedule) -> tuple[float, float]:
+    rows, now = schedule.timetable, schedule.result.replanned_at or 0
     if len(rows) <= MOST_MOVES:
-        return 0, figures.period
+        return 0, schedule.period
     first = min(sum(row.end <= now for row in rows), len(rows) - MOST_MOVES)
     since = max(0, rows[first].start) if first else 0
-    until = rows[first + MOST_MOVES].start if first + MOST_MOVES < len(rows) else figures.period
-    return (since, until) if since < until else (0, figures.period)
+    until = rows[first + MOST_MOVES].start if first + MOST_MOVES < len(rows) else schedule.period
+    return (since, until) if since < until else (0, schedule.period)
 
 
 _CRITICAL = "On the critical chain"

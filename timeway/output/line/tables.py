@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
-from timeway.output.line.figures import BatchFigures, Figures, Timetable
-from timeway.output.line.program import Program
+from timeway.engine.line.schedule.program import Program
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output.tables import Cell, Table, Tables
 
 Rows = Iterator[tuple[Cell, ...]]
@@ -30,44 +30,48 @@ _RUNS = (
 def tables(line: Line, result: LineResult) -> Tables:
     if result.objective is None:
         return Tables({}, Table("Programs", _PROGRAM, ()))
-    figures = BatchFigures(line, result) if line.batch else Figures(line, result)
-    others = [Table("Moves and soaks", _MOVES, _moves(figures)), Table("Hoists", _HOISTS, _hoists(figures))]
-    if isinstance(figures, BatchFigures):
-        summary = _of_batch(figures)
+    return tables_of(Schedule(line, result))
+
+
+def tables_of(schedule: Schedule) -> Tables:
+    line = schedule.line
+    others = [Table("Moves and soaks", _MOVES, _moves(schedule)), Table("Hoists", _HOISTS, _hoists(schedule))]
+    if line.batch:
+        summary = _of_batch(schedule)
         others[1:1] = (
-            Table("Jobs", _JOBS, _jobs(figures)),
-            Table("Overstays", _OVERSTAYS, _overstays(figures)),
-            Table("Runs", _RUNS, _runs(figures)),
+            Table("Jobs", _JOBS, _jobs(schedule)),
+            Table("Overstays", _OVERSTAYS, _overstays(schedule)),
+            Table("Runs", _RUNS, _runs(schedule)),
         )
     else:
-        summary = _of_cycle(figures)
-    return Tables(summary | {"Resolution (s)": line.tick}, Table("Programs", _PROGRAM, _programs(figures)), others)
+        summary = _of_cycle(schedule)
+    return Tables(summary | {"Resolution (s)": line.tick}, Table("Programs", _PROGRAM, _programs(schedule)), others)
 
 
-def _of_cycle(figures: Figures) -> dict[str, Cell]:
+def _of_cycle(schedule: Schedule) -> dict[str, Cell]:
     return {
-        "Cycle time (s)": figures.cycle_time,
-        "Carriers per cycle": len(figures.entry_order),
-        "Carriers per hour": round(figures.carriers_per_hour, 2),
-        "Entry order": ", ".join(figures.entry_order),
-        "Cycles in the program": figures.result.repeats_after,
+        "Cycle time (s)": schedule.cycle_time,
+        "Carriers per cycle": len(schedule.entry_order),
+        "Carriers per hour": round(schedule.carriers_per_hour, 2),
+        "Entry order": ", ".join(schedule.entry_order),
+        "Cycles in the program": schedule.result.repeats_after,
     }
 
 
-def _of_batch(figures: BatchFigures) -> dict[str, Cell]:
+def _of_batch(schedule: Schedule) -> dict[str, Cell]:
     return {
-        "Finishing time (s)": figures.period,
-        "Weighted lateness (s)": figures.result.lateness,
-        "Carriers": len(figures.batch.carriers),
-        "Late jobs": sum(job.late > 0 for job in figures.jobs),
-        "Overstays": len(figures.result.overstays),
-        "Replanned at (s)": figures.result.replanned_at,
+        "Finishing time (s)": schedule.period,
+        "Weighted lateness (s)": schedule.result.lateness,
+        "Carriers": len(schedule.carriers),
+        "Late jobs": schedule.late_jobs,
+        "Overstays": len(schedule.result.overstays),
+        "Replanned at (s)": schedule.result.replanned_at,
     }
 
 
-def _programs(figures: Timetable) -> Rows:
-    for hoist in figures.line.hoists:
-        program = Program(figures, hoist)
+def _programs(schedule: Schedule) -> Rows:
+    for hoist in schedule.line.hoists:
+        program = Program(schedule, hoist)
         for count, step in enumerate(program.steps(), 1):
             duration, (origin, position) = step.end - step.start, program.positions(step)
             rides = origin is not None and position is not None and origin != position
@@ -78,16 +82,16 @@ def _programs(figures: Timetable) -> Rows:
             yield *head, *setting_out, speed, *load, step.remark
 
 
-def _moves(figures: Timetable) -> Rows:
-    for row in figures.timetable:
+def _moves(schedule: Schedule) -> Rows:
+    for row in schedule.timetable:
         move, soak = row.move, row.soak
         stay = (soak.seconds, soak.window.minimum, soak.window.maximum) if soak else (None, None, None)
         way = (move.carrier, move.recipe, move.step, move.source, move.target)
         yield row.start, row.end, move.hoist, *way, row.hold or None, *stay
 
 
-def _hoists(figures: Timetable) -> Rows:
-    for use in figures.utilisation:
+def _hoists(schedule: Schedule) -> Rows:
+    for use in schedule.utilisation:
         yield (
             use.hoist,
             use.moves,
@@ -95,19 +99,19 @@ def _hoists(figures: Timetable) -> Rows:
         )
 
 
-def _jobs(figures: BatchFigures) -> Rows:
-    for times in figures.jobs:
+def _jobs(schedule: Schedule) -> Rows:
+    for times in schedule.jobs:
         job = times.job
         asked = (job.name, job.recipe, job.quantity, job.priority, job.release)
         yield *asked, times.entry, times.completion, job.due, None if job.due is None else times.late
 
 
-def _overstays(figures: BatchFigures) -> Rows:
-    for stay in figures.result.overstays:
-        yield stay.carrier, stay.place, stay.step, figures.window_of(stay).maximum, stay.seconds
+def _overstays(schedule: Schedule) -> Rows:
+    for stay in schedule.result.overstays:
+        yield stay.carrier, stay.place, stay.step, schedule.window_of(stay).maximum, stay.seconds
 
 
-def _runs(figures: BatchFigures) -> Rows:
-    for count, run in enumerate(figures.runs, 1):
+def _runs(schedule: Schedule) -> Rows:
+    for count, run in enumerate(schedule.runs, 1):
         phases = (run.changeover, run.start_up, run.steady, run.run_out)
         yield count, run.run.cycles, run.times.cycle, run.times.first_entry, *phases, run.times.end

@@ -10,10 +10,10 @@ from timeway.dsl.faults import error
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.problem.motion import Drive
 from timeway.engine.line.result import Move, Path
-from timeway.output.line.figures import TimedMove, Timetable
-from timeway.output.text import number
+from timeway.engine.line.schedule.schedule import Schedule, TimedMove
 
 NEAR = 1e-6  # seconds or metres
+_DECIMALS = 3
 
 Point = tuple[float, float]
 
@@ -67,25 +67,27 @@ class Action(NamedTuple):
     remark: str = ""
 
 
-def steps_of(row: TimedMove, hoist: Hoist, figures: Timetable, course: Course | None) -> list[Action]:
-    move, way, pickup = row.move, figures.way(row.move), hoist.pickup
+def _steps_of(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | None) -> list[Action]:
+    move, way, pickup = row.move, row.way, hoist.pickup
     source, target, ready = move.source, move.target, row.start - way.before + pickup
-    hold = f"includes a hold of {number(row.hold)} s" if row.hold else ""
+    held = f"{row.hold:.{_DECIMALS}f}".rstrip("0").rstrip(".")
+    hold = f"includes a hold of {held} s" if row.hold else ""
     steps = [
         Action("pick up", ready - pickup, ready, source, source, move),
         Action("open lid", ready, row.start, source, source, move),
-        *(_parts(row, hoist, figures, course) or [Action("move", row.start, row.end, source, target, move, hold)]),
+        *(_parts(row, hoist, schedule, course) or [Action("move", row.start, row.end, source, target, move, hold)]),
         Action("release", row.end, row.end + way.after, target, target, move),
     ]
     return [step for step in steps if step.end > step.start + NEAR or step.source != step.target] or steps[2:3]
 
 
-def _parts(row: TimedMove, hoist: Hoist, figures: Timetable, course: Course | None) -> list[Action]:
+def _parts(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | None) -> list[Action]:
     """Empty where travel times are given, or where the path shows that the move is made in another way."""
-    move, way = row.move, figures.way(row.move)
-    source, target = figures.line.places[way.source], figures.line.places[way.target]
+    move, way = row.move, row.way
+    source, target = schedule.line.places[way.source], schedule.line.places[way.target]
+    step = schedule.recipes[move.recipe].steps[move.step]
     lift = hoist.lift if source.lift is None else source.lift
-    drip = next(time for time in (figures.step(move).drip, source.drip, hoist.drip) if time is not None)
+    drip = next(time for time in (step.drip, source.drip, hoist.drip) if time is not None)
     lifted, arrives = row.start + lift, row.end - way.down
     departs = arrives - way.ride
     stops = ((departs, source), (arrives, target))
@@ -103,17 +105,14 @@ def _parts(row: TimedMove, hoist: Hoist, figures: Timetable, course: Course | No
     ]
 
 
-_DECIMALS = 3
-
-
 class Program:
-    def __init__(self, figures: Timetable, hoist: Hoist) -> None:
-        line, path = figures.line, figures.result.paths.get(hoist.name)
+    def __init__(self, schedule: Schedule, hoist: Hoist) -> None:
+        line, path = schedule.line, schedule.result.paths.get(hoist.name)
         if not path and not line.travel:
             raise error("no-paths", f"the result for line {line.name} has no path for hoist {hoist.name} to follow")
-        self._figures, self._line, self._hoist, self._period = figures, line, hoist, figures.period
+        self._schedule, self._line, self._hoist, self._period = schedule, line, hoist, schedule.period
         self._batch = line.batch
-        self._course = Course(path, None if line.batch else figures.period) if path and not line.travel else None
+        self._course = Course(path, None if line.batch else schedule.period) if path and not line.travel else None
         self._places = {place.name: place for place in line.places}
         self._at = {self._spot(place.name): place.name for place in reversed(line.places)}
         self._accelerates = any(each.acceleration or each.loaded_acceleration for each in line.hoists)
@@ -133,8 +132,8 @@ class Program:
 
     def unbroken(self) -> Iterator[Action]:
         """The steps whole: the first may start before 0, and the last end after the period."""
-        rows = (row for row in self._figures.timetable if row.move.hoist == self._hoist.name)
-        moves = [steps_of(row, self._hoist, self._figures, self._course) for row in rows]
+        rows = self._schedule.legs[self._hoist.name]
+        moves = [_steps_of(row, self._hoist, self._schedule, self._course) for row in rows]
         now, here = self._outset(moves)
         for steps in moves:
             yield from self._between(now, here, steps[0].start, steps[0].source)
@@ -148,14 +147,14 @@ class Program:
     def _outset(self, moves: list[list[Action]]) -> tuple[float, str | None]:
         if not self._batch:
             return (moves[-1][-1].end - self._period, moves[-1][-1].target) if moves else (0, None)
-        stated = (s.at for s in self._batch.hoists if s.hoist == self._hoist.name and isinstance(s.at, str))
+        stated = self._schedule.stated_place(self._hoist.name)
         if not moves:
-            return 0, next(stated, None)
+            return 0, stated
         first, anywhere = moves[0][0], moves[0][0].source
         for due, _, place in self._parked(0, first.start)[:1] if self._line.travel else ():
             # A hoist that may start anywhere has no excuse for being parked late.
             anywhere = str(place) if due < self._needs(first.source, str(place)) else anywhere
-        return min(0, first.start), next(stated, anywhere)
+        return min(0, first.start), stated or anywhere
 
     def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Action]:
         if self._course:
@@ -191,7 +190,7 @@ class Program:
         return [[(start, ride[0][1]), (end, ride[-1][1])] for ride, (start, end) in zip(rides, pairwise(times))]
 
     def _needs(self, here: str | None, there: str | None) -> float:
-        return self._figures.empty_time(self._hoist.name, here, there) if here and there and here != there else 0
+        return self._schedule.empty_time(self._hoist.name, here, there) if here and there and here != there else 0
 
     def _spot(self, at: str | float) -> float:
         return round(self._places[at].at or 0 if isinstance(at, str) else at, 4)

@@ -1,0 +1,319 @@
+"""A line's schedule: a result's moves, and all that follows from them. Times are in seconds."""
+
+import bisect
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from timeway.dsl.line.batch import Job, Run
+from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Recipe
+from timeway.dsl.window import Window
+from timeway.engine.line.problem.timing import Timing, Way
+from timeway.engine.line.result import LineResult, Move, Overstay, Path, RunTimes
+
+StayKind = Literal["soak", "loading", "unloading"]
+
+
+def exact(seconds: float) -> float:
+    """The same time without the noise of adding floats."""
+    return round(seconds, 6) + 0
+
+
+class Stay(NamedTuple):
+    """A carrier in one place. A soak's `seconds` include the tank's wet time, as its window does."""
+
+    kind: StayKind
+    carrier: str
+    recipe: str
+    step: int
+    place: str
+    start: float
+    end: float
+    seconds: float
+    window: Window
+
+    @property
+    def over(self) -> float:
+        """By how much a soak exceeds its maximum, or 0."""
+        most = self.window.maximum
+        return max(0, exact(self.seconds - most)) if self.kind == "soak" and most is not None else 0
+
+
+class Slack:
+    """How far some soaks of one step lie inside its window. A negative figure means that one lies outside."""
+
+    def __init__(self, soaks: list[Stay]) -> None:
+        self.soaks = soaks
+        self.recipe, self.step, self.window = soaks[0].recipe, soaks[0].step, soaks[0].window
+        self.shortest, self.longest = min(soak.seconds for soak in soaks), max(soak.seconds for soak in soaks)
+        self.above_minimum = exact(self.shortest - self.window.minimum)
+        self.below_maximum = None if self.window.maximum is None else exact(self.window.maximum - self.longest)
+        self.margin = self.above_minimum if self.below_maximum is None else min(self.above_minimum, self.below_maximum)
+
+
+@frozen
+class TimedMove:
+    """A move placed in the timetable, with the soak that it begins, unless it ends the route."""
+
+    move: Move
+    way: Way
+    start: float
+    end: float
+    hold: float
+    soak: Stay | None
+
+
+@frozen
+class Utilisation:
+    """One hoist's shares of the time, which add up to 1. `handling` is pick-up, release and the source's lid."""
+
+    hoist: str
+    moves: int
+    loaded: float
+    handling: float
+    empty: float
+    idle: float
+
+
+@frozen
+class JobTimes:
+    """`entry` is None for a job that was on the line at 0, and `completion` for one with no move left by then."""
+
+    job: Job
+    entry: float | None
+    completion: float | None
+    late: float
+
+
+@frozen
+class RunPhases:
+    """Start-up lasts until the run's first carrier is out, and run-out from its last entry; between them it is steady.
+
+    `changeover` is how long the run shares the line with the one before it, if there is one.
+    """
+
+    run: Run
+    times: RunTimes
+    start_up: float
+    steady: float
+    run_out: float
+    changeover: float | None
+
+
+class Schedule:
+    """The moves of any result for `line`, solved or stored. Each figure is worked out when it is first read.
+
+    It runs from 0 to `period`: a cycle's repeating pattern, or a batch up to its finishing time.
+    Raises ValueError if the result holds no schedule.
+    """
+
+    def __init__(self, line: Line, result: LineResult) -> None:
+        if result.objective is None or not (result.objective or line.batch):
+            raise ValueError("the result holds no schedule")
+        self.line = line
+        self.result = result
+        self.timing = Timing(line)
+        self.cycle_time = result.objective
+        self.period = result.objective * result.repeats_after
+        self.recipes = {recipe.name: recipe for recipe in line.recipes}
+        self._hoists = {hoist.name: number for number, hoist in enumerate(line.hoists)}
+
+    @cached_property
+    def carriers(self) -> dict[str, Job]:
+        """The job of each carrier of a batch. A cycle has none."""
+        return dict(self.line.batch.carriers) if self.line.batch else {}
+
+    @cached_property
+    def trips(self) -> dict[str, list[Move]]:
+        """Each carrier's moves along its route. Their times follow the carrier, and so may pass the period."""
+        trips: dict[str, list[Move]] = {carrier: [] for carrier in self.carriers}
+        for move in sorted(self.result.moves, key=lambda move: move.step):
+            trips.setdefault(move.carrier, []).append(move)
+        return trips
+
+    @cached_property
+    def stays(self) -> list[Stay]:
+        """Carrier by carrier, along each route. Loading and unloading that take no time are left out."""
+        wet, found = {place.name: place.wet for place in self.line.places}, []
+        for carrier, moves in self.trips.items():
+            job = self.carriers.get(carrier)
+            recipe = self.recipes[job.recipe if job else moves[0].recipe]
+            for step, place, start, end in self._spells(carrier, recipe):
+                kind: StayKind = "loading" if step == 0 else "unloading" if step == len(recipe.steps) - 1 else "soak"
+                seconds, window = exact(end - start + wet[place] * (kind == "soak")), recipe.steps[step].window
+                if kind == "soak" or end > start:
+                    found.append(Stay(kind, carrier, recipe.name, step, place, start, end, seconds, window))
+        return found
+
+    @cached_property
+    def soaks(self) -> dict[tuple[str, int], Stay]:
+        """The stays in the middle of a route, by carrier and step."""
+        return {(stay.carrier, stay.step): stay for stay in self.stays if stay.kind == "soak"}
+
+    @cached_property
+    def slacks(self) -> list[Slack]:
+        """One for each step that has a soak, over all the carriers of its recipe."""
+        steps = defaultdict(list)
+        for soak in self.soaks.values():
+            steps[soak.recipe, soak.step].append(soak)
+        return [Slack(soaks) for soaks in steps.values()]
+
+    @cached_property
+    def timetable(self) -> list[TimedMove]:
+        """Every move, in the order in which they start. A cycle's starts are taken back into its pattern."""
+        timed = map(self._timed, self.result.moves)
+        return sorted(timed, key=lambda row: (row.start, row.end, self._hoists[row.move.hoist]))
+
+    @cached_property
+    def legs(self) -> dict[str, list[TimedMove]]:
+        """Each hoist's part of the timetable. `Program` fills in what it does between them."""
+        return {hoist: [row for row in self.timetable if row.move.hoist == hoist] for hoist in self._hoists}
+
+    @cached_property
+    def utilisation(self) -> list[Utilisation]:
+        """One for each hoist, or none if the schedule takes no time."""
+        return [self._utilisation(hoist) for hoist in self._hoists] if self.period > 0 else []
+
+    @cached_property
+    def occupancy(self) -> dict[str, float]:
+        """How many carriers each place holds, on average over the period."""
+        seconds = dict.fromkeys((place.name for place in self.line.places), 0.0)
+        for stay in self.stays:
+            start, end = self._within(stay.start, stay.end)
+            seconds[stay.place] += max(0, end - start)
+        return {place: taken / (self.period or 1) for place, taken in seconds.items()}
+
+    @cached_property
+    def entry_order(self) -> list[str]:
+        """The recipes of the carriers of one cycle, or of the batch, as they enter."""
+        entries = [row.move.recipe for row in self.timetable if row.move.step == 0]
+        return entries[: len(entries) // self.result.repeats_after]
+
+    @property
+    def carriers_per_hour(self) -> float:
+        """A cycle's throughput."""
+        return 3600 * len(self.entry_order) / self.cycle_time
+
+    @cached_property
+    def jobs(self) -> list[JobTimes]:
+        """A batch's jobs as listed, then its runs' carriers. A job enters with its first carrier."""
+        if not self.line.batch:
+            return []
+        carriers, completions = self.carriers, {done.job: done for done in self.result.completions}
+        entries = {carriers[row.move.carrier].name: row.start for row in reversed(self.timetable) if row.move.step == 0}
+        return [
+            JobTimes(
+                job,
+                None if job.on_line else entries.get(job.name),
+                done.end if done else None,
+                done.late if done else 0,
+            )
+            for job in {job.name: job for job in carriers.values()}.values()
+            for done in [completions.get(job.name)]
+        ]
+
+    @property
+    def late_jobs(self) -> int:
+        """How many jobs miss their due time."""
+        return sum(times.late > 0 for times in self.jobs)
+
+    @cached_property
+    def runs(self) -> list[RunPhases]:
+        """A batch's runs, as listed."""
+        batch, ends = self.line.batch, {done.job: done.end for done in self.result.completions}
+        found: list[RunPhases] = []
+        for run, jobs, times in zip(batch.runs, batch.run_jobs, self.result.runs) if batch else ():
+            full = min(times.last_entry, *(ends[job.name] for job in jobs))
+            phases = (full - times.first_entry, times.last_entry - full, times.end - times.last_entry)
+            start_up, steady, run_out = map(exact, phases)
+            changeover = _shared(found[-1].times, times) if found else None
+            found.append(RunPhases(run, times, start_up, steady, run_out, changeover))
+        return found
+
+    def window_of(self, overstay: Overstay) -> Window:
+        """The window that a carrier outstays."""
+        return self.recipes[self.carriers[overstay.carrier].recipe].steps[overstay.step].window
+
+    def empty_time(self, hoist: str, source: str, target: str) -> float:
+        """How long a hoist needs from one place to another, unloaded."""
+        return self.timing.empty_from(self._hoists[hoist], self.timing.index[source])[self.timing.index[target]]
+
+    def stated_place(self, hoist: str) -> str | None:
+        """The place at which a batch has a hoist at time 0, if it names one."""
+        states = self.line.batch.hoists if self.line.batch else ()
+        return next((state.at for state in states if state.hoist == hoist and isinstance(state.at, str)), None)
+
+    def _spells(self, carrier: str, recipe: Recipe) -> Iterator[tuple[int, str, float, float]]:
+        """The step, place, start and end of each stay."""
+        moves, job = self.trips[carrier], self.carriers.get(carrier)
+        live = job.on_line if job else None
+        last, unloading = len(recipe.steps) - 1, recipe.steps[-1].window.minimum
+        if not moves:
+            if live:
+                yield last, live.place, -live.elapsed, unloading - live.elapsed
+            return
+        first = moves[0]
+        if live is None:
+            began = self.result.loading.get(carrier, first.start - recipe.steps[0].window.minimum)
+            yield 0, first.source, began, first.start
+        elif live.hoist is None:
+            yield first.step, first.source, -live.elapsed, first.start
+        for into, out in itertools.pairwise(moves):
+            yield out.step, out.source, into.end, out.start
+        yield last, moves[-1].target, moves[-1].end, moves[-1].end + unloading
+
+    def _timed(self, move: Move) -> TimedMove:
+        timing, start, duration = self.timing, move.start, move.end - move.start
+        step = self.recipes[move.recipe].steps[move.step]
+        way = timing.way(self._hoists[move.hoist], step, timing.index[move.source], timing.index[move.target])
+        if not self.line.batch:
+            # The second remainder takes a start that float noise left just short of the period back to 0.
+            start = exact(start % self.period) % exact(self.period)
+        # A move of the past may have been quicker than the line now is.
+        hold = max(0, exact(duration - timing.seconds(way.ticks)))
+        return TimedMove(move, way, start, exact(start + duration), hold, self.soaks.get((move.carrier, move.step + 1)))
+
+    def _within(self, start: float, end: float) -> tuple[float, float]:
+        """The part of a stretch of time that counts towards the period."""
+        if not self.line.batch:
+            return start, end
+        return min(max(0, start), self.period), min(max(0, end), self.period)
+
+    def _utilisation(self, hoist: str) -> Utilisation:
+        rows = self.legs[hoist]
+        moving = [self._within(row.start, row.end) for row in rows]
+        busy = [self._within(row.start - row.way.before, row.end + row.way.after) for row in rows]
+        loaded, taken = (sum(end - start for start, end in stretches) for stretches in (moving, busy))
+        empty = 0.0
+        if path := self.result.paths.get(hoist):
+            empty = _empty_along(path, moving, self.period)
+        elif moves := [row.move for row in rows]:
+            first = (self.stated_place(hoist) or moves[0].source) if self.line.batch else moves[-1].target
+            places = (first, *(move.target for move in moves))
+            empty = sum(self.empty_time(hoist, at, move.source) for at, move in zip(places, moves))
+        shares = (loaded, exact(taken - loaded), empty, max(0.0, self.period - taken - empty))
+        return Utilisation(hoist, len(rows), *(seconds / self.period for seconds in shares))
+
+
+def _shared(one: RunTimes, other: RunTimes) -> float:
+    return max(0, exact(min(one.end, other.end) - max(one.first_entry, other.first_entry)))
+
+
+def _empty_along(path: Path, moves: list[tuple[float, float]], period: float) -> float:
+    """How long a hoist is under way outside its moves, giving way included."""
+    times = [time for time, _ in path]
+    stretches = (end - start if here != there else 0 for (start, here), (end, there) in itertools.pairwise(path))
+    totals = [0.0, *itertools.accumulate(stretches)]
+
+    def under_way_by(time: float) -> float:
+        laps, time = divmod(time, period)
+        point = max(0, bisect.bisect_right(times, time) - 1)
+        ceiling = totals[min(point + 1, len(totals) - 1)]
+        return laps * totals[-1] + min(totals[point] + time - times[point], ceiling)
+
+    return max(0.0, totals[-1] - sum(under_way_by(end) - under_way_by(start) for start, end in moves))
