@@ -1,4 +1,4 @@
-"""The stated limits of a description; docs/limits.md lists them."""
+"""The stated limits of a description; docs/reference/limits.md lists them."""
 
 FILE_BYTES = 8_000_000
 STATEMENTS = 100_000
@@ -21,7 +21,7 @@ BATHS = 100
 WAYS_PER_MOVE = 1_000
 WAYS_PER_LINE = 10_000
 RECIPES = 1_000
-HOISTS = 8
+HOISTS = 32
 MOVES_PER_CYCLE = 1_000
 MOVES_PER_BATCH = 60_000
 OUTAGES = 1_000

@@ -65,7 +65,7 @@ def mutate(data: bytes, most: int, seed: int) -> bytes:
 
 def seeds() -> Iterator[bytes]:
     texts = [path.read_text("utf-8") for path in common.EXAMPLES]
-    for page in sorted(common.ROOT.glob("docs/*.md")):
+    for page in sorted(common.ROOT.glob("docs/**/*.md")):
         texts += re.findall(r"^```(?:hsp)?\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
     return (re.sub(r" *#.*| +(?= )", "", text).strip().encode() for text in texts if "{" in text)
 

@@ -30,7 +30,7 @@ with atheris.instrument_imports(include=["timeway"], exclude=["timeway.dsl"]):
         resolve_name(f"timeway.engine.workshop.verify.{part}")
 
 BLOCKS = [block for path in common.EXAMPLES for block in timeway.load(path)]
-PAGES = "".join(path.read_text("utf-8") for path in common.ROOT.glob("docs/*.md"))
+PAGES = "".join(path.read_text("utf-8") for path in common.ROOT.glob("docs/**/*.md"))
 KEYS = sorted(set(re.findall(r"^\| `([a-z_]+)`", PAGES, re.MULTILINE)))
 VALUES = [0, 1, 2, -1, 0.5, 1e-7, 1e-300, 10**6, 2**31, 10**15, -(10**15), None, True, "", "\ud800", [], {}]
 VALUES += ["optimal", "feasible", "infeasible", "unknown", *KINDS]

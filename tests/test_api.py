@@ -16,7 +16,7 @@ from timeway import Cycle, Line, Recipe, Station, Step, Tank, Travel
 
 
 def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs/api.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/api.md").read_text("utf-8")
     assert sorted(dir(timeway)) == sorted(timeway.__all__)
     for name in timeway.__all__:
         assert getattr(timeway, name)

@@ -13,7 +13,7 @@ import timeway
 from timeway.io.plant.choices import FIELDS
 
 TABLES = ("stations.csv", "hoists.csv", "recipes.csv")
-MANUAL = (ROOT / "docs/import.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/reference/import.md").read_text("utf-8")
 
 
 @pytest.fixture(autouse=True)

@@ -106,7 +106,7 @@ def _seconds(default: float, least: float = 0) -> Any:
 
 @frozen(kw_only=True)
 class Simulation:
-    """The demand and the machines of the closed loop. Times are in seconds; docs/flowrack.md explains each."""
+    """The demand and the machines of the closed loop. Times are in seconds; docs/reference/flowrack.md has each."""
 
     duration: float = _seconds(8 * 3600, least=1)
     orders_every: float = _seconds(300, least=0.001)

@@ -1,4 +1,4 @@
-"""A workshop's machines, sites, traffic and cells, and its limits; docs/workshop.md lists those."""
+"""A workshop's machines, sites, traffic and cells, and its limits; docs/reference/limits.md lists those."""
 
 from collections.abc import Iterable
 from typing import Any

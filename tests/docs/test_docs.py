@@ -21,7 +21,7 @@ from cli_support import DIP, run
 from following import follow, options_of
 from manual import PAGES, ROOT, anchors, inline_code, internal_links, name_of, snippets
 
-from timeway.cli import COMMANDS
+from timeway.cli.commands import COMMANDS
 
 SNIPPETS = {page: list(snippets(page.read_text("utf-8"), name_of(page))) for page in PAGES}
 EXCUSED = [snippet for page in PAGES for snippet in SNIPPETS[page] if snippet.excuse]
@@ -75,7 +75,7 @@ def test_the_index_lists_every_page():
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_is_listed_and_has_help(command):
-    assert f"| `timeway {command}" in (ROOT / "docs/commands.md").read_text("utf-8")
+    assert f"| `timeway {command}" in (ROOT / "docs/reference/commands.md").read_text("utf-8")
     assert run(command, "--help").out.startswith(f"Usage: timeway {command} ")
 
 

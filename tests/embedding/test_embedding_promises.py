@@ -40,7 +40,7 @@ def test_the_public_names_and_signatures_are_those_pinned():
 
 @pytest.mark.parametrize("module", pinned.MODULES[1:])
 def test_every_name_of_a_public_module_is_documented(module):
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "testing.md"))
+    manual = "".join((ROOT / "docs/reference" / page).read_text("utf-8") for page in ("api.md", "verification.md"))
     assert getattr(timeway, module.removeprefix("timeway.")) is importlib.import_module(module)
     assert [name for name in importlib.import_module(module).__all__ if not re.search(rf"`{name}\b", manual)] == []
 
@@ -74,7 +74,7 @@ def test_the_schema_refuses(old, new):
 
 
 def test_the_manual_s_json_fits_the_schema():
-    shown = re.findall(r"```json\n(.*?)```", (ROOT / "docs/results.md").read_text("utf-8"), re.DOTALL)
+    shown = re.findall(r"```json\n(.*?)```", (ROOT / "docs/reference/results.md").read_text("utf-8"), re.DOTALL)
     assert shown
     for text in shown:
         STRICT.validate(json.loads(text))

@@ -18,6 +18,6 @@ def test_examples_have_no_warnings(path):
 def test_the_reference_lists_every_fault_code():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("dsl/**/*.py"))
     codes = set(re.findall(r'(?:Fault|error|warning)\(\s*"([a-z-]+)"', source))
-    reference = (ROOT / "docs" / "language.md").read_text("utf-8")
+    reference = (ROOT / "docs/reference/language.md").read_text("utf-8")
     assert "syntax" in codes
     assert {code for code in codes if f"`{code}`" not in reference} == set()

@@ -15,7 +15,7 @@ from timeway.engine.line.problem.outset import as_stated
 from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/testing.md").read_text("utf-8")
+MANUAL = "".join((ROOT / "docs" / p).read_text("utf-8") for p in ("guides/testing.md", "reference/verification.md"))
 FAILING = settings(phases=[Phase.generate, Phase.shrink], max_examples=200, database=None)
 
 

@@ -1,4 +1,4 @@
-"""What each strategy can switch on. docs/testing.md gives the meanings."""
+"""What each strategy can switch on. docs/reference/verification.md gives the meanings."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
