@@ -33,9 +33,11 @@ def assert_true_to_the_schedule(line, result):
             # A hoist may be at two rows in one instant, where places share a position.
             ys = [y for each in track for at, y in each.points if abs((at - time + 1e-4) % period) < 2e-4]
             assert not 0 < time < period or any(y == pytest.approx(rows[place].y) for y in ys)
-    assert sorted(
-        stay.seconds for stay in scene.schedule.soaks.values() if stay.start >= 0 and not is_live(line, stay)
-    ) == sorted(row.soak.seconds for row in scene.schedule.timetable if row.soak)
+    starts, wet = {(m.carrier, m.step): m.start for m in result.moves}, {p.name: p.wet for p in line.places}
+    for row in scene.schedule.timetable:
+        leaves = starts.get((row.move.carrier, row.move.step + 1))
+        soak = None if leaves is None else pytest.approx(leaves - row.move.end + wet[row.move.target], abs=1e-5)
+        assert (row.soak and row.soak.seconds) == soak
     for one, other in combinations(scene.bars, 2):
         if (one.stay.place, one.lane) == (other.stay.place, other.lane):
             assert min(one.end, other.end) - max(one.start, other.start) < 1e-5
@@ -44,11 +46,6 @@ def assert_true_to_the_schedule(line, result):
     if not line.batch:
         drawn = sum(min(period, bar.end) - max(0, bar.start) for bar in scene.bars)
         assert drawn == pytest.approx(sum(stay.end - stay.start for stay in scene.schedule.stays))
-
-
-def is_live(line, stay):
-    live = line.batch and line.batch.carriers[stay.carrier].on_line
-    return bool(live) and live.step == stay.step
 
 
 @pytest.mark.parametrize("text", ["zinc", "two-hoists", AWKWARD], ids=["slots", "groups", "live"])

@@ -11,8 +11,8 @@ from timeway.dsl.fields import is_count, optional, plain
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget
 from timeway.engine.line.analysis.edits import rewritten, with_cycle, with_every
-from timeway.engine.line.analysis.slack import exact
 from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.schedule import exact
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import find_cycle
 from timeway.engine.result import Status

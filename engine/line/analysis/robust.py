@@ -14,8 +14,9 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Step
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.analysis.edits import edited, rewritten, with_every
-from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, exact, soaks_of
+from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, soaks_of
 from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.schedule import Schedule, exact
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
@@ -207,8 +208,8 @@ class _Widening:
 
     def _soaks(self, found: FoundCycle, result: LineResult) -> list[Soaking]:
         assert found.plan and found.solution
-        soaks = soaks_of(self.line, found.plan, found.solution, result)
-        return [soak for soak in soaks if (soak.recipe, soak.number) in self.loose]
+        soaks = soaks_of(Schedule(self.line, result), found.plan, found.solution)
+        return [soak for soak in soaks if (soak.recipe, soak.step) in self.loose]
 
 
 def _narrowed(step: Step, by: float) -> Step:

@@ -7,10 +7,11 @@ from attrs import evolve, field, frozen
 
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
-from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, exact, soaks_of
+from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, soaks_of
 from timeway.engine.line.model.constraints import Edge, Rule, Solution
 from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.schedule import Schedule, exact
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
@@ -80,11 +81,11 @@ def safety_of(line: Line, found_cycle: FoundCycle, result: LineResult, budget: B
     answer = Safety(name=line.name, status=result.status, notes=result.notes, result=result)
     if found_cycle.plan is None or found_cycle.solution is None:
         return answer
-    soaks = soaks_of(line, found_cycle.plan, found_cycle.solution, result)
+    soaks = soaks_of(Schedule(line, result), found_cycle.plan, found_cycle.solution)
     slacks = [_slack(soak) for soak in soaks]
     steps: dict[tuple[str, int], list[Soaking]] = {}
     for soak in soaks:
-        steps.setdefault((soak.recipe, soak.number), []).append(soak)
+        steps.setdefault((soak.recipe, soak.step), []).append(soak)
     cycle_times, ageing, notes = None, [], ["the search ended before every figure was worked out; allow more time"]
     with contextlib.suppress(OutOfBudget):
         order = _Order(found_cycle.plan, found_cycle.solution, budget)
@@ -112,8 +113,8 @@ def _slack(soak: Soaking) -> SoakSlack:
     return SoakSlack(
         carrier=str(soak.carrier),
         recipe=soak.recipe,
-        step=soak.number,
-        place=soak.step.place,
+        step=soak.step,
+        place=soak.place,
         window=_window(soak),
         soak=Range(soak.shortest, soak.longest),
         above_minimum=soak.above_minimum,
@@ -122,7 +123,7 @@ def _slack(soak: Soaking) -> SoakSlack:
 
 
 def _window(soak: Soaking) -> Range:
-    return Range(soak.step.window.minimum, soak.step.window.maximum)
+    return Range(soak.window.minimum, soak.window.maximum)
 
 
 class _Order:
@@ -149,8 +150,8 @@ class _Order:
         anywhere = max(here, self._leeway.push(edges, *self._any), key=lambda pushed: pushed.ticks)
         return Ageing(
             recipe=first.recipe,
-            step=first.number,
-            place=first.step.place,
+            step=first.step,
+            place=first.place,
             window=_window(first),
             same_times=spare,
             same_cycle_time=self._plus(spare, here.ticks),

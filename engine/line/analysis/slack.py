@@ -1,50 +1,26 @@
 """A schedule's soaks, and how far they can be pushed while its move order stays."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from attrs import frozen
-
-from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Step
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.model.constraints import Count, Edge, Rule, Solution, applies, edge_applies, edges_at
 from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.model.network import Loop, earliest
-from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.schedule import Schedule, Slack, Stay
 
 
-def exact(seconds: float) -> float:
-    """Without the noise of adding floats."""
-    return round(seconds, 6) + 0
+class Soaking(Slack):
+    """One carrier's soak at one step, in every cycle of the pattern. These differ only between baths."""
 
-
-@frozen
-class Soaking:
-    """One carrier's soak at one step. `shortest` and `longest` include `wet`, and differ only between baths."""
-
-    carrier: int  # as numbered in the result's first cycle
-    recipe: str
-    number: int
-    step: Step
-    shortest: float
-    longest: float
-    dropped: int  # events of the model
-    lifted: int
-    apart: int  # ticks between the two, as planned
-
-    @property
-    def above_minimum(self) -> float:
-        return exact(self.shortest - self.step.window.minimum)
-
-    @property
-    def below_maximum(self) -> float | None:
-        return None if self.step.window.maximum is None else exact(self.step.window.maximum - self.longest)
-
-    @property
-    def margin(self) -> float:
-        return self.above_minimum if self.below_maximum is None else min(self.above_minimum, self.below_maximum)
+    def __init__(self, soaks: list[Stay], carrier: int, place: str, dropped: int, lifted: int, apart: int) -> None:
+        super().__init__(soaks)
+        self.carrier = carrier  # as numbered in the result's first cycle
+        self.place = place  # as the recipe names it
+        self.dropped, self.lifted = dropped, lifted  # events of the model
+        self.apart = apart  # ticks between the two, as planned
 
     def longer_by(self, ticks: int) -> Edge:
         """The soak lasts at least this much longer than it does now."""
@@ -54,32 +30,20 @@ class Soaking:
         return Edge(self.dropped, self.lifted, self.apart - ticks, 0, Rule.MAXIMUM)
 
 
-def soaks_of(line: Line, plan: Plan, solution: Solution, result: LineResult) -> list[Soaking]:
-    """In order of entry, then of step. The windows are those of `line`, even if the plan is of an edited copy."""
-    times, wet = solution.times, {place.name: place.wet for place in line.places}
-    recipes = {recipe.name: recipe for recipe in line.recipes}
+def soaks_of(schedule: Schedule, plan: Plan, solution: Solution) -> list[Soaking]:
+    """In order of entry, then of step. The windows are the schedule's, even if the plan is of an edited line."""
+    times = solution.times
     entering = sorted(plan.compiled.by_carrier, key=lambda lifts: times[lifts[0].start])
-    real: dict[tuple[int, int], list[float]] = {}
-    for move_in, move_out in pairwise(result.moves):
-        if move_out.step:
-            seconds = exact(move_out.start - move_in.end + wet[move_in.target])
-            real.setdefault(((int(move_out.carrier) - 1) % len(entering), move_out.step), []).append(seconds)
-    return [
-        Soaking(
-            carrier + 1,
-            recipe.name,
-            lift.step,
-            recipe.steps[lift.step],
-            min(real[carrier, lift.step]),
-            max(real[carrier, lift.step]),
-            drop.end,
-            lift.start,
-            times[lift.start] - times[drop.end],
-        )
-        for carrier, lifts in enumerate(entering)
-        for recipe in [recipes[plan.compiled.routes[lifts[0].carrier].recipe.name]]
-        for drop, lift in pairwise(lifts)
-    ]
+    alike = defaultdict(list)
+    for (carrier, step), soak in schedule.soaks.items():
+        alike[(int(carrier) - 1) % len(entering) + 1, step].append(soak)
+    found = []
+    for number, lifts in enumerate(entering, 1):
+        for drop, lift in pairwise(lifts):
+            soaks = alike[number, lift.step]
+            place = schedule.recipes[soaks[0].recipe].steps[lift.step].place
+            found.append(Soaking(soaks, number, place, drop.end, lift.start, times[lift.start] - times[drop.end]))
+    return found
 
 
 # More ticks than any limit that a line can set.

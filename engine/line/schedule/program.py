@@ -1,58 +1,17 @@
 """A hoist's program: steps that follow one another without a gap, from 0 to the end of the pattern or batch."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from timeway.dsl.faults import error
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.problem.motion import Drive
-from timeway.engine.line.result import Move, Path
-from timeway.engine.line.schedule.schedule import Schedule, TimedMove
+from timeway.engine.line.result import Move
+from timeway.engine.line.schedule.schedule import NEAR, Course, Point, Schedule, TimedMove
 
-NEAR = 1e-6  # seconds or metres
 _DECIMALS = 3
-
-Point = tuple[float, float]
-
-
-class Course:
-    """With a `period`, the path repeats, and is known from one period before it to one period after."""
-
-    def __init__(self, path: Path, period: float | None) -> None:
-        shifts = (0,) if period is None else (-period, 0, period)
-        self._points = [(time + shift, position) for shift in shifts for time, position in path]
-
-    def at(self, time: float) -> float:
-        index = bisect_right(self._points, (time, math.inf))
-        (before, here), (after, there) = (
-            self._points[max(0, index - 1)],
-            self._points[min(index, len(self._points) - 1)],
-        )
-        return here if after <= before else here + (there - here) * (time - before) / (after - before)
-
-    def rides(self, start: float, end: float) -> list[list[Point]]:
-        """Each goes one way without a stop, or is a stop. It has a point wherever the speed changes."""
-        inner = self._points[bisect_right(self._points, (start + NEAR,)) : bisect_left(self._points, (end - NEAR,))]
-        legs = [leg for leg in pairwise([(start, self.at(start)), *inner, (end, self.at(end))]) if _lasts(leg)]
-        rides = ([list(steady) for _, steady in groupby(ride, _velocity)] for _, ride in groupby(legs, _direction))
-        return [[ride[0][0][0], *(steady[-1][1] for steady in ride)] for ride in rides]
-
-
-def _lasts(leg: tuple[Point, Point]) -> bool:
-    return leg[1][0] - leg[0][0] > NEAR
-
-
-def _velocity(leg: tuple[Point, Point]) -> float:
-    (start, here), (end, there) = leg
-    return round((there - here) / (end - start), 4) if _direction(leg) else 0
-
-
-def _direction(leg: tuple[Point, Point]) -> float:
-    shift = leg[1][1] - leg[0][1]
-    return math.copysign(1, shift) if abs(shift) > NEAR else 0
 
 
 class Action(NamedTuple):
@@ -106,13 +65,14 @@ def _parts(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | No
 
 
 class Program:
+    """What one hoist does at every instant of a schedule. Raises InputError if it needs a path and has none."""
+
     def __init__(self, schedule: Schedule, hoist: Hoist) -> None:
-        line, path = schedule.line, schedule.result.paths.get(hoist.name)
-        if not path and not line.travel:
+        line, self._course = schedule.line, schedule.courses.get(hoist.name)
+        if not self._course and not line.travel:
             raise error("no-paths", f"the result for line {line.name} has no path for hoist {hoist.name} to follow")
         self._schedule, self._line, self._hoist, self._period = schedule, line, hoist, schedule.period
         self._batch = line.batch
-        self._course = Course(path, None if line.batch else schedule.period) if path and not line.travel else None
         self._places = {place.name: place for place in line.places}
         self._at = {self._spot(place.name): place.name for place in reversed(line.places)}
         self._accelerates = any(each.acceleration or each.loaded_acceleration for each in line.hoists)

@@ -1,10 +1,11 @@
 """A line's schedule: a result's moves, and all that follows from them. Times are in seconds."""
 
-import bisect
-import itertools
+import math
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import accumulate, groupby, pairwise
 from typing import Literal, NamedTuple
 
 from attrs import frozen
@@ -16,6 +17,9 @@ from timeway.dsl.window import Window
 from timeway.engine.line.problem.timing import Timing, Way
 from timeway.engine.line.result import LineResult, Move, Overstay, Path, RunTimes
 
+NEAR = 1e-6  # seconds or metres
+
+Point = tuple[float, float]  # a time and a position
 StayKind = Literal["soak", "loading", "unloading"]
 
 
@@ -105,6 +109,51 @@ class RunPhases:
     changeover: float | None
 
 
+class Course:
+    """A hoist's path. With a `period` it repeats, and is known from one period before it to one period after."""
+
+    def __init__(self, path: Path, period: float | None) -> None:
+        shifts = (0,) if period is None else (-period, 0, period)
+        self._points = [(time + shift, position) for shift in shifts for time, position in path]
+
+    def at(self, time: float) -> float:
+        """The hoist's position."""
+        _, (before, here), (after, there) = self._around(time)
+        return here if here == there or after <= before else here + (there - here) * (time - before) / (after - before)
+
+    def is_moving(self, time: float) -> bool:
+        """Whether the hoist is under way, or arrives just then."""
+        index, (before, here), (after, there) = self._around(time)
+        if here != there and before < after:
+            return True
+        return before == time and index > 1 and self._points[index - 2][1] != here
+
+    def rides(self, start: float, end: float) -> list[list[Point]]:
+        """Each goes one way without a stop, or is a stop. It has a point wherever the speed changes."""
+        inner = self._points[bisect_right(self._points, (start + NEAR,)) : bisect_left(self._points, (end - NEAR,))]
+        legs = [leg for leg in pairwise([(start, self.at(start)), *inner, (end, self.at(end))]) if _lasts(leg)]
+        rides = ([list(steady) for _, steady in groupby(ride, _velocity)] for _, ride in groupby(legs, _direction))
+        return [[ride[0][0][0], *(steady[-1][1] for steady in ride)] for ride in rides]
+
+    def _around(self, time: float) -> tuple[int, Point, Point]:
+        index = bisect_right(self._points, (time, math.inf))
+        return index, self._points[max(0, index - 1)], self._points[min(index, len(self._points) - 1)]
+
+
+def _lasts(leg: tuple[Point, Point]) -> bool:
+    return leg[1][0] - leg[0][0] > NEAR
+
+
+def _velocity(leg: tuple[Point, Point]) -> float:
+    (start, here), (end, there) = leg
+    return round((there - here) / (end - start), 4) if _direction(leg) else 0
+
+
+def _direction(leg: tuple[Point, Point]) -> float:
+    shift = leg[1][1] - leg[0][1]
+    return math.copysign(1, shift) if abs(shift) > NEAR else 0
+
+
 class Schedule:
     """The moves of any result for `line`, solved or stored. Each figure is worked out when it is first read.
 
@@ -173,6 +222,12 @@ class Schedule:
     def legs(self) -> dict[str, list[TimedMove]]:
         """Each hoist's part of the timetable. `Program` fills in what it does between them."""
         return {hoist: [row for row in self.timetable if row.move.hoist == hoist] for hoist in self._hoists}
+
+    @cached_property
+    def courses(self) -> dict[str, Course]:
+        """Where each hoist is at any time. There is none without a path, or on a line with given travel times."""
+        paths, period = {} if self.line.travel else self.result.paths, None if self.line.batch else self.period
+        return {hoist: Course(path, period) for hoist, path in paths.items() if path}
 
     @cached_property
     def utilisation(self) -> list[Utilisation]:
@@ -263,7 +318,7 @@ class Schedule:
             yield 0, first.source, began, first.start
         elif live.hoist is None:
             yield first.step, first.source, -live.elapsed, first.start
-        for into, out in itertools.pairwise(moves):
+        for into, out in pairwise(moves):
             yield out.step, out.source, into.end, out.start
         yield last, moves[-1].target, moves[-1].end, moves[-1].end + unloading
 
@@ -307,12 +362,12 @@ def _shared(one: RunTimes, other: RunTimes) -> float:
 def _empty_along(path: Path, moves: list[tuple[float, float]], period: float) -> float:
     """How long a hoist is under way outside its moves, giving way included."""
     times = [time for time, _ in path]
-    stretches = (end - start if here != there else 0 for (start, here), (end, there) in itertools.pairwise(path))
-    totals = [0.0, *itertools.accumulate(stretches)]
+    stretches = (end - start if here != there else 0 for (start, here), (end, there) in pairwise(path))
+    totals = [0.0, *accumulate(stretches)]
 
     def under_way_by(time: float) -> float:
         laps, time = divmod(time, period)
-        point = max(0, bisect.bisect_right(times, time) - 1)
+        point = max(0, bisect_right(times, time) - 1)
         ceiling = totals[min(point + 1, len(totals) - 1)]
         return laps * totals[-1] + min(totals[point] + time - times[point], ceiling)
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 
-from timeway.engine.line.schedule.program import NEAR
+from timeway.engine.line.schedule.schedule import NEAR
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, moved, round_step
 from timeway.output.lettering import text, tip, width_of

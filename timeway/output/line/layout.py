@@ -10,8 +10,8 @@ from typing import NamedTuple
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place
 from timeway.engine.line.result import Move
-from timeway.engine.line.schedule.program import NEAR, Action, Course, Program
-from timeway.engine.line.schedule.schedule import Schedule, Stay
+from timeway.engine.line.schedule.program import Action, Program
+from timeway.engine.line.schedule.schedule import NEAR, Course, Schedule, Stay
 
 _TALLEST = 110
 _ROOM = 480  # a diagram may be this high for the sake of being to scale
@@ -132,7 +132,7 @@ def track_of(schedule: Schedule, hoist: Hoist, rows: Rows, since: float, until: 
     """The steps that reach into this time, whole."""
     line, period = schedule.line, None if schedule.line.batch else schedule.period
     steps = [s for s in Program(schedule, hoist).unbroken() if s.end > s.start + NEAR or s.source != s.target]
-    course = None if line.travel else Course(schedule.result.paths[hoist.name], period)
+    course = schedule.courses.get(hoist.name)
     described = list(zip(steps, _loads(steps), _aims(steps)))
     return [
         Stretch(step._replace(start=step.start + shift, end=step.end + shift), points, loaded, aim)
