@@ -9,7 +9,7 @@ from typing import Any
 
 from timeway.dsl import limits
 from timeway.dsl.faults import InputError, Span, error
-from timeway.dsl.lookalikes import as_name
+from timeway.dsl.names import as_name
 
 Check = Callable[[Any, Any, Any], None]
 

@@ -10,14 +10,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol, TypeVar
 
-from attrs import evolve
+from attrs import evolve, fields_dict
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
-from timeway.dsl.lookalikes import QUOTED
-from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.names import QUOTED
 from timeway.dsl.syntax.statement import Node, parse_statement
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.writing import quoted
 
 # How many there are, the most there may be, what they are, and where.
@@ -96,7 +96,7 @@ def _decimal(word: str) -> float:
 
 
 class Block(Protocol):
-    """A checked description of any kind."""
+    """A checked description of any kind: its `kind`, such as "line", its `name`, and any `warnings` about it."""
 
     @property
     def kind(self) -> str: ...
@@ -194,6 +194,13 @@ class Reading:
 
 def _words(text: str) -> set[str]:
     return set(re.findall(r'[^\s:,"“”„]+', text.casefold()))
+
+
+def checked(sort: Any, key: str, value: T) -> T:
+    """A field's value, checked as it is read, so that one bad value does not hide the next."""
+    if (attribute := fields_dict(sort)[key]).validator:
+        attribute.validator(None, attribute, value)
+    return value
 
 
 def body_of(statement: Statement) -> list[Statement]:

@@ -8,7 +8,7 @@ from typing import Any
 from attrs import fields_dict
 
 from timeway.dsl.faults import error
-from timeway.dsl.lookalikes import tidy
+from timeway.dsl.names import tidy
 from timeway.dsl.window import Window
 
 WIDTH = 100

@@ -19,7 +19,10 @@ class _Displayed:
 
 @frozen(kw_only=True)
 class Result(_Displayed):
-    """`optimal` and `infeasible` are proved; `bound` is a proved lower bound on `objective`, or None."""
+    """The answer for one block: its `status` and `objective`, and in each kind's subclass the solution.
+
+    `optimal` and `infeasible` are proved; `bound` is a proved lower bound on `objective`, or None.
+    """
 
     name: str
     kind: str

@@ -13,8 +13,8 @@ if not os.path.isdir(os.path.join(__path__[0], "dsl")):
 __version__ = "0.1.0"
 
 _HOMES = {
-    "api": ("load", "move_orders", "parse", "solve", "verify"),
-    "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "safety"),
+    "api": ("load", "parse", "solve", "verify"),
+    "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "move_orders", "safety"),
     "formatting": ("dumps",),
     "io.plant.conversion": ("import_tables",),
     "output.files": ("write",),
@@ -82,8 +82,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, safety
-    from timeway.api import load, move_orders, parse, solve, verify
+    from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, move_orders, safety
+    from timeway.api import load, parse, solve, verify
     from timeway.dsl.faults import Fault, InputError
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line

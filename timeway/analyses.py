@@ -10,7 +10,7 @@ from timeway.dsl.faults import Fault, InputError
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.analysis import explanation, mixing, robust, sizing
+from timeway.engine.line.analysis import explanation, mixing, orders, robust, sizing
 from timeway.engine.line.analysis import safety as slack
 from timeway.kinds import kind_of
 
@@ -138,3 +138,10 @@ def best_multiple(
     """Of 1 to `up_to` times the mix in one cycle (by default 4), the one with the least time per carrier."""
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
     return mixing.best_multiple(line, up_to, Budget(options))
+
+
+def move_orders(
+    line: Block, *, time_limit: float = 60, cancel: threading.Event | None = None
+) -> list[orders.MoveOrder]:
+    """Every feasible order of a small line's moves, with its range of cycle times."""
+    return orders.move_orders(cycle_of(line), Options(time_limit=time_limit, cancel=cancel))

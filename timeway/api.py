@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from timeway.dsl.line.block import Line
     from timeway.dsl.reading import Block
     from timeway.dsl.syntax.parameters import Value
-    from timeway.engine.line.analysis.orders import MoveOrder
     from timeway.engine.line.result import LineResult
     from timeway.flowrack import FlowRack, FlowRackResult
     from timeway.warehouse import Warehouse, WarehouseResult
@@ -126,11 +125,3 @@ def verify(block: "Block", result: Result) -> list[Violation]:
         wanted = kind.result_class.__name__
         raise TypeError(f"a {block.kind} is verified against one {wanted}, not {type(result).__name__}")
     return kind.verify(block, result)
-
-
-def move_orders(line: "Block", *, time_limit: float = 60, cancel: threading.Event | None = None) -> "list[MoveOrder]":
-    """Every feasible order of a small line's moves, with its range of cycle times."""
-    from timeway.analyses import cycle_of
-    from timeway.engine.line.analysis import orders
-
-    return orders.move_orders(cycle_of(line), Options(time_limit=time_limit, cancel=cancel))

@@ -13,7 +13,7 @@ from timeway.engine.result import Result, Violation
 
 if TYPE_CHECKING:
     from timeway.dsl.reading import Block
-    from timeway.dsl.syntax.outline import Statement
+    from timeway.dsl.syntax.tree import Statement
     from timeway.engine.control import Options
     from timeway.output.drawing import Picture
     from timeway.output.tables import Tables
@@ -184,7 +184,7 @@ KINDS = {
         verifier="timeway.engine.workshop.verify:verify",
         result="timeway.engine.workshop.result:WorkshopResult",
         report="timeway.output.workshop.report:report",
-        tables="timeway.output.workshop.tables:tables",
+        tables="timeway.output.workshop.report:tables",
         picture="timeway.output.workshop.picture:picture",
     ),
 }

@@ -7,7 +7,7 @@ from attrs import field, frozen
 from timeway.dsl.fields import in_range, one_of, plain
 from timeway.dsl.warehouse.block import Axis, Warehouse
 from timeway.engine.control import Options
-from timeway.engine.warehouse import shape, simulation
+from timeway.engine.warehouse import continuous, simulation
 from timeway.engine.warehouse.result import Rack, Shape, Simulation, WarehouseResult
 from timeway.engine.warehouse.solve import end_to_end, solve
 
@@ -17,7 +17,7 @@ __all__ = ["Axis", "Rack", "Shape", "Simulation", "Warehouse", "WarehouseResult"
 @frozen
 class _BestShape:
     volume: float = field(converter=plain, validator=in_range(1e-27, 10**27))
-    measure: str = field(validator=one_of(*shape.MEASURES))
+    measure: str = field(validator=one_of(*continuous.MEASURES))
 
 
 @frozen
@@ -31,7 +31,7 @@ def best_shape(volume: float = 1, *, measure: Literal["dual_cycle", "thesis", "s
     `thesis` is Benhenni's one way + between, which lacks the return leg.
     """
     asked = _BestShape(volume, measure)
-    return shape.best_shape(asked.volume, asked.measure)
+    return continuous.best_shape(asked.volume, asked.measure)
 
 
 def simulate(warehouse: Warehouse, *, cycles: int = 100_000, seed: int = 0) -> Simulation:

@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from timeway.dsl.faults import Fault, Span, error, warning
 from timeway.dsl.fields import each, is_count, is_name, plain, text, texts
-from timeway.dsl.lookalikes import folded
+from timeway.dsl.names import folded
 
 PALLETS = 5_000
 TOO_MANY = f"a conveyor may have {PALLETS:,} pallets at most"

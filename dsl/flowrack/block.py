@@ -57,6 +57,7 @@ class Item:
     expires: datetime.date | None = field(default=None, converter=optional_date)
 
     def is_expired(self, today: datetime.date | None) -> bool:
+        """Whether `today` is past its date. False if either is None."""
         return self.expires is not None and today is not None and self.expires < today
 
 

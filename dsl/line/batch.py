@@ -109,6 +109,8 @@ class HoistAt:
 
 @frozen
 class Batch:
+    """Jobs and runs to finish once, with any outages and where the hoists start. `aim` is what to minimise."""
+
     jobs: tuple[Job, ...] = field(default=(), converter=sequence, validator=each(is_a(Job)))
     runs: tuple[Run, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Run)))
     outages: tuple[Outage, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Outage)))

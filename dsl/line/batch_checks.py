@@ -3,18 +3,16 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from timeway.dsl.faults import Fault, Span
 from timeway.dsl.line import rail_checks
 from timeway.dsl.line.batch import Batch, Job, OnLine
+from timeway.dsl.line.draft import NOISE, Draft, free_reaches
 from timeway.dsl.window import Window
 
-if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
 
-
-def batch_faults(line: "Line", batch: Batch, stops: set[str]) -> Iterator[Fault]:
+def batch_faults(line: Draft, batch: Batch, stops: set[str]) -> Iterator[Fault]:
     yield from _outline(batch)
     yield from _jobs(batch)
     yield from _twins(batch)
@@ -28,7 +26,7 @@ def live_jobs(batch: Batch | None) -> list[tuple[Job, OnLine, int]]:
     return [(job, job.on_line, job.on_line.step) for job in jobs if job.on_line and job.on_line.step is not None]
 
 
-def demands(line: "Line") -> Iterator[tuple[str, int, str, Span | None]]:
+def demands(line: Draft) -> Iterator[tuple[str, int, str, Span | None]]:
     """For each job and share of a cycle: its recipe, the first step it has yet to head for, its title and span."""
     for cycle in line.cycles:
         yield from ((recipe, 0, f"recipe {recipe}", cycle.span) for recipe, _ in cycle.mix)
@@ -85,7 +83,7 @@ def _names(batch: Batch) -> Iterator[tuple[list[str], Span | None]]:
         yield [job.name, *job.carriers], job.span
 
 
-def _outages(line: "Line", batch: Batch, stops: set[str]) -> Iterator[Fault]:
+def _outages(line: Draft, batch: Batch, stops: set[str]) -> Iterator[Fault]:
     gone: set[str] = set()
     for outage in batch.outages:
         if outage.period.minimum == outage.period.maximum:
@@ -104,7 +102,7 @@ def _outages(line: "Line", batch: Batch, stops: set[str]) -> Iterator[Fault]:
             yield Fault("closed", f"{who} needs {last[recipe][1]}, which is down for ever", span)
 
 
-def _room(line: "Line", batch: Batch) -> Iterator[Fault]:
+def _room(line: Draft, batch: Batch) -> Iterator[Fault]:
     routes = {recipe.name: recipe.steps for recipe in line.recipes}
     inside: defaultdict[str, list[Job]] = defaultdict(list)
     waiting: Counter[str] = Counter()
@@ -130,7 +128,7 @@ def _room(line: "Line", batch: Batch) -> Iterator[Fault]:
         yield from _deadlock(line, batch, waiting)
 
 
-def _deadlock(line: "Line", batch: Batch, waiting: Counter[str]) -> Iterator[Fault]:
+def _deadlock(line: Draft, batch: Batch, waiting: Counter[str]) -> Iterator[Fault]:
     """`waiting` counts the carriers that only a hoist can take out of each place."""
     for job, live, _ in live_jobs(batch):
         if live.target and (slots := line.members(live.target)[0].slots) and waiting[live.target] >= slots:
@@ -147,7 +145,7 @@ class _Stand(NamedTuple):
     span: Span | None
 
 
-def hoist_faults(line: "Line", batch: Batch) -> list[Fault]:
+def hoist_faults(line: Draft, batch: Batch) -> list[Fault]:
     """The line's own equipment must be sound."""
     checks = _Hoists(line)
     checks.at_the_start(batch)
@@ -156,11 +154,11 @@ def hoist_faults(line: "Line", batch: Batch) -> list[Fault]:
 
 
 class _Hoists:
-    def __init__(self, line: "Line") -> None:
+    def __init__(self, line: Draft) -> None:
         self.line = line
         self.numbers = {hoist.name: number for number, hoist in enumerate(line.hoists)}
         self.positions = {place.name: place.at or 0 for place in line.places}
-        self.reaches = rail_checks.free_reaches(line)
+        self.reaches = free_reaches(line)
         self.faults: list[Fault] = []
 
     def at_the_start(self, batch: Batch) -> None:
@@ -215,7 +213,7 @@ class _Hoists:
             return None
         number = self.numbers[hoist]
         left, right = self.reaches[number]
-        if left - rail_checks.NOISE <= position <= right + rail_checks.NOISE:
+        if left - NOISE <= position <= right + rail_checks.NOISE:
             return _Stand(number, position, position, span)
         why = "" if (left, right) == self.line.reach(self.line.hoists[number]) else ", to leave its neighbours room"
         message = f"hoist {hoist} cannot stand at {position:.10g} m: it keeps to {left:.10g} m .. {right:.10g} m{why}"
@@ -229,12 +227,12 @@ class _Hoists:
     def _clash(self, stand: _Stand, other: _Stand) -> str | None:
         name, other_name = self.line.hoists[stand.hoist].name, self.line.hoists[other.hoist].name
         if stand.hoist == other.hoist:
-            elsewhere = abs(stand.left - other.left) > rail_checks.NOISE
+            elsewhere = abs(stand.left - other.left) > NOISE
             return f"hoist {name} is parked elsewhere at that time{first_on(other.span)}" if elsewhere else None
         on_the_right = stand.hoist > other.hoist
         gap = stand.right - other.left if on_the_right else other.right - stand.left
         need = abs(stand.hoist - other.hoist) * (self.line.clearance or 0)
-        if gap >= need - rail_checks.NOISE:
+        if gap >= need - NOISE:
             return None
         why = "hoists are declared left to right, and never pass" if gap < 0 else f"here it is {gap:.6g} m at most"
         side = "right" if on_the_right else "left"

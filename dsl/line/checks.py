@@ -4,30 +4,27 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
-from typing import TYPE_CHECKING
 
 from attrs import evolve
 
 from timeway.dsl.faults import Fault, Span, warning
 from timeway.dsl.line import batch_checks, rail_checks
 from timeway.dsl.line.batch_checks import hoist_faults
+from timeway.dsl.line.draft import Draft
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
 from timeway.dsl.window import Window
-
-if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
 
 _USUAL_TICKS = (1, 0.5, 0.1, 0.01)
 
 
-def tick_of(line: "Line") -> float:
+def tick_of(line: Draft) -> float:
     if line.resolution is not None:
         return line.resolution
     written = {seconds for seconds, _ in _written(line)}
     return next((tick for tick in _USUAL_TICKS if all(_holds(tick, s) for s in written)), _USUAL_TICKS[-1])
 
 
-def off_grid(line: "Line") -> Iterator[Fault]:
+def off_grid(line: Draft) -> Iterator[Fault]:
     tick = line.tick
     for seconds, span in _written(line):
         if not _holds(tick, seconds):
@@ -45,13 +42,13 @@ def _holds(tick: float, seconds: float) -> bool:
     return abs(seconds / tick - round(seconds / tick)) < 1e-6
 
 
-def _windows(line: "Line") -> Iterator[tuple[Window, Span | None]]:
+def _windows(line: Draft) -> Iterator[tuple[Window, Span | None]]:
     windows = [line.hold, line.cycle and line.cycle.every]
     windows += [window for recipe in line.recipes for step in recipe.steps for window in (step.window, step.hold)]
     return ((window, window.span) for window in windows if window)
 
 
-def _written(line: "Line") -> Iterator[tuple[float, Span | None]]:
+def _written(line: Draft) -> Iterator[tuple[float, Span | None]]:
     found: list[tuple[tuple[float | None, ...], Span | None]] = [((line.margin,), line.spans.get("margin"))]
     found += [((w.minimum, w.maximum) if w.nominal is None else (w.nominal,), span) for w, span in _windows(line)]
     found += [((p.lift, p.lower, p.drip, p.lid, p.wet), p.span) for p in line.places]
@@ -66,7 +63,7 @@ def _written(line: "Line") -> Iterator[tuple[float, Span | None]]:
     return ((seconds, span) for values, span in found for seconds in values if seconds)
 
 
-def faults_of(line: "Line") -> list[Fault]:
+def faults_of(line: Draft) -> list[Fault]:
     """Every fault but those of names. A check that relies on something faulty is left out."""
     timing = list(_given_travel(line, line.travel) if line.travel else rail_checks.equipment(line))
     stops = sound_stops(line)
@@ -92,7 +89,7 @@ def faults_of(line: "Line") -> list[Fault]:
     return faults
 
 
-def _dead_ends(line: "Line", entering: list[Recipe], stops: set[str]) -> Iterator[Fault]:
+def _dead_ends(line: Draft, entering: list[Recipe], stops: set[str]) -> Iterator[Fault]:
     routes = [(recipe, recipe.steps) for recipe in entering]
     recipes = {recipe.name: recipe for recipe in line.recipes}
     for job, live, number in batch_checks.live_jobs(line.batch):
@@ -103,27 +100,27 @@ def _dead_ends(line: "Line", entering: list[Recipe], stops: set[str]) -> Iterato
             yield from rail_checks.dead_end(line, recipe, steps)
 
 
-def sound_stops(line: "Line") -> set[str]:
+def sound_stops(line: Draft) -> set[str]:
     """The places and groups that are declared once, and in full."""
     declared = Counter([*(place.name for place in line.places), *(group.name for group in line.groups)])
     places = {place.name for place in line.places if declared[place.name] == 1}
     return places | {g.name for g in line.groups if declared[g.name] == 1 and g.baths and places.issuperset(g.baths)}
 
 
-def _rows_fit(line: "Line") -> bool:
+def _rows_fit(line: Draft) -> bool:
     """Distances count places, so each must be declared once, and be the subject of its row."""
     names = {place.name for place in line.places}
     rows = line.travel.table or () if line.travel else ()
     return len(names) == len(line.places) and all(row.place in names for row in rows)
 
 
-def _moves(line: "Line", recipe: Recipe, moves: list[tuple[Step, Step]]) -> list[Fault]:
+def _moves(line: Draft, recipe: Recipe, moves: list[tuple[Step, Step]]) -> list[Fault]:
     return list(
         _given_moves(line, line.travel, recipe, moves) if line.travel else rail_checks.moves(line, recipe, moves)
     )
 
 
-def _ways_out(line: "Line", stops: set[str]) -> dict[str, list[tuple[Step, Step]]]:
+def _ways_out(line: Draft, stops: set[str]) -> dict[str, list[tuple[Step, Step]]]:
     """By recipe, the moves that start in a live carrier's real tank or target, as if written on its job's line."""
     routes = {recipe.name: recipe.steps for recipe in line.recipes}
     moves: dict[str, list[tuple[Step, Step]]] = defaultdict(list)
@@ -135,7 +132,7 @@ def _ways_out(line: "Line", stops: set[str]) -> dict[str, list[tuple[Step, Step]
     return moves
 
 
-def _distinct_moves(line: "Line", steps: tuple[Step, ...], stops: set[str]) -> list[tuple[Step, Step]]:
+def _distinct_moves(line: Draft, steps: tuple[Step, ...], stops: set[str]) -> list[tuple[Step, Step]]:
     moves: dict[object, tuple[Step, Step]] = {}
     for step, following in pairwise(steps):
         if step.place != following.place and all(s.place in stops and line.baths(s.place) for s in (step, following)):
@@ -143,7 +140,7 @@ def _distinct_moves(line: "Line", steps: tuple[Step, ...], stops: set[str]) -> l
     return list(moves.values())
 
 
-def _outline(line: "Line") -> Iterator[Fault]:
+def _outline(line: Draft) -> Iterator[Fault]:
     if line.batch:
         if line.cycle:
             yield Fault("conflict", f"line {line.name} has both a `cycle` and a `batch`; keep one", line.batch.span)
@@ -172,7 +169,7 @@ def _outline(line: "Line") -> Iterator[Fault]:
                 yield Fault("no-move", message, following.span)
 
 
-def _route(line: "Line", recipe: Recipe, first_needed: int, stops: set[str]) -> Iterator[Fault]:
+def _route(line: Draft, recipe: Recipe, first_needed: int, stops: set[str]) -> Iterator[Fault]:
     for number, step in enumerate(recipe.steps[first_needed:], first_needed):
         if step.place not in stops:
             continue
@@ -195,7 +192,7 @@ def _route(line: "Line", recipe: Recipe, first_needed: int, stops: set[str]) -> 
         yield warning("no-return", message, line.spans.get("carriers"))
 
 
-def _given_travel(line: "Line", travel: Travel) -> Iterator[Fault]:
+def _given_travel(line: Draft, travel: Travel) -> Iterator[Fault]:
     if len(line.hoists) > 1:
         message = "several hoists need positions and speeds in place of `travel`, so that they can be kept apart"
         yield Fault("travel", message, line.hoists[1].span)
@@ -218,7 +215,7 @@ def _given_travel(line: "Line", travel: Travel) -> Iterator[Fault]:
             break
 
 
-def _table(line: "Line", travel: Travel) -> Iterator[Fault]:
+def _table(line: Draft, travel: Travel) -> Iterator[Fault]:
     column = {place.name: number for number, place in enumerate(line.places)}
     seen = set()
     for row in travel.table or ():
@@ -234,7 +231,7 @@ def _table(line: "Line", travel: Travel) -> Iterator[Fault]:
         yield Fault("table", f"the travel table has no row for {', '.join(missing)}", travel.span)
 
 
-def _given_moves(line: "Line", travel: Travel, recipe: Recipe, moves: list[tuple[Step, Step]]) -> Iterator[Fault]:
+def _given_moves(line: Draft, travel: Travel, recipe: Recipe, moves: list[tuple[Step, Step]]) -> Iterator[Fault]:
     column = {place.name: number for number, place in enumerate(line.places)}
     table = {row.place: row.times for row in travel.table or ()}
     for step, following in moves:

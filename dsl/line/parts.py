@@ -45,12 +45,12 @@ class Place:
 
 @frozen
 class Station(Place):
-    """Holds any number of carriers, unless it has `slots`."""
+    """A place to load, unload or wait, `at` metres along the rail. It holds any number, unless it has `slots`."""
 
 
 @frozen
 class Tank(Place):
-    """Holds one carrier, unless it has more `slots`."""
+    """A bath, `at` metres along the rail. It holds one carrier, unless it has more `slots`."""
 
     slots: int = field(default=1, kw_only=True, converter=plain, validator=is_count)
 
@@ -74,7 +74,10 @@ def _to_served(names: Iterable[str] | None) -> tuple[str, ...] | None:
 
 @frozen
 class Hoist:
-    """Loaded figures default to the empty ones. With no acceleration, speed changes at once."""
+    """A hoist, in metres and seconds. It works within `reach`, at the places that it `serves` (by default, all).
+
+    Loaded figures default to the empty ones. With no acceleration, speed changes at once.
+    """
 
     name: str = field(converter=text, validator=is_name)
     speed: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_speed)
@@ -151,7 +154,7 @@ def _to_steps(steps: Iterable[Step | str]) -> tuple[Step, ...]:
 
 @frozen(cache_hash=True)
 class Recipe:
-    """A route. A plain name is a step with no window."""
+    """A route: its `steps` in order, from loading to unloading. A plain name is a step with no window."""
 
     name: str = field(converter=text, validator=is_name)
     steps: tuple[Step, ...] = field(converter=_to_steps, validator=each(is_a(Step)), hash=False)

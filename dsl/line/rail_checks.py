@@ -3,20 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from timeway.dsl.faults import Fault, warning
+from timeway.dsl.line.draft import NOISE, Draft, free_reaches
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step
 
-if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
-
-NOISE = 1e-9
 DEAD_END = "dead-end"
 REACH_ADVICE = "check each hoist's reach, the tanks it serves and the room its neighbours need"
 
 
-def equipment(line: "Line") -> Iterator[Fault]:
+def equipment(line: Draft) -> Iterator[Fault]:
     if all(place.at is None for place in line.places) and all(hoist.speed is None for hoist in line.hoists):
         message = f"line {line.name} has no travel times; add `travel empty 5 s loaded 10 s`, or positions and a hoist"
         yield Fault("missing", message, line.span)
@@ -38,31 +34,12 @@ def equipment(line: "Line") -> Iterator[Fault]:
                 break
 
 
-def free_reaches(line: "Line") -> list[tuple[float, float]]:
-    """Each hoist's reach, less the room that its neighbours need even when they stand aside."""
-    lefts, rights = map(list, zip(*map(line.reach, line.hoists)))
-    gap = line.clearance or 0
-    for number in range(1, len(lefts)):
-        lefts[number] = max(lefts[number], lefts[number - 1] + gap)
-        rights[-number - 1] = min(rights[-number - 1], rights[-number] - gap)
-    return list(zip(lefts, rights))
-
-
-def served(line: "Line") -> list[set[str]]:
-    """For each hoist, the places where it can lift and lower."""
-    found = []
-    for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
-        places = line.places if hoist.serves is None else [b for name in hoist.serves for b in line.members(name)]
-        found.append({p.name for p in places if line.travel or left - NOISE <= (p.at or 0) <= right + NOISE})
-    return found
-
-
-def sources(line: "Line", name: str) -> tuple[Place, ...]:
+def sources(line: Draft, name: str) -> tuple[Place, ...]:
     """Where a move out of this step may start. A carrier that is already in a closed tank still gets out."""
     return line.baths(name) or line.members(name)
 
 
-def carriers_of(line: "Line", source: str, target: str) -> list[tuple[Hoist, Place, Place]]:
+def carriers_of(line: Draft, source: str, target: str) -> list[tuple[Hoist, Place, Place]]:
     """Every way to make a move: a hoist and the two places."""
     return [
         (hoist, start, end)
@@ -79,7 +56,7 @@ def unreachable(recipe: Recipe, step: Step, following: Step) -> Fault:
     return Fault("unreachable", message, following.span)
 
 
-def dead_end(line: "Line", recipe: Recipe, steps: Sequence[Step]) -> Iterator[Fault]:
+def dead_end(line: Draft, recipe: Recipe, steps: Sequence[Step]) -> Iterator[Fault]:
     """Each move has a hoist, yet the baths that one brings a carrier to may be those that the next cannot serve."""
     here = {place.name for place in sources(line, steps[0].place)}
     for step, following in pairwise(steps):
@@ -95,7 +72,7 @@ def dead_end(line: "Line", recipe: Recipe, steps: Sequence[Step]) -> Iterator[Fa
         here = onward
 
 
-def moves(line: "Line", recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterator[Fault]:
+def moves(line: Draft, recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterator[Fault]:
     for step, following in pairs:
         ways = carriers_of(line, step.place, following.place)
         if not ways:

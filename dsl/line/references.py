@@ -1,22 +1,20 @@
 """Resolving the names that a line's statements use, and the real tank and step of each carrier that is on the line."""
 
 import re
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from attrs import evolve
 
 from timeway.dsl.faults import Fault, InputError, Span, error
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
+from timeway.dsl.line.draft import Draft
 from timeway.dsl.line.parts import Cycle, Recipe
 from timeway.dsl.names import Names
-
-if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
 
 T = TypeVar("T")
 
 
-def resolved(line: "Line", faults: list[Fault]) -> dict[str, Any]:
+def resolved(line: Draft, faults: list[Fault]) -> dict[str, Any]:
     """The fields that refer to names, with each name spelt as it was declared."""
     declared = [(place.name, place.span) for place in line.places]
     stops = Names("tank", [*declared, *((group.name, group.span) for group in line.groups)], faults)
@@ -104,7 +102,7 @@ def _with(part: T, **changes: Any) -> T:
 _Standing = TypeVar("_Standing", HoistAt, Outage)
 
 
-def settled(line: "Line", batch: Batch, stops: set[str], faults: list[Fault]) -> Batch:
+def settled(line: Draft, batch: Batch, stops: set[str], faults: list[Fault]) -> Batch:
     """The batch with real tanks for groups, and every step and target given. A job left in doubt has no step."""
     recipes = {r.name: r for r in line.recipes if len(r.steps) > 1 and stops.issuperset(s.place for s in r.steps)}
 
@@ -130,21 +128,21 @@ def settled(line: "Line", batch: Batch, stops: set[str], faults: list[Fault]) ->
     return evolve(batch, jobs=tuple(jobs), outages=tuple(outages), hoists=tuple(hoists))
 
 
-def _real_bath(line: "Line", name: str) -> str:
+def _real_bath(line: Draft, name: str) -> str:
     baths = [bath.name for bath in line.baths(name) or line.members(name)]
     if len(baths) > 1:
         raise error("which-bath", f"{name} is a group; name the bath: {_either(baths)}")
     return baths[0]
 
 
-def _on_route(line: "Line", recipe: Recipe, live: OnLine) -> OnLine:
+def _on_route(line: Draft, recipe: Recipe, live: OnLine) -> OnLine:
     live = evolve(live, place=_real_bath(line, live.place), target=live.target and _real_bath(line, live.target))
     step = _step(line, recipe, live)
     target = live.hoist and _target(line, recipe.steps[step + 1].place, live)
     return evolve(live, step=step, target=target)
 
 
-def _step(line: "Line", recipe: Recipe, live: OnLine) -> int:
+def _step(line: Draft, recipe: Recipe, live: OnLine) -> int:
     steps = _visits(line, recipe, live.place)
     if not steps:
         raise error("off-route", f"{live.place} is not on the route of {recipe.name}")
@@ -161,12 +159,12 @@ def _step(line: "Line", recipe: Recipe, live: OnLine) -> int:
     return steps[0]
 
 
-def _visits(line: "Line", recipe: Recipe, place: str) -> list[int]:
+def _visits(line: Draft, recipe: Recipe, place: str) -> list[int]:
     names = {place, *(group.name for group in line.groups if place in group.baths)}
     return [number for number, step in enumerate(recipe.steps) if step.place in names]
 
 
-def _leading_on(line: "Line", recipe: Recipe, live: OnLine, steps: list[int]) -> list[int]:
+def _leading_on(line: Draft, recipe: Recipe, live: OnLine, steps: list[int]) -> list[int]:
     """Those of the steps whose move out the hoist could be making."""
     steps = [step for step in steps if step + 1 < len(recipe.steps)]
     if not steps:
@@ -180,7 +178,7 @@ def _leading_on(line: "Line", recipe: Recipe, live: OnLine, steps: list[int]) ->
     raise error("off-route", f"recipe {recipe.name} goes from {live.place} to {following}, not to {live.target}")
 
 
-def _target(line: "Line", following: str, live: OnLine) -> str:
+def _target(line: Draft, following: str, live: OnLine) -> str:
     if live.target == live.place:
         raise error("no-move", f"a move cannot go from {live.place} to {live.place}")
     baths = [bath.name for bath in line.baths(live.target or following) if bath.name != live.place]

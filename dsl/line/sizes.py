@@ -3,16 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Span
-from timeway.dsl.lookalikes import folded
+from timeway.dsl.line.draft import Draft
+from timeway.dsl.names import folded
 from timeway.dsl.reading import Size, by_keyword, check, inside, listed, unquoted
-from timeway.dsl.syntax.outline import Statement
-
-if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
+from timeway.dsl.syntax.tree import Statement
 
 _JOB_OR_RUN = re.compile(r"[^\s:]+\s*:|\d+\s+cycles?\s", re.IGNORECASE)
 _PLAIN_JOB = re.compile(r"[^\s:]+\s*:\s*(?:([0-9]{1,9})\s+(?:[xX×*]\s+)?+)?+(?!_\s)(\S+)")
@@ -44,7 +41,7 @@ def _sizes_in_text(statements: list[Statement], found: dict[str, list[Statement]
         yield sum(not word.isalpha() for word in listed(row)), limits.PLACES, "times in one row", row.span
 
 
-def check_line(line: "Line") -> None:
+def check_line(line: Draft) -> None:
     _check_counts(line.name, line.span, len(line.places), len(line.groups), len(line.hoists), len(line.recipes))
     _check(line.name, ((len(g.baths), limits.BATHS, "baths in one group", g.span) for g in line.groups))
     _check(line.name, ((len(r.steps) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", r.span) for r in line.recipes))
@@ -63,7 +60,7 @@ def check_line(line: "Line") -> None:
         _check_batch(line.name, batch.span, total, len(batch.outages), len(batch.hoists))
 
 
-def _ways_between_groups(line: "Line") -> Iterator[Size]:
+def _ways_between_groups(line: Draft) -> Iterator[Size]:
     """A move from one group to another is timed for every pair of their baths."""
     baths = {folded(group.name): len(group.baths) for group in line.groups}
     baths |= {place.name: 0 for place in line.places} | {group.name: len(group.baths) for group in line.groups}

@@ -3,19 +3,21 @@
 A statement is filled in as text before it is parsed, so no kind of block needs to know of parameters.
 """
 
+import functools
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from timeway.dsl import limits
-from timeway.dsl.faults import Fault, Filled, InputError, Span, Use, did_you_mean, error
+from timeway.dsl.faults import Fault, Filled, InputError, Span, did_you_mean, error
 from timeway.dsl.fields import plain
-from timeway.dsl.lookalikes import QUOTED, tidy
-from timeway.dsl.syntax.outline import Statement, outline
+from timeway.dsl.names import tidy
+from timeway.dsl.syntax.grammar import parsed
+from timeway.dsl.syntax.tree import USE, Statement, SyntaxTree, substituted, walk
 from timeway.dsl.window import Window
 
 _LENGTHS = {"mm": "0.001", "cm": "0.01", "m": "1", "inch": "0.0254", "inches": "0.0254", "ft": "0.3048"}
@@ -37,11 +39,6 @@ _UNITS: dict[str, tuple[str, Fraction]] = {
     },
     **{f"{way}/{per}": ("m/s2", Fraction(size)) for way, size in _LENGTHS.items() for per in ("s2", "s^2", "s²")},
 }
-
-_AMOUNT = re.compile(r"([-−]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+))\s*([^\d.].*)?")
-_CLOCK = re.compile(r"([0-9]+):([0-5]?[0-9]):([0-5]?[0-9](?:\.[0-9]+)?)")
-_NAME = re.compile(rf'\w[^\s{{}};:,#"“”„$]*|{QUOTED}')
-_JOINT = re.compile(r"\s*(\.\.|\+/?-|±)\s*")
 
 
 class Amount(NamedTuple):
@@ -77,24 +74,31 @@ class Interval(NamedTuple):
 
 
 def amount(text: str) -> Amount | None:
-    if len(text) > limits.NAME_CHARACTERS:
-        return None
-    if clock := _CLOCK.fullmatch(text):
-        return Amount(sum(Fraction(part) * size for part, size in zip(clock.groups(), (3600, 60, 1))) + Fraction(), "s")
-    found = _AMOUNT.fullmatch(text)
-    if found and (unit := re.sub(r"\s*/\s*", "/", found[2] or "")).casefold() in _UNITS:
-        return Amount(Fraction(found[1].replace("−", "-")), unit)
-    return None
+    """None unless the text is one number or time."""
+    return found if isinstance(found := _quantity(text), Amount) else None
 
 
 def interval(text: str) -> Interval | None:
-    parts = _JOINT.split(text) if len(text) <= limits.NAME_CHARACTERS else []
-    if len(parts) != 3:
+    """None unless the text is a window."""
+    return found if isinstance(found := _quantity(text), Interval) else None
+
+
+@functools.lru_cache(maxsize=1024)
+def _quantity(text: str) -> Amount | Interval | None:
+    if len(text) > limits.NAME_CHARACTERS or not (node := parsed("quantity", text)):
         return None
-    first, second, around = amount(parts[0]), amount(parts[2]), parts[1] != ".."
-    if (parts[0] and not first) or (parts[2] and not second) or not (all if around else any)((first, second)):
+    first, *second = ends = [_amount(end) if end else None for end in node.children[::2]]
+    if not any(ends) or any(end and end.unit.casefold() not in _UNITS for end in ends):
         return None
-    return Interval(first, second, around)
+    return Interval(first, second[0], ".." not in str(node.children[1])) if second else first
+
+
+def _amount(node: Any) -> Amount:
+    if node.data == "clock":
+        hours, minutes, seconds = map(Fraction, node.children[0].split(":"))
+        return Amount(hours * 3600 + minutes * 60 + seconds, "s")
+    number, unit = node.children
+    return Amount(Fraction(number.replace("−", "-").strip()), "".join((unit or "").split()))
 
 
 def unit_of(text: str) -> Amount | None:
@@ -108,7 +112,7 @@ def misfit_of(text: str) -> tuple[str, str] | None:
     """The code and message of a fault, unless the text is one value."""
     if len(text) > limits.NAME_CHARACTERS:
         return "limit", f"a value may have {limits.NAME_CHARACTERS} characters at most"
-    if unit_of(text) or _NAME.fullmatch(text):
+    if unit_of(text) or parsed("name", text):
         return None
     if comma := re.search(r"\d+,\d+", text):
         return "decimal-comma", f"{comma[0]} has a decimal comma or a thousands separator; write a point, or nothing"
@@ -123,11 +127,6 @@ def misfit_of(text: str) -> tuple[str, str] | None:
 
 Value = str | float | Window
 
-DECLARATION = re.compile(r"(?is)param\s+(?P<name>[^\W\d]\w*)\s*=\s*(?P<value>.*)")
-# Quoted text matches too, with no `name`, so that a $ inside it is passed over.
-USE = re.compile(rf"{QUOTED}|\$(?P<name>\w*)")
-_KEYWORD = re.compile(r"(?i)param(eter)?s?\b")
-
 
 @frozen
 class Parameter:
@@ -140,18 +139,12 @@ class Parameter:
 
 
 def is_declaration(statement: Statement) -> bool:
-    return _KEYWORD.match(statement.span.text) is not None
-
-
-def walk(statements: Iterable[Statement]) -> Iterator[Statement]:
-    for statement in statements:
-        yield statement
-        yield from walk(statement.body or ())
+    return re.match(r"(?i)param(eter)?s?\b", statement.span.text) is not None
 
 
 def declared(text: str, file: str) -> dict[str, Parameter]:
     """The sound declarations of a text, by their folded names."""
-    statements = outline(text.removeprefix("\ufeff"), file, [])
+    statements = SyntaxTree(text, file).statements
     found = _Filling([])
     found.declare(statements)
     for statement in walk(statements):
@@ -166,7 +159,7 @@ def filled(statements: Sequence[Statement], settings: Mapping[str, Value], fault
     filling = _Filling(faults)
     filling.declare(statements)
     filling.apply(settings)
-    blocks = [block for block in statements if not is_declaration(block) and filling.fill_block(block)]
+    blocks = [block for each in statements if not is_declaration(each) and (block := filling.fill_block(each))]
     if not faults:
         filling.refuse_idle_settings()
     return blocks
@@ -229,17 +222,16 @@ class _Filling:
                 self.lost.update(re.findall(r"\w+", statement.span.text.casefold()))
 
     def _declaration(self, statement: Statement) -> Parameter:
-        found = DECLARATION.fullmatch(statement.span.text)
-        if not found or statement.body is not None or len(found["name"]) > limits.NAME_CHARACTERS:
+        found = statement.declaration
+        if not found or statement.body is not None or len(found[0].text) > limits.NAME_CHARACTERS:
             message = "a parameter is declared as `param name = value`; its name has letters, digits and _"
             raise error("syntax", message, statement.span)
-        name = found["name"]
-        if first := self.parameters.get(name.casefold()):
-            message = f"parameter {name} is declared twice, first on line {first.span.line}"
-            raise error("duplicate", message, statement.part(*found.span("name")))
-        if complaint := misfit_of(found["value"]):
-            raise error(*complaint, statement.part(*found.span("value")))
-        return Parameter(name, found["value"], statement.span)
+        name, value = found
+        if first := self.parameters.get(name.text.casefold()):
+            raise error("duplicate", f"parameter {name.text} is declared twice, first on line {first.span.line}", name)
+        if complaint := misfit_of(value.text):
+            raise error(*complaint, value)
+        return Parameter(name.text, value.text, statement.span)
 
     def apply(self, settings: Mapping[str, Value]) -> None:
         for name, value in settings.items():
@@ -254,44 +246,36 @@ class _Filling:
             elif key not in self.lost:
                 self._tell(unknown(name, self.parameters))
 
-    def fill_block(self, block: Statement) -> bool:
-        """False if some parameter in it has no value."""
+    def fill_block(self, written: Statement) -> Statement | None:
+        """A copy, so that the tree stays as written. None if some parameter in it has no value."""
         names: set[str] = set()
-        for statement in walk([block]):
-            if "$" in statement.span.text:
-                names |= self._fill(statement)
+        block = evolve(self._fill(written, names))
         self.used |= names
         if settings := {self.parameters[key].name: value for key, value in self.settings.items() if key in names}:
             source = block.span.source
             uses = source.uses if isinstance(source, Filled) else ()
             block.span = Filled(block.span.text, block.span.written, uses, settings).span()
-        return names <= self.parameters.keys()
+        return block if names <= self.parameters.keys() else None
 
-    def _fill(self, statement: Statement) -> set[str]:
-        text, uses, names = statement.span.text, [], []
-        pieces, taken, growth = [], 0, 0
-        for use in USE.finditer(text):
-            if use["name"] is None:
-                continue
-            self._count(statement.span, uses=1)
-            start, end = use.span()
-            key = use["name"].casefold()
-            within_word = start > 0 and re.match(r"\w", text[start - 1])
-            if within_word and key not in self.parameters:
-                continue  # a name such as US$
-            if within_word or key not in self.parameters:
-                self._refuse_use(use["name"], statement.part(start, end))
-                names.append("" if within_word else key)
-                continue
-            value = self.settings.get(key, self.parameters[key].value)
-            uses.append(Use(self.parameters[key].name, value, start, end, start + growth))
-            pieces += [text[taken:start], value]
-            taken, growth = end, growth + len(value) - (end - start)
-            names.append(key)
-        if uses:
-            self._count(statement.span, characters=len(text) + growth)
-            statement.span = Filled("".join([*pieces, text[taken:]]), statement.span, tuple(uses), {}).span()
-        return set(names)
+    def _fill(self, statement: Statement, names: set[str]) -> Statement:
+        span = statement.span
+        if "$" in span.text and (text := substituted(span, lambda use: self._meaning(use, statement, names))).uses:
+            self._count(span, characters=len(text))
+            span = text.span()
+        body = statement.body and [self._fill(each, names) for each in statement.body]
+        return evolve(statement, span=span, body=body) if body or span is not statement.span else statement
+
+    def _meaning(self, use: re.Match[str], statement: Statement, names: set[str]) -> tuple[str, str | None]:
+        self._count(statement.span, uses=1)
+        key = use["name"].casefold()
+        within_word = use.start() > 0 and re.match(r"\w", use.string[use.start() - 1])
+        if key in self.parameters and not within_word:
+            names.add(key)
+            return self.parameters[key].name, self.settings.get(key, self.parameters[key].value)
+        if key in self.parameters or not within_word:  # else it is a name such as US$
+            self._refuse_use(use["name"], statement.part(*use.span()))
+            names.add("" if within_word else key)
+        return "", None
 
     def _refuse_use(self, name: str, span: Span) -> None:
         if name.casefold() in self.parameters:

@@ -1,102 +1,15 @@
 """Parsing one statement with Lark, and wording its syntax errors."""
 
-import contextlib
 import functools
-import io
-import os
 import re
-import sys
 import unicodedata
-import zlib
-from pathlib import Path
 
-import lark
-from lark import Lark, Token, Tree, UnexpectedInput
-from lark.lexer import PatternRE, PatternStr, TerminalDef
+from lark import Token, Tree, UnexpectedInput
 
-from timeway import grammars
 from timeway.dsl.faults import InputError, did_you_mean, error
-from timeway.dsl.lookalikes import QUOTED
-from timeway.dsl.syntax.outline import Statement
-
-WORD_END = r"\b"
-_FOLDER = Path(grammars.__file__).parent
-
-
-@functools.cache
-def parser_of(grammar: str) -> Lark:
-    text = "\n".join((_FOLDER / f"{name}.lark").read_text("utf-8") for name in dict.fromkeys(("common", grammar)))
-    folder = _cache_folder()
-    # Installs of several versions share the folder, so each has files of its own.
-    return load_or_build(text, folder and folder / f"{grammar}-{zlib.crc32(_stamp(text)):08x}.tables")
-
-
-def _cache_folder() -> Path | None:
-    """The user's own. A file inside the package would outlive an uninstall, and its folder shadow the next install."""
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    given = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME", "")
-    return next((Path(root, "timeway") for root in (given, os.path.expanduser(usual)) if os.path.isabs(root)), None)
-
-
-def load_or_build(text: str, path: Path | None) -> Lark:
-    """Tables that are missing, stale or damaged are built again; a folder that is read-only only costs time."""
-    stamp = _stamp(text)
-    with contextlib.suppress(Exception):
-        if path and (tables := _saved(path, stamp)):
-            return Lark.load(io.BytesIO(tables))
-    starts = re.findall(r"^(header|\w+_statement):", text, re.MULTILINE)
-    parser = Lark(text, parser="lalr", start=starts, edit_terminals=_as_keyword)
-    if path:
-        with contextlib.suppress(OSError):
-            _save(parser, stamp, path)
-    return parser
-
-
-def _stamp(text: str) -> bytes:
-    return f"{sys.implementation.cache_tag} {lark.__version__} {WORD_END} {text}".encode()
-
-
-def _heading(stamp: bytes, tables: bytes) -> bytes:
-    return b"%08x %s" % (zlib.crc32(tables), stamp)
-
-
-def _is_private(status: os.stat_result) -> bool:
-    """On Windows, the user's profile sees to that."""
-    return sys.platform == "win32" or (status.st_uid == os.geteuid() and not status.st_mode & 0o022)
-
-
-def _saved(path: Path, stamp: bytes) -> bytes | None:
-    """They are a pickle, so they count only if they are whole and nobody else could have written them."""
-    with path.open("rb") as stream:
-        if not _is_private(os.fstat(stream.fileno())):
-            return None
-        heading, tables = stream.read(len(_heading(stamp, b""))), stream.read()
-    return tables if heading == _heading(stamp, tables) else None
-
-
-def _save(parser: Lark, stamp: bytes, path: Path) -> None:
-    import tempfile
-
-    # Under sudo the home may be another user's, who could not clear what root left there.
-    nearest = next(folder for folder in path.absolute().parents if folder.exists()).stat()
-    if sys.platform != "win32" and nearest.st_uid not in (0, os.geteuid()):
-        return
-    tables = io.BytesIO()
-    parser.save(tables, exclude_options=("edit_terminals",))
-    path.parent.mkdir(0o700, parents=True, exist_ok=True)
-    handle, draft = tempfile.mkstemp(dir=path.parent)
-    try:
-        with open(handle, "wb") as stream:
-            stream.write(_heading(stamp, tables.getvalue()) + tables.getvalue())
-        os.replace(draft, path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
-
-
-def _as_keyword(terminal: TerminalDef) -> None:
-    if isinstance(terminal.pattern, PatternStr) and terminal.pattern.value.isalpha():
-        terminal.pattern = PatternRE(terminal.pattern.value + WORD_END, flags=("i",))
-
+from timeway.dsl.names import QUOTED
+from timeway.dsl.syntax.grammar import WORD_END, parser_of, terminals_of
+from timeway.dsl.syntax.tree import Statement
 
 Node = Tree[Token]
 
@@ -178,14 +91,14 @@ def _decimal_comma(statement: Statement, at: int) -> InputError | None:
 
 
 def _unexpected(grammar: str, rule: str, statement: Statement, at: int) -> InputError:
-    parser, text = parser_of(grammar), statement.span.text
-    expected = _expected(parser, rule, text[:at])
+    text = statement.span.text
+    expected = _expected(grammar, rule, text[:at])
     listed = ", ".join(expected[:-1]) + " or " * (len(expected) > 1) + expected[-1]
     if at == len(text):
         return error("syntax", f"the statement ends too soon; expected {listed}", statement.part(at, at + 1))
     word = text[at:].split()[0]
     before, shown = text[:at][-300:], word[:40]
-    if f"`{word.casefold()}`" in _expected(parser, rule, "") and _WORDING["$END"] in expected:
+    if f"`{word.casefold()}`" in _expected(grammar, rule, "") and _WORDING["$END"] in expected:
         hint = "; a statement needs a line of its own, or a ; before it"
     else:
         hint = _slip(before, shown, expected) or _respelling(before, text[at:], expected) or f"; expected {listed}"
@@ -216,16 +129,12 @@ def _respelling(before: str, rest: str, expected: list[str]) -> str:
     return f'{keyword}{" A" if keyword else "; a"} name with a space needs quotes, as in "{named[2]} {word}"'
 
 
-def _expected(parser: Lark, rule: str, good_text: str) -> list[str]:
+def _expected(grammar: str, rule: str, good_text: str) -> list[str]:
     """Replays the good part: the error's own list is too wide, since LALR merges look-aheads."""
-    state = parser.parse_interactive(good_text, start=rule)
+    state, patterns = parser_of(grammar).parse_interactive(good_text, start=rule), terminals_of(grammar)
     try:
         state.exhaust_lexer()
     except UnexpectedInput:
         return ["something else"]
     accepted = state.accepts()  # type: ignore[no-untyped-call]
-    return sorted({_WORDING.get(name) or _spelling(parser, name) for name in accepted})
-
-
-def _spelling(parser: Lark, terminal: str) -> str:
-    return f"`{parser.get_terminal(terminal).pattern.value.removesuffix(WORD_END)}`"
+    return sorted({_WORDING.get(name) or f"`{patterns[name].removesuffix(WORD_END)}`" for name in accepted})

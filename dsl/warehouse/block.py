@@ -83,10 +83,12 @@ class Warehouse:
 
     @property
     def is_sized(self) -> bool:
+        """Whether some axis has no count, so that solving must choose it."""
         return any(axis.count is None for axis in self.axes.values())
 
     @property
     def alternatives_wanted(self) -> int:
+        """How many next-best racks to give: as stated, or the default."""
         return ALTERNATIVES if self.alternatives is None else self.alternatives
 
 

@@ -1,14 +1,19 @@
-"""A floor for free placement, and the ratings of how near machines should stand. Lengths are in metres."""
+"""A floor for free placement, the ratings of how near machines should stand, and their checks.
 
-from collections.abc import Iterable, Sequence
+Lengths are in metres. Whether the machines fit is for the solver to say.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from attrs import field, frozen
 
 from timeway.dsl import limits
-from timeway.dsl.faults import Span
+from timeway.dsl.faults import Fault, Span, warning
 from timeway.dsl.fields import each, in_range, is_a, is_name, one_of, optional, plain, sequence, text
 from timeway.dsl.workshop.parts import (
+    QUARTER_TURNS,
+    Machine,
     Point,
     amount,
     is_length,
@@ -22,6 +27,11 @@ from timeway.dsl.workshop.parts import (
 )
 
 _Exact = tuple[int, int]  # micrometres
+RATINGS = ("A", "O", "N")
+FLOOR_MACHINES = 500
+AREAS = 1_000
+FOOTPRINT_CORNERS = 24
+ALL_CORNERS = 5_000
 
 
 def is_rectilinear(corners: Sequence[Point]) -> bool:
@@ -57,9 +67,6 @@ def _shown(*ends: _Exact) -> str:
     return " to ".join(f"({x / 1e6:g}, {y / 1e6:g})" for x, y in ends)
 
 
-RATINGS = ("A", "O", "N")
-
-
 @frozen
 class Area:
     """A rectangle of a `size` with its lower left corner `at`, or an `outline`. Machines may stand only in a zone."""
@@ -73,10 +80,12 @@ class Area:
 
     @property
     def corners(self) -> tuple[Point, ...]:
+        """Its outline as (x, y) points on the floor, however it was given."""
         return self.outline or rectangle(self.size, self.at)
 
     @property
     def title(self) -> str:
+        """Its sort and name, as messages give them."""
         return f"{'forbidden area' if self.sort == 'forbidden' else self.sort} {self.name}"
 
 
@@ -108,6 +117,7 @@ class Floor:
 
     @property
     def corners(self) -> tuple[Point, ...]:
+        """Its outline as (x, y) points, however it was given."""
         return self.outline or rectangle(self.size)
 
 
@@ -136,3 +146,110 @@ def rating_of(ratings: Iterable[Rating], name: str) -> Rating:
     """As declared, or else with the thresholds of Anciaux (1990), Table 4.6."""
     declared = next((rating for rating in ratings if rating.name == name), None)
     return declared or Rating(name, *{"A": (0, 3), "O": (2, 5), "N": (5, 10)}[name])
+
+
+def floor_faults(
+    floor: Floor, machines: Sequence[Machine], ratings: Sequence[Rating], proximities: Sequence[Proximity]
+) -> Iterator[Fault]:
+    if faults := list(_past_limits(machines, floor)):
+        yield from faults
+        return
+    yield from _shape_faults(floor, "the floor", "floor 30 x 20 m")
+    for area in floor.areas:
+        yield from _area_faults(area, floor)
+    for machine in machines:
+        yield from _footprint_faults(machine)
+        yield from _turn_faults(machine)
+    yield from _rating_faults(ratings, proximities)
+    yield from _idle(machines, floor)
+
+
+def _past_limits(machines: Sequence[Machine], floor: Floor) -> Iterator[Fault]:
+    sizes = (
+        (len(machines), FLOOR_MACHINES, "machines"),
+        (len(floor.areas) + len(floor.supplies), AREAS, "areas and supplies"),
+        (sum(len(area.corners) for area in floor.areas), ALL_CORNERS, "corners in its areas"),
+    )
+    for size, most, things in sizes:
+        if size > most:
+            yield Fault("limit", f"the floor has {size:,} {things}; the limit is {most:,}", floor.span)
+
+
+def _shape_faults(shape: Floor | Area | Machine, subject: str, example: str) -> Iterator[Fault]:
+    if shape.size and shape.outline:
+        yield Fault("conflict", f"{subject} has both a size and an outline; give one", shape.span)
+    elif not shape.size and not shape.outline:
+        yield Fault("missing", f"{subject} needs an outline or a size, as in `{example}`", shape.span)
+    elif shape.outline and (flaw := outline_flaw(shape.outline)):
+        yield Fault("outline", f"the outline of {subject} {flaw}", shape.span)
+
+
+def _area_faults(area: Area, floor: Floor) -> Iterator[Fault]:
+    if faults := list(_shape_faults(area, area.title, "size 2 x 1 m at (5, 4) m")):
+        yield from faults
+    elif area.size and area.at is None:
+        yield Fault("missing", f"{area.title} needs the place of its lower left corner, as in `at (5, 4) m`", area.span)
+    elif area.outline and area.at is not None:
+        yield Fault("conflict", f"the outline of {area.title} already gives its place, so it takes no `at`", area.span)
+    elif area.sort == "aisle" and not is_rectilinear(area.corners):
+        message = f"the sides of {area.title} must run along x or y; a `forbidden` area may slant"
+        yield Fault("outline", message, area.span)
+    elif floor.size or floor.outline:
+        sides = zip(zip(*area.corners), zip(*floor.corners))
+        if any(min(own) >= max(whole) or max(own) <= min(whole) for own, whole in sides):
+            yield warning("unused", f"{area.title} lies wholly outside the floor", area.span)
+
+
+def _footprint_faults(machine: Machine) -> Iterator[Fault]:
+    name, span = machine.name, machine.span
+    if len(machine.outline) > FOOTPRINT_CORNERS:
+        yield Fault("limit", f"the outline of {name} may have {FOOTPRINT_CORNERS} corners at most", span)
+    elif faults := list(_shape_faults(machine, f"machine {name}", "size 3 x 2 m")):
+        yield from faults
+    elif not is_rectilinear(machine.corners):
+        yield Fault("outline", f"the sides of {name} must run along x or y", span)
+    elif any(min(side) for side in zip(*machine.corners)):
+        message = f"the outline of {name} is measured from its own lower left, so its least x and y must be 0"
+        yield Fault("outline", f"{message}; `at` gives its place on the floor", span)
+
+
+def _turn_faults(machine: Machine) -> Iterator[Fault]:
+    name, span = machine.name, machine.span
+    if odd := [turn for turn in (*machine.turns, machine.turned) if type(turn) is bool or turn not in QUARTER_TURNS]:
+        yield Fault("range", f"{name} can be turned by 0, 90, 180 or 270 degrees, not {odd[0]!r}", span)
+    elif not machine.turns:
+        yield Fault("missing", f"{name} needs at least one turn, as in `turns 0`", span)
+    elif machine.at is None and (machine.fixed or machine.turned):
+        word = "fixed" if machine.fixed else "turned"
+        hint = "" if machine.fixed else "; `turns` lists the turns that it may take"
+        yield Fault("missing", f"{name} is `{word}`, so it needs its place, as in `at (3, 4) m`{hint}", span)
+    elif machine.at is not None and machine.turned not in machine.turns:
+        yield Fault("conflict", f"{name} stands `turned {machine.turned}`, which is not among its `turns`", span)
+
+
+def _rating_faults(ratings: Sequence[Rating], proximities: Sequence[Proximity]) -> Iterator[Fault]:
+    names: set[str] = set()
+    for rating in ratings:
+        if rating.name in names:
+            yield Fault("duplicate", f"rating {rating.name} is given twice", rating.span)
+        elif rating.near > rating.far:
+            yield Fault("range", f"the distances of rating {rating.name} are reversed", rating.span)
+        names.add(rating.name)
+    pairs: set[frozenset[str]] = set()
+    for proximity in proximities:
+        both = frozenset((proximity.first, proximity.second))
+        if len(both) == 1:
+            yield Fault("range", f"a rating joins two machines, not {proximity.first} to itself", proximity.span)
+        elif both in pairs:
+            yield Fault("duplicate", f"{proximity.first} and {proximity.second} are rated twice", proximity.span)
+        pairs.add(both)
+
+
+def _idle(machines: Sequence[Machine], floor: Floor) -> Iterator[Fault]:
+    """Points that have nothing to be near."""
+    if not any(area.sort == "aisle" for area in floor.areas):
+        for machine in [machine for machine in machines if machine.operator][:1]:
+            yield warning("unused", "operators' points count only on a floor with an `aisle`", machine.span)
+    if not floor.supplies:
+        for machine in [machine for machine in machines if machine.power][:1]:
+            yield warning("unused", "power points count only on a floor with a `supply`", machine.span)

@@ -128,6 +128,7 @@ class Machine:
 
     @property
     def corners(self) -> tuple[Point, ...]:
+        """Its unturned footprint as (x, y) points, however it was given."""
         return self.outline or rectangle(self.size)
 
 

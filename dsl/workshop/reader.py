@@ -8,14 +8,24 @@ from typing import Any
 from attrs import evolve
 
 from timeway.dsl.faults import Span, error
-from timeway.dsl.lookalikes import folded
+from timeway.dsl.names import folded
 from timeway.dsl.reading import Size, body_of, by_keyword, check, inside, listed, named, no_body, unquoted
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import Node
-from timeway.dsl.workshop import floor_checks, store
-from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.checks import CELL_MACHINES, PARTS
-from timeway.dsl.workshop.floor import RATINGS, Area, Floor, Proximity, Rating, Supply
+from timeway.dsl.syntax.tree import Statement
+from timeway.dsl.workshop import store
+from timeway.dsl.workshop.block import CELL_MACHINES, PARTS, Workshop
+from timeway.dsl.workshop.floor import (
+    ALL_CORNERS,
+    AREAS,
+    FLOOR_MACHINES,
+    FOOTPRINT_CORNERS,
+    RATINGS,
+    Area,
+    Floor,
+    Proximity,
+    Rating,
+    Supply,
+)
 from timeway.dsl.workshop.parts import (
     CORNERS,
     DISTANCES,
@@ -57,9 +67,9 @@ def _sizes(block: Statement) -> Iterator[Size]:
         yield machines, CELL_MACHINES, "machines to form cells from", cells.span
         yield len(found["part"]), PARTS, "parts to form cells from", cells.span
     for floor in found["floor"][:1]:
-        yield machines, floor_checks.MACHINES, "machines on its floor", floor.span
+        yield machines, FLOOR_MACHINES, "machines on its floor", floor.span
         for machine in found["machine"] + inside(found["machine"]):
-            yield _corners(machine), floor_checks.FOOTPRINT_CORNERS, "corners in a machine's outline", machine.span
+            yield _corners(machine), FOOTPRINT_CORNERS, "corners in a machine's outline", machine.span
         yield from _of_floor(by_keyword(inside([floor])), floor.span)
     for statement in found["store"][:1]:
         yield from _of_store(by_keyword(inside([statement])), statement.span)
@@ -67,10 +77,10 @@ def _sizes(block: Statement) -> Iterator[Size]:
 
 def _of_floor(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
     areas = [area for word in ("pillar", "aisle", "forbidden", "zone") for area in found[word]]
-    yield len(areas) + len(found["supply"]), floor_checks.AREAS, "areas and supplies", span
+    yield len(areas) + len(found["supply"]), AREAS, "areas and supplies", span
     for shape in areas + found["outline"]:
         yield _corners(shape), CORNERS, "corners in one outline", shape.span
-    yield sum(map(_corners, areas)), floor_checks.ALL_CORNERS, "corners in its areas", span
+    yield sum(map(_corners, areas)), ALL_CORNERS, "corners in its areas", span
 
 
 def _of_store(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
@@ -85,47 +95,6 @@ def _of_store(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
 def _corners(statement: Statement) -> int:
     outline = _OUTLINE.search(unquoted(statement))
     return outline[1].count("(") if outline else 0
-
-
-def read_cells(reading: ShopReading, terms: ShopTerms, *inline: Node) -> Cells:
-    options, span = reading.options(inline, terms, "cells_statement"), terms.statement.span
-    fewest, most = options.pop("count", (None, None))
-    smallest, largest = options.pop("size", (None, None))
-    if "aim" in options:
-        options["aim"] = choice(options["aim"], ("efficacy", "flow"), span)
-    return Cells(fewest=fewest, most=most, smallest=smallest, largest=largest, span=span, **options)
-
-
-def read_floor(reading: ShopReading, terms: ShopTerms, size: Node | None) -> Floor:
-    settings: dict[str, Any] = {} if size is None else {"size": terms.value(size)}
-    areas: list[Area] = []
-    supplies: list[Supply] = []
-
-    def statement(node: Any, inner: ShopTerms) -> None:
-        no_body(inner.statement)
-        word, span, parts = str(node.data), inner.statement.span, node.children
-        if word == "supply":
-            supplies.append(Supply(inner.value(parts[0]), inner.value(parts[1]), span=span))
-        elif word in ("pillar", "aisle", "forbidden", "zone"):
-            areas.append(Area(word, inner.name(parts[0]), span=span, **inner.options(parts[1:])))
-        elif word in settings:
-            raise error("duplicate", f"`{word.replace('_', ' ')}` is given twice", span)
-        else:
-            settings[word] = inner.value(parts[0])
-
-    reading.statements(terms.statement.body or (), "floor_statement", statement)
-    return Floor(areas=areas, supplies=supplies, span=terms.statement.span, **settings)
-
-
-def read_rating(terms: ShopTerms, letter: Any, stretch: Node, weight: Any) -> Rating:
-    span = terms.statement.span
-    name, (near, far) = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.value(stretch)
-    return Rating(name, near, far, weight=1 if weight is None else terms.number(weight), span=span)
-
-
-def read_proximity(terms: ShopTerms, first: Any, second: Any, letter: Any) -> Proximity:
-    rating = choice(terms.name(letter), RATINGS, terms.span(letter))
-    return Proximity(terms.name(first), terms.name(second), rating, span=terms.statement.span)
 
 
 _ONLY_ONCE = ("flows", "sites", "distance", "moving_cost", "alternatives", "floor", "cells", "store")
@@ -208,16 +177,41 @@ class _WorkshopReading(ShopReading):
         self.settings["alternatives"] = terms.number(count)
 
     def _floor(self, terms: ShopTerms, size: Node | None) -> None:
-        self.settings["floor"] = read_floor(self, terms, size)
+        settings: dict[str, Any] = {} if size is None else {"size": terms.value(size)}
+        areas: list[Area] = []
+        supplies: list[Supply] = []
 
-    def _rating(self, terms: ShopTerms, *parts: Any) -> None:
-        self.lists["ratings"].append(read_rating(terms, *parts))
+        def statement(node: Any, inner: ShopTerms) -> None:
+            no_body(inner.statement)
+            word, span, parts = str(node.data), inner.statement.span, node.children
+            if word == "supply":
+                supplies.append(Supply(inner.value(parts[0]), inner.value(parts[1]), span=span))
+            elif word in ("pillar", "aisle", "forbidden", "zone"):
+                areas.append(Area(word, inner.name(parts[0]), span=span, **inner.options(parts[1:])))
+            elif word in settings:
+                raise error("duplicate", f"`{word.replace('_', ' ')}` is given twice", span)
+            else:
+                settings[word] = inner.value(parts[0])
 
-    def _rate(self, terms: ShopTerms, *parts: Any) -> None:
-        self.lists["proximities"].append(read_proximity(terms, *parts))
+        self.statements(terms.statement.body or (), "floor_statement", statement)
+        self.settings["floor"] = Floor(areas=areas, supplies=supplies, span=terms.statement.span, **settings)
+
+    def _rating(self, terms: ShopTerms, letter: Any, stretch: Node, weight: Any) -> None:
+        name, (near, far) = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.value(stretch)
+        weight = 1 if weight is None else terms.number(weight)
+        self.lists["ratings"].append(Rating(name, near, far, weight=weight, span=terms.statement.span))
+
+    def _rate(self, terms: ShopTerms, first: Any, second: Any, letter: Any) -> None:
+        rating, span = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.statement.span
+        self.lists["proximities"].append(Proximity(terms.name(first), terms.name(second), rating, span=span))
 
     def _cells(self, terms: ShopTerms, *inline: Node) -> None:
-        self.settings["cells"] = read_cells(self, terms, *inline)
+        options, span = self.options(inline, terms, "cells_statement"), terms.statement.span
+        fewest, most = options.pop("count", (None, None))
+        least, largest = options.pop("size", (None, None))
+        if "aim" in options:
+            options["aim"] = choice(options["aim"], ("efficacy", "flow"), span)
+        self.settings["cells"] = Cells(fewest=fewest, most=most, smallest=least, largest=largest, span=span, **options)
 
     def _store(self, terms: ShopTerms) -> None:
         self.settings["store"] = read_store(self, terms)

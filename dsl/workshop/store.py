@@ -1,11 +1,15 @@
-"""A store: its bins, its items, their orders, and the rules on where an item may go. Lengths are in metres."""
+"""A store: its bins, items and orders, the rules on where an item may go, and their checks.
 
-from collections.abc import Iterable
+Lengths are in metres. Rules that merely cannot all be met give an infeasible result, not a fault.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from timeway.dsl.faults import Span, error
+from timeway.dsl.faults import Fault, Span, error
 from timeway.dsl.fields import (
     each,
     is_a,
@@ -19,6 +23,7 @@ from timeway.dsl.fields import (
     text,
     texts,
 )
+from timeway.dsl.names import Names
 from timeway.dsl.workshop.parts import amount, is_amount, is_length, reference, source_span
 
 ITEMS = 10_000
@@ -153,3 +158,79 @@ class Store:
         if (count := len(self.bins) + sum(rack.bays * rack.levels for rack in racks)) > BINS:
             raise error("limit", f"the store has {count:,} bins; the limit is {BINS:,}", self.span)
         return (*(spot for rack in racks for spot in rack.bins()), *self.bins)
+
+
+def checked_store(store: Store, faults: list[Fault]) -> Store:
+    """The store with each name in its declared spelling. Its faults are added to `faults`."""
+    store = _resolved(store, faults)
+    faults += _lacking(store)
+    faults += _item_faults(store.items)
+    faults += (fault for rule in store.apart for fault in _apart_faults(rule))
+    return store
+
+
+def past_store_limits(store: Store) -> Iterator[Fault]:
+    lengths = map(len, {frozenset(order.items) for order in store.orders})
+    for size, most, things in (
+        (len(store.items), ITEMS, "items"),
+        (len(store.aisles), AISLES, "aisles"),
+        (len(store.heavy) + len(store.frequent), RULES, "`heavy` and `frequent` rules"),
+        (sum(n * (n - 1) // 2 for n in lengths), ORDER_PAIRS, "pairs of items within its orders"),
+        (sum(len(rule.items) * len(rule.others) for rule in store.apart), APART_PAIRS, "pairs to keep apart"),
+    ):
+        if size > most:
+            yield Fault("limit", f"the store has {size:,} {things}; the limit is {most:,}", store.span)
+
+
+def _resolved(store: Store, faults: list[Fault]) -> Store:
+    items = Names("item", ((item.name, item.span) for item in store.items), faults)
+    racks = Names("rack", ((rack.name, rack.span) for rack in store.racks), faults)
+    repeats = len(store.racks) > len(list(racks))  # told once, not again for each bin
+    bins = Names("bin", ((spot.name, spot.span) for spot in store.places), [] if repeats else faults)
+
+    def spelt(names: Sequence[str], span: Span | None) -> tuple[str, ...]:
+        return tuple(items.resolve(name, span) for name in names)
+
+    changes: dict[str, Any] = {
+        "items": tuple(evolve(i, bin=bins.resolve(i.bin, i.span)) if i.bin else i for i in store.items),
+        "orders": tuple(o if (n := spelt(o.items, o.span)) == o.items else evolve(o, items=n) for o in store.orders),
+        "apart": tuple(evolve(a, items=spelt(a.items, a.span), others=spelt(a.others, a.span)) for a in store.apart),
+    }
+    if all(getattr(store, key) == value for key, value in changes.items()):
+        return store
+    return evolve(store, **changes)
+
+
+def _lacking(store: Store) -> Iterator[Fault]:
+    if not store.places:
+        yield Fault("missing", "the store needs bins, as in `rack A at 0 m bays 10 x 1.2 m`", store.span)
+    if not store.items:
+        yield Fault("missing", "the store needs items, as in `items Soap Towel`", store.span)
+    if not store.orders:
+        yield Fault("missing", "the store needs past orders, as in `order Soap Towel`", store.span)
+    for order in store.orders:
+        if not order.items:
+            yield Fault("missing", "an order needs at least one item", order.span)
+    for rack in store.racks:
+        if (rack.bays > 1 and not rack.bay_width) or (rack.levels > 1 and not rack.level_height):
+            yield Fault("range", f"the bays and levels of rack {rack.name} need a size above 0", rack.span)
+
+
+def _item_faults(items: Sequence[Item]) -> Iterator[Fault]:
+    holder: dict[str, Item] = {}
+    for item in items:
+        if item.bin is None:
+            if item.fixed:
+                yield Fault("missing", f"{item.name} is fixed, so it needs its bin, as in `in A-1-1`", item.span)
+        elif (first := holder.setdefault(item.bin, item)).name != item.name:
+            yield Fault("conflict", f"bin {item.bin} holds one item, not both {first.name} and {item.name}", item.span)
+
+
+def _apart_faults(rule: Apart) -> Iterator[Fault]:
+    if not rule.items or not rule.others:
+        yield Fault("missing", "`apart` needs items on both sides", rule.span)
+    if rule.clear is not None and rule.clear < rule.least:
+        yield Fault("range", "the distances of `apart` are reversed; write the least one first", rule.span)
+    for name, times in Counter((*rule.items, *rule.others)).items():
+        if times > 1:
+            yield Fault("duplicate", f"{name} is named twice in one `apart`", rule.span)

@@ -44,6 +44,7 @@ class Observer:
 
     @property
     def today(self) -> datetime.date | None:
+        """The date by which items count as expired, or None."""
         return self._today
 
     @today.setter
@@ -52,10 +53,12 @@ class Observer:
 
     @property
     def lanes(self) -> tuple[tuple[Item, ...], ...]:
+        """Each lane's items, from the retrieval face back."""
         return tuple(map(tuple, self._lanes))
 
     @property
     def marking(self) -> Marking:
+        """The present state, as the tokens of the Petri net."""
         return Marking(
             tuple((item, k, slot) for k, lane in enumerate(self._lanes) for slot, item in enumerate(lane)),
             tuple((k, slot) for k, lane in enumerate(self._lanes) for slot in range(len(lane), self._depth)),
@@ -65,6 +68,7 @@ class Observer:
 
     @property
     def lanes_with_room(self) -> list[int]:
+        """The numbers of the lanes that have a free slot."""
         return [index for index, lane in enumerate(self._lanes) if len(lane) < self._depth]
 
     def store(self, item: Item | str, lane: int) -> None:

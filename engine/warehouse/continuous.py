@@ -1,16 +1,26 @@
-"""Mean travel in the continuous model: E max(X, Y) is the integral of 1 - Fx Fy, which is piecewise polynomial."""
+"""The continuous model of a rack: its mean travel, and its best proportions for a given volume.
 
+E max(X, Y) is the integral of 1 - Fx Fy, which is piecewise polynomial.
+"""
+
+import functools
+import math
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from math import comb, factorial
 from typing import Any
 
-from timeway.engine.warehouse.result import Legs
+from timeway.engine.result import EngineError
+from timeway.engine.warehouse.result import Legs, Shape
 
 # A Fraction gives exact results. A float is faster, but cancels badly unless the three times are alike.
 Real = Any
 # A distribution function, as the sum of weight x (t - start)^power / power! over the terms with start <= t.
 Law = dict[tuple[Real, int], Real]
+# How often each measure counts the way between station and cell, and the way between two cells.
+MEASURES = {"dual_cycle": (2, 1), "thesis": (1, 1), "single_cycle": (2, 0)}
+_STEP = 1e-3
 
 
 def legs(across: float, along: float, up: float) -> Legs:
@@ -57,3 +67,47 @@ def _overlap(one: tuple[Real, int], other: tuple[Real, int], top: Real) -> Real:
     lead, length = late - early, top - late
     powers = (Fraction(comb(m, k), n + k + 1) * lead ** (m - k) * length ** (n + k + 1) for k in range(m + 1))
     return sum(powers) / (factorial(m) * factorial(n))
+
+
+def best_shape(volume: float, measure: str) -> Shape:
+    """Every mean is proportional to the three times, so one shape serves for all volumes."""
+    unit, scale = _unit_shape(measure), math.cbrt(volume)
+    out, onward = scale * one_way(*unit), scale * between(*unit)
+    across, along, up = (scale * time for time in unit)
+    return Shape(across, along, up, 2 * out + onward, out + onward)
+
+
+@functools.cache
+def _unit_shape(measure: str) -> tuple[float, float, float]:
+    """Newton's method on the logarithms of the times. Each measure is convex in them, so its minimum is global."""
+    outs, betweens = MEASURES[measure]
+
+    def cost(x: float, y: float) -> float:
+        return float(outs * one_way(*_times(x, y)) + betweens * between(*_times(x, y)))
+
+    x = y = 0.0
+    for _ in range(50):
+        dx, dy = _newton_step(cost, x, y)
+        length = math.hypot(dx, dy)
+        damping = 0.3 / max(length, 0.3)
+        x, y = x + damping * dx, y + damping * dy
+        if length < 1e-7:
+            return _times(x, y)
+    raise EngineError(f"the search for the best shape by {measure} does not settle")
+
+
+def _times(x: float, y: float) -> tuple[float, float, float]:
+    return math.exp(x), math.exp(y), math.exp(-x - y)
+
+
+def _newton_step(cost: Callable[[float, float], float], x: float, y: float) -> tuple[float, float]:
+    here = cost(x, y)
+
+    def slope_and_bend(u: int, v: int) -> tuple[float, float]:
+        far_back, back, on, far_on = (cost(x + k * u * _STEP, y + k * v * _STEP) for k in (-2, -1, 1, 2))
+        return (8 * (on - back) - (far_on - far_back)) / (12 * _STEP), (on - 2 * here + back) / _STEP**2
+
+    (gx, xx), (gy, yy), (_, diagonal) = slope_and_bend(1, 0), slope_and_bend(0, 1), slope_and_bend(1, 1)
+    xy = (diagonal - xx - yy) / 2
+    determinant = xx * yy - xy**2
+    return (xy * gy - yy * gx) / determinant, (xy * gx - xx * gy) / determinant

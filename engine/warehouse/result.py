@@ -22,6 +22,8 @@ class Legs(NamedTuple):
 
 @frozen
 class Rack:
+    """A real rack: its counts, the `cells` that it has, and its mean `dual_cycle` in seconds."""
+
     aisles: int
     columns: int
     levels: int
@@ -30,6 +32,7 @@ class Rack:
 
     @property
     def counts(self) -> tuple[int, int, int]:
+        """The numbers of aisles, columns and levels."""
         return self.aisles, self.columns, self.levels
 
 

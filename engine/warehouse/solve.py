@@ -9,8 +9,8 @@ from timeway.dsl.warehouse.block import Warehouse
 from timeway.engine.control import Budget, Options
 from timeway.engine.result import EngineError
 from timeway.engine.warehouse import continuous
+from timeway.engine.warehouse.continuous import best_shape
 from timeway.engine.warehouse.result import Legs, Rack, WarehouseResult
-from timeway.engine.warehouse.shape import best_shape
 from timeway.engine.warehouse.simulation import simulate
 from timeway.engine.warehouse.verify import verify
 

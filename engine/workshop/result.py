@@ -7,6 +7,8 @@ from timeway.engine.result import Result
 
 @frozen
 class Cell:
+    """One cell, with the names of its machines and of the parts that are made in it."""
+
     name: str
     machines: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import timeway
 from timeway.flowrack import FlowRack, ImpossibleEvent, Item, Observer
 from timeway.testing import flowracks
-from timeway.testing._logistics import TODAY
+from timeway.testing._strategies import TODAY
 
 PRODUCTS = "ABCD"
 RACKS = flowracks(max_lanes=3, max_depth=3, always=["room", "dates"]).map(lambda r: evolve(r, products=list(PRODUCTS)))

@@ -18,7 +18,7 @@ from timeway.engine.flowrack import improve
 from timeway.engine.flowrack import improve as local
 from timeway.flowrack import FlowRack, Item
 from timeway.testing import flowracks
-from timeway.testing._logistics import TODAY
+from timeway.testing._strategies import TODAY
 
 PAPER, DAIRY = timeway.load(Path(__file__).parents[2] / "examples/flowrack.hsp")
 

@@ -7,7 +7,7 @@ from hypothesis import given
 import timeway
 from timeway.flowrack import FlowRack, FlowRackResult, Item, Order, Retrieval
 from timeway.testing import flowracks
-from timeway.testing._logistics import TODAY
+from timeway.testing._strategies import TODAY
 
 RACK = FlowRack(
     "R", [[Item("A", "2027-03-01"), "A"], ["B", "B"]], [Order({"A": 2}, "North"), Order({"B": 1}, "South")], today=TODAY

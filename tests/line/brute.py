@@ -1,7 +1,8 @@
 """The least cycle time of a tiny line, by trying every time on the grid. It reads only the description.
 
-One hoist may have any feature but groups. Two hoists need constant speeds, a resolution of 1 s, whole-number
-positions and whole-number rides, so that their paths run through the points of the time and position grid.
+One hoist may have any feature. Two hoists need constant speeds, a resolution of 1 s, whole-number positions and
+whole-number rides, so that their paths run through the points of the time and position grid.
+Each stay in a group tries every open bath, with that bath's own times and slots.
 """
 
 import math
@@ -9,14 +10,19 @@ from functools import cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
+from attrs import evolve
 
-def least_cycle(line):
-    """In seconds, or None if the line has no schedule."""
-    assert not line.groups and len(line.hoists) <= 2
+
+def least_cycle(line, repeats=1):
+    """In seconds, or None if the line has no schedule.
+
+    Baths and times repeat after `repeats` cycles, and are free within them, as the verifier allows.
+    """
+    assert len(line.hoists) <= 2
     facts = Facts(line)
     carriers = line.cycle.carriers
     steps = [step for recipe in carriers for step in facts.routes[recipe][1:-1]]
-    if not all(facts.soaks(step, 0) for step in steps):
+    if not all(any(facts.soaks(stay, 0) for stay in facts.stays(step)) for step in steps):
         return None
     # Any schedule stays valid with carriers taken out, so if there is one, there is one with a carrier at a time.
     alone = {recipe: facts.ample(recipe) for recipe in carriers}
@@ -32,10 +38,10 @@ def least_cycle(line):
         least = max(least, sum(facts.quickest(recipe) for recipe in carriers) // line.carriers)
     for place in (place for place in line.places if place.slots):
         least = max(least, sum(facts.soaks(step, 0).start for step in steps if step.place == place.name) // place.slots)
-    for period in range(least, most + 1):
+    for cycle in range(least, most + 1):
         # A soak a whole period longer changes nothing but the slots it takes.
-        if Search(facts, carriers, period, period - 1).finds_one():
-            return round(period * line.tick, 9)
+        if Search(facts, carriers * repeats, cycle * repeats, cycle * repeats - 1).finds_one():
+            return round(cycle * line.tick, 9)
     return None
 
 
@@ -45,6 +51,7 @@ class Facts:
     def __init__(self, line):
         self.line = line
         self.places = {place.name: place for place in line.places}
+        self.groups = {group.name: group.baths for group in line.groups}
         self.routes = {recipe.name: recipe.steps for recipe in line.recipes}
         self.gaps = [{way: self.gap(h, *way) for way in product(self.places, repeat=2)} for h in line.hoists]
         # Two moves that are not consecutive are still no closer than the best detour.
@@ -63,6 +70,12 @@ class Facts:
         least = max(0, self.up(window.minimum + margin - offset))
         most = math.inf if window.maximum is None else self.down(window.maximum - margin - offset)
         return range(least, min(most, least + patience) + 1)
+
+    def stays(self, step):
+        """The step in each real place that it may use."""
+        if step.place not in self.groups:
+            return [step]
+        return [evolve(step, place=bath) for bath in self.groups[step.place] if not self.places[bath].closed]
 
     def soaks(self, step, patience):
         return self.span(step.window, patience, self.places[step.place].wet, self.line.margin)
@@ -105,11 +118,14 @@ class Facts:
     def may_work(self, hoist, place):
         left, right = self.line.reach(hoist)
         within = self.line.travel or left <= self.places[place].at <= right
-        return within and (hoist.serves is None or place in hoist.serves)
+        return within and (hoist.serves is None or any(place in self.groups.get(n, [n]) for n in hoist.serves))
 
     def durations(self, recipe, choose):
         return [
-            choose(self.duration(hoist, step, following.place) for hoist in self.line.hoists)
+            choose(
+                self.duration(hoist, source, target.place)
+                for hoist, source, target in product(self.line.hoists, self.stays(step), self.stays(following))
+            )
             + self.holds(step, 0).start
             for step, following in pairwise(self.routes[recipe])
         ]
@@ -118,7 +134,8 @@ class Facts:
         return sum(self.durations(recipe, min))
 
     def quickest(self, recipe):
-        return self.workload(recipe) + sum(self.soaks(step, 0).start for step in self.routes[recipe][1:-1])
+        soaks = (min(self.soaks(stay, 0).start for stay in self.stays(step)) for step in self.routes[recipe][1:-1])
+        return self.workload(recipe) + sum(soaks)
 
     def ample(self, recipe):
         """A period in which one carrier can run alone, if it can in any."""
@@ -164,7 +181,7 @@ class Search:
         follows = self.line.cycle.in_order or self.carriers[carrier] == self.carriers[carrier - 1]
         lifts = range(last_entry if follows else 0, self.period + 1) if carrier else [0]
         for lift, way in self.choices(carrier, 0, lifts, moves):
-            now = self.take(taken, first.place, 2 * (lift - loading) + 1, 2 * lift + 2) if loading else taken
+            now = self.take(taken, way.source, 2 * (lift - loading) + 1, 2 * lift + 2) if loading else taken
             now = self.take(now, None, 2 * (lift - loading), 2 * (lift + way.length))
             if now and self.stay(carrier, lift, 1, lift + way.length, (*moves, (lift % self.period, way)), now):
                 return True
@@ -172,13 +189,13 @@ class Search:
 
     def stay(self, carrier, entry, number, drop, moves, taken):
         steps = self.facts.routes[self.carriers[carrier]]
-        step = steps[number]
+        step = evolve(steps[number], place=moves[-1][1].target)
         if number == len(steps) - 1:
             gone = 2 * (drop + self.facts.up(step.window.minimum))
             now = self.take(self.take(taken, step.place, 2 * drop, max(gone, 2 * drop + 1)), None, 2 * drop, gone)
             return bool(now) and self.enter(carrier + 1, entry, moves, now)
         lifts = [drop + soak for soak in self.facts.soaks(step, self.patience)]
-        for lift, way in self.choices(carrier, number, lifts, moves):
+        for lift, way in self.choices(carrier, number, lifts, moves, step.place):
             if not (now := self.take(taken, step.place, 2 * drop, 2 * lift + 2)):
                 return False
             end = lift + way.length
@@ -187,24 +204,27 @@ class Search:
                 return True
         return False
 
-    def choices(self, carrier, number, lifts, moves):
+    def choices(self, carrier, number, lifts, moves, source=None):
         """Each (lift, way) that suits the moves placed so far; none if that is so for any later move."""
         later = [(recipe, 0) for recipe in self.carriers[carrier + 1 :]]
         for recipe, first in {(self.carriers[carrier], number + 1), *later}:
             for step in range(first, len(self.facts.routes[recipe]) - 1):
                 if not any(self.phases(way, moves) for way in self.ways(recipe, step)):
                     return []
-        free = [(way, bits) for way in self.ways(self.carriers[carrier], number) if (bits := self.phases(way, moves))]
+        ways = [way for way in self.ways(self.carriers[carrier], number) if source in (None, way.source)]
+        free = [(way, bits) for way in ways if (bits := self.phases(way, moves))]
         return ((lift, way) for lift in lifts for way, bits in free if bits >> lift % self.period & 1)
 
     def ways(self, recipe, number):
         facts = self.facts
         step, following = facts.routes[recipe][number : number + 2]
         ways = [
-            Way(facts.duration(hoist, step, following.place) + hold, step.place, following.place, rank)
+            Way(facts.duration(hoist, source, target.place) + hold, source.place, target.place, rank)
+            for source, target in product(facts.stays(step), facts.stays(following))
+            if source.place != target.place or source is step
             for hold in facts.holds(step, self.patience)
             for rank, hoist in enumerate(self.line.hoists)
-            if facts.may_work(hoist, step.place) and facts.may_work(hoist, following.place)
+            if facts.may_work(hoist, source.place) and facts.may_work(hoist, target.place)
         ]
         return [way for way in ways if self.fits_alone(way)]
 

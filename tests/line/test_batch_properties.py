@@ -81,9 +81,9 @@ def test_the_brute_force_on_batches_worked_by_hand(batch, expected):
 @given(batches(lines(max_tanks=5, max_moves=14, max_hoists=3)), st.sampled_from(("auto", *SOLVERS)))
 def test_every_result_verifies(line, solver):
     result = solve(line, solver, work_limit=0.02)
-    if result.moves:
-        assert bool(result.paths) == (line.travel is None)
-        assert result.completions
+    assume(result.moves)
+    assert bool(result.paths) == (line.travel is None)
+    assert result.completions
 
 
 @settings(max_examples=settings().max_examples // 5)

@@ -4,13 +4,14 @@ import threading
 
 import pytest
 from attrs import evolve
-from hypothesis import given
+from hypothesis import assume, given
 
 import timeway
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.model.cycle import outline
+from timeway.engine.line.model.cycle import plan_of
+from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.solve import solve
 from timeway.engine.line.solvers.cycle import find_cycle
 from timeway.engine.line.solvers.heuristics.course import Course
@@ -59,12 +60,12 @@ def test_results_are_verified_and_claim_no_more_than_is_proved(solver, line):
         assert exact.objective is None
     if exact.objective is not None and result.bound is not None:
         assert result.bound <= exact.objective + 1e-6
-    if result.objective is not None:
-        assert (result.status == "optimal") == (result.bound == result.objective)
-        mixes = result.repeats_after
-        same_degree = exact if mixes == 1 else solved(times(line, mixes), "kernel", work_limit=0.05)
-        assert same_degree.status != "infeasible"
-        assert result.objective * mixes >= (same_degree.bound or 0) - 1e-6
+    assume(result.objective is not None)
+    assert (result.status == "optimal") == (result.bound == result.objective)
+    mixes = result.repeats_after
+    same_degree = exact if mixes == 1 else solved(times(line, mixes), "kernel", work_limit=0.05)
+    assert same_degree.status != "infeasible"
+    assert result.objective * mixes >= (same_degree.bound or 0) - 1e-6
 
 
 @EACH
@@ -91,7 +92,7 @@ def test_a_pattern_of_several_mixes_is_reported_per_mix():
 
 @pytest.mark.parametrize(("cycle", "count"), [("2 R0, R1, R2", 3), ("R0, R1, R2", 2), ("R0, R1, R2 in order", 1)])
 def test_entry_orders_are_counted_up_to_rotation(cycle, count):
-    compiled = outline(row("10", "20", "30", cycle=cycle)).compiled
+    compiled = plan_of(CycleProblem(row("10", "20", "30", cycle=cycle))).compiled
     assert len(list(entry_orders(Course(compiled)))) == count
 
 
@@ -100,7 +101,7 @@ def test_with_no_time_or_cancelled_carriers_go_one_at_a_time(solver):
     cancel = threading.Event()
     cancel.set()
     hurried, cancelled = solved(LONG, solver, time_limit=0), solved(LONG, solver, cancel=cancel)
-    assert hurried.objective == cancelled.objective == outline(LONG).fallback.cycle
+    assert hurried.objective == cancelled.objective == plan_of(CycleProblem(LONG)).fallback.cycle
     assert (hurried.notes, cancelled.notes) == ((), ("the search was interrupted",))
 
 

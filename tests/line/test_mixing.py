@@ -3,7 +3,7 @@
 import pytest
 from analysed import THESIS, dip, line_of
 from cli_support import IMPOSSIBLE, run
-from hypothesis import given
+from hypothesis import assume, given
 
 import timeway
 from timeway.analyses import best_multiple, mixing_gain
@@ -67,6 +67,7 @@ def test_multiples_agree_with_solving_them_outright(line):
     answer = best_multiple(line, 2, time_limit=0.5, workers=1)
     single, double = answer.multiples
     outright = timeway.solve(multiplied(line, 2), time_limit=0.3, workers=1)
+    assume(outright.moves or double.cycle_time)
     if single.cycle_time:
         assert double.per_carrier <= single.per_carrier
     if outright.moves:

@@ -94,18 +94,18 @@ def solved(line):
 @settings(max_examples=30)
 @given(lines(max_hoists=3))
 def test_a_cycle_is_covered_exactly_and_follows_the_paths(line):
-    if (result := solved(line)).objective:
-        check(line, result)
+    assume((result := solved(line)).objective)
+    check(line, result)
 
 
 @settings(max_examples=20)
 @given(batches(lines(max_hoists=2)), st.floats(0, 1))
 def test_so_is_a_batch_and_its_new_plan(line, share):
-    if (result := solved(line)).objective:
-        check(line, result)
-        new = timeway.replan(line, result, round(share * result.objective), workers=1, work_limit=0.02).result
-        if new.objective:
-            check(line, new)
+    assume((result := solved(line)).objective)
+    check(line, result)
+    new = timeway.replan(line, result, round(share * result.objective), workers=1, work_limit=0.02).result
+    assume(new.objective)
+    check(line, new)
 
 
 def outline(text, hoist="H1"):

@@ -95,6 +95,30 @@ def test_a_restricted_line_claims_no_more_than_is_true(line):
         assert_honest(solve(line, solver), least)
 
 
+def test_the_brute_force_takes_turns_between_baths():
+    (line,) = timeway.parse("""line L {
+      station In; tank A; tank B; station Out; group G: A, B; travel empty 1 s loaded 1 s
+      recipe R { In; G 30; Out }; cycle R
+    }""")
+    # A bath takes 3 s of moves, the soak and 3 s back. Two baths share the carriers.
+    assert [least_cycle(line, repeats) for repeats in (1, 2)] == [36, 18]
+
+
+@given(lines(max_tanks=3, max_moves=3, max_soak=20, features=EXACT - {"holds"} | {"closed"}, always={"groups"}))
+def test_the_brute_force_lies_between_a_group_s_bound_and_its_cycle(line):
+    assume(any(step.place == "Baths" for recipe in line.running for step in recipe.steps))
+    result = solve(line)
+    assume(result.repeats_after <= 3)
+    for repeats in {1, result.repeats_after}:
+        least = least_cycle(line, repeats)
+        if least is not None:
+            assert result.status != "infeasible"
+            assert (result.bound or 0) <= least + 1e-9
+        if result.moves and repeats == result.repeats_after:
+            assert least <= result.objective + 1e-9
+            assert result.status != "optimal" or least == pytest.approx(result.objective)
+
+
 @given(lines(max_moves=5, features=EXACT | {"closed"}, always={"groups"}))
 def test_a_group_is_never_proved_worse_than_one_of_its_baths(line):
     bath = line.baths("Baths")[0].name

@@ -116,6 +116,7 @@ def test_each_bracket_hangs_from_the_pallets_of_its_trip():
     boxes = [each.find(f"{SVG}rect") for lines, each in drawn if lines[1].startswith("place")][:20]
     middles = [float(box.get("x")) + float(box.get("width")) / 2 for box in boxes]
     ways = {lines[0]: each.find(f"{SVG}path").get("d") for lines, each in drawn if lines[0].startswith("Trip")}
+    assert result.trips
     for number, trip in enumerate(result.trips, 1):
         stems = [float(x) for x in re.findall(r"M([\d.]+) \d+V", ways[f"Trip {number}"])]
         assert stems == pytest.approx([middles[place] for place in trip], abs=0.05)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from timeway import InputError
 from timeway.dsl.syntax.parameters import declared
 from timeway.sweeping.cases import Case
-from timeway.sweeping.dominance import compared
+from timeway.sweeping.running import compared
 from timeway.sweeping.study import costs_of, directions_of, planned, values_of
 
 SOAK = "param p = 30\n" + DIP.replace("30..40", "$p")

@@ -16,7 +16,7 @@ import pytest
 from cli_support import COMMAND, DIP, OTHER_KINDS, ROOT, endless_line, folder, run  # noqa: F401
 
 import timeway
-from timeway.sweeping import local
+from timeway.sweeping import pools
 from timeway.sweeping.cases import Job, solve_case
 
 SOAK = "param soak = 30\n" + DIP.replace("30..40", "$soak..90")
@@ -34,7 +34,7 @@ def solved(monkeypatch):
                 asked.append(point)
                 yield solve_case(point, job)
 
-    monkeypatch.setattr(local, "solved", in_this_process)
+    monkeypatch.setattr(pools, "on_processes", in_this_process)
     Path("soak.hsp").write_text(SOAK)
     return asked
 
@@ -157,7 +157,7 @@ def test_a_worker_of_another_version_refuses():
 
 
 def test_a_case_that_kills_its_process_twice_fails_alone(monkeypatch):
-    started, start = [], local._start
+    started, start = [], pools._start
 
     def dying_at_first():
         started.append(process := start())
@@ -165,7 +165,7 @@ def test_a_case_that_kills_its_process_twice_fails_alone(monkeypatch):
             process.kill()
         return process
 
-    monkeypatch.setattr(local, "_start", dying_at_first)
+    monkeypatch.setattr(pools, "_start", dying_at_first)
     Path("soak.hsp").write_text(SOAK)
     ran = run("sweep", "soak.hsp", "--vary=soak=30,31", "--processes=1", "--json")
     assert ran.status == 4 and [case["status"] for case in ran.json["results"][0]["cases"]] == ["failed", "optimal"]

@@ -12,7 +12,7 @@ from tools_blocks import BLOCKS, EXAMPLES, awkwardly_named
 
 from timeway import dumps, formatting, parse
 from timeway.cli import main
-from timeway.dsl.lookalikes import QUOTED
+from timeway.dsl.names import QUOTED
 from timeway.formatting import formatted
 
 UNTIDY = DIP.replace("  tank", "TANK  ").replace("2 s", "2S")
@@ -187,7 +187,7 @@ def test_other_faults_do_not_stop_it(text):
 
 
 def test_a_change_of_meaning_is_caught_before_writing(monkeypatch):
-    monkeypatch.setattr(formatting, "laid_out", lambda text, *_: text.replace("40", "41"))
+    monkeypatch.setattr(formatting, "laid_out", lambda tree: tree.text.replace("40", "41"))
     ran = run("fmt", "dip.hsp")
     assert (ran.status, Path("dip.hsp").read_text()) == (2, DIP)
     assert "would not read the same" in ran.err

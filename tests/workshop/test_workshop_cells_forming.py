@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import timeway
 from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.network import Rules, of_flows, of_visits
-from timeway.engine.workshop.cells.search import CellSearch
+from timeway.engine.workshop.cells.solve import CellSearch
 from timeway.kinds import kind_of
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Cell, Cells, Part, Workshop

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from store_brute import cost, least_cost
 
 import timeway
-from timeway.engine.workshop.store.search import SlottingSearch
+from timeway.engine.workshop.store.solve import SlottingSearch
 from timeway.kinds import kind_of
 from timeway.testing import FEATURES, workshops
 from timeway.workshop import Apart, Frequent, Heavy, Item, Order, Rack, Store, Workshop, WorkshopResult

@@ -7,20 +7,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-# Each with its module, in the order of the help.
-COMMANDS = {
-    "example": "editing",
-    "import": "importing",
-    "solve": "solve",
-    "check": "editing",
-    "verify": "verify",
-    "replan": "replan",
-    **dict.fromkeys(("explain", "safety", "robust", "mix", "size", "orders"), "analyses"),
-    "sweep": "sweep",
-    **dict.fromkeys(("rules", "simulate"), "comparisons"),
-    **dict.fromkeys(("schema", "fmt", "lsp"), "editing"),
-}
-
 
 class _Terminated(BaseException):
     """Unwinds the command, so that it removes its temporary files. Its argument is the signal."""
@@ -33,7 +19,7 @@ def main(arguments: "Sequence[str] | None" = None) -> int:
             _take_signals()
         from timeway.cli.commands import run
 
-        return run(arguments)
+        return run(arguments, interruption)
     except BaseException as cause:
         if (status := _stopped(cause)) is None:
             raise

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 import click
 from attrs import asdict, evolve
 
-from timeway import api
-from timeway.analyses import refusal
+from timeway.analyses import move_orders, refusal
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
 from timeway.cli.running import EXITS, F, cancel_on_interrupt, check_solver, fail, with_options
@@ -203,7 +202,7 @@ def orders_command(files: Sequence[str], as_json: bool, time_limit: float) -> in
     found: list[tuple[str, list[MoveOrder]]] = []
     for line in lines:
         with inputs.blaming(line):
-            orders = api.move_orders(line, time_limit=time_limit)
+            orders = move_orders(line, time_limit=time_limit)
         if not as_json and not console.say("\n" * bool(found) + _report(line.name, orders)):
             return Exit.PIPE_CLOSED
         found.append((line.name, orders))

@@ -5,14 +5,28 @@ import contextlib
 import gc
 import importlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import click
 
 from timeway import __version__
-from timeway.cli import COMMANDS, console, interruption
+from timeway.cli import console
 from timeway.cli.console import Exit
 from timeway.dsl.faults import Fault, InputError, did_you_mean, printable
+
+# Each with its module, in the order of the help.
+COMMANDS = {
+    "example": "editing",
+    "import": "importing",
+    "solve": "solve",
+    "check": "editing",
+    "verify": "verify",
+    "replan": "replan",
+    **dict.fromkeys(("explain", "safety", "robust", "mix", "size", "orders"), "analyses"),
+    "sweep": "sweep",
+    **dict.fromkeys(("rules", "simulate"), "comparisons"),
+    **dict.fromkeys(("schema", "fmt", "lsp"), "editing"),
+}
 
 
 def command_named(name: str) -> click.Command:
@@ -40,7 +54,7 @@ def _timeway() -> None:
     """Hoist scheduling for plating lines, described in .hsp files."""
 
 
-def run(arguments: Sequence[str] | None) -> int:
+def run(arguments: Sequence[str] | None, interruption: Callable[[Exception], object]) -> int:
     """Runs one command and gives its exit status. Whatever goes wrong, but for a signal, ends here as a message."""
     console.accept_any_text()
     if arguments is None:

@@ -13,12 +13,10 @@ from attrs import frozen
 from lark import Token
 
 from timeway.dsl.faults import InputError, Span
-from timeway.dsl.format.listing import LINE_END, Entry, filled_in, listing
-from timeway.dsl.lookalikes import tidy
-from timeway.dsl.syntax.outline import Statement
-from timeway.dsl.syntax.parameters import DECLARATION, USE
+from timeway.dsl.names import tidy
+from timeway.dsl.syntax.grammar import Scope
 from timeway.dsl.syntax.terms import Terms
-from timeway.dsl.syntax.tokens import Scope
+from timeway.dsl.syntax.tree import LINE_END, USE, Statement, SyntaxTree
 from timeway.kinds import KINDS
 
 Position = tuple[int, int]
@@ -145,13 +143,13 @@ _ROLES: dict[str, dict[str, dict[str, Role]]] = {
 }
 
 
-def role_after(owner: Entry, keyword: str, cue: str) -> Role:
+def role_after(owner: Statement, keyword: str, cue: str) -> Role:
     """Of a name in the owner's braces, in a statement that starts with `keyword`, after the `cue`."""
     roles = _ROLES.get(owner.scope.grammar, {}) if owner.scope else {}
     return roles.get(owner.keyword, {}).get(cue) or roles.get(keyword, {}).get(cue) or Role()
 
 
-def names_in(owner: Entry, entry: Entry) -> list[tuple[Token, Role]]:
+def names_in(owner: Statement, entry: Statement) -> list[tuple[Token, Role]]:
     found, cue = [], ""
     for token in entry.tokens:
         if token.type == "NAME":
@@ -170,21 +168,21 @@ class Declaration:
     sort: str
     name: str
     span: Span
-    entry: Entry
+    entry: Statement
 
 
 class Document:
     def __init__(self, text: str) -> None:
         self.lines = LINE_END.split(text)
-        self.entries: list[Entry] = []
+        self.entries: list[Statement] = []
         with contextlib.suppress(InputError):  # past a limit, which the diagnostics say
-            self.entries = listing(text, "", KINDS)
+            self.entries = SyntaxTree(text, "", KINDS, strict=False).statements
 
-    def around(self, cursor: Span) -> tuple[list[Entry], Entry | None]:
+    def around(self, cursor: Span) -> tuple[list[Statement], Statement | None]:
         """The statements in whose braces the cursor is, outermost first, and the one that it is in or follows."""
-        owners: list[Entry] = []
+        owners: list[Statement] = []
         while True:
-            siblings = owners[-1].body if owners else self.entries
+            siblings = (owners[-1].body or []) if owners else self.entries
             entry = next((each for each in reversed(siblings) if _place(each.span) <= _place(cursor)), None)
             if entry is None or entry.opening is None or _place(cursor) <= _place(entry.opening):
                 return owners, entry if entry and _goes_on_to(entry, cursor) else None
@@ -192,7 +190,7 @@ class Document:
                 return owners, None
             owners.append(entry)
 
-    def token_at(self, cursor: Span) -> tuple[list[Entry], Entry, Token] | None:
+    def token_at(self, cursor: Span) -> tuple[list[Statement], Statement, Token] | None:
         owners, entry = self.around(cursor)
         if entry is None:
             return None
@@ -203,8 +201,8 @@ class Document:
         return (owners, entry, max(touching, key=len)) if touching else None
 
     def parameters(self) -> list[Declaration]:
-        matches = ((entry, DECLARATION.fullmatch(entry.span.text)) for entry in self.entries)
-        return [Declaration("parameter", m["name"], _part(e, *m.span("name")), e) for e, m in matches if m]
+        names = ((entry.declaration[0], entry) for entry in self.entries if entry.declaration)
+        return [Declaration("parameter", name.text, name, entry) for name, entry in names]
 
     def definition(self, cursor: Span) -> tuple[Span, Declaration] | None:
         """The name at the cursor, and where it is declared."""
@@ -222,16 +220,16 @@ class Document:
         if (entry := self.around(cursor)[1]) is None:
             return None
         for use in USE.finditer(entry.span.text):
-            if use["name"] and (span := _part(entry, *use.span())).column <= cursor.column <= span.end_column:
+            if use["name"] and (span := entry.part(*use.span())).column <= cursor.column <= span.end_column:
                 named = (each for each in self.parameters() if each.name.casefold() == use["name"].casefold())
                 return next(((span, each) for each in named), None)
         return None
 
 
-def declared(owner: Entry) -> Iterator[Declaration]:
+def declared(owner: Statement) -> Iterator[Declaration]:
     """Everything that is declared in a statement's braces, at any depth."""
     hoists = 0
-    for entry in owner.body:
+    for entry in owner.body or ():
         yield from declared_by(owner, entry)
         yield from declared(entry)
         hoists += entry.keyword == "hoist"
@@ -240,27 +238,23 @@ def declared(owner: Entry) -> Iterator[Declaration]:
             yield Declaration("hoist", f"H{hoists}", span_of(entry, entry.tokens[0]), entry)
 
 
-def _hoists_alike(entry: Entry) -> int:
+def _hoists_alike(entry: Statement) -> int:
     count = name_of(entry, entry.tokens[1]) if entry.keyword == "hoists" and entry.is_whole else ""
     return int(count) if re.fullmatch("[0-9]", count) else 0
 
 
-def declared_by(owner: Entry, entry: Entry) -> list[Declaration]:
+def declared_by(owner: Statement, entry: Statement) -> list[Declaration]:
     named = names_in(owner, entry)
     return [Declaration(r.declares, name_of(entry, t), span_of(entry, t), entry) for t, r in named if r.declares]
 
 
-def name_of(entry: Entry, token: Token) -> str:
-    return Terms(Statement(entry.span)).name(filled_in(token, entry.values))
+def name_of(entry: Statement, token: Token) -> str:
+    return Terms(entry).name(entry.filled_in(token))
 
 
-def span_of(entry: Entry, token: Token) -> Span:
+def span_of(entry: Statement, token: Token) -> Span:
     start = token.start_pos or 0
-    return _part(entry, start, start + len(token))
-
-
-def _part(entry: Entry, start: int, end: int) -> Span:
-    return Statement(entry.span).part(start, end)
+    return entry.part(start, start + len(token))
 
 
 def _resolved(name: str, known: list[Declaration]) -> Declaration | None:
@@ -274,5 +268,5 @@ def _place(span: Span) -> tuple[int, int]:
     return span.line, span.column
 
 
-def _goes_on_to(entry: Entry, cursor: Span) -> bool:
+def _goes_on_to(entry: Statement, cursor: Span) -> bool:
     return entry.span.line == cursor.line and not cursor.source[entry.span.end_column - 1 : cursor.column - 1].strip()

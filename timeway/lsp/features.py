@@ -8,9 +8,9 @@ from attrs import evolve, frozen
 from lark import Token
 
 from timeway.dsl.faults import Span
-from timeway.dsl.format.listing import Entry, filled_in, walk
-from timeway.dsl.lookalikes import QUOTED
-from timeway.dsl.syntax.tokens import Scope
+from timeway.dsl.names import QUOTED
+from timeway.dsl.syntax.grammar import Scope
+from timeway.dsl.syntax.tree import Statement, walk
 from timeway.dsl.writing import quoted
 from timeway.kinds import KINDS
 from timeway.lsp.document import Declaration, Document, cue_of, declared, declared_by, name_of, role_after, span_of
@@ -51,7 +51,7 @@ def suggestions(document: Document, cursor: Span) -> tuple[Span, list[Suggestion
         return typed, [] if before else [Suggestion(word, "keyword", meaning(word, word)) for word in (*KINDS, "param")]
     if (scope := owners[-1].inner_scope) is None:
         return typed, []
-    before = str(filled_in(before, owners[0].values))
+    before = str(owners[0].filled_in(before))
     found = (each for tokens in _readings(scope, before) for each in _after(owners, scope, tokens, typed))
     return typed, list({each.text: each for each in found}.values())
 
@@ -63,7 +63,7 @@ def _readings(scope: Scope, before: str) -> Iterator[list[Token]]:
             yield tokens
 
 
-def _after(owners: list[Entry], scope: Scope, tokens: list[Token], typed: Span) -> Iterator[Suggestion]:
+def _after(owners: list[Statement], scope: Scope, tokens: list[Token], typed: Span) -> Iterator[Suggestion]:
     expected, owner = scope.expected(tokens), owners[-1]
     cues = [cue for token in tokens if (cue := cue_of(scope, token))]
     first = scope.keywords.get(tokens[0].type, "") if tokens else ""
@@ -125,8 +125,8 @@ def symbols(document: Document) -> list[Symbol]:
     return [*(_symbol(each.entry, each.name, each.sort, each.span) for each in document.parameters()), *blocks]
 
 
-def _within(owner: Entry) -> Iterator[Symbol]:
-    for entry in owner.body:
+def _within(owner: Statement) -> Iterator[Symbol]:
+    for entry in owner.body or ():
         # Products and destinations are mentioned, not declared.
         names = [each for each in declared_by(owner, entry) if each.sort not in ("product", "destination")]
         yield from (_symbol(entry, each.name, each.sort, each.span) for each in names)
@@ -134,7 +134,7 @@ def _within(owner: Entry) -> Iterator[Symbol]:
             yield _symbol(entry, entry.keyword, "", span_of(entry, entry.tokens[0]))
 
 
-def _symbol(entry: Entry, name: str, sort: str, span: Span) -> Symbol:
+def _symbol(entry: Statement, name: str, sort: str, span: Span) -> Symbol:
     ends = (each.closing or each.opening or each.span for each in walk([entry]))
     last = max(ends, key=lambda end: (end.line, end.column))
     return Symbol(name if name.strip() else span.text, sort, span, entry.span, last, list(_within(entry)))

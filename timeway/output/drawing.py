@@ -1,17 +1,21 @@
-"""Results as a page, a drawing or a notebook's output. Each kind of block has a module that gives its `Picture`."""
+"""What a kind's `Picture` is made of: figures that stand both on a page and in an SVG file, and their layouts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, tee
 
 from attrs import frozen
 
 from timeway.output import palette
-from timeway.output.lettering import FONT, text, width_of
+from timeway.output.lettering import FONT, text, width_of, wrap
 from timeway.output.markup import Content, Markup, join, short, tag
 
 WIDTH = 1120  # of a page's column
 _KEY = 26  # the width of a legend's sample
 _KEY_WORDS = 260
+_RAMP = ("#f1f7fb", "#b5d7ee", "#62a9d8", "#1f6cab", "#0a3563")
+_DARK = 0.6  # from here on, words on it are white
 
 
 @frozen
@@ -105,3 +109,121 @@ class Picture:
     sections: Iterable[Section] = ()
     drawings: Iterable[Drawing] = ()
     assets: Sequence[str] = ()  # the names of its own style sheets and scripts, in assets/
+
+
+@frozen
+class Shades:
+    """A band runs from one of the `edges` up to and including the next."""
+
+    edges: tuple[float, ...]
+
+    @classmethod
+    def between(cls, least: float, most: float) -> "Shades":
+        if most - least <= 1e-6 * most:
+            return cls((least, most))
+        step = round_step((most - least) / 10)
+        first, last = math.ceil(least / step - 1e-9) - 1, math.ceil(most / step - 1e-9)
+        return cls(tuple(step * count for count in range(max(0, first), last + 1)))
+
+    @property
+    def bands(self) -> range:
+        return range(len(self.edges) - 1)
+
+    def band_of(self, value: float) -> int:
+        return min(self.bands[-1], max(0, bisect_left(self.edges, value) - 1))
+
+    def name(self, band: int) -> str:
+        return "–".join(dict.fromkeys(map(rounded, self.edges[band : band + 2])))
+
+    def fill(self, band: int) -> str:
+        at = self._darkness(band) * (len(_RAMP) - 1)
+        below = min(int(at), len(_RAMP) - 2)
+        return palette.blend(_RAMP[below], _RAMP[below + 1], at - below)
+
+    def ink(self, band: int) -> str:
+        return palette.PAPER if self._darkness(band) > _DARK else palette.INK
+
+    def scale(self, title: str) -> Drawing:
+        left = width_of(title) + 20
+        width = max(44, *(width_of(rounded(edge), 11) + 10 for edge in self.edges))
+        return Drawing(WIDTH, 34, join(text(0, 9, title), self._steps(left, width)), "Legend")
+
+    def _steps(self, left: float, width: float) -> Iterator[Markup]:
+        for band in self.bands:
+            yield tag(
+                "rect", x=left + band * width, y=2, width=width, height=14, fill=self.fill(band), stroke="#9aa7b3"
+            )
+        for count, edge in enumerate(self.edges):
+            yield text(left + count * width, 26, rounded(edge), size=11, anchor="middle", fill=palette.MUTED)
+
+    def _darkness(self, band: int) -> float:
+        return band / self.bands[-1] if self.bands[-1] else 0.25
+
+
+@frozen
+class Figure:
+    """`lead` tells how to read it. Paper may break between its `drawings`."""
+
+    title: str
+    lead: str
+    drawings: Sequence[Drawing]
+
+
+def picture_from(
+    headlines: Sequence[Headline],
+    figures: Iterable[Figure],
+    others: Iterable[Section],
+    alarms: Sequence[str] = (),
+    assets: Sequence[str] = (),
+) -> Picture:
+    """The page has the `others` too, after the figures."""
+    for_page, for_file = tee(figures)
+    sections = chain(map(as_section, for_page), others)
+    drawings = map(_captioned, for_file)
+    return Picture(headlines=headlines, alarms=alarms, sections=sections, drawings=drawings, assets=assets)
+
+
+def as_section(figure: Figure) -> Section:
+    """On paper, a legend stays with what follows it."""
+    drawn = [each.inline(style="break-after:avoid" if each.label == "Legend" else None) for each in figure.drawings]
+    return Section(figure.title, figure.lead, drawn)
+
+
+def rows_of(panels: Iterable[Drawing], label: str, gap: float = 32) -> Iterator[Drawing]:
+    """Side by side, in as many rows as it takes."""
+    row: list[Drawing] = []
+    for panel in panels:
+        if row and sum(each.width + gap for each in row) + panel.width > WIDTH + 0.01:
+            yield _beside(row, gap, label)
+            row = []
+        row.append(panel)
+    if row:
+        yield _beside(row, gap, label)
+
+
+def even_runs(count: int, most: int) -> list[range]:
+    """The fewest runs of at most so many, about equal in length."""
+    length = -(-count // -(-count // most))
+    return [range(start, min(count, start + length)) for start in range(0, count, length)]
+
+
+def rounded(value: float) -> str:
+    """With no more decimals than a reader wants: 47,772 or 88.25 or 0.00312."""
+    if 0 < abs(value) < 0.1:
+        return f"{value:.3g}"
+    return f"{value:z,.{1 if abs(value) >= 1000 else 2}f}".rstrip("0").rstrip(".")
+
+
+def _beside(panels: Sequence[Drawing], gap: float, label: str) -> Drawing:
+    parts, x = [], 0.0
+    for panel in panels:
+        parts.append(moved(x, 0, panel.body))
+        x += panel.width + gap
+    return Drawing(x - gap, max(panel.height for panel in panels), join(parts), label)
+
+
+def _captioned(figure: Figure) -> Drawing:
+    lines = list(wrap(figure.lead, WIDTH))
+    lead = (text(0, 38 + 17 * row, line, fill=palette.MUTED) for row, line in enumerate(lines))
+    title = text(0, 18, figure.title, size=15, font_weight="bold")
+    return stack((Drawing(WIDTH, 30 + 17 * len(lines), join(title, lead)), *figure.drawings), gap=8)

@@ -15,7 +15,6 @@ from timeway.output.page import document, framed, headlines, section
 from timeway.output.parts import table
 from timeway.output.text import number, settings
 from timeway.sweeping.cases import Case
-from timeway.sweeping.dominance import floor_of
 from timeway.sweeping.report import (
     case_row,
     choice,
@@ -27,7 +26,7 @@ from timeway.sweeping.report import (
     score_heading,
     tally,
 )
-from timeway.sweeping.running import Sweep
+from timeway.sweeping.running import Sweep, floor_of
 
 _SERIES = 7  # as many as there are colours
 _PANELS = 24

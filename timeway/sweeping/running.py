@@ -1,13 +1,15 @@
-"""Running a sweep, and the public function that does."""
+"""Running a sweep and marking the cases that no other beats, and the public function that does both."""
 
 import contextlib
 import hashlib
 import json
+import math
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 from attrs import asdict, define, evolve, field, frozen
 
 from timeway.dsl.fields import in_range, is_name, optional
@@ -16,14 +18,93 @@ from timeway.dsl.syntax.parameters import Value
 from timeway.engine.control import Options
 from timeway.io.json.reading import Mismatch, structure
 from timeway.output.files import check_place, unwritable
-from timeway.sweeping import cluster, local
+from timeway.sweeping import pools
 from timeway.sweeping.cases import Case, Job, Point
-from timeway.sweeping.dominance import Measure, compared
-from timeway.sweeping.study import Choice, Direction, Study, planned
+from timeway.sweeping.study import Choice, Direction, Study, costs_of, planned
 
+Measure = Literal["objective", "per_carrier", "lateness"]
+_DECIMALS = 9
 _FIRST_LINE = b'{"journal": "timeway sweep", "format": 1}\n'
 _LONGEST_LINE = 1_000_000
 _LIMITS = ("time_limit", "work_limit")
+_FIGURES = {
+    "line": ("Cycle time", "s"),
+    "conveyor": ("Trips", ""),
+    "flowrack": ("Retrieval cycles", ""),
+    "warehouse": ("Dual cycle", "s"),
+    "workshop": ("Cost", ""),
+}
+
+
+def compared(cases: Sequence[Case], directions: Mapping[str, Direction], measure: Measure) -> tuple[Case, ...]:
+    """The cases with their scores and marks. A mark is `certain` if no longer search could change it."""
+    costs = _costs(cases, directions)
+    mixes = _proportions(cases) if "mix" in directions.values() else np.zeros(len(cases))
+    scores, floors = np.array([(_score(case, measure), floor_of(case, measure)) for case in cases]).T
+    marked = []
+    for index, case in enumerate(cases):
+        if scores[index] == math.inf:
+            marked.append(evolve(case, certain=bool(floors[index] == math.inf)))
+            continue
+        rivals = (costs <= costs[:, [index]]).all(axis=0) & ((mixes == mixes[index]) | (mixes < 0))
+        rivals[index] = False
+        cheaper = np.asarray((costs < costs[:, [index]]).any(axis=0))
+        winners = np.flatnonzero(rivals & _beats(scores, scores[index], cheaper))
+        if winners.size:  # even at its best, it must lose
+            certain = (rivals & _beats(scores, floors[index], cheaper)).any()
+            # The best of them, and the cheapest of equals, is itself not dominated.
+            winner = int(winners[np.lexsort((*costs[:, winners], scores[winners]))[0]])
+        else:  # even at their best, the others must not win
+            certain, winner = not (rivals & _beats(floors, scores[index], cheaper)).any(), None
+        score = float(scores[index])
+        marked.append(
+            evolve(case, score=score, non_dominated=winner is None, dominated_by=winner, certain=bool(certain))
+        )
+    return tuple(marked)
+
+
+def floor_of(case: Case, measure: Measure) -> float:
+    """No search of this case can score less."""
+    if case.status in ("infeasible", "invalid"):
+        return math.inf
+    if case.status == "optimal":
+        return _score(case, measure)
+    return 0 if case.bound is None or case.overstays or measure == "lateness" else _scaled(case.bound, case, measure)
+
+
+def _score(case: Case, measure: Measure) -> float:
+    """A plan that spoils a carrier is no choice at all."""
+    figure = case.lateness if measure == "lateness" else case.objective
+    return math.inf if figure is None or case.overstays else _scaled(figure, case, measure)
+
+
+def _scaled(figure: float, case: Case, measure: Measure) -> float:
+    return round(figure / max(1, case.carriers) if measure == "per_carrier" else figure, _DECIMALS)
+
+
+def _beats(others: np.ndarray, score: float, cheaper: np.ndarray) -> np.ndarray:
+    return np.asarray((others < score) | (cheaper & (others == score)))
+
+
+def _costs(cases: Sequence[Case], directions: Mapping[str, Direction]) -> np.ndarray:
+    """Two rows for each parameter, and a column for each case."""
+    rows: list[Sequence[float]] = []
+    for name, direction in directions.items():
+        values = [case.parameters[name] for case in cases]
+        costs = costs_of(direction, list(dict.fromkeys(values)))
+        rows += zip(*(costs[value] for value in values))
+    return np.array(rows, dtype=float)
+
+
+def _proportions(cases: Sequence[Case]) -> np.ndarray:
+    """The same number for mixes in the same proportions, and -1 where the mix is not known."""
+    numbers: dict[frozenset[tuple[str, int]], int] = {frozenset(): -1}
+    found = []
+    for case in cases:
+        divisor = math.gcd(*case.mix.values())
+        shares = frozenset((recipe, count // divisor) for recipe, count in case.mix.items())
+        found.append(numbers.setdefault(shares, len(numbers)))
+    return np.array(found)
 
 
 @define
@@ -87,15 +168,6 @@ def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
 
 
-_FIGURES = {
-    "line": ("Cycle time", "s"),
-    "conveyor": ("Trips", ""),
-    "flowrack": ("Retrieval cycles", ""),
-    "warehouse": ("Dual cycle", "s"),
-    "workshop": ("Cost", ""),
-}
-
-
 @frozen(kw_only=True)
 class Sweep:
     """Every case, in order. `measure` says what a case's `score` is; `figure` and `unit` describe its `objective`."""
@@ -121,9 +193,9 @@ class Pool:
 
     def solved(self, job: Job, points: Sequence[Point], cancel: threading.Event) -> Generator[Case, None, None]:
         if self.scheduler:
-            return cluster.solved(job, points, self.scheduler, cancel)
+            return pools.on_cluster(job, points, self.scheduler, cancel)
         processes = self.processes or max(1, Options().threads // job.options["workers"])
-        return local.solved(job, points, processes, cancel)
+        return pools.on_processes(job, points, processes, cancel)
 
 
 def sweep(

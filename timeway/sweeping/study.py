@@ -13,10 +13,9 @@ from timeway import api
 from timeway.dsl.faults import InputError, did_you_mean, error
 from timeway.dsl.fields import plain
 from timeway.dsl.line.block import Line
-from timeway.dsl.lookalikes import QUOTED
+from timeway.dsl.names import QUOTED
 from timeway.dsl.reading import Block
 from timeway.dsl.syntax.parameters import (
-    USE,
     Amount,
     Parameter,
     Value,
@@ -28,6 +27,7 @@ from timeway.dsl.syntax.parameters import (
     unit_of,
     unknown,
 )
+from timeway.dsl.syntax.tree import USE
 from timeway.engine.control import Options
 from timeway.kinds import kind_of, settings_of
 from timeway.sweeping.cases import Job, Point

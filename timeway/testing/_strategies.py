@@ -1,27 +1,105 @@
 """The public strategies. Each checks its options at once, and shrinks towards the smallest block with no features."""
 
+import datetime
+import math
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from typing import TypeVar
+from string import ascii_uppercase
+from typing import Any, TypeVar
 
 from hypothesis import strategies as st
 
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import did_you_mean
-from timeway.dsl.flowrack.block import FlowRack
+from timeway.dsl.flowrack.block import FlowRack, Item, Order
+from timeway.dsl.limits import COUNT
 from timeway.dsl.line.block import Line
-from timeway.dsl.warehouse.block import Warehouse
+from timeway.dsl.warehouse.block import Axis, Warehouse
 from timeway.dsl.workshop.block import Workshop
-from timeway.testing import _logistics
 from timeway.testing._drawing import Drawing, print_as_text
 from timeway.testing._features import FEATURES
 from timeway.testing._line import Designer, Planner
 from timeway.testing._workshop import Architect, Fitter
 
+TODAY = datetime.date(2027, 3, 10)
+_AXES = ("aisles", "columns", "levels")
 T = TypeVar("T")
-
 _TIMINGS = ("travel", "table", "motion")
 _FORMS = ("continuous", "rack", "to size")
 _QUESTIONS = ("sites", "cells", "store", "floor")
+
+
+def _conveyor(given: Drawing, max_pallets: int, max_destinations: int) -> Conveyor:
+    destinations, count = ascii_uppercase[: given.size(1, max_destinations)], given.size(1, max_pallets)
+    pallets = given.picks(destinations, count, count)
+    grip, window = (COUNT if given.seldom("unlimited") else given.size(1, most) for most in (5, 9))
+    return Conveyor("Generated", pallets, grip, window)
+
+
+def _flowrack(given: Drawing, max_lanes: int, max_depth: int, max_products: int) -> FlowRack:
+    products, depth = ascii_uppercase[: given.size(1, max_products)], given.size(1, max_depth)
+    lengths = [
+        depth - (given.number(0, depth) if given.sometimes("room") else 0) for _ in range(given.size(1, max_lanes))
+    ]
+    lanes = [[item(given, products) for _ in range(length)] for length in lengths]
+    stock = Counter(each.product for lane in lanes for each in lane if not each.is_expired(TODAY))
+    orders = [_order(given, products, stock) for _ in range(given.number(1, 2))]
+    return FlowRack(
+        "Generated",
+        lanes,
+        orders,
+        products=list(products),
+        depth=depth if "room" in given.features else None,
+        today=TODAY if "dates" in given.features else None,
+    )
+
+
+def item(given: Drawing, products: str) -> Item:
+    expires = TODAY + datetime.timedelta(given.number(-2, 9)) if given.sometimes("dates") else None
+    return Item(given.pick(products), expires)
+
+
+def _order(given: Drawing, products: str, stock: Counter[str]) -> Order:
+    wants = {}
+    for product in dict.fromkeys(given.picks(products, 1, len(products))):
+        wanted = given.pick((1, 2, 3, 0))
+        wants[product] = wanted if "shortages" in given.features else min(wanted, stock[product])
+        stock[product] -= wants[product]
+    return Order(wants, given.varied("customers", None, "North", "South"))
+
+
+def _warehouse(given: Drawing, form: str, max_count: int) -> Warehouse:
+    parts: dict[str, Any]
+    if form == "continuous":
+        parts = {name: _end_to_end(given) for name in ("across", "along", "up")}
+    elif form == "rack":
+        parts = {name: Axis(given.number(1, max_count), **_motion(given)) for name in _AXES}
+    else:
+        parts = _to_size(given, max_count)
+    return Warehouse("Generated", handling=given.varied("handling", 0, 6), **parts)
+
+
+def _end_to_end(given: Drawing) -> float:
+    if given.sometimes("extremes"):
+        return given.draw(st.sampled_from((0, 1e-6, 1, 2, 1e6)) | st.floats(0.1, 100))
+    return given.number(1, 100)
+
+
+def _motion(given: Drawing) -> dict[str, Any]:
+    pitch = given.pick((0.001, 100)) if given.seldom("extremes") else given.pick((1, 2, 0.5, 1.1, 4.2))
+    return {"pitch": pitch, "speed": given.pick((1, 0.5, 3))}
+
+
+def _to_size(given: Drawing, max_count: int) -> dict[str, Any]:
+    """The building limits every axis, and the cells fit in it."""
+    fixed, sides = given.varied("fixed", None, *_AXES), given.varied("sides", 1, 2)
+    rooms = {name: given.number(1, max_count) for name in _AXES}
+    parts: dict[str, Any] = {"sides": sides, "cells": given.number(1, sides * math.prod(rooms.values()))}
+    for name, room in rooms.items():
+        axis = _motion(given)
+        axis |= {"within": axis["pitch"] * room} if given.maybe() else {"at_most": room}
+        parts[name] = Axis(room if name == fixed else None, **axis)
+    return parts
 
 
 def lines(
@@ -83,9 +161,7 @@ def conveyors(
 ) -> st.SearchStrategy[Conveyor]:
     """Sequences of pallets, with a grip and a window."""
     _sizes(max_pallets=(max_pallets, 1, 1000), max_destinations=(max_destinations, 1, 26))
-    return _strategy(
-        "conveyors", "conveyor", lambda d: _logistics.conveyor(d, max_pallets, max_destinations), features, always
-    )
+    return _strategy("conveyors", "conveyor", lambda d: _conveyor(d, max_pallets, max_destinations), features, always)
 
 
 def flowracks(
@@ -99,7 +175,7 @@ def flowracks(
     """Racks with one or two orders. Products are named A, B, C and so on."""
     _sizes(max_lanes=(max_lanes, 1, 100), max_depth=(max_depth, 1, 20), max_products=(max_products, 1, 26))
     return _strategy(
-        "flowracks", "flowrack", lambda d: _logistics.flowrack(d, max_lanes, max_depth, max_products), features, always
+        "flowracks", "flowrack", lambda d: _flowrack(d, max_lanes, max_depth, max_products), features, always
     )
 
 
@@ -115,7 +191,7 @@ def warehouses(
     _known("forms", forms, _FORMS, needed=True)
 
     def warehouse(given: Drawing) -> Warehouse:
-        return _logistics.warehouse(given, given.pick(_in_order(forms, _FORMS)), max_count)
+        return _warehouse(given, given.pick(_in_order(forms, _FORMS)), max_count)
 
     return _strategy("warehouses", "warehouse", warehouse, features, always)
 

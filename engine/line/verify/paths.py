@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 from timeway.dsl.line.parts import Hoist, Place
 from timeway.engine.line.result import Path
-from timeway.engine.line.verify.hoists import Spot, Task, Work, stands
+from timeway.engine.line.verify.hoists import Spot, Task, Track, Work, fault_of, stands
 from timeway.engine.line.verify.plant import HAIR, INSTANT, Plant, figure, limits, metres, position, quoted, seconds
-from timeway.engine.line.verify.track import Track, fault_of
 from timeway.engine.line.verify.trips import Leg
 from timeway.engine.result import Violation
 

@@ -3,20 +3,25 @@
 import math
 import random
 import statistics
+import threading
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
 
 from timeway.engine.control import Budget
 from timeway.engine.workshop.floor.kernel import WORK_IN_A_SECOND, is_compiled
 from timeway.engine.workshop.floor.kernel.annealer import Annealer
 from timeway.engine.workshop.floor.kernel.clashes import Clashes
+from timeway.engine.workshop.floor.kernel.costs import Costs
 from timeway.engine.workshop.floor.kernel.draft import Draft
-from timeway.engine.workshop.floor.pool import Pool
 from timeway.engine.workshop.floor.problem import MOVED, Problem, Spot, Spots
 from timeway.engine.workshop.floor.rows import axis_of
 from timeway.engine.workshop.turns import take_turns
 
+DIFFERENCE = 0.1
+_KEPT = 100
 Slices = Generator[float, None, None]  # each yields its work
-
 _LEVELS = 100
 _SLICE = 4e6 if is_compiled() else 1e5  # the most work between two looks at the clock
 _LEAST_SLICE = _SLICE / 200
@@ -25,6 +30,69 @@ _LONGEST_ROUND = 2e10
 # Heat is counted in the cost of moving a typical machine by its own size, and pressure in that of one unit.
 _HOT, _WARM, _COOL, _COLD = 0.35, 0.06, 0.02, 0.001
 _LENIENT, _FIRM, _HARD, _STRICT = 1, 5, 30, 1e9
+# In full rounds.
+_FIRST, _LONGEST, _PATIENCE, _IN_ALL = 1 / 16, 3, 12, 36
+_MOST_TRIES_AT_VARIETY = 200
+_LARGE = 30  # movable machines
+_BREATH = 1e-4  # the work of a turn of the loop, so that it ends even if its rounds do none
+
+
+class Found(NamedTuple):
+    cost: float
+    spots: Spots
+
+
+class Pool:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.found = problem, list[Found]()
+        self._draft = Draft(problem, 0)
+        self._costs = Costs(problem, self._draft)
+        self._lock = threading.RLock()
+
+    @property
+    def cost(self) -> float:
+        return self.found[0].cost if self.found else math.inf
+
+    def costs_of(self, spots: Spots) -> dict[str, float]:
+        """Under each heading that the problem has."""
+        headings = defaultdict(list)
+        with self._lock:
+            self._draft.load(spots)
+            for term, value in zip(self.problem.terms, self._costs.each()):
+                headings[term.heading].append(value)
+        return {heading: math.fsum(values) for heading, values in headings.items()}
+
+    def offer(self, spots: Spots | None) -> bool:
+        """Whether it is the best yet. Of equals the earliest stays first, so that nothing moves without a gain."""
+        if spots is None:
+            return False
+        with self._lock:
+            new = Found(math.fsum(self.costs_of(spots).values()), spots)
+            if new not in self.found:
+                place = sum(old.cost <= new.cost * (1 + 1e-12) for old in self.found)
+                self.found = [*self.found[:place], new, *self.found[place:]][:_KEPT]
+                return place == 0
+        return False
+
+    def distinct(self, most: int) -> list[Found]:
+        """Mirrored, turned or shifted copies keep the distances between machines, so they do not count."""
+        chosen: list[tuple[Found, list[float]]] = []
+        for found in self.found:
+            distances = self._distances(found.spots) if most > 1 else []
+            if all(_differ(distances, other) for _, other in chosen):
+                chosen.append((found, distances))
+            if len(chosen) == most:
+                break
+        return [found for found, _ in chosen]
+
+    def _distances(self, spots: Spots) -> list[float]:
+        stances = (body.stances[spot.turn] for body, spot in zip(self.problem.bodies, spots))
+        centres = [(spot.x + stance.width / 2, spot.y + stance.depth / 2) for spot, stance in zip(spots, stances)]
+        return [math.dist(*pair) for pair in combinations(centres, 2)]
+
+
+def _differ(one: list[float], other: list[float]) -> bool:
+    return sum(abs(a - b) for a, b in zip(one, other)) > DIFFERENCE * sum(other)
 
 
 class Oven:
@@ -153,13 +221,6 @@ def _pulls(problem: Problem, side: float) -> tuple[float, float]:
                 pulls[body] += term.weight / side / 2 if term.measure == MOVED else term.weight
     felt = sorted(filter(None, pulls.values())) or [1.0]
     return statistics.fmean(felt), felt[len(felt) // 5]
-
-
-# In full rounds.
-_FIRST, _LONGEST, _PATIENCE, _IN_ALL = 1 / 16, 3, 12, 36
-_MOST_TRIES_AT_VARIETY = 200
-_LARGE = 30  # movable machines
-_BREATH = 1e-4  # the work of a turn of the loop, so that it ends even if its rounds do none
 
 
 class FloorSearch:

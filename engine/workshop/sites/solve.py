@@ -9,9 +9,8 @@ from timeway.dsl.faults import error
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.control import Budget, Progress
 from timeway.engine.workshop.result import Layout, WorkshopResult
-from timeway.engine.workshop.sites.breeding import COMPILED
 from timeway.engine.workshop.sites.problem import Place, Tables
-from timeway.engine.workshop.sites.search import PROVABLE_MACHINES, SiteSearch, lower_bound
+from timeway.engine.workshop.sites.search import COMPILED, PROVABLE_MACHINES, SiteSearch, lower_bound
 
 _REPORT_SECONDS = 0.2
 _NOT_COMPILED = "the search is slow because it is not compiled; install Timeway again with a C compiler at hand"

@@ -13,7 +13,7 @@ from cattrs.gen import make_dict_structure_fn, override
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, error
-from timeway.dsl.lookalikes import as_name, tidy_json
+from timeway.dsl.names import as_name, tidy_json
 from timeway.engine.result import Result
 from timeway.io.json import FILE_BYTES, FORMAT, VALUES, key_of
 from timeway.kinds import KINDS

@@ -8,8 +8,20 @@ from timeway.engine.conveyor.result import ConveyorResult
 from timeway.engine.conveyor.rules import front_only, full_loads
 from timeway.output import palette
 from timeway.output.conveyor.report import picks
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend, swatch
-from timeway.output.figures import Figure, even_runs, picture_from, rounded, rows_of
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    even_runs,
+    legend,
+    picture_from,
+    rounded,
+    rows_of,
+    swatch,
+)
 from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, short, tag
 from timeway.output.parts import bound, table

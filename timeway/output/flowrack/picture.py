@@ -5,8 +5,19 @@ from collections.abc import Iterator
 from timeway.dsl.flowrack.block import FlowRack
 from timeway.engine.flowrack.result import FlowRackResult
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend, moved
-from timeway.output.figures import Figure, even_runs, picture_from, rows_of
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    even_runs,
+    legend,
+    moved,
+    picture_from,
+    rows_of,
+)
 from timeway.output.flowrack.report import tables
 from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, short, tag

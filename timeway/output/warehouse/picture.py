@@ -12,17 +12,21 @@ from timeway.output import palette
 from timeway.output.drawing import (
     WIDTH,
     Drawing,
+    Figure,
     Headline,
     Picture,
     Section,
+    Shades,
     box,
     legend,
     moved,
+    picture_from,
     points,
     round_step,
+    rounded,
+    rows_of,
     swatch,
 )
-from timeway.output.figures import Figure, Shades, picture_from, rounded, rows_of
 from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Content, Markup, join, short, tag
 from timeway.output.parts import bound, table

@@ -8,12 +8,11 @@ from typing import NamedTuple
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.workshop.flows import streams
 from timeway.output import palette
-from timeway.output.drawing import Section, points
-from timeway.output.figures import rounded
+from timeway.output.drawing import Section, points, rounded
 from timeway.output.lettering import tip
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
-from timeway.output.workshop.plates import Point
+from timeway.output.workshop.ground import Point
 
 _SHARES = [step / 64 for step in range(65)]
 _SHORTEST = 18

@@ -6,8 +6,18 @@ from typing import NamedTuple
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.workshop.result import WorkshopResult
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend, moved
-from timeway.output.figures import Figure, picture_from, rounded
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    legend,
+    moved,
+    picture_from,
+    rounded,
+)
 from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Markup, short, tag
 from timeway.output.parts import table

@@ -11,16 +11,40 @@ from timeway.dsl.workshop.parts import Machine
 from timeway.engine.workshop.result import Ground, Layout, Position, WorkshopResult
 from timeway.engine.workshop.verify.floor import Point, Rectangle, Standing, extent, gap, is_home, tiles
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend, swatch
-from timeway.output.figures import Figure, as_section, picture_from, rounded
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    as_section,
+    legend,
+    picture_from,
+    rounded,
+    swatch,
+)
 from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import number
-from timeway.output.workshop import cells, plates
+from timeway.output.workshop import cells
 from timeway.output.workshop.arrows import ASSETS, SAMPLE, Curve, End, Flows, Router, line
-from timeway.output.workshop.ground import AREAS, GROUND, View, alternatives, cost_headlines, footprint, patch, point
-from timeway.output.workshop.plates import Plate
+from timeway.output.workshop.ground import (
+    AREAS,
+    GROUND,
+    Plate,
+    View,
+    alternatives,
+    caption,
+    cost_headlines,
+    footprint,
+    key,
+    lettered,
+    patch,
+    plate,
+    point,
+)
 
 _SORTS = {"A": ("nearness needed", "#007a59"), "O": ("ordinary", palette.MUTED), "N": ("not wanted", palette.ALARM)}
 _MOST_LINES = 80
@@ -58,11 +82,11 @@ class Plan:
             lines,
             self._captions(grounds),
             (point(sort, self.view(at), tip(name, sort.lower())) for sort, name, at in self._points()),
-            plates.lettered(self.plates),
+            lettered(self.plates),
             self.view.axes(),
         )
         yield Drawing(WIDTH, self.view.end[1] + _BELOW, body, label)
-        yield from plates.key(self.plates)
+        yield from key(self.plates)
 
     def samples(self, grounds: Mapping[str, Ground]) -> Iterator[tuple[Markup, str]]:
         """For a legend: what this floor has."""
@@ -101,7 +125,7 @@ class Plan:
     def _plate(self, number: int, standing: Standing) -> Plate:
         left, bottom, right, top = _roomiest(standing.tiles)
         centre, scale = self.view(((left + right) / 2, (bottom + top) / 2)), self.view.scale
-        return plates.plate(standing.machine.name, number, centre, (right - left) * scale, (top - bottom) * scale)
+        return plate(standing.machine.name, number, centre, (right - left) * scale, (top - bottom) * scale)
 
     def _points(self) -> Iterator[tuple[str, str, Point]]:
         yield from (("Supply", supply.name, supply.at) for supply in self.floor.supplies)
@@ -138,12 +162,12 @@ class Plan:
     def _captions(self, grounds: Mapping[str, Ground]) -> Iterator[Markup]:
         for name, ground in grounds.items():
             x, y = self.view((ground.x, ground.y + ground.depth))
-            yield plates.caption(x - 2, y - 12, name, max(60, ground.width * self.view.scale), palette.INK)
+            yield caption(x - 2, y - 12, name, max(60, ground.width * self.view.scale), palette.INK)
         yield from (self._area_caption(area) for area in self.floor.areas if area.sort != "pillar")
         for supply in self.floor.supplies:
             x, y = self.view(supply.at)
             side = -1 if x > WIDTH - 160 else 1
-            yield plates.caption(x + 9 * side, y - 14, supply.name, 140, palette.INK, "end" if side < 0 else None)
+            yield caption(x + 9 * side, y - 14, supply.name, 140, palette.INK, "end" if side < 0 else None)
 
     def _area_caption(self, area: Area) -> Markup:
         """In the first corner of the area that no machine hides."""
@@ -154,7 +178,7 @@ class Plan:
         free = (spot for spot in spots if all(gap(spot, each.extent) >= 0 for each in self.layout.values()))
         spot = next(free, spots[0])
         x, y = self.view((spot[0], spot[3] - height / 2))
-        return plates.caption(x + 6, y, area.name, width * scale - 8)
+        return caption(x + 6, y, area.name, width * scale - 8)
 
 
 class _Pair(NamedTuple):

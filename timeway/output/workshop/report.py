@@ -1,4 +1,4 @@
-"""A workshop's result in the terminal, by the question that it asks."""
+"""A workshop's result in the terminal and as tables, by the question that it asks."""
 
 import math
 import string
@@ -13,9 +13,18 @@ from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Floor
 from timeway.dsl.workshop.parts import Machine, rectangle
 from timeway.dsl.workshop.store import Item, Store
-from timeway.engine.workshop.result import Cell, Position, WorkshopResult
+from timeway.engine.workshop.result import Cell, Layout, Position, WorkshopResult
 from timeway.engine.workshop.verify.floor import Point, Standing, extent, holds
+from timeway.output.tables import Cell as Entry
+from timeway.output.tables import Table, Tables
 from timeway.output.text import counted, fact, notes, number, outcome, paragraphs, shortened, table, title
+
+_WIDTH = 100
+_MATRIX_MACHINES = 40
+_KEYS = string.ascii_uppercase + string.ascii_lowercase
+_COLUMNS, _ROWS = 96, 24
+_MARKS = {"aisle": "=", "forbidden": "#", "pillar": "#"}
+_PLACE = {"sites": ("Site",), "floor": ("X (m)", "Y (m)", "Turned (degrees)")}
 
 
 def cost_facts(result: WorkshopResult) -> list[str]:
@@ -28,10 +37,6 @@ def cost_facts(result: WorkshopResult) -> list[str]:
         share = f" ({number(100 * saving / result.present, 1)}%)" if result.present else ""
         lines += [fact("Today", number(result.present)), fact("Saving", number(saving) + share if saving else "none")]
     return lines
-
-
-_WIDTH = 100
-_MATRIX_MACHINES = 40
 
 
 def _of_cells(shop: Workshop, result: WorkshopResult, whole: bool = False) -> str:
@@ -96,11 +101,6 @@ def _matrix(shop: Workshop, cells: Sequence[Cell], whole: bool) -> list[str]:
         rows.append([part, *marks, ", ".join(visits)])
     key = "  x an operation in its cell, o one outside it, . a void; a cell's machines run in the order above"
     return [*table(["Part", *(cell.name for cell in staffed), "Leaves its cell for"], rows), *rest, key]
-
-
-_KEYS = string.ascii_uppercase + string.ascii_lowercase
-_COLUMNS, _ROWS = 96, 24
-_MARKS = {"aisle": "=", "forbidden": "#", "pillar": "#"}
 
 
 def _of_floor(shop: Workshop, result: WorkshopResult, whole: bool = False) -> str:
@@ -277,3 +277,41 @@ def _row(item: Item, orders: int, place: str) -> list[str]:
 def report(shop: Workshop, result: WorkshopResult, whole: bool = False) -> str:
     reports = {"cells": _of_cells, "floor": _of_floor, "sites": _of_sites, "store": _of_store}
     return reports[shop.question](shop, result, whole)
+
+
+def tables(shop: Workshop, result: WorkshopResult) -> Tables:
+    figures: dict[str, Entry] = {
+        "Objective" if shop.question == "cells" else "Cost": result.objective,
+        **{f"Cost: {part}": cost for part, cost in result.costs.items()},
+        "Today's cost": result.present,
+        "Saving": result.saving,
+        "Cells": len(result.cells) or None,
+        "Grouping efficacy": result.efficacy,
+        "Flow between cells": result.flow_between,
+        "Walk per order (m)": result.walk,
+        "Today's walk (m)": result.present_walk,
+    }
+    if shop.store:
+        items = shop.store.items if result.placement else ()
+        rows = ((item.name, result.placement[item.name], item.bin) for item in items)
+        return Tables(figures, Table("Items", ("Item", "Bin", "Today's bin"), rows))
+    place = _PLACE.get(shop.question, ())
+    cells = {machine: (cell.name,) for cell in result.cells for machine in cell.machines}
+    names = [machine.name for machine in shop.machines] if result.objective is not None else []
+    machines = ((name, *_place_entries(result, name), *cells.get(name, (None,) * bool(cells))) for name in names)
+    alternatives = (
+        (count, layout.objective, name, *_place_entries(layout, name))
+        for count, layout in enumerate(result.alternatives, 1)
+        for name in names
+    )
+    others = [
+        Table("Parts", ("Part", "Cell"), ((part, cell.name) for cell in result.cells for part in cell.parts)),
+        Table("Alternatives", ("Alternative", "Cost", "Machine", *place), alternatives),
+    ]
+    return Tables(figures, Table("Machines", ("Machine", *place, *("Cell",) * bool(cells)), machines), others)
+
+
+def _place_entries(layout: WorkshopResult | Layout, machine: str) -> tuple[Entry, ...]:
+    if at := layout.positions.get(machine):
+        return at.x, at.y, at.turned
+    return (layout.placement[machine],) if layout.placement else ()

@@ -12,16 +12,36 @@ from timeway.dsl.workshop.parts import Machine, Site
 from timeway.engine.workshop.result import WorkshopResult
 from timeway.engine.workshop.verify.floor import extent
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend
-from timeway.output.figures import Figure, as_section, picture_from, rounded
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    as_section,
+    legend,
+    picture_from,
+    rounded,
+)
 from timeway.output.lettering import fit, text, tip
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import counted
-from timeway.output.workshop import plates
 from timeway.output.workshop.arrows import ASSETS, End, Flows, Router
-from timeway.output.workshop.ground import Paint, View, alternatives, cost_headlines, footprint, patch
-from timeway.output.workshop.plates import Point
+from timeway.output.workshop.ground import (
+    Paint,
+    Plate,
+    Point,
+    View,
+    alternatives,
+    cost_headlines,
+    footprint,
+    key,
+    lettered,
+    patch,
+    plate,
+)
 
 _TURNS = 12
 _MOST_COLUMNS = 10
@@ -130,14 +150,14 @@ class _Sites:
             self.flows.drawn(ends, ends, Router(ends.values(), frame)),
             (self._box(site, holders.get(site)) for site in self.spots),
             map(self._site_name, self.spots),
-            plates.lettered(names),
+            lettered(names),
             self.view.scale_bar(foot) if self.view else None,
         )
-        return [Drawing(WIDTH, foot + 10, body, "Machines on their sites"), *plates.key(names)]
+        return [Drawing(WIDTH, foot + 10, body, "Machines on their sites"), *key(names)]
 
-    def _plate(self, site: str, number: int) -> plates.Plate:
+    def _plate(self, site: str, number: int) -> Plate:
         (x, y), name = self.spots[site], self.shop.machines[number].name
-        return plates.plate(name, number + 1, (x, y + 4), self.width, self.height - 13)
+        return plate(name, number + 1, (x, y + 4), self.width, self.height - 13)
 
     def _site_name(self, site: str) -> Markup:
         x, y = self.spots[site]

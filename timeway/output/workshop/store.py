@@ -8,14 +8,26 @@ from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.store import Store
 from timeway.engine.workshop.result import WorkshopResult
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, legend, moved
-from timeway.output.figures import Figure, Shades, even_runs, picture_from, rounded, rows_of
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Figure,
+    Headline,
+    Picture,
+    Section,
+    Shades,
+    even_runs,
+    legend,
+    moved,
+    picture_from,
+    rounded,
+    rows_of,
+)
 from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import counted, number
-from timeway.output.workshop.ground import Paint, cost_headlines, patch
-from timeway.output.workshop.plates import Point, caption
+from timeway.output.workshop.ground import Paint, Point, caption, cost_headlines, patch
 
 _RACK_LEAD = "Each rack from its aisle, with bay 1, at the main aisle, on the left."
 _RACK_LEFT, _RACK_TOP, _MOST_LEVELS, _MOST_BINS = 22, 20, 30, 3_000
