@@ -1,15 +1,14 @@
 """A whole file to its blocks."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol, TypeVar
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, in_source_order
 from timeway.dsl.reading import Block, body_of
-from timeway.dsl.syntax.outline import Statement, outline
 from timeway.dsl.syntax.statement import parse_statement
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement, SyntaxTree
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -23,19 +22,15 @@ class BlockReader(Protocol):
 
 
 def parse(
-    text: str, file: str, readers: Mapping[str, BlockReader], settings: Mapping[str, Any] | None = None
+    text: str | SyntaxTree, file: str, readers: Mapping[str, BlockReader], settings: Mapping[str, Any] | None = None
 ) -> list[Block]:
     """Raises InputError with every fault found, warnings included, if any is an error. `settings` set parameters."""
-    if not isinstance(text, str):
-        raise error("type", f"expected text, not {type(text).__name__}")
-    if len(text) > limits.FILE_BYTES:
-        raise error("limit", f"the text is past the limit of {limits.FILE_BYTES:,} characters", Span(file, 1, 1, 1))
-    faults: list[Fault] = []
-    statements = outline(text, file, faults)
-    if faults and any(_first_word(statement).casefold() not in (*readers, "param") for statement in statements):
+    tree = text if isinstance(text, SyntaxTree) else SyntaxTree(text, file)
+    statements, faults = tree.statements, list(tree.faults)
+    if faults and any(statement.first_word.casefold() not in (*readers, "param") for statement in statements):
         # A stray brace ended a block early, so neither half of it would make sense.
         raise InputError(faults)
-    if settings or "$" in text or any(statement.span.text[:5].casefold() == "param" for statement in statements):
+    if settings or "$" in tree.text or any(each.span.text[:5].casefold() == "param" for each in statements):
         from timeway.dsl.syntax.parameters import filled
 
         statements = filled(statements, settings or {}, faults)
@@ -47,6 +42,8 @@ def parse(
         faults += [fault for block in blocks for fault in block.warnings]
         errors_first = sorted(faults, key=lambda fault: fault.severity != "error")
         raise InputError(in_source_order(errors_first[: limits.FAULTS]))
+    if not blocks:
+        raise error("empty", "there is no block here; one starts like `line Zinc {`", Span(file, 1, 1, 1))
     return blocks
 
 
@@ -62,12 +59,8 @@ def _each(parts: Iterable[T], work: Callable[[T], U], faults: list[Fault]) -> li
     return done
 
 
-def _first_word(statement: Statement) -> str:
-    return re.split(r'[\s"“”„]', statement.span.text, maxsplit=1)[0] or statement.span.text
-
-
 def _screened(statement: Statement, readers: Mapping[str, BlockReader]) -> Callable[[], Block]:
-    word = _first_word(statement)
+    word = statement.first_word
     kind = word.casefold()
     if kind not in readers:
         hint = did_you_mean(word, (*readers, "param")) or f"; a block starts with {' or '.join(readers)}"

@@ -4,8 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from timeway.dsl.syntax.statement import parser_of
-from timeway.dsl.syntax.tokens import keywords_of
+from timeway.dsl.syntax.grammar import keywords_of, parser_of
 from timeway.kinds import KINDS
 
 PATH = Path(__file__).parent / "vscode" / "syntaxes" / "hsp.tmLanguage.json"

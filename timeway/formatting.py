@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from timeway.api import parse
 from timeway.dsl.faults import Fault, InputError, Span, error
 from timeway.dsl.format.formatter import laid_out
-from timeway.dsl.format.listing import LINE_END
+from timeway.dsl.parser import parse
 from timeway.dsl.reading import Block
+from timeway.dsl.syntax.tree import LINE_END, SyntaxTree
 from timeway.kinds import KINDS, kind_of
 
 _OF_SYNTAX = ("syntax", "unknown-block", "decimal-comma", "limit")
@@ -15,7 +15,7 @@ _CHANGED = "in the standard style this file would not read the same; please repo
 
 def dumps(block: Block) -> str:
     """The text of a block, without what is at its default. `parse` reads it back as an equal block."""
-    return laid_out(kind_of(block).write(block), "<dumps>", KINDS)
+    return laid_out(SyntaxTree(kind_of(block).write(block), "<dumps>", KINDS, strict=False))
 
 
 def formatted(text: str, file: str) -> str:
@@ -23,11 +23,12 @@ def formatted(text: str, file: str) -> str:
 
     Raises InputError if it has a syntax error, or would not read as before. Other faults stay as they are.
     """
-    blocks, faults = read(text, file)
+    tree = SyntaxTree(text, file, KINDS)
+    blocks, faults = read(tree, file)
     if refused := [fault for fault in faults if fault.code in _OF_SYNTAX]:
         raise InputError(refused)
     try:
-        styled = laid_out(text, file, KINDS)
+        styled = laid_out(tree)
     except InputError as cause:  # the parser has better words for it
         raise InputError([fault for fault in faults if fault.severity == "error"] or cause.faults) from None
     endings = Counter(ending for ending in LINE_END.findall(text) if ending.isascii())
@@ -41,10 +42,10 @@ def formatted(text: str, file: str) -> str:
     return styled
 
 
-def read(text: str, file: str) -> tuple[list[Block], list[Fault]]:
+def read(text: str | SyntaxTree, file: str) -> tuple[list[Block], list[Fault]]:
     """The blocks, if the text is sound, and its errors and warnings."""
     try:
-        blocks = parse(text, file=file)
+        blocks = parse(text, file, KINDS)
     except InputError as cause:
         return [], list(cause.faults)
     return blocks, [fault for block in blocks for fault in block.warnings]

@@ -3,14 +3,12 @@
 import re
 from typing import Any
 
-from attrs import fields_dict
-
 from timeway.dsl.conveyor.block import PALLETS, TOO_MANY, Conveyor
 from timeway.dsl.faults import Fault, InputError, error
-from timeway.dsl.reading import Reading, body_of, by_keyword, counted, inside, no_body, spelt
-from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.reading import Reading, body_of, by_keyword, checked, counted, inside, no_body, spelt
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.writing import braced, compact, quoted, rows
 
 _SETTINGS = {"grip": "the most pallets on one trip", "window": "how many pallets are within reach"}
@@ -64,11 +62,7 @@ class _ConveyorReading(Reading):
             return
         no_body(statement)
         self.once(key := str(node.data), statement.span)
-        value, attribute = terms.value(node.children[0]), fields_dict(Conveyor)[key]
-        # Checked here, so that one bad value does not hide the next.
-        if attribute.validator:
-            attribute.validator(None, attribute, value)
-        self.settings[key] = value
+        self.settings[key] = checked(Conveyor, key, terms.value(node.children[0]))
 
     def _row(self, node: Node, terms: Terms) -> None:
         no_body(terms.statement)

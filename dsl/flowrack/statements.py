@@ -19,9 +19,9 @@ from timeway.dsl.reading import (
     unquoted,
     words_in,
 )
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.writing import braced, compact, duration, number, options, quoted, rows, words
 
 

@@ -1,7 +1,7 @@
 """Text in the standard style. The writer's line breaks, order and comments stay; spaces and case are set."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from attrs import Factory, define
@@ -9,19 +9,18 @@ from lark import Token
 from rich.cells import cell_len
 
 from timeway.dsl.faults import error
-from timeway.dsl.format.listing import LINE_END, Entry, comments, listing, walk
-from timeway.dsl.syntax.parameters import DECLARATION
+from timeway.dsl.syntax.tree import LINE_END, Statement, SyntaxTree, walk
 
 _COUNTS = ("HOW_MANY", "QUANTITY")
 _NUMBERS = ("NUMBER", "CLOCK")
 _AXES = ("aisles", "columns", "levels")
 
 
-def spaced(entry: Entry) -> list[str]:
+def spaced(entry: Statement) -> list[str]:
     """A piece of text for each token, with the space that goes before it. Joined, they are the statement."""
-    if found := entry.scope is None and DECLARATION.fullmatch(entry.span.text):
-        value = found["value"] if found["value"][:1] in '"“”„' else " ".join(found["value"].split())
-        return [f"param {found['name']} = {value}"]
+    if entry.scope is None and entry.declaration:
+        name, value = (span.text for span in entry.declaration)
+        return [f"param {name} = " + (value if value[:1] in '"“”„' else " ".join(value.split()))]
     words = [_spelt(entry, token) for token in entry.tokens]
     gaps = ["", *(_gap(left, right) for left, right in pairwise(entry.tokens))]
     for index, token in enumerate(entry.tokens[:-1]):
@@ -35,14 +34,14 @@ def spaced(entry: Entry) -> list[str]:
     return [re.sub(r"^\s+", " ", entry.span.text[start:end]) for start, end in pairwise([0, *ends])]
 
 
-def columns(entry: Entry) -> tuple[str, list[str]]:
+def columns(entry: Statement) -> tuple[str, list[str]]:
     """The statement's family and cells. Neighbours of one family line up, cell by cell."""
     pieces = spaced(entry)
     family, cuts = _cuts(entry)
     return family, ["".join(pieces[start:end]).strip() for start, end in pairwise([0, *cuts, len(pieces)])]
 
 
-def _cuts(entry: Entry) -> tuple[str, list[int]]:
+def _cuts(entry: Statement) -> tuple[str, list[int]]:
     if entry.scope is None:
         return "", []
     tokens, rule = entry.tokens, entry.scope.rule
@@ -59,7 +58,7 @@ def _cuts(entry: Entry) -> tuple[str, list[int]]:
     return "", []
 
 
-def _spelt(entry: Entry, token: Token) -> str:
+def _spelt(entry: Statement, token: Token) -> str:
     if entry.scope is None or "$" in token:
         return str(token)
     if token.type in _COUNTS:
@@ -78,7 +77,7 @@ def _gap(left: Token, right: Token) -> str:
     return "" if left in ("(", "/") or right in (",", ":", ")", "%") or right[0] == "/" else " "
 
 
-def _reads_as(entry: Entry, text: str, words: list[str]) -> bool:
+def _reads_as(entry: Statement, text: str, words: list[str]) -> bool:
     tokens, is_whole = entry.read(text)
     return is_whole and [(t.type, str(t)) for t in tokens] == [(t.type, w) for t, w in zip(entry.tokens, words)]
 
@@ -106,14 +105,13 @@ class _Line:
         return _INDENT * self.depth + " ".join(filter(None, self.cells))
 
 
-def laid_out(text: str, file: str, kinds: Collection[str]) -> str:
+def laid_out(tree: SyntaxTree) -> str:
     """Raises InputError at a statement that is not understood. The braces must pair up."""
-    entries = listing(text, file, kinds)
-    for entry in walk(entries):
+    for entry in walk(tree.statements):
         if not entry.is_whole or (entry.opening and not entry.closing):
             raise error("syntax", f"`{entry.span.text[:60]}` is not understood", entry.span)
-    lines = _Page(LINE_END.split(text), entries).lines
-    for (family, _), run in groupby((line for line in lines if line.cells or line.is_blank), _alignment):
+    lines = _Page(tree).lines
+    for (family, _), run in groupby((x for x in lines if x.cells or x.is_blank), lambda x: (x.family, x.depth)):
         if family:
             _align(list(run), family)
     paragraphs = (list(run) for is_blank, run in groupby(lines, lambda line: line.is_blank) if not is_blank)
@@ -121,19 +119,19 @@ def laid_out(text: str, file: str, kinds: Collection[str]) -> str:
 
 
 class _Page:
-    def __init__(self, source: list[str], entries: list[Entry]) -> None:
-        self.source, self.comments = source, comments(source, entries)
+    def __init__(self, tree: SyntaxTree) -> None:
+        self.source, self.comments = LINE_END.split(tree.text), tree.comments
         self.lines: list[_Line] = []
         self.next_line = 1
-        self._body(entries, 0)
-        self._catch_up(len(source) + 1, 0)
+        self._body(tree.statements, 0)
+        self._catch_up(len(self.source) + 1, 0)
 
-    def _body(self, entries: list[Entry], depth: int) -> None:
+    def _body(self, entries: list[Statement], depth: int) -> None:
         for entry in entries:
             self._catch_up(entry.span.line, depth)
             if entry.opening and entry.closing and entry.opening.line < entry.closing.line:
                 self._add(_Line(depth, ["".join(spaced(entry)), "{"], source=entry.span.line))
-                self._body(entry.body, depth + 1)
+                self._body(entry.body or [], depth + 1)
                 self._catch_up(entry.closing.line, depth + 1)
                 if self.lines[-1].is_blank:
                     self.lines.pop()
@@ -164,16 +162,12 @@ class _Page:
             self.lines.append(line)
 
 
-def _halves(entry: Entry) -> list[str]:
+def _halves(entry: Statement) -> list[str]:
     return ["".join(spaced(entry)), f"{{ {'; '.join(map(_in_line, entry.body))} }}" if entry.body else "{}"]
 
 
-def _in_line(entry: Entry) -> str:
+def _in_line(entry: Statement) -> str:
     return " ".join(_halves(entry)) if entry.opening else "".join(spaced(entry))
-
-
-def _alignment(line: _Line) -> tuple[str, int]:
-    return line.family, line.depth
 
 
 def _align(lines: list[_Line], family: str) -> None:

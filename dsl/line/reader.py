@@ -3,20 +3,21 @@
 import re
 from typing import Any
 
-from attrs import evolve, fields_dict
+from attrs import evolve
 
 from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
-from timeway.dsl.reading import Reading, body_of, no_body, plain_row
-from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.reading import Reading, body_of, checked, no_body, plain_row
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 
 Entry = Job | Run | Outage | HoistAt
 
+_LISTS = {"jobs": Job, "runs": Run, "outages": Outage, "hoists": HoistAt}
 _LIVE_WORDS = ("in", "on", "from", "to", "for", "step")
 
 
@@ -24,16 +25,6 @@ def read_header(node: Node, terms: Terms) -> Batch:
     options = terms.options(node.children)
     aim: Any = "lateness" if "least_lateness" in options else "finish"
     return Batch(in_order="in_order" in options, aim=aim, span=terms.statement.span)
-
-
-def filled(header: Batch, entries: list[Entry]) -> Batch:
-    return evolve(
-        header,
-        jobs=tuple(entry for entry in entries if isinstance(entry, Job)),
-        runs=tuple(entry for entry in entries if isinstance(entry, Run)),
-        outages=tuple(entry for entry in entries if isinstance(entry, Outage)),
-        hoists=tuple(entry for entry in entries if isinstance(entry, HoistAt)),
-    )
 
 
 def read_entry(node: Node, terms: Terms) -> Entry:
@@ -164,13 +155,12 @@ class _LineReading(Reading):
                 no_body(statement)
                 self.once(str(setting), statement.span)
                 value = read_cycle(node.children, terms) if setting == "cycle" else terms.value(node.children[0])
-                # Checked here, so that a bad value does not keep the rest of the line from being checked.
-                if (attribute := fields_dict(Line)[setting]).validator:
-                    attribute.validator(None, attribute, value)
-                self.settings[str(setting)] = value
+                self.settings[str(setting)] = checked(Line, setting, value)
 
     def _batch(self, header: Batch, statement: Statement, broken_routes: set[str]) -> Batch:
-        batch = filled(header, self.each_apart(statement, "batch_statement", self._entry))
+        entries = self.each_apart(statement, "batch_statement", self._entry)
+        lists: dict[str, Any] = {key: tuple(e for e in entries if isinstance(e, sort)) for key, sort in _LISTS.items()}
+        batch = evolve(header, **lists)
         self.doubt(job.span for job in batch.jobs if job.recipe.casefold() in broken_routes)
         return batch
 

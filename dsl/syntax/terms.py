@@ -7,8 +7,8 @@ from typing import Any
 from lark import Token
 
 from timeway.dsl.faults import InputError, Span, error
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import Node
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.window import Window
 
 _SECONDS = {"s": 1, "m": 60, "h": 3600}

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from attrs import evolve, fields
+from attrs import evolve
 
 from timeway.dsl.faults import InputError
-from timeway.dsl.reading import Reading, body_of, no_body
-from timeway.dsl.syntax.outline import Statement
+from timeway.dsl.reading import Reading, body_of, checked, no_body
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.warehouse.block import AXES, Axis, Warehouse
 from timeway.dsl.writing import braced, compact, duration, length, number, options, quoted, speed, words
 
@@ -20,17 +20,10 @@ def read_warehouse(name: str, block: Statement) -> Warehouse:
         key = str(node.data)
         no_body(terms.statement)
         reading.once(key, terms.statement.span)
-        return key, _axis(node, terms) if key in AXES else _checked(key, terms.value(node.children[0]))
+        return key, _axis(node, terms) if key in AXES else checked(Warehouse, key, terms.value(node.children[0]))
 
     settings = dict(reading.each(body_of(block), "warehouse_statement", setting))
     return reading.finish(lambda: Warehouse(name, span=block.span, spans=reading.spans, **settings))
-
-
-def _checked(key: str, value: Any) -> Any:
-    """Each value is checked as it is read, so that one bad number does not hide the next."""
-    attribute = getattr(fields(Warehouse), key)
-    attribute.validator(None, attribute, value)
-    return value
 
 
 def _axis(node: Node, terms: Terms) -> Axis:

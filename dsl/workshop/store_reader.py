@@ -8,13 +8,11 @@ from lark import Token
 
 from timeway.dsl.faults import error
 from timeway.dsl.reading import body_of, no_body
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import Node
-from timeway.dsl.syntax.terms import scaled
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
 from timeway.dsl.workshop.terms import ShopReading, ShopTerms
 
-_KILOGRAMS = {"g": 0.001, "kg": 1, "t": 1000, "lb": 0.45359237}
 _WORD = r"\w[\w./-]{0,99}+"
 _PLAIN_ORDER = re.compile(rf"order(?:s +([1-9][0-9]{{0,5}}) *:)? +({_WORD}(?:,? +{_WORD})*+)", re.IGNORECASE)
 _SETTINGS = ("depot", "access_weight", "affinity_weight")
@@ -40,13 +38,6 @@ def _plain_order(statement: Statement) -> Order | None:
     return Order(tuple(match[2].replace(",", " ").split()), int(match[1] or 1), span=statement.span)
 
 
-class _StoreTerms(ShopTerms):
-    def _mass(self, node: Node, number: Token, unit: Token | None) -> float:
-        if unit is None:
-            raise self._error("missing-unit", "a weight needs a unit: g, kg, t or lb", node)
-        return scaled(self.number(number), _KILOGRAMS[unit.casefold().removesuffix("s")])
-
-
 class _StoreBody:
     """A statement is read by the method that has its rule's name."""
 
@@ -57,7 +48,6 @@ class _StoreBody:
 
     def read(self, node: Node, terms: ShopTerms) -> None:
         no_body(terms.statement)
-        terms = _StoreTerms(terms.statement)
         if node.data in _SETTINGS:
             self.reading.once(f"store.{node.data}", terms.statement.span)
             self.settings[str(node.data)] = terms.value(node.children[0])

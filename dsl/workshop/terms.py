@@ -7,10 +7,12 @@ from lark import Token
 
 from timeway.dsl.faults import Span, did_you_mean, error
 from timeway.dsl.reading import Reading, body_of, no_body, plain_row
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import Node
-from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.terms import Terms, scaled
+from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.workshop.parts import Point
+
+_KILOGRAMS = {"g": 0.001, "kg": 1, "t": 1000, "lb": 0.45359237}
 
 
 class ShopTerms(Terms):
@@ -29,6 +31,11 @@ class ShopTerms(Terms):
     def _corner(self, corner: Any, last_unit: Token | None) -> Point:
         x, y, unit = corner.children
         return self._point(corner, x, y, unit or y.children[1] or last_unit)
+
+    def _mass(self, node: Node, number: Token, unit: Token | None) -> float:
+        if unit is None:
+            raise self._error("missing-unit", "a weight needs a unit: g, kg, t or lb", node)
+        return scaled(self.number(number), _KILOGRAMS[unit.casefold().removesuffix("s")])
 
     def _angles(self, _: Node, *angles: Token) -> tuple[float, ...]:
         return tuple(map(self.number, angles))

@@ -11,7 +11,7 @@ import timeway
 from timeway.cli import main
 from timeway.dsl import limits, reading
 from timeway.dsl.faults import did_you_mean
-from timeway.dsl.syntax.outline import outline
+from timeway.dsl.syntax.tree import SyntaxTree
 from timeway.io.json import VALUES
 from timeway.kinds import KINDS
 
@@ -56,7 +56,7 @@ COUNTED = {
 @pytest.mark.parametrize("what", COUNTED)
 def test_a_count_refuses_only_past_the_limit(what):
     kind, limit, body = COUNTED[what]
-    KINDS[kind].screen("B", *outline(f"{kind} B {{ {body(limit)} }}", "", []))
+    KINDS[kind].screen("B", *SyntaxTree(f"{kind} B {{ {body(limit)} }}", "").statements)
     with mock.patch.object(reading, "parse_statement", side_effect=AssertionError):
         (fault,) = faults(f"{line_text()}{kind} B {{ {body(limit + 1)} }}")
     assert (fault.code, what in fault.message) == ("limit", True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import timeway
-from timeway.dsl.format.listing import listing, walk
+from timeway.dsl.syntax.tree import SyntaxTree, walk
 from timeway.formatting import formatted
 from timeway.kinds import KINDS
 from timeway.lsp.document import Document, declared, names_in
@@ -147,8 +147,8 @@ def test_a_job_takes_its_options_in_any_order(recipe, tank):
 
 @pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "examples").glob("*.hsp")), ids=lambda p: p.name)
 def test_a_number_may_stand_wherever_a_name_does(path):
-    for owner in walk(listing(path.read_text("utf-8"), "", KINDS)):
-        for entry in owner.body:
+    for owner in walk(SyntaxTree(path.read_text("utf-8"), "", KINDS).statements):
+        for entry in owner.body or ():
             text = entry.span.text
             for token, _ in reversed(names_in(owner, entry)):
                 text = text[: token.start_pos] + "301" + text[token.start_pos + len(token) :]

@@ -98,7 +98,7 @@ def test_python_values(value):
         (SOAK.replace("$soak", "$ soak"), {}, "syntax", "must follow the $", "$"),
         (DIP.replace("cycle", "param n = 2; cycle"), {}, "syntax", "outside the blocks", "param"),
         (RAIL.replace("hoists 2", "hoists 0"), {}, "range", "at least 1", "hoists 0"),
-        (RAIL.replace("hoists 2", "hoists 999999999"), {}, "limit", "8 hoists", "hoists 999999999"),
+        (RAIL.replace("hoists 2", "hoists 999999999"), {}, "limit", "32 hoists", "hoists 999999999"),
         (DIP.replace("cycle Part", "cycle 0 Part"), {}, "range", "at least 1", "cycle 0 Part"),
     ],
 )

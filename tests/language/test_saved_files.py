@@ -11,7 +11,7 @@ from line_texts import line_text, read
 
 import timeway
 from timeway.dsl.faults import InputError
-from timeway.dsl.syntax.statement import load_or_build
+from timeway.dsl.syntax.grammar import load_or_build
 
 CLEAN = line_text('"Rinçage à chaud" 60..90\n Décapage 5 min ± 10%', 'tank "Rinçage à chaud"; tank Décapage # été')
 

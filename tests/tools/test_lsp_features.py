@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tools_blocks import EXAMPLES, ROOT
 
-from timeway.dsl.syntax.tokens import keywords_of
+from timeway.dsl.syntax.grammar import keywords_of
 from timeway.formatting import read
 from timeway.kinds import KINDS
 from timeway.lsp.document import Document, Positions

@@ -7,7 +7,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import timeway
-from timeway.dsl.syntax.tokens import keywords_of
+from timeway.dsl.syntax.grammar import keywords_of
 from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]

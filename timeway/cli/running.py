@@ -14,15 +14,37 @@ from timeway.cli.console import Exit
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error, printable
 from timeway.dsl.reading import Block
-from timeway.dsl.syntax.outline import Statement
 from timeway.dsl.syntax.statement import parse_statement
 from timeway.dsl.syntax.terms import Terms
+from timeway.dsl.syntax.tree import Statement
 from timeway.engine.control import Progress
 from timeway.kinds import KINDS
 from timeway.output.text import number
 
 if TYPE_CHECKING:
     from rich.live import Live
+
+_QUIET_SECONDS = 1
+
+EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NOTHING_FOUND}
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SEARCH = (
+    click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each block.  [default: 60]"),
+    click.option(
+        "--solver",
+        default="auto",
+        metavar="NAME",
+        help="For a line: kernel, cpsat or exhaustive; for a cycle also est, ocmpest or genetic. "
+        "Each other kind of block has its own.  [default: auto]",
+    ),
+    click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
+    click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
+    click.option(
+        "--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly."
+    ),
+)
 
 
 def seconds(_context: click.Context, _option: click.Parameter, written: str | None) -> float | None:
@@ -43,9 +65,6 @@ def seconds(_context: click.Context, _option: click.Parameter, written: str | No
     if not 0 <= seconds[0] <= limits.SECONDS:
         raise click.BadParameter(f"it must lie between 0 and {limits.SECONDS:,} s")
     return seconds[0]
-
-
-_QUIET_SECONDS = 1
 
 
 @contextlib.contextmanager
@@ -97,27 +116,6 @@ def _wording(progress: Progress, time_limit: float) -> str:
     bound = "" if progress.bound is None else f", bound {number(progress.bound)}"
     clock = f"{progress.seconds:.0f} s of {time_limit:g}"
     return f"{printable(progress.name)}: {best}{bound}, {clock} (Ctrl-C keeps the best so far)"
-
-
-EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NOTHING_FOUND}
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-_SEARCH = (
-    click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each block.  [default: 60]"),
-    click.option(
-        "--solver",
-        default="auto",
-        metavar="NAME",
-        help="For a line: kernel, cpsat or exhaustive; for a cycle also est, ocmpest or genetic. "
-        "Each other kind of block has its own.  [default: auto]",
-    ),
-    click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
-    click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
-    click.option(
-        "--work-limit", type=float, metavar="WORK", help="Stop on counted work, so that a run repeats exactly."
-    ),
-)
 
 
 def with_options(command: F, options: Sequence[Callable[[Any], Any]]) -> F:
