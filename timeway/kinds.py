@@ -185,7 +185,7 @@ KINDS = {
         result="timeway.engine.workshop.result:WorkshopResult",
         report="timeway.output.workshop.report:report",
         tables="timeway.output.workshop.report:tables",
-        picture="timeway.output.workshop.picture:picture",
+        picture="timeway.output.workshop:picture",
     ),
 }
 

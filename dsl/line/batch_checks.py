@@ -213,7 +213,7 @@ class _Hoists:
             return None
         number = self.numbers[hoist]
         left, right = self.reaches[number]
-        if left - NOISE <= position <= right + rail_checks.NOISE:
+        if left - NOISE <= position <= right + NOISE:
             return _Stand(number, position, position, span)
         why = "" if (left, right) == self.line.reach(self.line.hoists[number]) else ", to leave its neighbours room"
         message = f"hoist {hoist} cannot stand at {position:.10g} m: it keeps to {left:.10g} m .. {right:.10g} m{why}"

@@ -1,13 +1,22 @@
-"""A whole line, checked as it is built."""
+"""A whole line, checked as it is built: its time grid, routes and given travel times."""
 
-from attrs import frozen
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+from attrs import evolve, frozen
 
 from timeway.dsl import limits
-from timeway.dsl.faults import Fault, InputError, in_source_order
-from timeway.dsl.line import checks, rail_checks, references, sizes
-from timeway.dsl.line.checks import tick_of
+from timeway.dsl.faults import Fault, InputError, Span, in_source_order, warning
+from timeway.dsl.line import batch_checks, rail_checks, references, sizes
+from timeway.dsl.line.batch_checks import hoist_faults
 from timeway.dsl.line.draft import Draft
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
 from timeway.dsl.line.references import settled
+from timeway.dsl.window import Window
+
+_USUAL_TICKS = (1, 0.5, 0.1, 0.01)
 
 
 @frozen
@@ -23,9 +32,9 @@ class Line(Draft):
         for name, value in references.resolved(self, faults).items():
             object.__setattr__(self, name, value)
         if self.batch:
-            object.__setattr__(self, "batch", settled(self, self.batch, checks.sound_stops(self), faults))
+            object.__setattr__(self, "batch", settled(self, self.batch, sound_stops(self), faults))
         object.__setattr__(self, "tick", tick_of(self))
-        faults = in_source_order([*faults, *checks.faults_of(self)])
+        faults = in_source_order([*faults, *faults_of(self)])
         if errors := [fault for fault in faults if fault.severity == "error"]:
             raise InputError(faults if len(faults) <= limits.FAULTS else errors[: limits.FAULTS])
         object.__setattr__(self, "warnings", tuple(faults))
@@ -34,3 +43,249 @@ class Line(Draft):
     def dead_ends(self) -> tuple[str, ...]:
         """Why some carrier cannot get through the line, whatever the times."""
         return tuple(fault.message for fault in self.warnings if fault.code == rail_checks.DEAD_END)
+
+
+def tick_of(line: Draft) -> float:
+    if line.resolution is not None:
+        return line.resolution
+    written = {seconds for seconds, _ in _written(line)}
+    return next((tick for tick in _USUAL_TICKS if all(_holds(tick, s) for s in written)), _USUAL_TICKS[-1])
+
+
+def off_grid(line: Draft) -> Iterator[Fault]:
+    tick = line.tick
+    for seconds, span in _written(line):
+        if not _holds(tick, seconds):
+            message = (
+                f"{seconds:.10g} s is not a multiple of the resolution, {tick:g} s, and is rounded to the safe side"
+            )
+            yield warning("rounded", message, span)
+    for window, span in _windows(line):
+        if window.maximum is not None and math.ceil(window.minimum / tick - 1e-6) > window.maximum / tick + 1e-6:
+            message = f"the window {window} s holds no multiple of the resolution, {tick:g} s; set a finer resolution"
+            yield Fault("off-grid", message, span)
+
+
+def _holds(tick: float, seconds: float) -> bool:
+    return abs(seconds / tick - round(seconds / tick)) < 1e-6
+
+
+def _windows(line: Draft) -> Iterator[tuple[Window, Span | None]]:
+    windows = [line.hold, line.cycle and line.cycle.every]
+    windows += [window for recipe in line.recipes for step in recipe.steps for window in (step.window, step.hold)]
+    return ((window, window.span) for window in windows if window)
+
+
+def _written(line: Draft) -> Iterator[tuple[float, Span | None]]:
+    found: list[tuple[tuple[float | None, ...], Span | None]] = [((line.margin,), line.spans.get("margin"))]
+    found += [((w.minimum, w.maximum) if w.nominal is None else (w.nominal,), span) for w, span in _windows(line)]
+    found += [((p.lift, p.lower, p.drip, p.lid, p.wet), p.span) for p in line.places]
+    found += [((h.lift, h.lower, h.drip, h.pickup, h.release), h.span) for h in line.hoists]
+    found += [((step.carry, step.drip), step.span) for recipe in line.recipes for step in recipe.steps]
+    if line.batch:
+        found += [((job.release, job.due), job.span) for job in line.batch.jobs]
+        found += [((outage.period.minimum, outage.period.maximum), outage.span) for outage in line.batch.outages]
+    if line.travel:
+        found.append(((line.travel.empty, line.travel.loaded), line.travel.span))
+        found += [(row.times, row.span) for row in line.travel.table or ()]
+    return ((seconds, span) for values, span in found for seconds in values if seconds)
+
+
+def faults_of(line: Draft) -> list[Fault]:
+    """Every fault but those of names. A check that relies on something faulty is left out."""
+    timing = list(_given_travel(line, line.travel) if line.travel else rail_checks.equipment(line))
+    stops = sound_stops(line)
+    served = {name for hoist in line.hoists for name in hoist.serves or ()}
+    can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
+    faults = [*_outline(line), *off_grid(line), *timing]
+    firsts: dict[str, int] = {}
+    for name, first, _, _ in batch_checks.demands(line):
+        firsts[name] = min(first, firsts.get(name, first))
+    ways_out = _ways_out(line, stops)
+    for recipe in (recipe for recipe in line.recipes if recipe.name in firsts):
+        faults += _route(line, recipe, firsts[recipe.name], stops)
+        if can_time:
+            ahead = _distinct_moves(line, recipe.steps[firsts[recipe.name] :], stops)
+            # A fault in the recipe's own moves would only be repeated for each live carrier.
+            faults += _moves(line, recipe, ahead) or _moves(line, recipe, ways_out[recipe.name])
+    if line.batch:
+        faults += batch_checks.batch_faults(line, line.batch, stops)
+        if can_time:
+            faults += hoist_faults(line, line.batch)
+    if can_time and line.groups and all(fault.severity == "warning" for fault in faults):
+        faults += _dead_ends(line, [recipe for recipe in line.recipes if firsts.get(recipe.name) == 0], stops)
+    return faults
+
+
+def _dead_ends(line: Draft, entering: list[Recipe], stops: set[str]) -> Iterator[Fault]:
+    routes = [(recipe, recipe.steps) for recipe in entering]
+    recipes = {recipe.name: recipe for recipe in line.recipes}
+    for job, live, number in batch_checks.live_jobs(line.batch):
+        first, *rest = recipes[job.recipe].steps[number + bool(live.target) :]
+        routes.append((recipes[job.recipe], (evolve(first, place=live.target or live.place, span=job.span), *rest)))
+    for recipe, steps in routes:
+        if steps and stops.issuperset(step.place for step in steps):
+            yield from rail_checks.dead_end(line, recipe, steps)
+
+
+def sound_stops(line: Draft) -> set[str]:
+    """The places and groups that are declared once, and in full."""
+    declared = Counter([*(place.name for place in line.places), *(group.name for group in line.groups)])
+    places = {place.name for place in line.places if declared[place.name] == 1}
+    return places | {g.name for g in line.groups if declared[g.name] == 1 and g.baths and places.issuperset(g.baths)}
+
+
+def _rows_fit(line: Draft) -> bool:
+    """Distances count places, so each must be declared once, and be the subject of its row."""
+    names = {place.name for place in line.places}
+    rows = line.travel.table or () if line.travel else ()
+    return len(names) == len(line.places) and all(row.place in names for row in rows)
+
+
+def _moves(line: Draft, recipe: Recipe, moves: list[tuple[Step, Step]]) -> list[Fault]:
+    return list(
+        _given_moves(line, line.travel, recipe, moves) if line.travel else rail_checks.moves(line, recipe, moves)
+    )
+
+
+def _ways_out(line: Draft, stops: set[str]) -> dict[str, list[tuple[Step, Step]]]:
+    """By recipe, the moves that start in a live carrier's real tank or target, as if written on its job's line."""
+    routes = {recipe.name: recipe.steps for recipe in line.recipes}
+    moves: dict[str, list[tuple[Step, Step]]] = defaultdict(list)
+    for job, live, number in batch_checks.live_jobs(line.batch):
+        known = [live.place, live.target] if live.target else [live.place]
+        steps = [evolve(step, span=job.span) for step in routes[job.recipe][number : number + len(known) + 1]]
+        steps[: len(known)] = [evolve(step, place=place) for step, place in zip(steps, known)]
+        moves[job.recipe] += [(a, b) for a, b in pairwise(steps) if b.place in stops and line.baths(b.place)]
+    return moves
+
+
+def _distinct_moves(line: Draft, steps: tuple[Step, ...], stops: set[str]) -> list[tuple[Step, Step]]:
+    moves: dict[object, tuple[Step, Step]] = {}
+    for step, following in pairwise(steps):
+        if step.place != following.place and all(s.place in stops and line.baths(s.place) for s in (step, following)):
+            moves.setdefault((step.place, following.place, step.carry, step.drip), (step, following))
+    return list(moves.values())
+
+
+def _outline(line: Draft) -> Iterator[Fault]:
+    if line.batch:
+        if line.cycle:
+            yield Fault("conflict", f"line {line.name} has both a `cycle` and a `batch`; keep one", line.batch.span)
+    elif line.cycle is None or not line.cycle.mix:
+        example = line.recipes[0].name if line.recipes else "A"
+        message = (
+            f"line {line.name} has nothing to schedule; add, say, `cycle {example}` or `batch {{ J1: {example} }}`"
+        )
+        yield Fault("missing", message, line.span)
+    elif line.cycle.every and line.cycle.every.maximum == 0:
+        yield Fault("range", "a cycle time must be more than 0 s", line.cycle.span)
+    for group in line.groups:
+        if not group.baths:
+            yield Fault("missing", f"group {group.name} has no baths", group.span)
+        for bath in (bath for bath, count in Counter(group.baths).items() if count > 1):
+            yield Fault("duplicate", f"group {group.name} lists {bath} twice", group.span)
+    for recipe in line.recipes:
+        if len(recipe.steps) < 2:
+            yield Fault("missing", f"recipe {recipe.name} needs at least two steps", recipe.span)
+        elif (last := recipe.steps[-1]).carry is not None or last.drip is not None or last.hold is not None:
+            message = "no move follows the last step, so it takes no carry, drip or hold"
+            yield Fault("no-move", message, last.span)
+        for step, following in pairwise(recipe.steps):
+            if step.place == following.place:
+                message = f"recipe {recipe.name} goes from {step.place} to {step.place}; join the two steps"
+                yield Fault("no-move", message, following.span)
+
+
+def _route(line: Draft, recipe: Recipe, first_needed: int, stops: set[str]) -> Iterator[Fault]:
+    for number, step in enumerate(recipe.steps[first_needed:], first_needed):
+        if step.place not in stops:
+            continue
+        baths = line.baths(step.place)
+        if not baths:
+            yield Fault("closed", f"recipe {recipe.name} needs {step.place}, which is closed", step.span)
+        elif 0 < number < len(recipe.steps) - 1 and step.window.maximum is not None:
+            wet = min(bath.wet for bath in baths)
+            if wet > step.window.maximum:
+                message = f"lowering and lifting alone keep parts wet for {wet:g} s in {step.place}, past this maximum"
+                yield Fault("too-wet", message, step.span)
+    if line.carriers is None or not recipe.steps:
+        return
+    first, last = recipe.steps[0].place, recipe.steps[-1].place
+    if first != last and {first, last} <= stops:
+        message = (
+            f"carriers are limited, but recipe {recipe.name} ends at {last}, not at {first} where it starts; "
+            "an empty carrier is taken to get back in no time"
+        )
+        yield warning("no-return", message, line.spans.get("carriers"))
+
+
+def _given_travel(line: Draft, travel: Travel) -> Iterator[Fault]:
+    if len(line.hoists) > 1:
+        message = "several hoists need positions and speeds in place of `travel`, so that they can be kept apart"
+        yield Fault("travel", message, line.hoists[1].span)
+    elif line.hoists[0].speed is not None:
+        yield Fault("travel", "give either `travel` or the hoist's speed, not both", travel.span)
+    if (travel.empty is None) == (travel.table is None):
+        yield Fault("travel", "give empty travel once: as `travel empty 5 s`, or as a table", travel.span)
+    if travel.table is not None:
+        yield from _table(line, travel)
+    steps = [step for recipe in line.recipes for step in recipe.steps]
+    parts: list[Place | Hoist | Step] = [*line.places, *line.hoists, *steps]
+    for part in parts:
+        for option in ("lift", "lower", "drip", "lid"):
+            if getattr(part, option, None):
+                message = f"`{option}` is not added: `travel loaded` and `carry` already give the whole move"
+                yield warning("unused", message, part.span)
+    for part in parts:
+        if getattr(part, "at", None) is not None or getattr(part, "reach", None):
+            yield warning("unused", "positions are not used, because `travel` gives the times", part.span)
+            break
+
+
+def _table(line: Draft, travel: Travel) -> Iterator[Fault]:
+    column = {place.name: number for number, place in enumerate(line.places)}
+    seen = set()
+    for row in travel.table or ():
+        if row.place in seen:
+            yield Fault("duplicate", f"the travel table has two rows for {row.place}", row.span)
+        elif len(row.times) not in (len(line.places), len(column)):
+            message = f"the row of {row.place} has {len(row.times)} times, but the line has {len(column)} places"
+            yield Fault("table", message, row.span)
+        elif len(column) == len(line.places) and row.place in column and row.times[column[row.place]] != 0:
+            yield Fault("table", f"the time from {row.place} to itself must be 0", row.span)
+        seen.add(row.place)
+    if seen <= column.keys() and (missing := [name for name in column if name not in seen]):
+        yield Fault("table", f"the travel table has no row for {', '.join(missing)}", travel.span)
+
+
+def _given_moves(line: Draft, travel: Travel, recipe: Recipe, moves: list[tuple[Step, Step]]) -> Iterator[Fault]:
+    column = {place.name: number for number, place in enumerate(line.places)}
+    table = {row.place: row.times for row in travel.table or ()}
+    for step, following in moves:
+        if step.carry is None and travel.loaded is None:
+            message = f"the move out of {step.place} has no time; add `carry` or `travel loaded`"
+            yield Fault("missing", message, step.span)
+            continue
+        if not rail_checks.carriers_of(line, step.place, following.place):
+            yield rail_checks.unreachable(recipe, step, following)
+        for source, target in product(rail_checks.sources(line, step.place), line.baths(following.place)):
+            apart = abs(column[source.name] - column[target.name])
+            empty = table[source.name][column[target.name]] if table else apart * (travel.empty or 0)
+            loaded = apart * (travel.loaded or 0) if step.carry is None else step.carry
+            if source is target or (loaded > 0 and loaded >= empty - 1e-9):
+                continue
+            if step.carry is None and not table:
+                # The `travel` statement is at fault for every move alike, and equal faults are reported once.
+                yield _too_fast("a move to the next place", travel.loaded or 0, travel.empty or 0, travel.span)
+            else:
+                yield _too_fast(f"the move from {source.name} to {target.name}", loaded, empty, step.span)
+            break
+
+
+def _too_fast(move: str, loaded: float, empty: float, span: Span | None) -> Fault:
+    if loaded < empty:
+        return Fault(
+            "loaded-beats-empty", f"{move} takes {loaded:g} s, which beats the empty hoist's {empty:g} s", span
+        )
+    return Fault("range", f"{move} must take more than 0 s", span)

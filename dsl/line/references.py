@@ -13,6 +13,8 @@ from timeway.dsl.names import Names
 
 T = TypeVar("T")
 
+_Standing = TypeVar("_Standing", HoistAt, Outage)
+
 
 def resolved(line: Draft, faults: list[Fault]) -> dict[str, Any]:
     """The fields that refer to names, with each name spelt as it was declared."""
@@ -97,9 +99,6 @@ def _with(part: T, **changes: Any) -> T:
     if all(getattr(part, name) == value for name, value in changes.items()):
         return part
     return evolve(part, **changes)  # type: ignore[misc]
-
-
-_Standing = TypeVar("_Standing", HoistAt, Outage)
 
 
 def settled(line: Draft, batch: Batch, stops: set[str], faults: list[Fault]) -> Batch:

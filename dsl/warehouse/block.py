@@ -15,6 +15,10 @@ MOST_ALTERNATIVES = 20
 
 _is_length = in_range(0.001, limits.METRES, " m")
 
+TIMES = ("across", "along", "up")
+AXES = ("aisles", "columns", "levels")
+_OF_RACKS = (*AXES, "cells", "sides", "alternatives")
+
 
 def _is_time(owner: Any, attribute: Any, value: Any) -> None:
     is_duration(owner, attribute, value)
@@ -90,11 +94,6 @@ class Warehouse:
     def alternatives_wanted(self) -> int:
         """How many next-best racks to give: as stated, or the default."""
         return ALTERNATIVES if self.alternatives is None else self.alternatives
-
-
-TIMES = ("across", "along", "up")
-AXES = ("aisles", "columns", "levels")
-_OF_RACKS = (*AXES, "cells", "sides", "alternatives")
 
 
 def faults_of(warehouse: "Warehouse") -> list[Fault]:

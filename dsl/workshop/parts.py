@@ -37,6 +37,10 @@ Point = tuple[float, float]
 is_amount = in_range(0, AMOUNT)
 is_length = in_range(0, limits.METRES, " m")
 
+QUARTER_TURNS = (0, 90, 180, 270)
+
+DISTANCES = ("city-block", "straight", "circular")
+
 
 def source_span() -> Any:
     return field(default=None, eq=False, repr=False, kw_only=True)
@@ -95,9 +99,6 @@ def amounts(values: Iterable[float]) -> tuple[float, ...]:
     return listed if {*map(type, listed)} <= {int, float} else plains(listed)
 
 
-QUARTER_TURNS = (0, 90, 180, 270)
-
-
 def rectangle(size: Point | None, at: Point | None = None) -> tuple[Point, ...]:
     (x, y), (width, depth) = at or (0, 0), size or (0, 0)
     return (x, y), (x + width, y), (x + width, y + depth), (x, y + depth)
@@ -140,9 +141,6 @@ class Site:
     distances: tuple[float, ...] = field(default=(), converter=amounts, validator=are_amounts)
     at: Point | None = pair()
     span: Span | None = source_span()
-
-
-DISTANCES = ("city-block", "straight", "circular")
 
 
 @frozen

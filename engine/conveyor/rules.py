@@ -10,6 +10,8 @@ from itertools import groupby
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.engine.conveyor.result import Trips
 
+Rule = Callable[[list[str], list[int], int], int]
+
 
 def lower_bound(conveyor: Conveyor) -> int:
     return max(full_loads(conveyor), _half_the_runs(conveyor))
@@ -30,9 +32,6 @@ def front_only(conveyor: Conveyor) -> int:
 def _half_the_runs(conveyor: Conveyor) -> int:
     """A trip ends one run of like pallets at most, and joins two at most; the last trip joins none."""
     return sum(1 for _ in groupby(conveyor.pallets)) // 2 + 1
-
-
-Rule = Callable[[list[str], list[int], int], int]
 
 
 def _full_grips(_: list[str], sizes: list[int], grip: int) -> int:

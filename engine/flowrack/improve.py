@@ -25,6 +25,20 @@ from timeway.engine.flowrack.search import Batch, Choices, Depths, RetrievalSear
 
 Array = NDArray[Any]
 
+_CYCLE = 2**16  # price units
+_DEAREST = 10_000  # cycles; keeps the sums within 64 bits
+_PRICING_PATIENCE = 20
+_ROUNDS = 2000
+
+_RISE = 0.3
+_FALL = 0.1
+# Steps without a better plan; fewer on a small rack.
+_PATIENCE = 8000
+_PATIENCE_FOR_DATES = 2500
+
+_LONGEST_LIFE = 0.5  # what it costs, in cycles, while the oldest items are sought
+_LITTLE = 200_000  # plans times lanes
+
 
 class Stops:
     """Each lane has a stop at depth 0, then one at each wanted item. A plan is the index of one stop for each lane.
@@ -67,12 +81,6 @@ class Stops:
 
     def depths(self, plan: Array) -> Depths:
         return tuple(self.depth[plan].tolist())
-
-
-_CYCLE = 2**16  # price units
-_DEAREST = 10_000  # cycles; keeps the sums within 64 bits
-_PRICING_PATIENCE = 20
-_ROUNDS = 2000
 
 
 class Prices:
@@ -123,13 +131,6 @@ def best_prices(search: RetrievalSearch, stops: Stops, day: float = 0) -> Prices
         elif stalled == _PRICING_PATIENCE:
             pace, stalled = pace / 2, 0
     return best
-
-
-_RISE = 0.3
-_FALL = 0.1
-# Steps without a better plan; fewer on a small rack.
-_PATIENCE = 8000
-_PATIENCE_FOR_DATES = 2500
 
 
 class LocalSearch:
@@ -193,10 +194,6 @@ class LocalSearch:
         self._short -= gained
         self._threshold[own] -= gained[stops.product[own]]
         self._plan[lane] = stop
-
-
-_LONGEST_LIFE = 0.5  # what it costs, in cycles, while the oldest items are sought
-_LITTLE = 200_000  # plans times lanes
 
 
 def improve(search: RetrievalSearch, by_prices: bool = True) -> None:

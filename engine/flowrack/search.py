@@ -11,6 +11,8 @@ from timeway.engine.control import Budget, Progress
 Depths = tuple[int, ...]
 Choices = list[list[int]]  # the depths that each lane may be given, in rising order
 
+_REPORT_SECONDS = 0.2
+
 
 class Pick(NamedTuple):
     """An item that could be delivered. Picks sort as they are preferred: the oldest, then the shallowest."""
@@ -62,9 +64,6 @@ def _ranked(slots: list[tuple[datetime.date | None, int, int]]) -> list[Pick]:
     days = [date.toordinal() for date, _, _ in slots if date]
     first, undated = min(days, default=0), max(days, default=-1) + 1
     return sorted(Pick((date.toordinal() if date else undated) - first, depth, lane) for date, depth, lane in slots)
-
-
-_REPORT_SECONDS = 0.2
 
 
 class RetrievalSearch:

@@ -20,6 +20,9 @@ from timeway.engine.warehouse.result import Legs, Rack
 Array = NDArray[np.float64]
 _BANDS = 4
 
+_PROGRESS_SECONDS = 0.25
+_SECONDS_TO_VERIFY = 1.5e-6  # for each place on the floor of a listed rack
+
 
 def legs(counts: Sequence[int], steps: Sequence[float]) -> Legs:
     (aisles, columns, levels), (across, along, up) = counts, steps
@@ -82,10 +85,6 @@ def _between_levels(ride: Array, levels: Array | int, up: float) -> Array:
     longer = np.maximum(levels - 1 - np.floor(ride / up), 0)
     means: Array = ride + longer * (longer + 1) * (up * (levels - (2 * longer + 1) / 3) - ride) / levels**2
     return means
-
-
-_PROGRESS_SECONDS = 0.25
-_SECONDS_TO_VERIFY = 1.5e-6  # for each place on the floor of a listed rack
 
 
 class Ranking(NamedTuple):

@@ -19,6 +19,13 @@ _GAUSS = [
     for side in (-1, 1)
 ]
 
+_TOLERANCE = 1e-9
+_REQUIRED = ("objective", "one_way", "between", "single_cycle", "dual_cycle")
+# A tight rack has less than twice the places asked for.
+_LARGEST_RACK = 2 * limits.COUNT
+
+Figures = Mapping[str, float | None]
+
 
 class _Spread(NamedTuple):
     density: Callable[[float], float]
@@ -60,14 +67,6 @@ def _mean(value: Callable[[float], float], spread: _Spread, bends: Iterable[floa
         at = (low + high + node * (high - low)) / 2
         total += weight * (high - low) / 2 * spread.density(at) * value(at)
     return total
-
-
-_TOLERANCE = 1e-9
-_REQUIRED = ("objective", "one_way", "between", "single_cycle", "dual_cycle")
-# A tight rack has less than twice the places asked for.
-_LARGEST_RACK = 2 * limits.COUNT
-
-Figures = Mapping[str, float | None]
 
 
 def verify(warehouse: Warehouse, result: WarehouseResult) -> list[Violation]:

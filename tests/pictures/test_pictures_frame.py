@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.output import palette, parts
-from timeway.output.lettering import fit, width_of
+from timeway.output.drawing import fit, width_of
 from timeway.output.markup import tag
 
 

@@ -26,6 +26,17 @@ from timeway.output.text import counted, number, paragraphs, table, title
 if TYPE_CHECKING:
     from timeway.engine.line.analysis.orders import MoveOrder
 
+_OPTIONS = (
+    inputs.files_argument,
+    console.json_option,
+    click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each line.  [default: 60]"),
+    click.option("--solver", default="auto", metavar="NAME", help="As for `solve`.  [default: auto]"),
+    click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
+    click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
+)
+
+_JSON_KEYS = {"source": "from", "target": "to"}
+
 
 class Answer(Protocol):
     """An attrs object; its fields are its JSON."""
@@ -35,15 +46,6 @@ class Answer(Protocol):
 
 
 A = TypeVar("A", bound=Answer)
-
-_OPTIONS = (
-    inputs.files_argument,
-    console.json_option,
-    click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each line.  [default: 60]"),
-    click.option("--solver", default="auto", metavar="NAME", help="As for `solve`.  [default: auto]"),
-    click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: one for each core]"),
-    click.option("--seed", type=int, default=0, metavar="N", help="For the solvers' random choices.  [default: 0]"),
-)
 
 
 def options(command: F) -> F:
@@ -183,9 +185,6 @@ def size_command(files: Sequence[str], as_json: bool, cycle_time: float | None, 
     if cycle_time is not None:
         Target(cycle_time)  # a bad one is no line's fault
     return ask(files, as_json, asked, lambda line, options: fewest_hoists(line, cycle_time, options), sizing_report)
-
-
-_JSON_KEYS = {"source": "from", "target": "to"}
 
 
 @click.command("orders")

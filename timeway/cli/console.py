@@ -15,6 +15,8 @@ import click
 
 from timeway.dsl.faults import Fault, error
 
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output.")
+
 
 class Exit(enum.IntEnum):
     """Over several blocks, the highest counts."""
@@ -26,9 +28,6 @@ class Exit(enum.IntEnum):
     INTERNAL = 4
     ABORTED = 130
     PIPE_CLOSED = 141
-
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output.")
 
 
 def accept_any_text() -> None:

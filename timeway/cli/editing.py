@@ -33,6 +33,8 @@ _ADVICE = """\
 `timeway example all` writes everything in a folder `examples`.
 """
 
+_ENCODINGS = ("utf-8", "cp1252", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+
 
 @click.command("example")
 @click.argument("name", required=False)
@@ -119,9 +121,6 @@ def check_command(files: Sequence[str], as_json: bool) -> int:
             tail = f", {counted(warnings, 'warning')}" if warnings else ""
             console.say(f"{printable(file)}: ok, {counted(len(blocks), 'block')}{tail}\n")
     return Exit.OK if len(sound) == len(files) else Exit.BAD_INPUT
-
-
-_ENCODINGS = ("utf-8", "cp1252", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
 
 @click.command("fmt")

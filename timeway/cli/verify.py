@@ -27,6 +27,9 @@ from timeway.output.text import counted, number, settings, title
 
 Replayed = tuple[Line, bool, list[Violation], list[str]]
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_HISTORY = "the moves before the batch was replanned"
+
 
 def replayed(file: str, path: str, reading: Mapping[str, Any]) -> tuple[list[Replayed], Sequence[str]]:
     """Each line, whether it had moves, its violations and what was not checked; then what was assumed."""
@@ -62,10 +65,6 @@ def _chosen(lines: Sequence[Line], name: str | None) -> Line | None:
     if not fits:
         raise refusal("block", f"the description has no line {name}{did_you_mean(name, (x.name for x in lines))}")
     return fits[0]
-
-
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_HISTORY = "the moves before the batch was replanned"
 
 
 @frozen

@@ -9,14 +9,13 @@ from typing import TypeAlias
 _UNSAFE = re.compile("[\0-\t\v-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _EMPTY = {"circle", "input", "line", "link", "meta", "path", "polygon", "polyline", "rect"}
 
+Content: TypeAlias = str | Iterable["Content"] | None
+
 
 class Markup(str):
     """Safe as it stands. Any operation on it gives plain text again."""
 
     __slots__ = ()
-
-
-Content: TypeAlias = str | Iterable["Content"] | None
 
 
 def escape(text: str) -> str:

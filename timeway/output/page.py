@@ -9,12 +9,14 @@ from timeway import __version__
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, moved, stack
-from timeway.output.lettering import text, wrap
+from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, moved, stack, text, wrap
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import has_solution, notes_of, picture_of, standing
 
 _NOTEBOOK_STYLE = "width:100%;height:{}px;border:1px solid #d5dbe1;border-radius:6px;resize:vertical;background:#fff"
+
+_MARGIN = 24
+_NARROWEST = 640
 
 
 def as_page(solved: Sequence[tuple[Block, Result]]) -> bytes:
@@ -103,10 +105,6 @@ def _headline(headline: Headline) -> Markup:
 def section(part: Section) -> Markup:
     lead = tag("p", part.lead, class_="lead") if part.lead else None
     return tag("section", tag("h2", part.title), lead, part.content, class_=None if part.printed else "screen")
-
-
-_MARGIN = 24
-_NARROWEST = 640
 
 
 def as_svg(solved: Sequence[tuple[Block, Result]]) -> bytes:

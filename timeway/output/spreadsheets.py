@@ -22,6 +22,13 @@ from timeway.output.tables import Cell, Table, Tables
 # Controls, line separators, marks that reorder text, and what XML or UTF-8 cannot hold.
 _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
+# Where a spreadsheet would see a formula begin, by decimal mark. One set up for the other mark splits cells there.
+_FORMULA = {mark: re.compile(f'(^|[{splits}])(?=[\\s"]*[-+=@－＋＝＠])') for mark, splits in ((".", ";"), (",", ";,"))}
+
+_ROWS = 1_048_575  # all that a sheet holds below its heading
+_WIDEST = 60  # characters
+_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads `_x0041_` as `A`
+
 
 def main_table(solved: Sequence[tuple[Block, Result]]) -> Table:
     return _stacked("", [(name, tables.main) for name, _, tables in _named(solved)])
@@ -78,10 +85,6 @@ def _tidy(cell: Cell) -> Cell:
     return int(rounded) if rounded == int(rounded) else rounded
 
 
-# Where a spreadsheet would see a formula begin, by decimal mark. One set up for the other mark splits cells there.
-_FORMULA = {mark: re.compile(f'(^|[{splits}])(?=[\\s"]*[-+=@－＋＝＠])') for mark, splits in ((".", ";"), (",", ";,"))}
-
-
 def as_csv(solved: Solved, decimal: str = ".") -> bytes:
     return csv_of(main_table(solved), decimal)
 
@@ -99,11 +102,6 @@ def _written(cell: Cell, decimal: str) -> str:
     if isinstance(cell, str):
         return _FORMULA[decimal].sub(r"\1'", cell)
     return "" if cell is None else str(cell).replace(".", decimal)
-
-
-_ROWS = 1_048_575  # all that a sheet holds below its heading
-_WIDEST = 60  # characters
-_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads `_x0041_` as `A`
 
 
 def as_workbook(solved: Solved) -> bytes:

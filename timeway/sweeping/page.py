@@ -8,8 +8,21 @@ from attrs import frozen
 
 from timeway import __version__
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Section, legend, moved, points, round_step, stack
-from timeway.output.lettering import text, tip, width_of, wrap
+from timeway.output.drawing import (
+    WIDTH,
+    Drawing,
+    Headline,
+    Section,
+    legend,
+    moved,
+    points,
+    round_step,
+    stack,
+    text,
+    tip,
+    width_of,
+    wrap,
+)
 from timeway.output.markup import Markup, join, tag
 from timeway.output.page import document, framed, headlines, section
 from timeway.output.parts import table

@@ -15,6 +15,9 @@ from timeway.sweeping.study import MEANINGS
 
 UNCERTAIN = "A choice marked `so far` may change, since some cases are not proved; a longer time limit may settle it."
 
+_NOTES = 10
+_NUMBERS = 8
+
 
 def score_heading(sweep: Sweep) -> str:
     if sweep.measure == "objective":
@@ -79,10 +82,6 @@ def described(sweep: Sweep, index: int) -> str:
 
 def _objective_heading(sweep: Sweep) -> str:
     return f"{sweep.figure} ({sweep.unit})" if sweep.unit else sweep.figure
-
-
-_NOTES = 10
-_NUMBERS = 8
 
 
 def report(sweep: Sweep, whole: bool = False) -> str:

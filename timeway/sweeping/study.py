@@ -37,6 +37,39 @@ CASES = 10_000
 _ITEM = re.compile(rf"(?:{QUOTED}|[^,])+")
 _STEP = re.compile(r"(?i)(?<![^\W\d])step(?![^\W\d])")
 
+Choice = Literal["lower", "higher", "narrower", "wider", "any", "apart"]
+Direction = Literal[Choice, "mix"]
+
+MEANINGS: dict[Direction, str] = {
+    "lower": "lower is cheaper",
+    "higher": "higher is cheaper",
+    "narrower": "a window inside another is cheaper",
+    "wider": "a window around another is cheaper",
+    "any": "all values cost the same",
+    "apart": "only equal values are compared",
+    "mix": "only mixes in the same proportions are compared, and the smaller is cheaper",
+}
+# What a value's low and high ends count for in its cost.
+_SIGNS = {"lower": (1, 1), "mix": (1, 1), "higher": (-1, -1), "narrower": (-1, 1), "wider": (1, -1), "any": (0, 0)}
+
+_RECIPE_FOLLOWS = r'\s*[x×*]?\s*(?!in\s+order\b|every\s)[\w"“„$]'
+# By kind of block: how the text before a use ends, how the text after starts, and the direction. The first fit counts.
+_USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
+    "line": (
+        (r"\s(down|every)\s.*", "", "apart"),
+        (r"\b(hoists|slots|carriers|speed|acceleration)\s+", "", "lower"),
+        (r"^(cycle|\S+\s+cycles?\s+of)(\s+|\s.*,\s*)", _RECIPE_FOLLOWS, "mix"),
+        (r":\s*", r"\s*[x×*]\s|\s+(?!(s|sec|min|h)\b)[^\W\d]", "mix"),
+        (r"(\.\.|\+/?-|±)\s*", "", "lower"),
+        ("", r"\s*[a-z]*\s*\.\.", "higher"),
+        (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|margin|clearance)\s+", "", "higher"),
+    ),
+    "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
+    "warehouse": ((r"\bspeed\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
+}
+
+_VARIED = 12
+
 
 def values_of(parameter: Parameter, wanted: str | Iterable[Value]) -> list[str]:
     """Text is a list with ranges. Any other iterable holds the values themselves. A repeated value counts once."""
@@ -117,38 +150,6 @@ def _refusal(parameter: Parameter, why: str) -> InputError:
     return error("range", f"cannot vary {parameter.name}: {why}")
 
 
-Choice = Literal["lower", "higher", "narrower", "wider", "any", "apart"]
-Direction = Literal[Choice, "mix"]
-
-MEANINGS: dict[Direction, str] = {
-    "lower": "lower is cheaper",
-    "higher": "higher is cheaper",
-    "narrower": "a window inside another is cheaper",
-    "wider": "a window around another is cheaper",
-    "any": "all values cost the same",
-    "apart": "only equal values are compared",
-    "mix": "only mixes in the same proportions are compared, and the smaller is cheaper",
-}
-# What a value's low and high ends count for in its cost.
-_SIGNS = {"lower": (1, 1), "mix": (1, 1), "higher": (-1, -1), "narrower": (-1, 1), "wider": (1, -1), "any": (0, 0)}
-
-_RECIPE_FOLLOWS = r'\s*[x×*]?\s*(?!in\s+order\b|every\s)[\w"“„$]'
-# By kind of block: how the text before a use ends, how the text after starts, and the direction. The first fit counts.
-_USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
-    "line": (
-        (r"\s(down|every)\s.*", "", "apart"),
-        (r"\b(hoists|slots|carriers|speed|acceleration)\s+", "", "lower"),
-        (r"^(cycle|\S+\s+cycles?\s+of)(\s+|\s.*,\s*)", _RECIPE_FOLLOWS, "mix"),
-        (r":\s*", r"\s*[x×*]\s|\s+(?!(s|sec|min|h)\b)[^\W\d]", "mix"),
-        (r"(\.\.|\+/?-|±)\s*", "", "lower"),
-        ("", r"\s*[a-z]*\s*\.\.", "higher"),
-        (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|margin|clearance)\s+", "", "higher"),
-    ),
-    "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
-    "warehouse": ((r"\bspeed\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
-}
-
-
 def directions_of(
     kind: str, varied: Sequence[tuple[Parameter, Sequence[str]]], chosen: Mapping[str, str]
 ) -> dict[str, Direction]:
@@ -212,9 +213,6 @@ def _ends(value: str) -> tuple[float, float] | None:
     if first and second and not first.unit:
         first = Amount(first.number, second.unit)
     return float(first.size) if first else 0, float(second.size) if second else math.inf
-
-
-_VARIED = 12
 
 
 @frozen(kw_only=True)

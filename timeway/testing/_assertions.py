@@ -22,6 +22,16 @@ from timeway.output.text import counted
 
 _FORMS = "a Move, a mapping with from, to and start, or a tuple (from, to, start) or (from, to, start, end)"
 
+Schedule = Result | Iterable[Move | Mapping[str, Any] | tuple[str, str, float] | tuple[str, str, float, float]]
+
+_SHOWN = 10
+# With any of these the verifier sets a part of the schedule aside, so its silence about that part proves nothing.
+_UNREADABLE = ("status", "number", "unknown", "missing", "duplicate", "route", "live", "mix")
+_OF_WINDOWS = ("soak-short", "soak-long", "sequence", "overstay")
+_OF_PATHS = ("clearance", "path", "standing", "speed", "acceleration", "reach")
+# Without paths, clearance is judged only for hoists that can do their own work.
+_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked")
+
 
 def read(block: Block, schedule: object, cycle_time: object, wrapped: bool) -> tuple[Result, list[Violation]]:
     """The result, and the violations of moves that have no place in it."""
@@ -83,17 +93,6 @@ def _time(value: object, what: str) -> float:
     if value != value or not is_number(float(min(max(value, -1e10), 1e10))):
         raise AssertionError(f"{what} is not a usable time")
     return float(value)
-
-
-Schedule = Result | Iterable[Move | Mapping[str, Any] | tuple[str, str, float] | tuple[str, str, float, float]]
-
-_SHOWN = 10
-# With any of these the verifier sets a part of the schedule aside, so its silence about that part proves nothing.
-_UNREADABLE = ("status", "number", "unknown", "missing", "duplicate", "route", "live", "mix")
-_OF_WINDOWS = ("soak-short", "soak-long", "sequence", "overstay")
-_OF_PATHS = ("clearance", "path", "standing", "speed", "acceleration", "reach")
-# Without paths, clearance is judged only for hoists that can do their own work.
-_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked")
 
 
 def assert_feasible(

@@ -14,6 +14,9 @@ from timeway.testing._drawing import Drawing
 
 _ELL = ((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2))
 
+_WHOLE = (0, 0, 1, 2, 3, 7, 20, 55)
+_DECIMAL = (0, 0, 0.1, 0.25, 1, 2.5, 3.003, 17)
+
 
 @frozen
 class Architect(Drawing):
@@ -97,10 +100,6 @@ class Architect(Drawing):
         if self.maybe():
             areas.append(Area("aisle", "Way", at=(0, -0.5), size=(width, self.pick((0.6, 1.5)))))
         return areas
-
-
-_WHOLE = (0, 0, 1, 2, 3, 7, 20, 55)
-_DECIMAL = (0, 0, 0.1, 0.25, 1, 2.5, 3.003, 17)
 
 
 @frozen

@@ -32,6 +32,8 @@ from timeway.engine.workshop.flows import streams
 
 _FINEST = 2_000_000  # in a metre: lengths count to the micrometre, and a centre lies at half of one
 
+_MEASURES = {"city-block": measures.CITY, "straight": measures.STRAIGHT, "circular": measures.CIRCULAR}
+
 
 @frozen
 class Scale:
@@ -88,9 +90,6 @@ def _lengths(shop: Workshop, floor: Floor) -> Iterator[float]:
     yield floor.clearance
     for name in {pair.rating for pair in shop.proximities}:
         yield from (rating_of(shop.ratings, name).near, rating_of(shop.ratings, name).far)
-
-
-_MEASURES = {"city-block": measures.CITY, "straight": measures.STRAIGHT, "circular": measures.CIRCULAR}
 
 
 def compile_floor(shop: Workshop, floor: Floor) -> Problem:

@@ -26,6 +26,12 @@ from timeway.engine.workshop.floor.problem import (
 
 Edges = tuple[Any, Any, Any, Any]  # left, bottom, right and top, as expressions
 
+_FINE = 1000  # parts of a unit, in a straight distance
+_TANGENTS = [
+    (int(_FINE * math.cos(k * math.pi / 16) + 1e-9), int(_FINE * math.sin(k * math.pi / 16))) for k in range(9)
+]
+_LARGEST = 2**50
+
 
 class Placing:
     """One machine's variables."""
@@ -155,13 +161,6 @@ class Model:
 
 def _clear(a: Edges, b: Edges | Box, gap: int) -> list[Any]:
     return [a[2] + gap <= b[0], a[3] + gap <= b[1], b[2] + gap <= a[0], b[3] + gap <= a[1]]
-
-
-_FINE = 1000  # parts of a unit, in a straight distance
-_TANGENTS = [
-    (int(_FINE * math.cos(k * math.pi / 16) + 1e-9), int(_FINE * math.sin(k * math.pi / 16))) for k in range(9)
-]
-_LARGEST = 2**50
 
 
 class Objective:

@@ -14,6 +14,8 @@ Point = tuple[int, int]
 CITY, STRAIGHT, CIRCULAR, BAND, NEAREST_CITY, NEAREST_STRAIGHT, MOVED = range(7)
 ANYWHERE = NO_CELL = -1
 
+Edge = tuple[Point, Point]  # left end first
+
 
 class Box(NamedTuple):
     left: int
@@ -161,9 +163,6 @@ class Problem:
             terms=tuple(term._replace(first=port[term.first], second=port[term.second]) for term in terms),
             aparts=tuple(Apart(body[first], body[second], distance) for first, second, distance in aparts),
         )
-
-
-Edge = tuple[Point, Point]  # left end first
 
 
 def bounds_of(corners: Sequence[Point]) -> Box:

@@ -14,6 +14,8 @@ from timeway.io.sheets.cells import Cell, Log, clipped, tidy
 
 _DEFUSED = re.compile(r"""(^|;)'(?=[\s"]*[-+=@])""")  # how a CSV file keeps a name from being a formula
 
+_BY_TIME = attrgetter("start")
+
 
 @frozen(eq=False)
 class Listed:
@@ -98,9 +100,6 @@ def respelt(line: Line, moves: Iterable[Listed], log: Log) -> list[Listed]:
             found.append(evolve(move, **changes))  # type: ignore[arg-type]
     log.stop_if_faulty()
     return found
-
-
-_BY_TIME = attrgetter("start")
 
 
 def by_carrier(line: Line, moves: Sequence[Listed], wrapped: bool) -> dict[str, list[Listed]]:

@@ -24,6 +24,17 @@ _ZONES = ("slow distance", "dry slow distance", "slow end distance")
 _SPEEDS = ("lift speed", "lower speed", "slow speed")
 _MEASURES = dict.fromkeys(("height", *_ZONES), "length") | dict.fromkeys(_SPEEDS, "speed") | {"tray time": "time"}
 
+# Each is a field of the table and a statement of the language.
+SETTINGS = {
+    "speed": "speed",
+    "loaded speed": "speed",
+    "acceleration": "acceleration",
+    "loaded acceleration": "acceleration",
+    "lift": "time",
+    "lower": "time",
+    "drip": "time",
+}
+
 
 def read_stroke(quantities: Quantities, row: Row) -> Stroke:
     """Times, from the row or from the options, make the rest needless."""
@@ -97,18 +108,6 @@ def _dry(places: list[Place], log: Log) -> list[Place]:
     if not dry:
         log.assume("the longer slow distance holds at every place; a Type column may say dry or wet")
     return dry
-
-
-# Each is a field of the table and a statement of the language.
-SETTINGS = {
-    "speed": "speed",
-    "loaded speed": "speed",
-    "acceleration": "acceleration",
-    "loaded acceleration": "acceleration",
-    "lift": "time",
-    "lower": "time",
-    "drip": "time",
-}
 
 
 @define

@@ -17,6 +17,8 @@ _RAIL = re.compile(r"(rail|line|track|row|linie|schiene|reihe|ligne|linka|linja|
 _RANGE = re.compile(r"(-?[\d.,]*\d ?[a-z]*) ?(?:\.{2,3}|[-~〜至到]| to ) ?(-?\d[\d.,]*)( ?[a-z]*)")
 _SPACINGS = (0.01, 200)  # metres; outside them, a mark or a unit was misread
 
+_LIKELY_SLOTS = 12
+
 
 def refuse_second_rail(table: Table) -> None:
     """A line has one rail, so a second coordinate must be the same in all rows."""
@@ -162,9 +164,6 @@ def refuse_lost_gap(quantities: Quantities, row: Row) -> None:
 def is_given(quantities: Quantities, row: Row) -> bool:
     column = quantities.table.column("position", *_GAPS)
     return column is not None and not vocabulary.is_blank(row[column.number].text)
-
-
-_LIKELY_SLOTS = 12
 
 
 class Naming(NamedTuple):

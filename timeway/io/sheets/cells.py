@@ -27,6 +27,8 @@ FAULTS = 30
 
 _INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 
+_CELLS_NAMED = 6
+
 
 @frozen
 class Source:
@@ -114,9 +116,6 @@ def clipped(text: str) -> str:
 
 def too_large(source: Source, what: str, most: int) -> InputError:
     return source.error("limit", f"there are more than {most:,} {what}, which is the limit")
-
-
-_CELLS_NAMED = 6
 
 
 class Log:

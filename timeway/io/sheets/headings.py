@@ -11,6 +11,27 @@ from attrs import evolve, frozen
 from timeway.io.sheets.cells import folded
 from timeway.io.sheets.vocabulary import IDEAS, RULES, SOAK_FIELDS
 
+_SHORT = {"mps": "m/s", "mpm": "m/min", "fpm": "ft/min", "mps2": "m/s2"}
+_RATE = re.compile(r"([^\W\d]+)(?: ?/ ?| per |[ .·*])([^\W\d]+)\^?[-−]?([12])?")
+
+UNCLEAR = "unclear"  # the field of "Time min", where nothing tells a minimum from minutes
+
+# A name with one of these ideas is no recipe's soak.
+NO_SOAK = {"other", "delay", "position", "hoist", "speed", "acceleration", "height"}
+
+_LONGEST = 80
+_SYMBOLS = (
+    (r"±|\+ ?/? ?[-−]", " tolerance "),
+    (r"\+", " plus "),
+    (r"^[-−–](?!\d)|[-−–](?=[ )\]%]*$| ?[(\[])", " minus "),
+    (r"^#$|#$|№|\b[Nn][°º]", " no "),
+    (r"^# ?|(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " "),
+)
+_BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
+_OTHER_UNIT = re.compile(r"°|(?<![a-z])(m?[gl]/l|a/dm|[uμ]m|kg|rpm|m[3³]|lit(re|er)s?)(?![a-z])|[(\[]l[)\]]", re.I)
+_WORD = re.compile(r"[一-鿿]+|[^\W_一-鿿]+")
+_LAST_MIN = re.compile(r"(?<![^\W_])min(?=[\W_]*$)", re.I)
+
 
 class Unit(NamedTuple):
     """`size` is in seconds and metres. A clock's size is that of its last part."""
@@ -45,8 +66,6 @@ _SPELLINGS = {
     Unit("clock", 0, "hh:mm:ss"): "hh:mm:ss h:mm:ss h:m:s hms h:min:s h:min:sec 时:分:秒",
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_SHORT = {"mps": "m/s", "mpm": "m/min", "fpm": "ft/min", "mps2": "m/s2"}
-_RATE = re.compile(r"([^\W\d]+)(?: ?/ ?| per |[ .·*])([^\W\d]+)\^?[-−]?([12])?")
 
 
 @lru_cache(maxsize=4096)
@@ -64,24 +83,7 @@ def named(text: str) -> Unit | None:
     return Unit("speed", length.size / time.size, f"{length.name}/{time.name}")
 
 
-UNCLEAR = "unclear"  # the field of "Time min", where nothing tells a minimum from minutes
-
-# A name with one of these ideas is no recipe's soak.
-NO_SOAK = {"other", "delay", "position", "hoist", "speed", "acceleration", "height"}
 NO_SOAK |= {"drip", "lift", "carry", "travel"}
-
-_LONGEST = 80
-_SYMBOLS = (
-    (r"±|\+ ?/? ?[-−]", " tolerance "),
-    (r"\+", " plus "),
-    (r"^[-−–](?!\d)|[-−–](?=[ )\]%]*$| ?[(\[])", " minus "),
-    (r"^#$|#$|№|\b[Nn][°º]", " no "),
-    (r"^# ?|(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " "),
-)
-_BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
-_OTHER_UNIT = re.compile(r"°|(?<![a-z])(m?[gl]/l|a/dm|[uμ]m|kg|rpm|m[3³]|lit(re|er)s?)(?![a-z])|[(\[]l[)\]]", re.I)
-_WORD = re.compile(r"[一-鿿]+|[^\W_一-鿿]+")
-_LAST_MIN = re.compile(r"(?<![^\W_])min(?=[\W_]*$)", re.I)
 
 
 @frozen

@@ -16,13 +16,16 @@ from timeway.output.drawing import (
     Picture,
     Section,
     even_runs,
+    fit,
     legend,
     picture_from,
     rounded,
     rows_of,
     swatch,
+    text,
+    tip,
+    width_of,
 )
-from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, short, tag
 from timeway.output.parts import bound, table
 from timeway.output.text import counted

@@ -14,6 +14,10 @@ from timeway.engine.conveyor.rules import front_only, full_loads
 from timeway.output.tables import Table, Tables
 from timeway.output.text import counted, fact, notes, number, outcome, paragraphs, shortened, table, title
 
+_UNPROVED = "* is the best plan found, not proved least; the rules are scored against it"
+
+_PICKS = ("Trip", "Destination", "Load", "First pallet's position", "Pallet (from 0)")
+
 
 @frozen
 class Pick:
@@ -59,9 +63,6 @@ def report(conveyor: Conveyor, result: ConveyorResult, whole: bool) -> str:
     )
     wrapped = textwrap.wrap(nested, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
     return paragraphs([heading, *facts], wrapped, listing + rest, notes(result.notes))
-
-
-_UNPROVED = "* is the best plan found, not proved least; the rules are scored against it"
 
 
 def rules_report(comparison: Comparison) -> str:
@@ -110,9 +111,6 @@ def _grids(comparison: Comparison) -> list[list[str]]:
         grid("Least trips", lambda setting: _least(comparison, setting)),
         *(grid(f"Trips by the rule {score.rule}, and how many more", of_rule(index)) for index, score in rules),
     ]
-
-
-_PICKS = ("Trip", "Destination", "Load", "First pallet's position", "Pallet (from 0)")
 
 
 def tables(conveyor: Conveyor, result: ConveyorResult) -> Tables:

@@ -13,13 +13,16 @@ from timeway.output.drawing import (
     Picture,
     Section,
     even_runs,
+    fit,
     legend,
     moved,
     picture_from,
     rows_of,
+    text,
+    tip,
+    width_of,
 )
 from timeway.output.flowrack.report import tables
-from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, short, tag
 from timeway.output.parts import bound, table, tabulated
 from timeway.output.text import counted, number

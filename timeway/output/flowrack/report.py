@@ -21,6 +21,8 @@ from timeway.output.text import (
     title,
 )
 
+_RETRIEVALS = ("Step", "Lane", "Slot", "Product", "Expires", "Action", "Customer")
+
 
 def report(rack: FlowRack, result: FlowRackResult, whole: bool) -> str:
     heading = title(rack.kind, rack.name)
@@ -101,9 +103,6 @@ def simulation_report(rack: FlowRack, comparison: Comparison) -> str:
     ]
     rows = ((label, *map(cell, runs)) for label, cell in _ROWS.items())
     return paragraphs(head, table(("Policy", *(f">{run.policy}" for run in runs)), rows), notes(comparison.notes))
-
-
-_RETRIEVALS = ("Step", "Lane", "Slot", "Product", "Expires", "Action", "Customer")
 
 
 def tables(rack: FlowRack, result: FlowRackResult) -> Tables:

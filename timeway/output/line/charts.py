@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from timeway.engine.line.schedule.schedule import Slack, Stay, Utilisation
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, legend, moved, points, stack
-from timeway.output.lettering import text, tip, width_of
+from timeway.output.drawing import WIDTH, Drawing, legend, moved, points, stack, text, tip, width_of
 from timeway.output.line.scene import Scene, of_window
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.parts import table

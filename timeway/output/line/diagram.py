@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 from timeway.engine.line.schedule.schedule import NEAR
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, moved, round_step
-from timeway.output.lettering import text, tip, width_of
+from timeway.output.drawing import WIDTH, Drawing, moved, round_step, text, tip, width_of
 from timeway.output.line.layout import Row, y_on
 from timeway.output.line.marks import Marks, hoist_colour, legend_of
 from timeway.output.line.scene import Scene

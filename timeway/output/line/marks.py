@@ -7,8 +7,7 @@ from attrs import frozen
 
 from timeway.engine.line.result import Move
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, legend, points, swatch
-from timeway.output.lettering import fit, text, tip, width_of
+from timeway.output.drawing import WIDTH, Drawing, fit, legend, points, swatch, text, tip, width_of
 from timeway.output.line.layout import Bar, Point, Stretch, simplified, y_on
 from timeway.output.line.scene import Scene, is_critical, labels, of_bar, of_run
 from timeway.output.markup import Content, Markup, join, tag

@@ -7,14 +7,12 @@ from timeway.dsl.line.block import Line
 from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section
-from timeway.output.lettering import fit, text
+from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, fit, text
 from timeway.output.line import diagram, side_view
 from timeway.output.line.charts import LEAD, charts, gauges
-from timeway.output.line.critical import Critical, critical_of
 from timeway.output.line.diagram import left_out, viewer
 from timeway.output.line.marks import legend_of
-from timeway.output.line.scene import Scene
+from timeway.output.line.scene import Critical, Scene, critical_of
 from timeway.output.line.tables import tables_of
 from timeway.output.markup import join, tag
 from timeway.output.parts import bound, table, tabulated

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from timeway.dsl.line.parts import Station
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, moved
-from timeway.output.lettering import fit, text, tip, width_of
+from timeway.output.drawing import WIDTH, Drawing, fit, moved, text, tip, width_of
 from timeway.output.line.diagram import packed
 from timeway.output.line.layout import Row, Stretch
 from timeway.output.line.marks import DOWN, hoist_colour

@@ -26,8 +26,10 @@ from timeway.output.drawing import (
     rounded,
     rows_of,
     swatch,
+    text,
+    tip,
+    width_of,
 )
-from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Content, Markup, join, short, tag
 from timeway.output.parts import bound, table
 from timeway.output.text import counted
@@ -36,6 +38,15 @@ _SERIES = {"One way": 0, "Between": 2, "Pick-up or set-down": 19}
 _BAR_LEFT, _BAR_RIGHT = 90, 90
 _COLUMNS = {"Aisles": 50, "Columns": 125, "Levels": 190, "Cells": 270, "Across × along × up": 470, "Dual cycle": 570}
 _BARS, _ROW = 600, 24
+
+_LEFT, _TOP, _BELOW, _GAP = 56, 24, 40, 32
+_WIDE, _HIGH = (WIDTH - _GAP) / 2 - _LEFT - 12, 200
+_MOST_AISLES = 60  # more are drawn as a continuum
+
+_SHAPES = (
+    "End-to-end times, and travel without handling. A continuous rack changes aisle on every dual cycle, so a real one "
+    "with few aisles can beat it. The thesis's measure is Benhenni's one way + between; it lacks the return leg."
+)
 
 
 def cycles(result: WarehouseResult, handling: float) -> list[Drawing]:
@@ -80,11 +91,6 @@ def ranking(warehouse: Warehouse, racks: Sequence[Rack]) -> Drawing:
         )
         parts.append(moved(0, _ROW * (row + 1), line))
     return Drawing(WIDTH, _ROW * (len(racks) + 1), join(parts), "The best racks, in order")
-
-
-_LEFT, _TOP, _BELOW, _GAP = 56, 24, 40, 32
-_WIDE, _HIGH = (WIDTH - _GAP) / 2 - _LEFT - 12, 200
-_MOST_AISLES = 60  # more are drawn as a continuum
 
 
 @frozen
@@ -245,12 +251,6 @@ def _grid(columns: int | None, levels: int | None) -> Markup:
     if levels and _HIGH / levels >= 5:
         way += "".join(f"M0 {short(_HIGH * n / levels)}H{_WIDE}" for n in range(1, levels))
     return tag("path", d=way, stroke=palette.PAPER, opacity=0.22, pointer_events="none") if way else join()
-
-
-_SHAPES = (
-    "End-to-end times, and travel without handling. A continuous rack changes aisle on every dual cycle, so a real one "
-    "with few aisles can beat it. The thesis's measure is Benhenni's one way + between; it lacks the return leg."
-)
 
 
 def picture(warehouse: Warehouse, result: WarehouseResult) -> Picture:

@@ -11,6 +11,8 @@ from timeway.output.text import counted, fact, notes, number, outcome, paragraph
 _THESIS = "the thesis's measure is Benhenni's one way + between different aisles; it lacks the return leg"
 _CONTINUOUS = "a continuous rack changes aisle on every dual cycle, so a real one with few aisles can beat it"
 
+_RACKS = ("Aisles", "Columns", "Levels", "Cells", "Dual cycle (s)")
+
 
 def report(warehouse: Warehouse, result: WarehouseResult, whole: bool) -> str:
     heading = title(warehouse.kind, warehouse.name)
@@ -91,9 +93,6 @@ def _shapes(warehouse: Warehouse, result: WarehouseResult) -> list[str]:
         ("Same volume", ">Across", ">Along", ">Up", ">Dual cycle's travel", ">Thesis's measure"),
         ((label, *map(_seconds, times)) for label, times in rows.items()),
     )
-
-
-_RACKS = ("Aisles", "Columns", "Levels", "Cells", "Dual cycle (s)")
 
 
 def tables(warehouse: Warehouse, result: WarehouseResult) -> Tables:

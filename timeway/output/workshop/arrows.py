@@ -8,8 +8,7 @@ from typing import NamedTuple
 from timeway.dsl.workshop.block import Workshop
 from timeway.engine.workshop.flows import streams
 from timeway.output import palette
-from timeway.output.drawing import Section, points, rounded
-from timeway.output.lettering import tip
+from timeway.output.drawing import Section, points, rounded, tip
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.workshop.ground import Point
@@ -18,6 +17,10 @@ _SHARES = [step / 64 for step in range(65)]
 _SHORTEST = 18
 _SWERVES = (0, 1, -1, 2, -2, 3, -3, 4, -4, 6, -6)
 _SWERVE = 14  # how far each takes the middle of a line aside
+
+ASSETS = ("flows.css", "flows.js")
+_FEW, _MOST_DRAWN, _MOST_LISTED = 48, 80, 500
+_THINNEST, _OPACITY = 0.7, 0.72
 
 
 class End(NamedTuple):
@@ -109,11 +112,6 @@ def _points(*corners: complex) -> str:
 
 
 SAMPLE = Curve(0j, 13 + 0j, 26 + 0j)  # for a legend
-
-
-ASSETS = ("flows.css", "flows.js")
-_FEW, _MOST_DRAWN, _MOST_LISTED = 48, 80, 500
-_THINNEST, _OPACITY = 0.7, 0.72
 
 
 class Flows:

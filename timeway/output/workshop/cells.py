@@ -17,8 +17,10 @@ from timeway.output.drawing import (
     moved,
     picture_from,
     rounded,
+    text,
+    tip,
+    width_of,
 )
-from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Markup, short, tag
 from timeway.output.parts import table
 from timeway.output.text import counted, number
@@ -27,6 +29,8 @@ from timeway.output.workshop.arrows import Flows
 _LONGEST, _CELL_NAMES = 150, 90
 _LARGEST, _LETTERED, _TALLEST = 36, 9, 2400
 _MOST_TIPS = 3_000
+
+_MOST_ACROSS = 60  # more parts than this run down the page
 
 
 class Mark(NamedTuple):
@@ -118,9 +122,6 @@ def _outline(x: float, y: float, radius: float, inside: bool) -> str:
         return f"M{short(x - 0.85 * radius)} {short(y - 0.85 * radius)}h{side}v{side}h-{side}z"
     half = short(1.2 * radius)
     return f"M{short(x)} {short(y - 1.2 * radius)}l{half} {half}l-{half} {half}l-{half}-{half}z"
-
-
-_MOST_ACROSS = 60  # more parts than this run down the page
 
 
 def picture(shop: Workshop, result: WorkshopResult) -> Picture:

@@ -23,8 +23,10 @@ from timeway.output.drawing import (
     picture_from,
     rounded,
     swatch,
+    text,
+    tip,
+    width_of,
 )
-from timeway.output.lettering import text, tip, width_of
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import number

@@ -15,12 +15,14 @@ from timeway.output.drawing import (
     Headline,
     Section,
     as_section,
+    fit,
     moved,
     points,
     round_step,
     rounded,
+    text,
+    width_of,
 )
-from timeway.output.lettering import fit, text, width_of
 from timeway.output.markup import Content, Markup, join, short, tag
 from timeway.output.parts import bound, table
 from timeway.output.text import counted, number

@@ -20,11 +20,13 @@ from timeway.output.drawing import (
     Picture,
     Section,
     as_section,
+    fit,
     legend,
     picture_from,
     rounded,
+    text,
+    tip,
 )
-from timeway.output.lettering import fit, text, tip
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import counted
@@ -46,6 +48,14 @@ from timeway.output.workshop.ground import (
 _TURNS = 12
 _MOST_COLUMNS = 10
 _JUDGES = 100  # the sites by which a grid is judged
+
+_SKETCH = "Not to scale: the sites are set in a grid, near where their distances put them."
+_EMPTY: Paint = {"fill": palette.PAPER, "fill_opacity": 0, "stroke": "#9aa7b3", "stroke_dasharray": "4 3"}
+_WIDEST, _NARROWEST, _SHAPE = 124, 56, 0.46  # of a site's box
+_MARGIN = 36  # above and below, for arrows
+
+# Each site's spot, the width of a box, and the view if they are to scale.
+_Arranged = tuple[list[Point], float, View | None]
 
 
 def on_a_grid(distances: ArrayLike) -> Sequence[tuple[int, int]]:
@@ -88,15 +98,6 @@ def _likeness(grid: NDArray[np.int64], table: NDArray[np.float64]) -> float:
     every = -(-len(grid) // _JUDGES)
     drawn, given = np.abs(grid[::every, None] - grid[None, ::every]).sum(axis=2), table[::every, ::every]
     return round(float((drawn * given).sum() / np.linalg.norm(drawn)), 9)
-
-
-_SKETCH = "Not to scale: the sites are set in a grid, near where their distances put them."
-_EMPTY: Paint = {"fill": palette.PAPER, "fill_opacity": 0, "stroke": "#9aa7b3", "stroke_dasharray": "4 3"}
-_WIDEST, _NARROWEST, _SHAPE = 124, 56, 0.46  # of a site's box
-_MARGIN = 36  # above and below, for arrows
-
-# Each site's spot, the width of a box, and the view if they are to scale.
-_Arranged = tuple[list[Point], float, View | None]
 
 
 def picture(shop: Workshop, result: WorkshopResult) -> Picture:

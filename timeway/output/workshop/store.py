@@ -17,13 +17,16 @@ from timeway.output.drawing import (
     Section,
     Shades,
     even_runs,
+    fit,
     legend,
     moved,
     picture_from,
     rounded,
     rows_of,
+    text,
+    tip,
+    width_of,
 )
-from timeway.output.lettering import fit, text, tip, width_of
 from timeway.output.markup import Markup, join, tag
 from timeway.output.parts import table
 from timeway.output.text import counted, number
@@ -35,6 +38,11 @@ _FIXED: Paint = {"fill": "none", "stroke": palette.INK, "stroke_width": 2.5}
 
 # A title, each column's heading, and from the top down each level's number with its bins.
 _Shelves = tuple[str, list[str], dict[str, list[str]]]
+
+_LEAD = "The plain bands are aisles, the main one at the bottom. A bay has the past picks of all its levels."
+_LEFT, _TOP, _AISLE, _GAP = 48, 42, 22, 32
+_MOST_BAYS = 4_000
+_WAY: Paint = {"fill": "#fdf3cf"}
 
 
 class Racks:
@@ -116,12 +124,6 @@ class Racks:
 
 def _flag(x: float, y: float) -> Markup:
     return moved(x, y, tag("path", d="M-.5 .5h-9l9 9z", fill="#f0b429", stroke=palette.INK, stroke_width=0.6))
-
-
-_LEAD = "The plain bands are aisles, the main one at the bottom. A bay has the past picks of all its levels."
-_LEFT, _TOP, _AISLE, _GAP = 48, 42, 22, 32
-_MOST_BAYS = 4_000
-_WAY: Paint = {"fill": "#fdf3cf"}
 
 
 def shades_up_to(most: int) -> Shades:
