@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack, overload
 
-from timeway.dsl.faults import Span, error
 from timeway.dsl.source import read_text
 from timeway.engine.control import Options, Progress
 from timeway.engine.result import Result, Violation
@@ -54,10 +53,7 @@ def parse(text: str, *, file: str = "<text>", parameters: "Mapping[str, Value] |
         raise TypeError(f"parse takes text, not {type(text).__name__}; `load` reads a file")
     if parameters is not None and not isinstance(parameters, Mapping):
         raise TypeError(f"parameters must map names to values, not be {type(parameters).__name__}")
-    blocks = parser.parse(text.removeprefix("\ufeff"), str(file), KINDS, parameters)
-    if not blocks:
-        raise error("empty", "there is no block here; one starts like `line Zinc {`", Span(str(file), 1, 1, 1))
-    return blocks
+    return parser.parse(text.removeprefix("\ufeff"), str(file), KINDS, parameters)
 
 
 class _SolveOptions(TypedDict, total=False):

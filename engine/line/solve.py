@@ -8,7 +8,7 @@ from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.moves import result_of
 from timeway.engine.line.solvers import kernel
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
-from timeway.engine.line.solvers.registry import HEURISTICS, SOLVERS
+from timeway.engine.line.solvers.registry import HEURISTICS, SOLVERS, check_support
 from timeway.engine.line.verify import verify
 from timeway.engine.result import EngineError
 
@@ -17,6 +17,7 @@ __all__ = ["SOLVERS", "solve", "verified"]
 
 def solve(line: Line, options: Options) -> LineResult:
     kernel.load()  # once in a process, and no part of any one solve
+    check_support(options.solver, line)
     budget = Budget(options)
     if line.batch:
         from timeway.engine.line.solvers.batch.solve import solve_batch
@@ -40,7 +41,7 @@ def verified(line: Line, found_cycle: FoundCycle) -> LineResult:
     }
     if found_cycle.plan is None or found_cycle.solution is None:
         return LineResult(name=line.name, resolution=line.tick, **fields)  # type: ignore[arg-type]
-    return checked(line, result_of(found_cycle.plan, found_cycle.solution, **fields))
+    return checked(line, result_of(found_cycle.plan.compiled, found_cycle.solution, **fields))
 
 
 def checked(line: Line, result: LineResult) -> LineResult:

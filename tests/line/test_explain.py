@@ -17,7 +17,8 @@ from timeway.engine.line.analysis.changes import faster, quicker_lifting
 from timeway.engine.line.analysis.edits import eased, stepped, with_every
 from timeway.engine.line.analysis.statements import statements_of
 from timeway.engine.line.analysis.trials import Trial
-from timeway.engine.line.schedule.chain import critical_chain
+from timeway.engine.line.schedule.schedule import Schedule
+from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import find_cycle
 from timeway.output.line.explanation import explanation_report
 from timeway.testing import FEATURES, lines
@@ -169,7 +170,8 @@ def test_conflicts_are_infeasible_and_minimal_and_mends_are_smallest(line, short
 def test_chains_add_up_to_whole_cycles(line):
     finding = find_cycle(line, Budget(Options(workers=1, time_limit=10)))
     assume(finding.solution)
-    chain, cycle_time = critical_chain(finding), finding.plan.timing.seconds(finding.solution.cycle)
+    schedule = Schedule(line, verified(line, finding))
+    chain, cycle_time = schedule.chain, schedule.cycle_time
     assert sum(link.seconds for link in chain.links) == pytest.approx(chain.seconds)
     assert chain.cycle_time - line.tick + 1e-9 < chain.seconds / chain.cycles <= chain.cycle_time + 1e-9
     assert chain.cycle_time == cycle_time or (line.cycle.every and chain.cycle_time < cycle_time)

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import timeway
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.model.constraints import applies, edge_applies, edges_at
-from timeway.engine.line.model.cycle import Impossible, plan
+from timeway.engine.line.model.cycle import plan_of
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.line.solvers.kernel import portfolio
 from timeway.engine.line.solvers.kernel.improver import Walk
@@ -35,7 +36,7 @@ def flow_line(seed, tanks=5, mix="A, B", extra=""):
 
 
 def shared(line, seed=0):
-    model = plan(line, Budget(Options())).compiled.model
+    model = plan_of(CycleProblem(line)).constrain(Budget(Options())).compiled.model
     return Shared(model, Incumbent(model.least_cycle, model.most_cycle), seed, 1 << 20, 1e9)
 
 

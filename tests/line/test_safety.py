@@ -15,7 +15,9 @@ from timeway.engine.line.analysis.edits import with_every, with_window
 from timeway.engine.line.analysis.safety import Range, safety_of
 from timeway.engine.line.analysis.slack import ENDLESS, Leeway, soaks_of
 from timeway.engine.line.model.constraints import Solution
-from timeway.engine.line.model.cycle import plan
+from timeway.engine.line.model.cycle import plan_of
+from timeway.engine.line.problem.problem import CycleProblem
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.testing import FEATURES, lines
@@ -42,7 +44,7 @@ def growths(step):
 def test_the_schedule_printed_in_the_thesis_has_its_published_figures():
     line = line_of(THESIS)
     printed = Solution(272, (0, 90, 141, 212, 166, 252, 287, 327), ())
-    finding = FoundCycle("feasible", "thesis", (), None, plan(line, budget()), printed)
+    finding = FoundCycle("feasible", "thesis", (), None, plan_of(CycleProblem(line)).constrain(budget()), printed)
     answer = safety_of(line, finding, verified(line, finding), budget())
     steps = {(step.recipe, step.place): step for step in answer.ageing}
     # The thesis ends the range at 335 s, but the same order with its soaks at their maxima passes the verifier.
@@ -101,7 +103,7 @@ def test_the_end_of_every_range_is_a_verified_schedule(line):
     finding = evolve(finding, status="feasible", bound=None)
     leeway, rail = Leeway(finding.plan, finding.solution, budget()), finding.plan.timing
     least, most = answer.cycle_times.least, answer.cycle_times.most or answer.result.objective + 50
-    for soak in soaks_of(line, finding.plan, finding.solution, answer.result):
+    for soak in soaks_of(Schedule(line, answer.result), finding.plan, finding.solution):
         for edge in (soak.longer_by(0), soak.shorter_by(0)):
             pushed = leeway.push([edge], rail.up(least), rail.down(most))
             if pushed.ticks < ENDLESS:

@@ -1,10 +1,13 @@
 """What a `Schedule` works out from moves that are written down, with no solver."""
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import timeway
 from timeway.engine.line.result import Completion, LineResult, Move
-from timeway.engine.line.schedule.schedule import Schedule
+from timeway.engine.line.schedule.schedule import Clash, Schedule
+from timeway.testing import batches, lines
 
 LINE = """line L {
   station Load at 0 m
@@ -51,3 +54,40 @@ def test_a_batch_needs_no_paths():
 def test_a_result_with_no_schedule_is_refused():
     with pytest.raises(ValueError, match="no schedule"):
         schedule_of("cycle A", "1", 0)
+
+
+def solved(line):
+    result = timeway.solve(line, workers=1, work_limit=0.05)
+    assume(result.moves)
+    return Schedule(line, result)
+
+
+@given(st.one_of(lines(max_moves=8, max_hoists=3), batches()), st.data())
+def test_a_retimed_schedule_keeps_its_pins_and_passes_the_verifier(line, data):
+    schedule = solved(line)
+    free = [
+        move for move in schedule.result.moves if move.start >= 0 and schedule.alike(move.carrier)[0] == move.carrier
+    ]
+    free = [move for move in free if not (job := schedule.carriers.get(move.carrier)) or not job.on_line or move.start]
+    assume(free)
+    moves = data.draw(st.lists(st.sampled_from(free), min_size=1, max_size=2, unique=True))
+    assert schedule.retimed({(m.carrier, m.step): m.start for m in moves}).result.objective == schedule.cycle_time
+    pins = {(move.carrier, move.step): move.start + data.draw(st.integers(0, 60)) * line.tick for move in moves}
+    try:
+        later = schedule.retimed(pins)
+    except Clash as clash:
+        assert clash.pins and set(clash.pins) <= set(pins)
+    else:
+        assert timeway.verify(line, later.result) == []
+        starts = [(move.recipe, move.step, pytest.approx(move.start)) for move in later.result.moves]
+        assert line.groups or all((move.recipe, move.step, pins[move.carrier, move.step]) in starts for move in moves)
+
+
+def test_a_pin_moves_only_what_it_must_and_a_clash_names_its_pins():
+    schedule = schedule_of("cycle A", "1", 0, objective=50, paths={"H": PATH})
+    later = schedule.retimed({("1", 0): 0, ("1", 1): 45}).result
+    assert ([move.start for move in later.moves], later.objective) == ([0, 45], 63)
+    assert [move.start for move in schedule.retimed({("1", 1): 29}).result.moves] == [0, 29]
+    with pytest.raises(Clash) as clash:
+        schedule.retimed({("1", 0): 0, ("1", 1): 49})
+    assert clash.value.pins == [("1", 0), ("1", 1)]

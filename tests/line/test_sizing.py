@@ -40,7 +40,7 @@ def test_fewer_hoists_take_over_the_zones_and_the_better_one_is_kept():
 
 def test_no_number_of_hoists_shortens_a_soak():
     sizing = fewest_hoists(timeway.parse(TEXT.replace("A; B", "A 100..; B"))[0], 90)
-    assert (sizing.status, sizing.hoists, len(sizing.counts)) == ("infeasible", None, 8)
+    assert (sizing.status, sizing.hoists, len(sizing.counts)) == ("infeasible", None, 32)
 
 
 def test_given_travel_times_allow_one_hoist_only():

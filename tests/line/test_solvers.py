@@ -14,7 +14,8 @@ from timeway.dsl.line.parts import Cycle, Hoist, Recipe, Station, Step, Tank, Tr
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.model import network
 from timeway.engine.line.model.constraints import Edge, Rule, applies, edge_applies, edges_at
-from timeway.engine.line.model.cycle import outline, plan
+from timeway.engine.line.model.cycle import plan_of
+from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.solvers import cpsat, exhaustive
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.result import EngineError
@@ -43,7 +44,7 @@ def budget(**options):
 
 
 def model_of(line):
-    return plan(line, budget()).compiled.model
+    return plan_of(CycleProblem(line)).constrain(budget()).compiled.model
 
 
 def searched(solver, model, **options):
@@ -179,7 +180,7 @@ def test_a_model_that_cpsat_rejects_is_an_engine_error():
 
 def test_the_exhaustive_search_refuses_a_big_line():
     with pytest.raises(InputError, match=r"45 moves.*`kernel`") as refusal:
-        exhaustive.check_size(outline(LONG).compiled.model)
+        exhaustive.check_size(plan_of(CycleProblem(LONG)).compiled.model)
     assert refusal.value.faults[0].code == "limit"
 
 

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.model.cycle import outline
+from timeway.engine.line.model.cycle import plan_of
+from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.schedule.moves import result_of
 from timeway.engine.line.schedule.stored import sizes_from, solution_from
 from timeway.testing import lines
@@ -29,10 +30,10 @@ def stored():
 
 def retimed(line, result):
     """The verified schedule that the result gives on this line, if any."""
-    budget, plan = Budget(Options()), outline(line, sizes_from(outline(line), result))
+    budget, plan = Budget(Options()), plan_of(CycleProblem(line, sizes_from(CycleProblem(line), result)))
     plan.constrain(budget)
     solution = solution_from(plan, result, budget)
-    found = solution and result_of(plan, solution)
+    found = solution and result_of(plan.compiled, solution)
     assert not found or timeway.verify(line, found) == []
     return found
 

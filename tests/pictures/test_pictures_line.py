@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 import timeway
 from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output.line import scene as scenes
-from timeway.output.line.critical import Critical, critical_of
 from timeway.output.line.layout import y_on
-from timeway.output.line.scene import Scene
+from timeway.output.line.scene import Critical, Scene, critical_of
 from timeway.output.page import as_page, as_svg
 from timeway.testing import batches, lines
 

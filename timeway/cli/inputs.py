@@ -107,7 +107,8 @@ def survey(paths: Sequence[str], stored: Sequence[Result] = ()) -> tuple[list[tu
         try:
             text = read(path)
             parameters = shares.get(path, settings())
-            blocks = api.parse(text, file=name_of(path), parameters=_replayed(text, path, stored, parameters))
+            with _uncollected():
+                blocks = api.parse(text, file=name_of(path), parameters=_replayed(text, path, stored, parameters))
             _check_live_hoists(blocks)
         except InputError as cause:
             faults += cause.faults
@@ -115,6 +116,19 @@ def survey(paths: Sequence[str], stored: Sequence[Result] = ()) -> tuple[list[tu
             sound.append((name_of(path), blocks))
             faults += warnings_of(blocks)
     return sound, faults
+
+
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes many objects and frees few, so collecting meanwhile can treble its time."""
+    ours = click.get_current_context().obj["owns_process"] and gc.isenabled()
+    if ours:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if ours:
+            gc.enable()
 
 
 def _check_live_hoists(blocks: Sequence[Any]) -> None:

@@ -39,10 +39,6 @@ def with_window(line: Line, recipe: str, step: int, minimum: float, maximum: flo
     return with_step(line, recipe, step, window=rewritten(window, minimum, maximum))
 
 
-def with_place(line: Line, name: str, **changes: Any) -> Line:
-    return edited(line, places=[evolve(place, **changes) if place.name == name else place for place in line.places])
-
-
 def with_cycle(line: Line, **changes: Any) -> Line:
     assert line.cycle is not None
     return edited(line, cycle=evolve(line.cycle, **changes))

@@ -12,9 +12,10 @@ from timeway.engine.line.analysis.edits import with_every
 from timeway.engine.line.analysis.statements import Statement
 from timeway.engine.line.analysis.trials import concluded
 from timeway.engine.line.result import LineResult
-from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of, critical_chain
+from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of
+from timeway.engine.line.schedule.schedule import Schedule
 from timeway.engine.line.solve import verified
-from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
+from timeway.engine.line.solvers.cycle import find_cycle
 from timeway.engine.result import Status
 
 
@@ -56,7 +57,7 @@ def explain(line: Line, options: Options) -> Explanation:
     result = trial.result
     known = Explanation(name=line.name, status=result.status, cycle_time=result.objective, result=result)
     if trial.found:
-        known = _why_not_faster(line, known, found_cycle, budget)
+        known = _why_not_faster(line, known, budget)
     else:
         known = _why_none(line, known, budget) if trial.exhausted else evolve(known, nearest_cycle_time=nearest)
     notes = result.notes
@@ -74,11 +75,12 @@ def _without_longest_cycle(line: Line) -> Line | None:
     return with_every(line, every.minimum, None) if every and every.maximum else None
 
 
-def _why_not_faster(line: Line, known: Explanation, found_cycle: FoundCycle, budget: Budget) -> Explanation:
+def _why_not_faster(line: Line, known: Explanation, budget: Budget) -> Explanation:
     assert known.cycle_time is not None
-    chain = critical_chain(found_cycle)
+    schedule = Schedule(line, known.result)
+    chain = schedule.chain
     changes = changes_of(line, known.cycle_time, chain, budget.quiet())
-    bottleneck = bottleneck_of(found_cycle, chain)
+    bottleneck = bottleneck_of(schedule.timing, known.cycle_time, chain)
     # Too few carriers can rule out the better move orders without showing in this one's chain.
     if changes[0].gain and changes[0].kind == "carriers" and (not bottleneck or bottleneck.kind != "carriers"):
         bottleneck = Bottleneck("carriers", None, "the carriers: one more allows a faster move order")

@@ -8,7 +8,7 @@ laps. Such an order is listed only if, at some cycle time, the carrier waits les
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
 from attrs import frozen
@@ -18,9 +18,9 @@ from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options, OutOfBudget
 from timeway.engine.line.model import network
 from timeway.engine.line.model.compiler import Compiled, Lift
-from timeway.engine.line.model.constraints import ALWAYS, VALUES, Rule, Solution
-from timeway.engine.line.model.cycle import Impossible, Plan, outline
-from timeway.engine.line.problem import bounds
+from timeway.engine.line.model.constraints import ALWAYS, VALUES, Disjunction, Rule, Solution, most_needed
+from timeway.engine.line.model.cycle import Plan, plan_of
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
 from timeway.engine.line.schedule.moves import result_of
 from timeway.engine.line.solvers import exhaustive
 from timeway.engine.line.verify import verify
@@ -75,12 +75,12 @@ def move_orders(line: Line, options: Options) -> list[MoveOrder]:
     """Sorted by least cycle time. Raises InputError rather than return a list that may lack an order."""
     budget = Budget(options)
     try:
-        plan = outline(line)
+        plan = plan_of(CycleProblem(line))
     except Impossible as cause:
         _refuse_restricted(cause.restrictions)
         return []
     exhaustive.check_size(plan.compiled.model)
-    _refuse_restricted(plan.restrictions)
+    _refuse_restricted(plan.problem.restrictions)
     try:
         found = [span for spans in _ranges(plan, budget).values() for span in _joined(spans)]
         found.sort(key=lambda span: (span.solution.cycle, span.most, _turns(plan.compiled, span.solution)))
@@ -90,20 +90,19 @@ def move_orders(line: Line, options: Options) -> list[MoveOrder]:
         raise error("limit", f"{reason} before all move orders of {line.name} were found", line.span) from None
 
 
-def _refuse_restricted(restrictions: tuple[str, ...]) -> None:
+def _refuse_restricted(restrictions: Sequence[str]) -> None:
     if restrictions:
         raise error("unsupported", f"not every move order of this line can be listed, because {restrictions[0]}")
 
 
 def _ranges(plan: Plan, budget: Budget) -> dict[_Pattern, list[_Range]]:
-    compiled, model, line = plan.compiled, plan.compiled.model, plan.timing.line
+    compiled, model = plan.compiled, plan.compiled.model
     compiled.constrain(budget)
     _allow_long_stays(compiled)
     if model.domains:
         _order_all_starts(compiled)
-    every = line.cycle.every if line.cycle else None
-    required = math.inf if every is None or every.maximum is None else plan.timing.down(every.maximum)
-    cap = int(min(required, max(model.least_cycle, bounds.most_needed(model))))
+    required = math.inf if plan.problem.longest is None else plan.problem.longest
+    cap = int(min(required, max(model.least_cycle, most_needed(model))))
     events = len(model.starts)
     found: dict[_Pattern, list[_Range]] = {}
     for assignment in exhaustive.assignments(model, model.least_cycle, lambda: cap, budget):
@@ -133,9 +132,11 @@ def _allow_long_stays(compiled: Compiled) -> None:
 def _order_all_starts(compiled: Compiled) -> None:
     """Disjunctions that forbid nothing, but whose wrap counts tell which of two hoists' moves starts first."""
     for a, b in combinations(compiled.lifts, 2):
-        for gap, pairs in ((0, _A_NOT_RIGHT_OF_B), (1, ~_A_NOT_RIGHT_OF_B)):
+        for gap, pairs in ((0, _A_NOT_RIGHT_OF_B), (1, _A_NOT_RIGHT_OF_B ^ (1 << VALUES**2) - 1)):
             events = (a.start, a.start, b.start, b.start)
-            compiled.model.disjunctions.append((*events, gap, 1 - gap, Rule.ORDER, a.choice, b.choice, pairs))
+            compiled.model.disjunctions.append(
+                Disjunction(*events, gap, 1 - gap, Rule.ORDER, a.choice, b.choice, pairs)
+            )
 
 
 def _hoist(lift: Lift, solution: Solution) -> int:
@@ -180,7 +181,7 @@ def _joined(spans: list[_Range]) -> Iterator[_Range]:
 def _verified_order(plan: Plan, span: _Range, budget: Budget) -> MoveOrder:
     budget.check()
     compiled, timing, solution = plan.compiled, plan.timing, span.solution
-    if violations := verify(timing.line, result_of(plan, solution)):
+    if violations := verify(timing.line, result_of(compiled, solution)):
         raise EngineError(f"the verifier rejects a move order of {timing.line.name}: {violations[0]}")
     sequence = _sequence(compiled, solution)
     count, entering = len(sequence), [lift.carrier for lift, _, _ in sequence if lift.step == 0]

@@ -46,7 +46,7 @@ class _Enough(threading.Event):
 
 
 def concluded(line: Line, found_cycle: FoundCycle, budget: Budget) -> Trial:
-    restricted = found_cycle.plan is None or bool(found_cycle.plan.restrictions)
+    restricted = found_cycle.plan is None or bool(found_cycle.plan.problem.restrictions)
     ended = found_cycle.status == "infeasible" or (found_cycle.status == "unknown" and restricted and not budget.over)
     return Trial(evolve(verified(line, found_cycle), seconds=round(budget.elapsed, 6)), ended)
 

@@ -1,9 +1,9 @@
 """A new plan from a stored one: what has happened stays, and so does a frozen horizon as far as it still can."""
 
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from copy import copy
 from itertools import chain, count
 
 from attrs import evolve
@@ -13,19 +13,20 @@ from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.live.repair import Repair
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
-from timeway.engine.line.problem.outset import at_outset, bare, completed, put_on_line, standing
+from timeway.engine.line.problem.board import Board
+from timeway.engine.line.problem.outset import at_outset, completed, put_on_line, standing
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.result import LineResult, Path
+from timeway.engine.line.schedule.schedule import Schedule
+from timeway.engine.line.schedule.trips import paths_from, trips_of
 from timeway.engine.line.solve import checked
-from timeway.engine.line.solvers.batch.board import Board
-from timeway.engine.line.solvers.batch.patterns import trips_of
-from timeway.engine.line.solvers.batch.solve import chosen_for, paths_from, result_of, searching
+from timeway.engine.line.solvers.batch.solve import chosen_for, result_of, searching
 from timeway.engine.line.verify import verify
 
 _TRIES = 100
 
 
-def calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], instants: Iterable[int]) -> Iterator[int]:
+def calm(outset: Situation, stored: Schedule, trips: dict[str, Trip], instants: Iterable[int]) -> Iterator[int]:
     """Those instants at which no hoist is in a ride that it could not break off."""
     bound = list(_approaches(outset, trips))
     for now in instants:
@@ -34,21 +35,21 @@ def calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], instants
 
 
 def duties_at(
-    situation: Situation, stored: LineResult, begun: Iterable[tuple[Carrier, Hop]], place: str | None = None
+    situation: Situation, stored: Schedule, begun: Iterable[tuple[Carrier, Hop]], place: str | None = None
 ) -> list[Duty]:
     """Each hoist ends the move that it has begun, or stands on its stored path. Without positions, it is at `place`."""
     line, timing, now = situation.line, situation.timing, situation.now
     moves = [_way(situation, carrier, hop) for carrier, hop in begun]
     duties = [duty for duty in moves if duty.end + timing.up(duty.way.after) > now]
     for number, hoist in enumerate(line.hoists):
-        where = place if line.travel else _position(stored.paths[hoist.name], timing.seconds(now))[0]
+        where = place if line.travel else stored.courses[hoist.name].at(timing.seconds(now))
         if where is not None and not any(duty.hoist == number for duty in duties):
             duties.append(standing(situation, number, where, now, now))
     return duties
 
 
 def parting(
-    situation: Situation, plan: Trips, stored: LineResult, trips: dict[str, Trip]
+    situation: Situation, plan: Trips, stored: Schedule, trips: dict[str, Trip]
 ) -> tuple[Situation, Trips] | None:
     """The situation shortly before the plan's moves first differ from the stored ones, and the moves from then on."""
     if any(outage.at is not None for outage in situation.batch.outages):
@@ -59,17 +60,18 @@ def parting(
     instants = range(last, now + reach, -max(1, situation.timing.up(1)))[:_TRIES]
     if (then := next(calm(situation, stored, trips, instants), None)) is None:
         return None
-    later = evolve(situation, now=then)
+    later = copy(situation)
+    later.now = then
     begun = [(c, hop) for c, trip in plan.items() for hop in c.past + trip if hop.start < then < hop.end + reach]
     later.duties = duties_at(later, stored, begun)
     return later, {carrier: tuple(hop for hop in trip if hop.start >= then) for carrier, trip in plan.items()}
 
 
-def continued(situation: Situation, plan: Trips, stored: LineResult, result: LineResult) -> dict[str, Path]:
+def continued(situation: Situation, plan: Trips, stored: Schedule, result: LineResult) -> dict[str, Path]:
     """The stored paths up to the situation, and new ones from there."""
     end = result.objective or 0
     paths = paths_from(situation, plan, round(end / situation.timing.tick))
-    return {name: _joined(stored.paths[name], path, end) for name, path in paths.items()}
+    return {name: _joined(stored, name, path, end) for name, path in paths.items()}
 
 
 def _way(situation: Situation, carrier: Carrier, hop: Hop) -> Duty:
@@ -90,34 +92,27 @@ def _approaches(outset: Situation, trips: dict[str, Trip]) -> Iterator[tuple[flo
             yield hop.start - timing.up(seconds), hop.start
 
 
-def _is_calm(outset: Situation, stored: LineResult, trips: dict[str, Trip], now: int) -> bool:
+def _is_calm(outset: Situation, stored: Schedule, trips: dict[str, Trip], now: int) -> bool:
     line, time = outset.line, outset.timing.seconds(now)
     if line.travel or (outset.timing.give_way_is_exact() and outset.timing.slowest.acceleration == math.inf):
         return True
-    riding = {n for n, hoist in enumerate(line.hoists) if _position(stored.paths[hoist.name], time)[1]}
+    riding = {n for n, hoist in enumerate(line.hoists) if stored.courses[hoist.name].is_moving(time)}
     return riding <= {hop.hoist for trip in trips.values() if riding for hop in trip if hop.start < now < hop.end}
 
 
-def _position(path: Path, time: float) -> tuple[float, bool]:
-    """Where the path is, and whether it is moving."""
-    index = bisect_right(path, (time, math.inf))
-    (before, here), (after, there) = path[max(0, index - 1)], path[min(index, len(path) - 1)]
-    if here == there or after <= before:
-        return here, before == time and index > 1 and path[index - 2][1] != here
-    return here + (there - here) * (time - before) / (after - before), True
-
-
-def _joined(old: Path, new: Path, end: float) -> Path:
+def _joined(stored: Schedule, hoist: str, new: Path, end: float) -> Path:
+    old = stored.result.paths[hoist]
     if end <= new[0][0]:
-        return (*(point for point in old if point[0] < end), (end, _position(old, end)[0]))
+        return (*(point for point in old if point[0] < end), (end, stored.courses[hoist].at(end)))
     return (*(point for point in old if point[0] < new[0][0]), *new)
 
 
-def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Options) -> LineResult:
+def replan(line: Line, earlier: LineResult, at: float, freeze: float, options: Options) -> LineResult:
     budget = Budget(options)
-    outset = _outset(line, stored)
+    outset = _outset(line, earlier)
+    stored = Schedule(line, earlier)
     timing, trips = outset.timing, _stored_trips(outset, stored)
-    earliest = timing.up(max(at, stored.replanned_at or 0))
+    earliest = timing.up(max(at, earlier.replanned_at or 0))
     now = _cut(outset, stored, trips, earliest, max(earliest, timing.up(at + freeze)))
     situation = _situation_at(line, stored, trips, now)
     planning = _planning(situation, stored, trips, budget)
@@ -127,7 +122,7 @@ def replan(line: Line, stored: LineResult, at: float, freeze: float, options: Op
     return evolve(result, seconds=round(budget.elapsed, 6))
 
 
-def _planning(situation: Situation, stored: LineResult, trips: dict[str, Trip], budget: Budget) -> Repair:
+def _planning(situation: Situation, stored: Schedule, trips: dict[str, Trip], budget: Budget) -> Repair:
     planning = Repair(situation, chosen_for(situation, budget), searching(situation, budget))
     planning.earlier = {c: trips[c.name] for c in (*situation.done, *situation.carriers) if c.name in trips}
     for carrier in situation.carriers:
@@ -135,11 +130,11 @@ def _planning(situation: Situation, stored: LineResult, trips: dict[str, Trip], 
         if rest and _is_reusable(situation, carrier, rest):
             planning.stored[carrier] = rest
     if any(carrier.place is None for carrier in planning.stored):
-        planning.cycles = [situation.timing.up(run.cycle) for run in stored.runs]
+        planning.cycles = [situation.timing.up(run.cycle) for run in stored.result.runs]
     return planning
 
 
-def _verified(planning: Repair, result: LineResult, stored: LineResult, trips: dict[str, Trip]) -> LineResult:
+def _verified(planning: Repair, result: LineResult, stored: Schedule, trips: dict[str, Trip]) -> LineResult:
     """The stored paths serve for as long as the moves are the same, unless the description has outgrown them."""
     situation, line = planning.situation, planning.situation.line
     if planning.best is None or line.travel:
@@ -167,18 +162,18 @@ def _outset(line: Line, stored: LineResult) -> Situation:
     return at_outset(line)
 
 
-def _stored_trips(outset: Situation, stored: LineResult) -> dict[str, Trip]:
+def _stored_trips(outset: Situation, stored: Schedule) -> dict[str, Trip]:
     line = outset.line
-    for time in (time / line.tick for move in stored.moves for time in (move.start, move.end)):
+    for time in (time / line.tick for move in stored.result.moves for time in (move.start, move.end)):
         if not abs(time) < 1e15 or abs(time - round(time)) > 1e-5:
             raise _refuse(line, f"the stored times miss its grid of {line.tick:g} s; state the stored `resolution`")
     try:
-        return trips_of(outset, stored.moves)
+        return trips_of(outset, stored.result.moves)
     except KeyError as cause:
         raise _refuse(line, f"the stored plan uses {cause.args[0]}, which is gone; mark it `down` instead") from None
 
 
-def _cut(outset: Situation, stored: LineResult, trips: dict[str, Trip], earliest: int, wished: int) -> int:
+def _cut(outset: Situation, stored: Schedule, trips: dict[str, Trip], earliest: int, wished: int) -> int:
     """The instant from which to plan anew: no hoist is then in a ride that it could not break off."""
     latest = max(earliest, min(_troubles(outset, trips, earliest), default=FOREVER))
     wished = min(wished, latest)
@@ -209,11 +204,13 @@ def _is_barred(board: Board, carrier: Carrier, trip: Trip, hop: Hop) -> bool:
     if index and situation.allows(carrier, trip[index - 1]) and situation.misfit(carrier, trip[index - 1 : index + 1]):
         return True
     loads = hop.start - situation.stay(carrier, 0, hop.source).least if not hop.step and carrier.place is None else None
-    if loads is not None and any(a < hop.start and loads < b for a, b in situation.tank_outages.get(hop.source, ())):
+    if loads is not None and any(
+        a < hop.start and loads < b for a, b in situation.outages.get(situation.pools[hop.source], ())
+    ):
         return True
     unloading = situation.stay(carrier, hop.step + 1, hop.target).least
     leaves = trip[index + 1].start if index + 1 < len(trip) else hop.end + unloading
-    if any(begin < leaves and hop.end < end for begin, end in situation.tank_outages.get(hop.target, ())):
+    if any(begin < leaves and hop.end < end for begin, end in situation.outages.get(situation.pools[hop.target], ())):
         return True
     if not situation.hoist_outages:
         return False
@@ -230,18 +227,20 @@ def _follows(situation: Situation, carrier: Carrier, trip: Trip) -> bool:
     return all(stop in groups.get(step.place, (step.place,)) for stop, step in zip(stops, carrier.recipe.steps[first:]))
 
 
-def _situation_at(line: Line, stored: LineResult, trips: dict[str, Trip], now: int) -> Situation:
-    situation = bare(line, now)
+def _situation_at(line: Line, stored: Schedule, trips: dict[str, Trip], now: int) -> Situation:
+    situation = Situation(line, now)
     names = {carrier.name for carrier in situation.carriers}
     for name, trip in trips.items():
         if name not in names and trip[0].start < now <= trip[-1].end:
             raise _refuse(line, f"{name} is on the line, but no longer in the batch")
     for carrier in situation.carriers:
-        _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.loading.get(carrier.name))
+        _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.result.loading.get(carrier.name))
     situation.retire()
     _check_room(situation)
     last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past[-1:]]
-    situation.duties = duties_at(situation, stored, last, _last_place(situation, trips) if line.travel else None)
+    situation.duties = duties_at(
+        situation, stored, last, _last_place(situation, stored, trips) if line.travel else None
+    )
     return completed(situation)
 
 
@@ -275,10 +274,10 @@ def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float |
             carrier.place, carrier.since = trip[0].source, timing.seconds(entry)
 
 
-def _last_place(situation: Situation, trips: dict[str, Trip]) -> str | None:
+def _last_place(situation: Situation, stored: Schedule, trips: dict[str, Trip]) -> str | None:
     """Of the lone hoist of a line without positions: where its last move, or a parking since, has left it."""
     line, timing, now = situation.line, situation.timing, situation.timing.seconds(situation.now)
-    place, free = next((stated.at for stated in situation.batch.hoists if isinstance(stated.at, str)), None), 0.0
+    place, free = stored.stated_place(line.hoists[0].name), 0.0
     if made := [hop for trip in trips.values() for hop in trip if hop.start < situation.now]:
         last = max(made, key=lambda hop: hop.start)
         place, free = line.places[last.target].name, timing.seconds(last.end) + line.hoists[0].release

@@ -9,17 +9,19 @@ from itertools import combinations, pairwise
 
 from timeway.engine.control import Budget
 from timeway.engine.line.model.compiler import Compiled, Lift, Use
-from timeway.engine.line.model.constraints import ALWAYS, VALUES, Edge, Hold, Rule, Solution, Whereabouts
+from timeway.engine.line.model.constraints import ALWAYS, Disjunction, Edge, Hold, Rule, Solution, Whereabouts
 from timeway.engine.line.problem.batch import Carrier, Hop, Situation, Trips
+from timeway.engine.line.problem.board import fixed_leg
+from timeway.engine.line.problem.problem import FIXED
+from timeway.engine.line.problem.routes import Resource
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.solvers.batch.board import fixed_leg
 
 Baths = Mapping[Carrier, tuple[int, ...]]  # for each step still to come, the present one first
 
 
 class Horizon(Compiled):
     def __init__(self, situation: Situation, baths: Baths) -> None:
-        super().__init__(situation.timing, [], situation.spacings)
+        super().__init__(situation, [])
         self.situation, self.baths, self._shared = situation, baths, len(situation.line.hoists) > 1
         self.origin = min([situation.now - 1, *(duty.start for duty in situation.duties)])
         self.model.starts.append(0)
@@ -30,7 +32,7 @@ class Horizon(Compiled):
             ways = enumerate(pairwise(places), carrier.step)
             self.trips[carrier] = [self._lift(number, step, situation.leg(carrier, step, *way)) for step, way in ways]
         self.lifts = [*self._duties, *(lift for lifts in self.trips.values() for lift in lifts)]
-        periods = [*situation.tank_outages.values(), *situation.hoist_outages.values()]
+        periods = [*situation.outages.values(), *situation.hoist_outages.values()]
         fixed = [end for own in periods for period in own for end in period if end < FOREVER]
         fixed += [duty.end for duty in situation.duties] + [situation.way_out(c)[0] for c in situation.live]
         ends = max(sum(self.timing.up(c.recipe.steps[end].window.minimum) for end in (0, -1)) for c in baths)
@@ -47,19 +49,19 @@ class Horizon(Compiled):
     def finish(self, cycle: int) -> int:
         return cycle + self.origin - self.pause
 
-    def build(self, budget: Budget, allowed: Mapping[Carrier, Mapping[int, int]]) -> None:
-        """`allowed` has how far some steps may go past their maximum; FOREVER makes it a hold, to be kept small."""
+    def build(self, budget: Budget | None, allowed: Mapping[Carrier, Mapping[int, int]]) -> None:
+        """`allowed` has how far some steps may go past their maximum; FOREVER makes it a hold, to be kept small.
+
+        With no budget, the sharing of hoists and resources is left out.
+        """
         model, situation = self.model, self.situation
         for lift, duty in zip(self._duties, situation.duties):
             self._between(lift.start, duty.start, duty.start)
-        whole = [self._route(carrier, allowed.get(carrier, {})) for carrier in self.trips]
+        for carrier in self.trips:
+            self._route(carrier, allowed.get(carrier, {}))
         self._order()
-        if self.lifts:
-            (self._shared_rail if self._shared else self._one_hoist)(budget)
-        for pool, uses in self.uses.items():
-            budget.check()
-            self._capacity(uses, pool.slots, Rule.SLOT, pool.name)
-        self._capacity(whole, situation.line.carriers, Rule.CARRIERS, None)
+        if budget:
+            self._share(budget)
         for lift in self.lifts[len(self._duties) :]:
             self._hoist_outages(lift)
         model.flow, model.monotone, model.longest_gap, model.whereabouts = None, True, self.pause, self._whereabouts
@@ -114,39 +116,25 @@ class Horizon(Compiled):
         if latest < FOREVER // 2:
             self.model.edges.append(Edge(0, event, latest - self.origin, 0, Rule.MAXIMUM))
 
-    def _route(self, carrier: Carrier, allowed: Mapping[int, int]) -> Use:
-        """Its soaks and stays. Gives its use of a carrier."""
+    def _route(self, carrier: Carrier, allowed: Mapping[int, int]) -> None:
         situation, lifts, edges = self.situation, self.trips[carrier], self.model.edges
         stays = [situation.stay(carrier, step, place) for step, place in enumerate(self.baths[carrier], carrier.step)]
         if carrier.place is None:
             self._between(lifts[0].start, carrier.release + stays[0].least)
-            whole = first = Use(0, 0, lifts[0].start, -stays[0].least, lifts[0].start, 1)
-        else:
+            self._outages(stays[0].pool, Use(0, 0, lifts[0].start, -stays[0].least, lifts[0].start, 1), 1)
+        elif lifts:
             ready, due = situation.way_out(carrier)
-            arrived = max(situation.now - 1, self.timing.up(carrier.since)) - self.origin
-            leaves = (lifts[0].start, 1) if lifts else (0, ready - self.origin)
-            first = Use(0, 1, 0, arrived, *leaves)
-            whole = first._replace(begins=0)
-            if lifts:
-                self._between(lifts[0].start, ready)
-                self._maximum(lifts[0], 0, due - self.origin, allowed.get(carrier.step, 0))
-        if carrier.step or stays[0].least:
-            self.uses.setdefault(stays[0].pool, []).append(first)
-        if carrier.place is None:
-            self._tank_outages(first, stays[0].pool.places[0], 1)
-        for drop, lift, stay in zip(lifts, [*lifts[1:], None], stays[1:]):
-            if lift:
-                use = Use(0, lift.step, drop.end, drop.length, lift.start, 1)
-                edges.append(Edge(lift.start, drop.end, -drop.length - stay.least, 0, Rule.MINIMUM))
-                if stay.most is not None:
-                    self._maximum(lift, drop.end, drop.length + stay.most, allowed.get(lift.step, 0))
-            else:
-                use = Use(0, drop.step + 1, drop.end, drop.length, drop.end, drop.length + stay.least)
-                edges.append(Edge(0, drop.end, -drop.length - self.pause, 1, Rule.ORDER))
-                whole = whole._replace(last=use.last, ends=use.ends)
-            self.uses.setdefault(stay.pool, []).append(use)
-            self._tank_outages(use, stay.pool.places[0], 1 if lift else 0)
-        return whole
+            self._between(lifts[0].start, ready)
+            self._maximum(lifts[0], 0, due - self.origin, allowed.get(carrier.step, 0))
+        for drop, lift, stay in zip(lifts, lifts[1:], stays[1:]):
+            edges.append(Edge(lift.start, drop.end, -drop.length - stay.least, 0, Rule.MINIMUM))
+            if stay.most is not None:
+                self._maximum(lift, drop.end, drop.length + stay.most, allowed.get(lift.step, 0))
+        edges += [Edge(0, drop.end, -drop.length - self.pause, 1, Rule.ORDER) for drop in lifts[-1:]]
+        claims = situation.claims_on(carrier, self.baths[carrier])
+        for claim, use in zip(claims, self._note_uses(0, lifts, claims, self.origin)):
+            if claim.step and claim.first != FIXED:
+                self._outages(claim.resource, use, claim.step < len(carrier.recipe.steps) - 1)
 
     def _maximum(self, lift: Lift, since: int, ticks: int, extra: int) -> None:
         if ticks < FOREVER // 2 <= extra:
@@ -163,10 +151,10 @@ class Horizon(Compiled):
         bounds = [(last, event, 0, 0), (first, event, ticks, 0), (event, 0, 0, 0), (event, last, 0, 1)]
         bounds += [(event, lift.start, 0, 1), (lift.start, event, 0, 1)]
         model.edges += [Edge(*bound, Rule.CANONICAL) for bound in bounds]
-        return Hold(event, last, ALWAYS, (0,) * VALUES)
+        return Hold(event, last, ALWAYS, (0,))
 
-    def _tank_outages(self, use: Use, place: int, included: int) -> None:
-        for begin, end in self.situation.tank_outages.get(place, ()):
+    def _outages(self, resource: Resource, use: Use, included: int) -> None:
+        for begin, end in self.situation.outages.get(resource, ()):
             self._outside(use.first, use.last, begin - use.ends + included, end - use.begins, ALWAYS, 0)
 
     def _hoist_outages(self, lift: Lift) -> None:
@@ -182,7 +170,7 @@ class Horizon(Compiled):
             self.model.edges.append(Edge(0, last, before, 0, Rule.SLOT, choice, values))
         elif after > 0:
             guard = (ALWAYS, ALWAYS, 0) if choice == ALWAYS else (0, choice, values)
-            self.model.disjunctions.append((0, 0, first, last, after, -max(-1, before), Rule.SLOT, *guard))
+            self.model.disjunctions.append(Disjunction(0, 0, first, last, after, -max(-1, before), Rule.SLOT, *guard))
 
     def _order(self) -> None:
         batch, edges = self.situation.batch, self.model.edges
@@ -208,3 +196,9 @@ class Horizon(Compiled):
                 position = place if self.situation.line.travel else self.timing.positions[place]
                 found.append(Whereabouts(lift.start, number, (lift.step + 0.5) / len(carrier.recipe.steps), position))
         return found
+
+
+def baths_of(trips: Trips) -> Baths:
+    return {
+        c: (trip[0].source, *(hop.target for hop in trip)) if trip else (c.place or 0,) for c, trip in trips.items()
+    }

@@ -12,6 +12,7 @@ from timeway.engine.line.model.constraints import (
     ALWAYS,
     VALUES,
     Count,
+    Disjunction,
     Edge,
     Flow,
     Hold,
@@ -19,9 +20,11 @@ from timeway.engine.line.model.constraints import (
     Rule,
     Spread,
     Whereabouts,
+    disjunction_of,
 )
-from timeway.engine.line.problem.routes import Leg, Pool, Route
-from timeway.engine.line.problem.spacing import Spacing, Spacings
+from timeway.engine.line.problem.problem import FIXED, Claim, Problem
+from timeway.engine.line.problem.routes import Leg, Resource, Route
+from timeway.engine.line.problem.spacing import Spacing
 from timeway.engine.line.problem.timing import Timing
 
 
@@ -39,7 +42,7 @@ class Lift:
 
 
 class Use(NamedTuple):
-    """A slot or carrier is taken from x[first] + begins, up to but not including x[last] + ends."""
+    """A claim in the model: from x[first] + begins, up to but not including x[last] + ends."""
 
     carrier: int
     step: int
@@ -57,36 +60,49 @@ class Use(NamedTuple):
 class Compiled:
     """A model, with what is needed to read its solutions."""
 
-    def __init__(self, timing: Timing, routes: list[Route], spacings: Spacings) -> None:
-        self.timing = timing
+    def __init__(self, problem: Problem, routes: list[Route]) -> None:
+        self.problem, self.timing, self.spacings = problem, problem.timing, problem.spacings
         self.routes = routes
-        self.spacings = spacings
         self.model = Model()
         self.lifts: list[Lift] = []
         self.by_carrier: list[list[Lift]] = []
-        self.uses: dict[Pool, list[Use]] = {}
+        self.uses: dict[Resource, list[Use]] = {}
         for carrier, route in enumerate(routes):
             lifts = [self._lift(carrier, step, leg) for step, leg in enumerate(route.legs)]
             self.lifts += lifts
             self.by_carrier.append(lifts)
-            self._note_uses(carrier, route, lifts)
+            for step, stay in enumerate(route.stays):
+                self._note_uses(carrier, lifts, problem.claims(route.recipe, step, stay))
+        for carrier, route in enumerate(routes if problem.stock.slots else ()):
+            self._note_uses(carrier, self.by_carrier[carrier], [problem.stock_claim(route.recipe)])
+
+    @property
+    def places(self) -> dict[Resource, list[Use]]:
+        """The uses of tanks, stations and groups."""
+        return {resource: uses for resource, uses in self.uses.items() if resource.places}
 
     def constrain(self, budget: Budget) -> None:
+        self.constrain_routes()
+        self.model.whereabouts = partial(_whereabouts, self.timing, self.routes, self.lifts)
+        self._share(budget)
+        self.model.longest_gap += max(route.stays[0].least + route.stays[-1].least for route in self.routes)
+
+    def constrain_routes(self) -> None:
+        """All but the sharing of hoists and resources."""
         for route, lifts in zip(self.routes, self.by_carrier):
             self._soaks(route, lifts)
         self._entry_order()
-        self.model.whereabouts = partial(_whereabouts, self.timing, self.routes, self.lifts)
-        if len(self.timing.line.hoists) == 1:
-            self._one_hoist(budget)
-        else:
-            self._shared_rail(budget)
-        for pool, uses in self.uses.items():
+
+    def rule_of(self, resource: Resource) -> Rule:
+        return Rule.CARRIERS if resource is self.problem.stock else Rule.SLOT
+
+    def _share(self, budget: Budget) -> None:
+        if self.lifts:
+            (self._one_hoist if len(self.timing.line.hoists) == 1 else self._shared_rail)(budget)
+        for resource, uses in self.uses.items():
             if len(uses) > 16:
                 budget.check()
-            self._capacity(uses, pool.slots, Rule.SLOT, pool.name)
-        if self.timing.line.carriers:
-            self._capacity(self._trips(), self.timing.line.carriers, Rule.CARRIERS, None)
-        self.model.longest_gap += max(route.stays[0].least + route.stays[-1].least for route in self.routes)
+            self._capacity(uses, resource)
 
     def _lift(self, carrier: int, step: int, leg: Leg) -> Lift:
         model = self.model
@@ -115,28 +131,18 @@ class Compiled:
                 edges.append(Edge(start, end, ticks + leg.most_hold, 0, Rule.HOLD, guard, quicker))
         if leg.holds:
             edges.append(Edge(start, end, leg.spread, 1, Rule.HOIST))
-            self.model.holds.append(Hold(start, end, choice, tuple(leg.ticks.get(h, 0) for h in range(VALUES))))
+            self.model.holds.append(
+                Hold(start, end, choice, tuple(leg.ticks.get(h, 0) for h in range(len(self.timing.served))))
+            )
 
-    def _note_uses(self, carrier: int, route: Route, lifts: list[Lift]) -> None:
-        for step, stay in enumerate(route.stays):
-            if step == 0:
-                if stay.least == 0:
-                    continue
-                use = Use(carrier, step, lifts[0].start, -stay.least, lifts[0].start, stay.late + 1)
-            else:
-                drop = lifts[step - 1]
-                leaves = (
-                    (lifts[step].start, stay.late + 1) if step < len(lifts) else (drop.end, drop.length + stay.least)
-                )
-                use = Use(carrier, step, drop.end, drop.length - stay.early, *leaves)
-            self.uses.setdefault(stay.pool, []).append(use)
-
-    def _trips(self) -> list[Use]:
-        return [
-            Use(carrier, 0, lifts[0].start, -route.stays[0].least, last.end, last.length + route.stays[-1].least)
-            for carrier, (route, lifts) in enumerate(zip(self.routes, self.by_carrier))
-            for last in lifts[-1:]
-        ]
+    def _note_uses(self, carrier: int, lifts: list[Lift], claims: list[Claim], origin: int = 0) -> list[Use]:
+        """`origin` is the time of event 0."""
+        found = []
+        for resource, step, first, begins, last, ends in claims:
+            use = Use(carrier, step, *_instant(lifts, first, begins, origin), *_instant(lifts, last, ends, origin))
+            self.uses.setdefault(resource, []).append(use)
+            found.append(use)
+        return found
 
     def _soaks(self, route: Route, lifts: list[Lift]) -> None:
         edges = self.model.edges
@@ -175,7 +181,7 @@ class Compiled:
             row = turns[a]
             model.edges.append(Edge(start, end, -row[a], 1, rule))
             model.disjunctions += [
-                (start, end, first, last, row[b], turns[b][a], rule, ALWAYS, ALWAYS, 0)
+                disjunction_of((start, end, first, last, row[b], turns[b][a], rule, ALWAYS, ALWAYS, 0))
                 for first, last, b in lifts[index + 1 :]
             ]
         model.longest_gap = max(map(max, turns))
@@ -214,7 +220,7 @@ class Compiled:
                 for (a_first, a_last, b_first, b_last, a_then_b, b_then_a), rule, pairs in known[a.leg, b.leg]:
                     events = (of_a[a_first], of_a[a_last], of_b[b_first], of_b[b_last])
                     guard = (ALWAYS, ALWAYS, 0) if pairs is None else (a.choice, b.choice, pairs)
-                    self.model.disjunctions.append((*events, a_then_b, b_then_a, rule, *guard))
+                    self.model.disjunctions.append(disjunction_of((*events, a_then_b, b_then_a, rule, *guard)))
 
     def _guarded_spacings(self, a: Leg, b: Leg) -> list[tuple[Spacing, Rule, int | None]]:
         """Each distinct spacing, with the pairs of hoists that need at least as much; None stands for all pairs."""
@@ -236,12 +242,12 @@ class Compiled:
             found.append((spacing, reasons[spacing], None if pairs == every_pair else pairs))
         return found
 
-    def _capacity(self, uses: list[Use], slots: int | None, rule: Rule, name: str | None) -> None:
-        model = self.model
+    def _capacity(self, uses: list[Use], resource: Resource) -> None:
+        model, slots, rule = self.model, resource.slots, self.rule_of(resource)
         if slots == 1:
             model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, rule) for use in uses]
             model.disjunctions += [
-                (a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule, ALWAYS, ALWAYS, 0)
+                Disjunction(a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule)
                 for a, b in combinations(uses, 2)
             ]
         elif slots is not None:
@@ -256,13 +262,21 @@ class Compiled:
                     if u != now
                 )
                 ended = (self._laps(now, u.last, u.ends, rule) for u in lasting)
-                model.counts.append(Count(tuple(begun), tuple(ended), slots - now.instant, name))
+                model.counts.append(Count(tuple(begun), tuple(ended), slots - now.instant, resource.name))
 
     def _laps(self, now: Use, event: int, offset: int, rule: Rule) -> int:
         """A disjunction that forbids nothing: its wrap count is the whole cycles from x[event] + offset to `now`."""
         gap = offset - now.begins
-        self.model.disjunctions.append((event, event, now.first, now.first, gap, 1 - gap, rule, ALWAYS, ALWAYS, 0))
+        self.model.disjunctions.append(Disjunction(event, event, now.first, now.first, gap, 1 - gap, rule))
         return len(self.model.disjunctions) - 1
+
+
+def _instant(lifts: list[Lift], instant: int, ticks: int, origin: int) -> tuple[int, int]:
+    """As an event, and the ticks after it."""
+    if instant == FIXED:
+        return 0, ticks - origin
+    lift = lifts[instant // 2 - lifts[0].step]
+    return (lift.end, lift.length + ticks) if instant % 2 else (lift.start, ticks)
 
 
 def _whereabouts(timing: Timing, routes: list[Route], lifts: list[Lift]) -> list[Whereabouts]:

@@ -6,12 +6,13 @@ cycle time. Choices are small finite variables, such as a move's hoist, whose do
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, cast
 
 from attrs import define, field, frozen
 
 ALWAYS = -1
-VALUES = 8
+VALUES = 32
 
 
 class Rule(IntEnum):
@@ -28,6 +29,7 @@ class Rule(IntEnum):
     ORDER = 8
     # Not a rule of the line: it only picks one of several equivalent schedules.
     CANONICAL = 9
+    PIN = 10  # a time that the user has set
 
 
 class Edge(NamedTuple):
@@ -42,11 +44,28 @@ class Edge(NamedTuple):
     values: int = 0
 
 
-# For some whole k, the disjunction's wrap count:
-#     x[b_first] - x[a_last] >= a_then_b + k*T    and    x[a_first] + (k + 1)*T - x[b_last] >= b_then_a,
-# provided that bit VALUES*choice_a + choice_b of `pairs` is set. A plain tuple, since a model has very many:
-# (a_first, a_last, b_first, b_last, a_then_b, b_then_a, why, choice_a, choice_b, pairs)
-Disjunction = tuple[int, int, int, int, int, int, Rule, int, int, int]
+class Disjunction(NamedTuple):
+    """For some whole k, its wrap count:
+
+        x[b_first] - x[a_last] >= a_then_b + k*T    and    x[a_first] + (k + 1)*T - x[b_last] >= b_then_a,
+
+    provided that bit VALUES*choice_a + choice_b of `pairs` is set.
+    """
+
+    a_first: int
+    a_last: int
+    b_first: int
+    b_last: int
+    a_then_b: int
+    b_then_a: int
+    rule: Rule
+    choice_a: int = ALWAYS
+    choice_b: int = ALWAYS
+    pairs: int = 0
+
+
+# From a tuple of all ten fields. It is three times as quick as the constructor, and a model has very many.
+disjunction_of = cast("Callable[[tuple[int, ...]], Disjunction]", partial(tuple.__new__, Disjunction))
 
 
 class Count(NamedTuple):
@@ -55,7 +74,7 @@ class Count(NamedTuple):
     plus: tuple[int, ...]
     minus: tuple[int, ...]
     limit: int
-    name: str | None  # the place or group; None for the line's carriers
+    name: str  # of the resource
 
 
 class Spread(NamedTuple):
@@ -72,7 +91,7 @@ class Hold(NamedTuple):
     start: int
     end: int
     choice: int
-    ticks: tuple[int, ...]
+    ticks: tuple[int, ...]  # as far as the choice's greatest value
 
 
 class Flow(NamedTuple):
@@ -136,7 +155,7 @@ class Solution:
         )
 
     def wrap(self, disjunction: Disjunction) -> int:
-        return (self.times[disjunction[2]] - self.times[disjunction[1]] - disjunction[4]) // self.cycle
+        return (self.times[disjunction.b_first] - self.times[disjunction.a_last] - disjunction.a_then_b) // self.cycle
 
 
 def edge_applies(edge: Edge, choices: tuple[int, ...]) -> bool:
@@ -149,9 +168,23 @@ def applies(disjunction: Disjunction, choices: tuple[int, ...]) -> bool:
 
 
 def edges_at(disjunction: Disjunction, wrap: int) -> tuple[Edge, Edge]:
-    a_first, a_last, b_first, b_last, a_then_b, b_then_a, rule = disjunction[:7]
+    a_first, a_last, b_first, b_last, a_then_b, b_then_a, rule, _, _, _ = disjunction
     return Edge(b_first, a_last, -a_then_b, -wrap, rule), Edge(a_first, b_last, -b_then_a, wrap + 1, rule)
 
 
 def values_of(domain: int) -> list[int]:
-    return [value for value in range(VALUES) if domain >> value & 1]
+    return [value for value in range(domain.bit_length()) if domain >> value & 1]
+
+
+def most_needed(model: Model) -> int:
+    """If the model has a solution at all, it has one with a cycle time of at most this.
+
+    With the wrap counts fixed, the least cycle time is set by one loop of edges, which enters each event once.
+    """
+    longest = [0] * len(model.starts)
+    for edge in model.edges:
+        longest[edge.v] = max(longest[edge.v], -edge.w)
+    for disjunction in model.disjunctions:
+        for edge in edges_at(disjunction, 0):
+            longest[edge.v] = max(longest[edge.v], -edge.w)
+    return sum(longest)

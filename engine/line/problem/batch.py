@@ -1,19 +1,19 @@
 """A batch in ticks: its carriers, what the hoists are tied to, what is out of service, and what a plan comes to."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from attrs import define, field
+from attrs import define
 
-from timeway.dsl.line.batch import Batch, Job
+from timeway.dsl.line.batch import Job
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Recipe
-from timeway.engine.line.problem.routes import Leg, Pool, Stay, leg_between, soak
-from timeway.engine.line.problem.spacing import Spacings
+from timeway.engine.line.problem.problem import FIXED, Claim, Problem
+from timeway.engine.line.problem.routes import Leg, Resource, Stay, leg_between, soak
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.problem.timing import Timing, Way
+from timeway.engine.line.problem.timing import Way
 
 
 class Hop(NamedTuple):
@@ -59,24 +59,38 @@ class Carrier:
 Trips = dict[Carrier, Trip]
 
 
-@define
-class Situation:
-    line: Line
-    batch: Batch
-    timing: Timing
-    spacings: Spacings
-    now: int
-    carriers: list[Carrier] = field(factory=list)
-    done: list[Carrier] = field(factory=list)  # off the line again; not among `carriers`
-    duties: list[Duty] = field(factory=list)
-    tank_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
-    hoist_outages: dict[int, list[tuple[int, int]]] = field(factory=dict)
-    restrictions: list[str] = field(factory=list)
-    notes: list[str] = field(factory=list)
-    _baths: dict[str, list[int]] = field(factory=dict)
-    _pools: dict[int, Pool] = field(factory=dict)
-    _stays: dict[tuple[str, int, int, bool], Stay] = field(factory=dict)
-    _legs: dict[tuple[str, int, int, int], Leg] = field(factory=dict)
+class Situation(Problem):
+    """As built, every carrier is still to enter, and the hoists are free."""
+
+    def __init__(self, line: Line, now: int) -> None:
+        assert line.batch is not None
+        super().__init__(line)
+        self.batch, self.now = line.batch, now
+        timing, recipes = self.timing, {recipe.name: recipe for recipe in line.recipes}
+        self.carriers = [
+            Carrier(name, job, recipes[job.recipe], max(now, timing.up(job.release)))
+            for name, job in line.batch.carriers.items()
+        ]
+        self.done: list[Carrier] = []  # off the line again; not among `carriers`
+        self.duties: list[Duty] = []
+        self.notes: list[str] = []
+        self.pools = [Resource(place.name, (number,), place.slots) for number, place in enumerate(line.places)]
+        self.outages: dict[Resource, list[tuple[int, int]]] = {}
+        self.hoist_outages: dict[int, list[tuple[int, int]]] = {}
+        self._baths: dict[str, list[int]] = {}
+        self._stays: dict[tuple[str, int, int, bool], Stay] = {}
+        self._legs: dict[tuple[str, int, int, int], Leg] = {}
+        self._claims: dict[tuple[str, int, int], list[Claim]] = {}
+        hoists = [hoist.name for hoist in line.hoists]
+        for outage in line.batch.outages:
+            end = FOREVER if outage.period.maximum is None else timing.up(outage.period.maximum)
+            period = (timing.down(outage.period.minimum), end)
+            if outage.name in hoists:
+                self.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
+            else:
+                baths = [outage.name] if outage.name in timing.index else [b.name for b in line.baths(outage.name)]
+                for bath in baths:
+                    self.outages.setdefault(self.pools[timing.index[bath]], []).append(period)
 
     @property
     def live(self) -> list[Carrier]:
@@ -104,16 +118,11 @@ class Situation:
             self._baths[name] = [self.timing.index[bath.name] for bath in self.line.baths(name)]
         return self._baths[name]
 
-    def pool(self, place: int) -> Pool:
-        if place not in self._pools:
-            self._pools[place] = Pool(self.line.places[place].name, (place,), self.line.places[place].slots)
-        return self._pools[place]
-
     def stay(self, carrier: Carrier, step: int, place: int) -> Stay:
         """A carrier that is on the line may use up the margin below a maximum."""
         key = (carrier.recipe.name, step, place, carrier.place is not None)
         if key not in self._stays:
-            given, pool = carrier.recipe.steps[step], self.pool(place)
+            given, pool = carrier.recipe.steps[step], self.pools[place]
             stay = Stay(given, pool, self.timing.up(given.window.minimum), None)
             if 0 < step < len(carrier.recipe.steps) - 1:
                 stay = soak(self.timing, given, pool)
@@ -128,6 +137,25 @@ class Situation:
             stays = self.stay(carrier, step, source), self.stay(carrier, step + 1, target)
             self._legs[key] = leg_between(self.timing, *stays)
         return self._legs[key]
+
+    def claims_on(self, carrier: Carrier, places: Sequence[int]) -> list[Claim]:
+        """All that a carrier has yet to take, if it goes by these places. The first is where it is, or enters."""
+        recipe, known, found = carrier.recipe, self._claims, []
+        for step, place in enumerate(places, carrier.step):
+            if (claims := known.get(key := (recipe.name, step, place))) is None:
+                claims = known[key] = self.claims(recipe, step, self.stay(carrier, step, place))
+            found += claims
+        if self.stock.slots:
+            found.append(self.stock_claim(recipe))
+        return found if carrier.place is None else [self._from_now(carrier, claim) for claim in found]
+
+    def _from_now(self, carrier: Carrier, claim: Claim) -> Claim:
+        """For a carrier on the line, what began with its arrival or sooner has a fixed time."""
+        if claim.step > carrier.step:
+            return claim
+        arrived = max(self.now - 1, self.timing.up(carrier.since)) if claim.resource.places else self.now - 1
+        claim = claim._replace(step=max(1, claim.step), first=FIXED, begins=arrived)
+        return claim if carrier.moves else claim._replace(last=FIXED, ends=self.way_out(carrier)[0])
 
     def way_out(self, carrier: Carrier) -> tuple[int, int]:
         """When a carrier on the line is done where it is, and when it must be out. The first is never in the past."""

@@ -11,11 +11,11 @@ from attrs import evolve
 
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Recipe
-from timeway.engine.line.problem.routes import Pool, route
+from timeway.engine.line.problem.routes import Resource, route
 from timeway.engine.line.problem.timing import Timing
 
 
-def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, int]) -> dict[str, Pool]:
+def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, int]) -> dict[str, Resource]:
     """A pool for each name in the recipes, which come with their counts. `sizes` caps the baths of some groups."""
     line = timing.line
     names = dict.fromkeys(step.place for recipe in recipes for step in recipe.steps)
@@ -26,7 +26,7 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, 
     owners = {name: next(other for other in shares if shares[other] == baths) for name, baths in shares.items()}
     chosen = {owner: shares[owner][:1] for owner in owners.values()}
 
-    def pools() -> dict[str, Pool]:
+    def pools() -> dict[str, Resource]:
         made = {o: _pool(line, o if len(shares[o]) > 1 else line.places[b[0]].name, b) for o, b in chosen.items()}
         return {name: made[owner] for name, owner in owners.items()}
 
@@ -43,7 +43,7 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, 
     return pools()
 
 
-def are_alike(line: Line, name: str, pool: Pool) -> bool:
+def are_alike(line: Line, name: str, pool: Resource) -> bool:
     """Whether the pool stands for the place or group without loss: all of its baths, and none different."""
     baths = line.baths(name)
     if len(baths) != len(pool.places) or (len(baths) > 1 and line.travel):
@@ -52,9 +52,9 @@ def are_alike(line: Line, name: str, pool: Pool) -> bool:
     return len(served) == 1 and len({evolve(bath, name="any", slots=1) for bath in baths}) == 1
 
 
-def _pool(line: Line, name: str, places: list[int]) -> Pool:
+def _pool(line: Line, name: str, places: list[int]) -> Resource:
     slots = [line.places[place].slots for place in places]
-    return Pool(name, tuple(places), None if None in slots else sum(filter(None, slots)))
+    return Resource(name, tuple(places), None if None in slots else sum(filter(None, slots)))
 
 
 def _most_that_work(baths: list[int], whole: list[int], before: int, possible: Callable[[], int]) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from timeway.dsl.line.parts import Recipe
-from timeway.engine.line.model.constraints import Model, edges_at
 from timeway.engine.line.problem.routes import Route
 from timeway.engine.line.problem.timing import Timing
 
@@ -57,17 +56,3 @@ def least_with_any_baths(timing: Timing, recipes: Mapping[Recipe, int]) -> int:
         ticks = sum(theirs for other, theirs in held.items() if set(line.baths(other)) <= set(baths))
         loads.append((ticks, all(bath.slots for bath in baths) and sum(bath.slots or 0 for bath in baths)))
     return max(1, *(-(-ticks // room) for ticks, room in loads if room))
-
-
-def most_needed(model: Model) -> int:
-    """If the model has a solution at all, it has one with a cycle time of at most this.
-
-    With the wrap counts fixed, the least cycle time is set by one loop of edges, which enters each event once.
-    """
-    longest = [0] * len(model.starts)
-    for edge in model.edges:
-        longest[edge.v] = max(longest[edge.v], -edge.w)
-    for disjunction in model.disjunctions:
-        for edge in edges_at(disjunction, 0):
-            longest[edge.v] = max(longest[edge.v], -edge.w)
-    return sum(longest)

@@ -1,17 +1,17 @@
 """The situation at time 0, as a description states it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import combinations
 
 from timeway.dsl.faults import Span, error
 from timeway.dsl.line.batch import OnLine
 from timeway.dsl.line.block import Line
-from timeway.engine.line.model.cycle import SHORT_CUTS, SLOWEST, has_short_cuts
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation
-from timeway.engine.line.problem.spacing import Spacings
+from timeway.engine.line.problem.board import Board
+from timeway.engine.line.problem.routes import Leg
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.problem.timing import Timing, Way
-from timeway.engine.line.solvers.batch.board import Board
+from timeway.engine.line.problem.timing import Way
 
 _UNDER_WAY = "a move that is under way is finished without any further hold"
 
@@ -24,7 +24,7 @@ def at_outset(line: Line) -> Situation:
 
 def as_stated(line: Line) -> Situation:
     """Raises InputError if the hoists, as the batch places them, cannot keep clear of each other."""
-    situation = bare(line, 0)
+    situation = Situation(line, 0)
     spans = []
     for carrier in situation.carriers:
         if carrier.job.on_line:
@@ -47,27 +47,6 @@ def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
             names = f"hoists {hoists[one.hoist].name} and {hoists[other.hoist].name}"
             message = f"{names} cannot keep their clearance; check where each is, and how long its move has lasted"
             raise error("no-room", message, span)
-
-
-def bare(line: Line, now: int) -> Situation:
-    """With every carrier still to enter, and the hoists free."""
-    assert line.batch is not None
-    timing = Timing(line)
-    situation = Situation(line, line.batch, timing, Spacings(timing), now)
-    recipes = {recipe.name: recipe for recipe in line.recipes}
-    for name, job in line.batch.carriers.items():
-        situation.carriers.append(Carrier(name, job, recipes[job.recipe], max(now, timing.up(job.release))))
-    hoists = [hoist.name for hoist in line.hoists]
-    for outage in line.batch.outages:
-        end = FOREVER if outage.period.maximum is None else timing.up(outage.period.maximum)
-        period = (timing.down(outage.period.minimum), end)
-        if outage.name in hoists:
-            situation.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
-        else:
-            baths = [outage.name] if outage.name in timing.index else [bath.name for bath in line.baths(outage.name)]
-            for bath in baths:
-                situation.tank_outages.setdefault(timing.index[bath], []).append(period)
-    return situation
 
 
 def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
@@ -114,20 +93,20 @@ def completed(situation: Situation) -> Situation:
     arriving = {carrier.place or 0 for carrier in situation.live if carrier.since > now}
     if any(places[place] > (line.places[place].slots or FOREVER) for place in arriving):
         situation.restrictions.append(_UNDER_WAY)
-    if not timing.give_way_is_exact():
-        situation.restrictions.append(SLOWEST)
-    if line.travel and line.travel.table:
-        kinds = {(c.recipe.name, c.step, c.place): c for c in situation.carriers}.values()
-        legs = [
-            situation.leg(carrier, step, source, target)
-            for carrier in kinds
-            for step in range(carrier.step, carrier.step + carrier.moves)
-            for source in situation.baths(carrier, step)
-            for target in situation.baths(carrier, step + 1)
-        ]
-        if has_short_cuts(situation.spacings, [leg for leg in dict.fromkeys(legs) if leg.ways]):
-            situation.restrictions.append(SHORT_CUTS)
+    situation.note_restrictions(_legs(situation))
     return situation
+
+
+def _legs(situation: Situation) -> Iterator[Leg]:
+    kinds = {(c.recipe.name, c.step, c.place): c for c in situation.carriers}.values()
+    legs = (
+        situation.leg(carrier, step, source, target)
+        for carrier in kinds
+        for step in range(carrier.step, carrier.step + carrier.moves)
+        for source in situation.baths(carrier, step)
+        for target in situation.baths(carrier, step + 1)
+    )
+    yield from (leg for leg in dict.fromkeys(legs) if leg.ways)
 
 
 def _beyond(situation: Situation) -> int:

@@ -15,8 +15,11 @@ from timeway.engine.line.problem.timing import Timing, Way
 
 
 @define(eq=False)
-class Pool:
-    """Slots that carriers compete for: one place, or the chosen baths of a group. `slots` None is unlimited."""
+class Resource:
+    """What carriers compete for: one place, the chosen baths of a group, or something with no place.
+
+    `slots` None is unlimited.
+    """
 
     name: str
     places: tuple[int, ...]
@@ -48,7 +51,7 @@ class Stay:
     """Between the planned end of one leg and the planned start of the next; at a route's ends, (un)loading."""
 
     step: Step
-    pool: Pool
+    pool: Resource
     least: int
     most: int | None
     early: int = 0  # the carrier may really arrive this much sooner
@@ -78,7 +81,7 @@ class Route:
                 yield f"the window of {self.recipe.name} in {stay.step.place} leaves no time for a soak that keeps it"
 
 
-def route(timing: Timing, recipe: Recipe, pools: Sequence[Pool]) -> Route:
+def route(timing: Timing, recipe: Recipe, pools: Sequence[Resource]) -> Route:
     """`pools` gives each step's place or baths."""
     last = len(recipe.steps) - 1
     stays = [
@@ -92,7 +95,7 @@ def route(timing: Timing, recipe: Recipe, pools: Sequence[Pool]) -> Route:
     return Route(recipe, stays, legs)
 
 
-def soak(timing: Timing, step: Step, pool: Pool) -> Stay:
+def soak(timing: Timing, step: Step, pool: Resource) -> Stay:
     places, window, margin = timing.line.places, step.window, timing.line.margin
     driest = wettest = places[pool.places[0]].wet
     for place in pool.places[1:]:

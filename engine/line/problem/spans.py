@@ -51,14 +51,6 @@ def soaking(drop: int, lift: int) -> Taken:
     return 2 * drop, min(FOREVER, 2 * lift + 2)
 
 
-def loading(lift: int, ticks: int) -> Taken:
-    return 2 * (lift - ticks) + 1, 2 * lift + 2
-
-
-def unloading(drop: int, ticks: int) -> Taken:
-    return 2 * drop, 2 * (drop + ticks) + (ticks == 0)
-
-
 class Occupancy:
     def __init__(self, slots: int | None) -> None:
         self._slots = slots

@@ -1,16 +1,16 @@
 """The loop of constraints that sets the cycle time of a schedule's move order, and the bottleneck in it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from attrs import frozen
 
 from timeway.engine.line.model.compiler import Lift
-from timeway.engine.line.model.constraints import ALWAYS, Edge, Model, Rule, Solution, applies, edge_applies, edges_at
-from timeway.engine.line.model.cycle import Plan
-from timeway.engine.line.model.network import Loop, earliest, least_cycle
-from timeway.engine.line.solvers.cycle import FoundCycle
+from timeway.engine.line.model.constraints import ALWAYS, Edge, Rule
+from timeway.engine.line.model.network import Loop
+from timeway.engine.line.problem.timing import Timing
+from timeway.engine.line.schedule.order import Order
 
 Kind = Literal["move", "minimum", "maximum", "loading", "unloading", "empty", "clearance", "slot", "carrier", "order"]
 
@@ -43,18 +43,11 @@ class _Stretch(NamedTuple):
     links: list[Link]
 
 
-def links_of(plan: Plan, solution: Solution, loop: Loop) -> tuple[Link, ...]:
-    links = list(_Teller(plan, solution).tell(loop))
-    first = min(links, key=lambda link: (link.kind != "move", link.seconds < 0, link.step, int(link.carrier)))
-    return (*links[links.index(first) :], *links[: links.index(first)])
-
-
 class _Teller:
-    def __init__(self, plan: Plan, solution: Solution) -> None:
-        self.timing, self.compiled, self.solution = plan.timing, plan.compiled, solution
-        self.lifts = {event: lift for lift in plan.compiled.lifts for event in (lift.start, lift.end)}
-        entering = sorted(plan.compiled.by_carrier, key=lambda lifts: solution.times[lifts[0].start])
-        self.numbers = {lifts[0].carrier: str(number) for number, lifts in enumerate(entering, 1)}
+    def __init__(self, order: Order, names: Sequence[str]) -> None:
+        self.timing, self.compiled, self.solution = order.compiled.timing, order.compiled, order.solution
+        self.lifts = {event: lift for lift in order.compiled.lifts for event in (lift.start, lift.end)}
+        self.numbers = names
 
     def tell(self, loop: Loop) -> Iterator[Link]:
         """An edge leads in time from `v` to `u`. A move of fixed length has no edge, and is put in between."""
@@ -120,7 +113,7 @@ class _Teller:
 
     def _visits(self, edge: Edge) -> tuple[int, int] | None:
         """The steps of the stay that ends and of the stay that begins."""
-        for pool, uses in self.compiled.uses.items():
+        for pool, uses in self.compiled.places.items():
             for old in (use for use in uses if pool.slots and use.last == edge.v):
                 for new in uses:
                     if new.first == edge.u and new.begins - old.ends == edge.w:
@@ -171,12 +164,6 @@ class _Teller:
         return recipe if len(self.numbers) == 1 else f"{recipe} #{self.numbers[lift.carrier]}"
 
 
-# A loop that sets the cycle time has less slack, in ticks, than the cycles it spans.
-_SLACK = 200
-# Beyond this, the search for a loop among all edges could outlast a time limit.
-_EDGES = 20_000
-
-
 @frozen
 class Chain:
     """The links add up to `seconds`, which must fit in `cycles` cycles: this order needs at least `cycle_time`."""
@@ -196,21 +183,20 @@ class Bottleneck:
     reason: str
 
 
-def critical_chain(found_cycle: FoundCycle) -> Chain | None:
-    """None if there is no schedule, or the time limit left no model to read it against."""
-    plan, solution = found_cycle.plan, found_cycle.solution
-    if plan is None or solution is None or not (loop := _loop(plan.compiled.model, solution)):
+def critical_chain(order: Order, names: Sequence[str], cycles: int) -> Chain | None:
+    """`names` has the name of each of the order's carriers, which enter over so many `cycles`."""
+    if not (loop := order.critical_loop()):
         return None
-    seconds = plan.timing.seconds
-    return Chain(links_of(plan, solution, loop), seconds(-loop.w), loop.h, seconds(-(loop.w // loop.h)))
+    links, timing = list(_Teller(order, names).tell(loop)), order.compiled.timing
+    first = links.index(min(links, key=lambda k: (k.kind != "move", k.seconds < 0, k.step, len(k.carrier), k.carrier)))
+    cycles *= loop.h
+    return Chain((*links[first:], *links[:first]), timing.seconds(-loop.w), cycles, timing.seconds(-(loop.w // cycles)))
 
 
-def bottleneck_of(found_cycle: FoundCycle, chain: Chain | None) -> Bottleneck | None:
+def bottleneck_of(timing: Timing, cycle_time: float, chain: Chain | None) -> Bottleneck | None:
     """The required cycle time or the carriers if they bind, and otherwise whatever takes most of the chain."""
-    assert found_cycle.plan is not None and found_cycle.solution is not None
-    timing = found_cycle.plan.timing
     every = timing.line.cycle and timing.line.cycle.every
-    if every and found_cycle.solution.cycle == timing.up(every.minimum):
+    if every and timing.up(cycle_time) == timing.up(every.minimum):
         return Bottleneck("cycle_time", None, "the required cycle time: `every` allows no shorter one")
     if chain is None:
         return None
@@ -226,42 +212,3 @@ def bottleneck_of(found_cycle: FoundCycle, chain: Chain | None) -> Bottleneck | 
     share = f"{round(seconds, 6):.10g} s of the chain" + f"'s {chain.seconds:.10g} s" * (seconds <= chain.seconds)
     reason = f"hoist {name}: its work takes {share}" if kind == "hoist" else f"{name}: stays there take {share}"
     return Bottleneck(kind, name, reason)
-
-
-def _loop(model: Model, solution: Solution) -> Loop | None:
-    times, cycle, events = solution.times, solution.cycle, len(model.starts)
-    edges: list[Edge] = []
-    for more in _edges(model, solution):
-        edges += more
-        tight = _tightest([e for e in edges if e.w + e.h * cycle - times[e.v] + times[e.u] < _SLACK])
-        if isinstance(loop := earliest(events, tight, cycle - 1, times), Loop):
-            return loop
-    # The order would allow a shorter cycle than this schedule has.
-    limit = least_cycle(events, _tightest(edges)) if len(edges) <= _EDGES else None
-    return limit.loop if limit else None
-
-
-def _edges(model: Model, solution: Solution) -> Iterator[list[Edge]]:
-    """The rules that this order obeys, the plainest first, so that a wait for one of many slots is the last resort."""
-    counted = {number for count in model.counts for number in (*count.plus, *count.minus)}
-    wraps = [solution.wrap(disjunction) for disjunction in model.disjunctions]
-    plain = [edge for edge in model.edges if edge.rule != Rule.CANONICAL and edge_applies(edge, solution.choices)]
-    for number, disjunction in enumerate(model.disjunctions):
-        if number not in counted and applies(disjunction, solution.choices):
-            plain += edges_at(disjunction, wraps[number])
-    yield plain
-    full = [c for c in model.counts if sum(wraps[n] for n in c.plus) - sum(wraps[n] for n in c.minus) == c.limit]
-    # No count grows while whatever left before an arrival still does, and whatever came after it still does.
-    for counts in (full, model.counts) if model.counts else ():
-        yield [edges_at(model.disjunctions[n], wraps[n])[0] for count in counts for n in count.minus]
-    if model.counts:
-        yield [edges_at(model.disjunctions[n], wraps[n])[1] for count in model.counts for n in count.plus]
-
-
-def _tightest(edges: list[Edge]) -> list[Edge]:
-    found: dict[tuple[int, int, int], Edge] = {}
-    for edge in edges:
-        key = (edge.u, edge.v, edge.h)
-        if key not in found or edge.w < found[key].w:
-            found[key] = edge
-    return list(found.values())

@@ -6,7 +6,6 @@ from attrs import evolve
 
 from timeway.engine.line.model.compiler import Compiled, Use
 from timeway.engine.line.model.constraints import ALWAYS, Solution
-from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.problem.motion import Track
 from timeway.engine.line.result import LineResult, Move
 from timeway.engine.line.schedule.paths import paths_of
@@ -16,10 +15,10 @@ from timeway.engine.line.schedule.rotation import peak, rotations
 _Baths = dict[tuple[int, int], list[int]]
 
 
-def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
-    timing, line = plan.timing, plan.timing.line
-    repeats, baths = _baths(plan.compiled, solution)
-    moves, tracks = _moves(plan, solution, repeats, baths)
+def result_of(compiled: Compiled, solution: Solution, **fields: object) -> LineResult:
+    timing, line = compiled.timing, compiled.timing.line
+    repeats, baths = _baths(compiled, solution)
+    moves, tracks = _moves(compiled, solution, repeats, baths)
     paths = [] if line.travel else paths_of(timing, tracks, timing.seconds(repeats * solution.cycle))
     return LineResult(
         name=line.name,
@@ -28,19 +27,19 @@ def result_of(plan: Plan, solution: Solution, **fields: object) -> LineResult:
         repeats_after=repeats,
         moves=tuple(moves),
         paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
-        slots_needed=_slots_needed(plan.compiled, solution, repeats, baths),
+        slots_needed=_slots_needed(compiled, solution, repeats, baths),
         **{"status": "feasible", **fields},  # type: ignore[arg-type]
     )
 
 
-def moves_of(plan: Plan, solution: Solution) -> tuple[int, list[Move]]:
+def moves_of(compiled: Compiled, solution: Solution) -> tuple[int, list[Move]]:
     """The cycles after which the pattern repeats, and its moves."""
-    repeats, baths = _baths(plan.compiled, solution)
-    return repeats, _moves(plan, solution, repeats, baths)[0]
+    repeats, baths = _baths(compiled, solution)
+    return repeats, _moves(compiled, solution, repeats, baths)[0]
 
 
-def _moves(plan: Plan, solution: Solution, repeats: int, baths: _Baths) -> tuple[list[Move], list[list[Track]]]:
-    timing, compiled, line = plan.timing, plan.compiled, plan.timing.line
+def _moves(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> tuple[list[Move], list[list[Track]]]:
+    timing, line = compiled.timing, compiled.timing.line
     moves: list[Move] = []
     tracks: list[list[Track]] = [[] for _ in line.hoists]
     for number, (lap, carrier) in enumerate(_entering(compiled, solution, repeats), 1):
@@ -66,7 +65,7 @@ def _moves(plan: Plan, solution: Solution, repeats: int, baths: _Baths) -> tuple
 def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> dict[str, int]:
     timing, needed = compiled.timing, {}
     groups = {group.name for group in timing.line.groups}
-    for pool, uses in compiled.uses.items():
+    for pool, uses in compiled.places.items():
         if pool.name not in groups and (pool.slots or 0) > 1:
             needed[pool.name] = peak(uses, solution)
         for name in dict.fromkeys(compiled.routes[use.carrier].stays[use.step].step.place for use in uses):
@@ -79,7 +78,7 @@ def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _
 
 def _uses_of(places: set[int], compiled: Compiled, cycle: int, repeats: int, baths: _Baths) -> Iterator[Use]:
     """Every stay in these places over the whole pattern, by whichever name its step reaches them."""
-    for pool, uses in compiled.uses.items():
+    for pool, uses in compiled.places.items():
         for use in uses:
             turns = baths.get((use.carrier, use.step)) or pool.places
             for lap in range(repeats):
@@ -93,7 +92,7 @@ def _entering(compiled: Compiled, solution: Solution, repeats: int) -> Iterator[
 
 
 def _baths(compiled: Compiled, solution: Solution) -> tuple[int, _Baths]:
-    groups = [(pool, uses) for pool, uses in compiled.uses.items() if len(pool.places) > 1]
+    groups = [(pool, uses) for pool, uses in compiled.places.items() if len(pool.places) > 1]
     baths: _Baths = {}
     if not groups:
         return 1, baths

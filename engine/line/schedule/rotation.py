@@ -6,6 +6,7 @@ a ring of stays, and a ring that takes n cycles to close needs n baths, used in 
 
 import math
 import random
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from timeway.engine.line.model.compiler import Use
@@ -50,8 +51,20 @@ def _fitting(options: list[list[Ring]], lengths: list[int], slots: int) -> list[
     return []
 
 
-def _rings(uses: list[Use], solution: Solution, policy: int) -> list[Ring]:
-    """Policy 0 takes the bath that has been free longest, 1 the one freed last, and others any."""
+def handovers(uses: list[Use], solution: Solution, slots: int) -> Iterator[tuple[Use, Use, int]]:
+    """Each use, the one that takes its slot if the slots go round in turn, and how many cycles on that one is."""
+    period = solution.cycle * _PARTS
+    events = _events(uses, solution)
+    arrivals, departures = ([(n, time // period) for time, kind, n in events if kind is side] for side in (True, False))
+    held = sum(lap for _, lap in departures) - sum(lap for _, lap in arrivals)
+    for turn, (new, lap) in enumerate(arrivals):
+        back, index = divmod(held + turn - slots, len(uses))
+        old, its_lap = departures[index]
+        yield uses[old], uses[new], its_lap - back - lap
+
+
+def _events(uses: list[Use], solution: Solution) -> list[tuple[int, bool, int]]:
+    """When each use begins and ends, in the order of one cycle."""
     times, period = solution.times, solution.cycle * _PARTS
     events = []
     for number, use in enumerate(uses):
@@ -59,7 +72,12 @@ def _rings(uses: list[Use], solution: Solution, policy: int) -> list[Ring]:
         last = _TOUCHED if use.instant else _LEAVES
         events.append(((times[use.first] + use.begins) * _PARTS + first, True, number))
         events.append(((times[use.last] + use.ends) * _PARTS + last, False, number))
-    events.sort(key=lambda event: event[0] % period)
+    return sorted(events, key=lambda event: event[0] % period)
+
+
+def _rings(uses: list[Use], solution: Solution, policy: int) -> list[Ring]:
+    """Policy 0 takes the bath that has been free longest, 1 the one freed last, and others any."""
+    events, period = _events(uses, solution), solution.cycle * _PARTS
     # Sweep from just after the peak, when no bath is free.
     level = highest = top = 0
     for position, (_, arrives, _) in enumerate(events):

@@ -3,19 +3,31 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import Literal, NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from timeway.dsl.line.batch import Job, Run
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Recipe
 from timeway.dsl.window import Window
+from timeway.engine.line.model.batch import Horizon, baths_of
+from timeway.engine.line.model.compiler import Lift
+from timeway.engine.line.model.constraints import Rule, Solution
+from timeway.engine.line.model.network import Loop
+from timeway.engine.line.problem.batch import finish_of
+from timeway.engine.line.problem.outset import at_outset
+from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.problem.timing import Timing, Way
 from timeway.engine.line.result import LineResult, Move, Overstay, Path, RunTimes
+from timeway.engine.line.schedule.chain import Chain, critical_chain
+from timeway.engine.line.schedule.moves import result_of
+from timeway.engine.line.schedule.order import Order
+from timeway.engine.line.schedule.stored import order_of
+from timeway.engine.line.schedule.trips import paths_from, plan_result, trips_of
 
 NEAR = 1e-6  # seconds or metres
 
@@ -154,6 +166,13 @@ def _direction(leg: tuple[Point, Point]) -> float:
     return math.copysign(1, shift) if abs(shift) > NEAR else 0
 
 
+class Clash(Exception):
+    """The pinned moves, by carrier and step, that cannot all have their times in this order."""
+
+    def __init__(self, pins: list[tuple[str, int]]) -> None:
+        self.pins = pins
+
+
 class Schedule:
     """The moves of any result for `line`, solved or stored. Each figure is worked out when it is first read.
 
@@ -290,6 +309,68 @@ class Schedule:
             found.append(RunPhases(run, times, start_up, steady, run_out, changeover))
         return found
 
+    @cached_property
+    def chain(self) -> Chain | None:
+        """The loop of moves and soaks that sets the least cycle time of this order. A batch has none."""
+        if self._order is None:
+            return None
+        order, names = self._order
+        return critical_chain(order, [own[0] for own in names], self.result.repeats_after // len(names[0]))
+
+    def alike(self, carrier: str) -> list[str]:
+        """The carriers that make this one's moves, a cycle apart."""
+        return next((own for own in (self._order[1] if self._order else ()) if carrier in own), [carrier])
+
+    def retimed(self, pins: Mapping[tuple[str, int], float]) -> "Schedule":
+        """With these moves, by carrier and step, starting at these times. The result is not yet verified.
+
+        Order and hoists are kept, other moves shift as little as they must, and a cycle grows only if it must.
+        Raises Clash if the pins do not allow that.
+        """
+        retime = self._retimed_batch if self.line.batch else self._retimed_cycle
+        result = retime(list(pins), [round(start / self.timing.tick) for start in pins.values()])
+        return Schedule(self.line, evolve(result, solver=self.result.solver))
+
+    @cached_property
+    def _order(self) -> tuple[Order, list[list[str]]] | None:
+        return None if self.line.batch else order_of(self.line, self.result)
+
+    def _retimed_cycle(self, keys: list[tuple[str, int]], starts: list[int]) -> LineResult:
+        if self._order is None:
+            raise ValueError("the moves are not those of this line")
+        order, names = self._order
+        compiled, cycles = order.compiled, self.result.repeats_after // len(names[0])
+        lifts = [compiled.by_carrier[names.index(self.alike(carrier))][step] for carrier, step in keys]
+        # A later cycle's move, or one from a nearer bath, lies at a fixed distance from its event.
+        shifts = [new - self.timing.up(self.trips[c][step].start) for (c, step), new in zip(keys, starts)]
+        times = [order.solution.times[lift.start] + shift for lift, shift in zip(lifts, shifts)]
+        every = self.line.cycle and self.line.cycle.every and self.line.cycle.every.maximum
+        longest = order.solution.cycle if cycles > 1 else self.timing.down(every) if every else None
+        solution = _kept(order, keys, lifts, times, longest)
+        result = result_of(compiled, solution)
+        return evolve(
+            result, objective=self.timing.seconds(solution.cycle // cycles), repeats_after=result.repeats_after * cycles
+        )
+
+    def _retimed_batch(self, keys: list[tuple[str, int]], starts: list[int]) -> LineResult:
+        if self.result.replanned_at is not None:
+            raise ValueError("a plan with a past is replanned, not retimed")
+        situation = at_outset(self.line)
+        stored = trips_of(situation, self.result.moves)
+        trips = {carrier: stored.get(carrier.name, ())[len(carrier.past) :] for carrier in situation.carriers}
+        horizon = Horizon(situation, baths_of(trips))
+        horizon.build(None, {carrier: situation.leeway(carrier, trip) for carrier, trip in trips.items()})
+        lifts = {(carrier.name, lift.step): lift for carrier, own in horizon.trips.items() for lift in own}
+        order = Order(horizon, horizon.solution(trips, FOREVER >> 8))
+        times = [start - horizon.origin for start in starts]
+        trips = horizon.read(_kept(order, keys, [lifts[key] for key in keys], times, order.solution.cycle))
+        result = plan_result(situation, trips)
+        return (
+            result
+            if self.line.travel
+            else evolve(result, paths=paths_from(situation, trips, finish_of(situation, trips)))
+        )
+
     def window_of(self, overstay: Overstay) -> Window:
         """The window that a carrier outstays."""
         return self.recipes[self.carriers[overstay.carrier].recipe].steps[overstay.step].window
@@ -353,6 +434,17 @@ class Schedule:
             empty = sum(self.empty_time(hoist, at, move.source) for at, move in zip(places, moves))
         shares = (loaded, exact(taken - loaded), empty, max(0.0, self.period - taken - empty))
         return Utilisation(hoist, len(rows), *(seconds / self.period for seconds in shares))
+
+
+def _kept(
+    order: Order, keys: list[tuple[str, int]], lifts: list[Lift], times: list[int], longest: int | None
+) -> Solution:
+    pins = {lift.start: time for lift, time in zip(lifts, times)} | ({0: 0} if order.compiled.model.monotone else {})
+    found = order.retimed(pins, longest)
+    if isinstance(found, Loop):
+        pinned = {event for edge in found.edges if edge.rule == Rule.PIN for event in (edge.u, edge.v)}
+        raise Clash([key for key, lift in zip(keys, lifts) if lift.start in pinned])
+    return found
 
 
 def _shared(one: RunTimes, other: RunTimes) -> float:

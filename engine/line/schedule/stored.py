@@ -1,4 +1,4 @@
-"""A stored result as a solution of a plan: its move order and hoists are kept, and its times are worked out again."""
+"""A stored cycle on the events of a model: as it stands, or retimed as the start of a search."""
 
 import contextlib
 from collections import Counter, defaultdict, deque
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
+from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.model.compiler import Compiled
 from timeway.engine.line.model.constraints import (
@@ -21,9 +22,11 @@ from timeway.engine.line.model.constraints import (
 )
 from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.model.network import least_cycle
-from timeway.engine.line.problem.routes import Leg
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
+from timeway.engine.line.problem.routes import Leg, Route
 from timeway.engine.line.problem.timing import Timing
 from timeway.engine.line.result import LineResult, Move
+from timeway.engine.line.schedule.order import Order
 from timeway.engine.result import Result
 
 _LONGEST_SECONDS = 1e15
@@ -36,6 +39,7 @@ class _Misfit(Exception):
 class _Trip(NamedTuple):
     """A stored carrier. Each of its legs is a hoist, and a planned start and end in ticks since `entry`."""
 
+    name: str
     recipe: str
     entry: int
     legs: list[tuple[int, int, int]]
@@ -60,11 +64,11 @@ def solution_from(plan: Plan, result: Result, budget: Budget) -> Solution | None
     return best
 
 
-def sizes_from(plan: Plan, result: Result) -> dict[str, int]:
-    """For each group of the plan, how many of its baths it takes to cover those that the result uses."""
+def sizes_from(problem: CycleProblem, result: Result) -> dict[str, int]:
+    """For each group of the problem, how many of its baths it takes to cover those that the result uses."""
     used = {name for move in getattr(result, "moves", ()) for name in (move.source, move.target)}
-    places = plan.timing.line.places
-    pools = (stay.pool for route in plan.compiled.routes for stay in route.stays if len(stay.pool.places) > 1)
+    places = problem.line.places
+    pools = (stay.pool for route in problem.routes for stay in route.stays if len(stay.pool.places) > 1)
     return {
         pool.name: max((n for n, bath in enumerate(pool.places, 1) if places[bath].name in used), default=1)
         for pool in pools
@@ -79,39 +83,75 @@ def _as_stored(compiled: Compiled, result: Result) -> Solution:
     if cycle < 1:
         raise _Misfit
     period = cycle * result.repeats_after
-    trips = [trip._replace(entry=trip.entry % period) for trip in _trips(compiled, result.moves)]
+    trips = [
+        trip._replace(entry=trip.entry % period) for trip in _trips(compiled.timing, compiled.routes, result.moves)
+    ]
     trips = sorted((trip for trip in trips if trip.entry < cycle), key=lambda trip: trip.entry)
     copies = len(compiled.routes) // max(1, len(trips))
     trips = [trip._replace(entry=trip.entry + copy * cycle) for copy in range(copies) for trip in trips]
     wanted = [route.recipe.name for route in compiled.routes]
     if Counter(trip.recipe for trip in trips) != Counter(wanted):
         raise _Misfit
+    return _placed(compiled, _dealt(_rotated(trips, wanted, copies * cycle), wanted), copies * cycle)
+
+
+def order_of(line: Line, result: LineResult) -> tuple[Order, list[list[str]]] | None:
+    """A cycle's order, with its carriers' names throughout the pattern. None if the moves are not the line's.
+
+    It covers one cycle if every cycle is timed alike, and otherwise the whole pattern.
+    """
+    try:
+        problem = CycleProblem(line)
+        if line.groups:
+            problem = CycleProblem(line, sizes_from(problem, result))
+        cycle = _ticks(problem.timing, result.objective or 0)
+        period = cycle * result.repeats_after
+        trips = [t._replace(entry=t.entry % period) for t in _trips(problem.timing, problem.routes, result.moves)]
+    except (Impossible, _Misfit):
+        return None
+    trips.sort(key=lambda trip: trip.entry)
+    size = len(problem.routes)
+    if any((a.recipe, a.entry + cycle, a.legs) != b[1:] for a, b in zip(trips, trips[size:])):
+        size, cycle = len(trips), period
+    alike = {trip.name: [other.name for other in trips[n::size]] for n, trip in enumerate(trips[:size])}
+    routes, trips = {route.recipe.name: route for route in problem.routes}, trips[:size]
+    if not problem.in_order:
+        trips.sort(key=lambda trip: list(routes).index(trip.recipe))
+    compiled = Compiled(problem, [routes[trip.recipe] for trip in trips])
+    compiled.constrain_routes()
+    return Order(compiled, _placed(compiled, trips, cycle)), [alike[trip.name] for trip in trips]
+
+
+def _dealt(trips: list[_Trip], wanted: list[str]) -> list[_Trip]:
     waiting: defaultdict[str, deque[_Trip]] = defaultdict(deque)
-    for trip in _rotated(trips, wanted, copies * cycle):
+    for trip in trips:
         waiting[trip.recipe].append(trip)
+    return [waiting[name].popleft() for name in wanted]
+
+
+def _placed(compiled: Compiled, trips: list[_Trip], cycle: int) -> Solution:
     times, choices = [0] * len(compiled.model.starts), [0] * len(compiled.model.domains)
-    for name, lifts in zip(wanted, compiled.by_carrier):
-        trip = waiting[name].popleft()
+    for trip, lifts in zip(trips, compiled.by_carrier):
         for lift, (hoist, start, end) in zip(lifts, trip.legs):
             times[lift.end] = trip.entry + end
             times[lift.start] = trip.entry + start  # second, since the two may be one event
             if lift.choice != ALWAYS:
                 choices[lift.choice] = hoist
-    return Solution(copies * cycle, tuple(times), tuple(choices))
+    return Solution(cycle, tuple(times), tuple(choices))
 
 
-def _trips(compiled: Compiled, moves: Iterable[Move]) -> Iterable[_Trip]:
-    routes = {route.recipe.name: route for route in compiled.routes}
+def _trips(timing: Timing, given: list[Route], moves: Iterable[Move]) -> Iterable[_Trip]:
+    routes = {route.recipe.name: route for route in given}
     carriers = defaultdict(list)
     for move in moves:
         carriers[move.carrier, move.recipe].append(move)
-    for (_, recipe), own in carriers.items():
+    for (name, recipe), own in carriers.items():
         own.sort(key=lambda move: move.step)
         if recipe not in routes or [move.step for move in own] != list(range(len(routes[recipe].legs))):
             raise _Misfit
-        legs = [_planned(compiled.timing, leg, move) for leg, move in zip(routes[recipe].legs, own)]
+        legs = [_planned(timing, leg, move) for leg, move in zip(routes[recipe].legs, own)]
         entry = legs[0][1]
-        yield _Trip(recipe, entry, [(hoist, start - entry, end - entry) for hoist, start, end in legs])
+        yield _Trip(name, recipe, entry, [(hoist, start - entry, end - entry) for hoist, start, end in legs])
 
 
 def _planned(timing: Timing, leg: Leg, move: Move) -> tuple[int, int, int]:
@@ -173,7 +213,7 @@ def _nearest_wrap(disjunction: Disjunction, stored: Solution) -> int:
 
 def _holds(disjunction: Disjunction, solution: Solution) -> bool:
     times = solution.times
-    return times[disjunction[3]] - times[disjunction[0]] + disjunction[5] <= (
+    return times[disjunction.b_last] - times[disjunction.a_first] + disjunction.b_then_a <= (
         (solution.wrap(disjunction) + 1) * solution.cycle
     )
 

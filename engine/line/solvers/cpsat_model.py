@@ -96,7 +96,7 @@ class SatModel:
     def _post(self, budget: Budget) -> None:
         model = self.model
         for disjunction in _polled(model.disjunctions, budget):
-            if disjunction[7] == ALWAYS and self._takes_turns(disjunction):
+            if disjunction.choice_a == ALWAYS and self._takes_turns(disjunction):
                 a_first, a_last, b_first, b_last, a_then_b, b_then_a = disjunction[:6]
                 a, b = model.starts[a_first], model.starts[b_first]
                 self._turns.setdefault((a, b), (a_last, b_first, a_then_b))
@@ -206,7 +206,7 @@ class SatModel:
         return self._floors[u, v, gap]
 
     def _wrap(self, disjunction: Disjunction) -> Term:
-        _, u, v, _, gap = disjunction[:5]
+        u, v, gap = disjunction.a_last, disjunction.b_first, disjunction.a_then_b
         return self._floor(u, v, gap) + self.lap[self.model.starts[v]] - self.lap[self.model.starts[u]]
 
     def _edge(self, edge: Edge) -> None:
@@ -224,7 +224,7 @@ class SatModel:
         a_first, a_last, b_first, b_last, a_then_b, b_then_a = sides = disjunction[:6]
         if a_first == a_last and b_first == b_last and a_then_b + b_then_a <= 1:
             return
-        starts, guard = self.model.starts, self._guard(*disjunction[7:])
+        starts, guard = self.model.starts, self._guard(disjunction.choice_a, disjunction.choice_b, disjunction.pairs)
         if self._takes_turns(disjunction):
             self._separate(sides, self._order(starts[a_first], starts[b_first]), guard)
         elif starts[a_first] == starts[a_last] and starts[b_first] == starts[b_last]:

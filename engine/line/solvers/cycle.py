@@ -3,6 +3,7 @@
 import contextlib
 import math
 import threading
+from collections.abc import Iterable
 from functools import partial
 
 from attrs import define, evolve, field, frozen
@@ -10,7 +11,8 @@ from attrs import define, evolve, field, frozen
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget, Progress
 from timeway.engine.line.model.constraints import Model, Solution
-from timeway.engine.line.model.cycle import ROTATION, Impossible, Plan, outline
+from timeway.engine.line.model.cycle import Plan, plan_of
+from timeway.engine.line.problem.problem import ROTATION, CycleProblem, Impossible
 from timeway.engine.line.schedule.rotation import peak
 from timeway.engine.line.solvers.incumbent import Incumbent, Solver
 from timeway.engine.line.solvers.registry import Chosen, choose
@@ -27,7 +29,7 @@ def polished(plan: Plan, solution: Solution, solver: Solver, budget: Budget) -> 
     budget = budget.share(1, max(1, budget.spent))
     if budget.options.work_limit is None:
         budget.seconds = min(budget.seconds, max(2, 2 * (budget.parent or budget).elapsed))
-    for pool, uses in plan.compiled.uses.items():
+    for pool, uses in plan.compiled.places.items():
         if pool.slots is None or pool.slots == 1:
             continue
         load = sum(plan.compiled.routes[use.carrier].stays[use.step].least for use in uses)
@@ -83,7 +85,7 @@ def find_cycle(line: Line, budget: Budget, polish: bool = True) -> FoundCycle:
     """Without `polish`, only the cycle time matters: holds and slots are left as they come."""
     chosen = choose(budget.options.solver)
     try:
-        first = outline(line)
+        first = plan_of(CycleProblem(line))
     except Impossible as cause:
         notes = (*chosen.notes, *cause.causes, *restricted(cause.restrictions))
         return FoundCycle("unknown" if cause.restrictions else "infeasible", chosen.name, notes)
@@ -113,14 +115,14 @@ class _Search:
 
     def run(self, polish: bool) -> FoundCycle:
         compiled = self.attempts[0].plan.compiled
-        polish = polish and bool(compiled.model.holds or any((pool.slots or 0) > 1 for pool in compiled.uses))
+        polish = polish and bool(compiled.model.holds or any((pool.slots or 0) > 1 for pool in compiled.places))
         searching = self.budget.share(0.96) if polish else self.budget
         if not self.line.travel and len(compiled.lifts) > 30:
             # Drawing and verifying a plant's paths comes after the search.
             searching = searching.share(1)
             searching.seconds -= min(0.4, 0.1 * searching.seconds)
         with contextlib.suppress(OutOfBudget):
-            if ROTATION in self.attempts[0].plan.restrictions:
+            if ROTATION in self.attempts[0].plan.problem.restrictions:
                 self._try_bath_counts(searching)
             else:
                 self._search(self.attempts[0], searching)
@@ -134,7 +136,7 @@ class _Search:
             return FoundCycle("infeasible", self.chosen.name, notes)
         status: Status = "unknown" if solution is None else "optimal" if bound >= solution.cycle else "feasible"
         if status != "optimal":
-            notes += restricted(attempt.plan.restrictions)
+            notes += restricted(attempt.plan.problem.restrictions)
         self._tell(last=True)
         return FoundCycle(status, self.chosen.name, notes, attempt.plan.timing.seconds(bound), attempt.plan, solution)
 
@@ -181,7 +183,7 @@ class _Search:
 
             # A stored schedule is timed for the baths that it uses.
             with contextlib.suppress(Impossible):
-                plan = outline(self.line, sizes_from(self.attempts[0].plan, start))
+                plan = plan_of(CycleProblem(self.line, sizes_from(self.attempts[0].plan.problem, start)))
                 if _sizes(plan) not in seen:
                     seen.add(_sizes(plan))
                     self.attempts.append(_Attempt(plan))
@@ -190,7 +192,7 @@ class _Search:
         while not budget.over:
             for sizes in self._promising_sizes():
                 with contextlib.suppress(Impossible):
-                    plan = outline(self.line, sizes)
+                    plan = plan_of(CycleProblem(self.line, sizes))
                     if _sizes(plan) not in seen:
                         seen.add(_sizes(plan))
                         self.attempts.append(_Attempt(plan))
@@ -226,13 +228,17 @@ class _Search:
 
     def _bound(self) -> int:
         first = self.attempts[0]
-        return first.incumbent.floor if first.incumbent and not first.plan.restrictions else first.plan.bound
+        return (
+            first.incumbent.floor
+            if first.incumbent and not first.plan.problem.restrictions
+            else first.plan.problem.bound
+        )
 
     def _refuted(self) -> bool:
-        first, every = self.attempts[0], self.line.cycle and self.line.cycle.every
-        if every and every.maximum is not None and first.plan.bound > first.plan.timing.down(every.maximum):
+        first = self.attempts[0]
+        if first.plan.problem.longest is not None and first.plan.problem.bound > first.plan.problem.longest:
             return True
-        return bool(first.incumbent and first.incumbent.settled and not first.plan.restrictions)
+        return bool(first.incumbent and first.incumbent.settled and not first.plan.problem.restrictions)
 
     def _notes(self) -> tuple[str, ...]:
         incumbents = [attempt.incumbent for attempt in self.attempts]
@@ -266,5 +272,5 @@ def _sizes(plan: Plan) -> frozenset[tuple[int, ...]]:
     return frozenset(stay.pool.places for route in plan.compiled.routes for stay in route.stays)
 
 
-def restricted(restrictions: tuple[str, ...]) -> tuple[str, ...]:
+def restricted(restrictions: Iterable[str]) -> tuple[str, ...]:
     return tuple(f"solved under a safe restriction: {text}" for text in restrictions)

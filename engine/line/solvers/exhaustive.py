@@ -179,7 +179,7 @@ class _Walk:
         for number, disjunction in enumerate(self.model.disjunctions):
             moves = [starts[event] for event in disjunction[:4]]
             yield _Variable(max(moves), True, -min(moves), number)
-            for choice in set(disjunction[7:9]) - {ALWAYS}:
+            for choice in {disjunction.choice_a, disjunction.choice_b} - {ALWAYS}:
                 needed_at[choice] = min(needed_at[choice], max(moves))
         for choice, move in needed_at.items():
             yield _Variable(move, False, 0, choice)
@@ -193,7 +193,7 @@ class _Walk:
         if after + before > MOST_WRAPS * self.most:
             raise too_big(f"a carrier may stay on it for more than {MOST_WRAPS:,} cycles")
         wraps = range(-int(before // self.most), int(after // self.most) + 1)
-        return [*wraps] if disjunction[7] == ALWAYS else [*wraps, None]
+        return [*wraps] if disjunction.choice_a == ALWAYS else [*wraps, None]
 
     def extend(self, values: Mapping[int, int | None]) -> bool:
         """Whether the newest value fits with the earlier ones."""
@@ -225,7 +225,7 @@ class _Walk:
         if not variable.is_wrap:
             return [e for e in self.model.edges if e.choice == variable.number and e.values >> (value or 0) & 1]
         disjunction: Disjunction = self.model.disjunctions[variable.number]
-        if disjunction[7] != ALWAYS and applies(disjunction, self._choices(values)) == (value is None):
+        if disjunction.choice_a != ALWAYS and applies(disjunction, self._choices(values)) == (value is None):
             return None
         if value is None:
             return []

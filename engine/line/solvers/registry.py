@@ -4,12 +4,16 @@ import importlib
 from typing import NamedTuple, cast
 
 from timeway.dsl.faults import did_you_mean, error
+from timeway.dsl.line.block import Line
+from timeway.engine.line.problem.problem import Feature, features_of
 from timeway.engine.line.solvers import kernel
 from timeway.engine.line.solvers.incumbent import Solver
 
 _MODULES = {"auto": "kernel.portfolio", "kernel": "kernel.portfolio", "cpsat": "cpsat", "exhaustive": "exhaustive"}
 HEURISTICS = ("est", "ocmpest", "genetic")
-SOLVERS = (*_MODULES, *HEURISTICS)
+# What each solver supports, beyond one hoist's cycle through single tanks.
+SUPPORT = dict.fromkeys(_MODULES, frozenset(Feature)) | dict.fromkeys(HEURISTICS, frozenset[Feature]())
+SOLVERS = tuple(SUPPORT)
 _NOT_COMPILED = "the kernel is not compiled; install Timeway again with a C compiler at hand"
 
 
@@ -17,6 +21,15 @@ class Chosen(NamedTuple):
     name: str
     solver: Solver
     notes: tuple[str, ...] = ()
+
+
+def check_support(name: str, line: Line) -> None:
+    for feature, example, span in features_of(line):
+        if feature is Feature.BATCH and feature not in SUPPORT.get(name, Feature):
+            raise error("unsupported", f"{name} plans cycles only; use `auto`", span)
+        if feature not in SUPPORT.get(name, Feature):
+            what = f"{feature.value}, such as {example}" if example else feature.value
+            raise error("unsupported", f"{name} does not support {what}; solve {line.name} with `auto` instead", span)
 
 
 def choose(name: str) -> Chosen:

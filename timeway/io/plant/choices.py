@@ -8,6 +8,7 @@ from typing import Any
 from attrs import field, frozen
 
 from timeway.dsl.faults import InputError, did_you_mean, error
+from timeway.dsl.limits import HOISTS
 from timeway.io.sheets import headings
 from timeway.io.sheets.cells import folded, tidy
 from timeway.io.sheets.headings import named
@@ -78,8 +79,8 @@ class Choices:
             spelling = getattr(self, option)
             if spelling is not None and not ((unit := named(spelling)) and unit.measure == measure):
                 raise refusal(option, f"write {'s, min or h' if measure == 'time' else 'mm, cm, m, inch or ft'}")
-        if self.hoists is not None and self.hoists not in range(1, 9):
-            raise refusal("hoists", "a line has 1 to 8 hoists")
+        if self.hoists is not None and self.hoists not in range(1, HOISTS + 1):
+            raise refusal("hoists", f"a line has 1 to {HOISTS} hoists")
         for meaning in self.columns.values():
             if meaning != IGNORE and not headings.is_known(meaning):
                 hint = did_you_mean(meaning, FIELDS) or f"; the fields are {', '.join(FIELDS)}"

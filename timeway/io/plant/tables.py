@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from attrs import define, evolve, field, frozen
 
-from timeway.dsl.limits import HOISTS
 from timeway.io.plant.choices import IGNORE
 from timeway.io.sheets import headings, vocabulary
 from timeway.io.sheets.cells import HEADER_ROWS, Cell, Row, folded
@@ -14,6 +13,7 @@ from timeway.io.sheets.vocabulary import SOAK_FIELDS
 
 PLACE_FIELDS = frozenset({"tank", "number", "index", "name", "first"})
 LAYOUT_FIELDS = frozenset({"position", "distance", "gap", "gap to next", "gap to previous"})
+_USUAL_HOISTS = 8  # a table with more rows is more likely one of tanks
 _DIGIT = re.compile(r"\d")
 _JOB_FIELDS = frozenset({"job", "release", "due", "quantity", "priority"})
 _DRIVE_FIELDS = frozenset({"acceleration", "ramp time", "height", "lift speed", "clearance", "first lift tank"})
@@ -72,7 +72,9 @@ class Table:
     @property
     def _names_baths(self) -> bool:
         texts = (cell.text for row in self.rows for cell in row.cells.values())
-        return len(self.rows) > HOISTS or any(vocabulary.purpose(t) or vocabulary.is_on_the_way(t) for t in texts)
+        return len(self.rows) > _USUAL_HOISTS or any(
+            vocabulary.purpose(t) or vocabulary.is_on_the_way(t) for t in texts
+        )
 
     @property
     def has_jobs(self) -> bool:

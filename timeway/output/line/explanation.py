@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from click import style
 
@@ -141,7 +141,12 @@ def _gain(change: Change, cycle_time: float) -> tuple[str, ...]:
 
 def sizing_report(line: Line, sizing: Sizing) -> str:
     head = [title(line.kind, line.name), fact("Required", f"a cycle of at most {number(sizing.cycle_time)} s")]
-    rows = ((str(count.hoists), count.layout, _outcome(count)) for count in sizing.counts)
+    rows = []
+    # Large fleets that fail alike share a row.
+    for (_, told), alike in groupby(sizing.counts, lambda count: (min(count.hoists, 9), _outcome(count))):
+        first, *more = alike
+        hoists = f"{first.hoists} to {more[-1].hoists}" if more else str(first.hoists)
+        rows.append((hoists, "more added likewise" if more else first.layout, told))
     text = paragraphs([*head, _answer(sizing)], table((">Hoists", "Layout", "Outcome"), rows), _fleet(line, sizing))
     if sizing.notes:
         text += "\n" + paragraphs(notes(sizing.notes))

@@ -6,9 +6,11 @@ from functools import cached_property
 from statistics import median
 from typing import NamedTuple
 
+from attrs import field, frozen
+
 from timeway.dsl.window import Window
+from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of
 from timeway.engine.line.schedule.schedule import Schedule, Stay
-from timeway.output.line.critical import Critical
 from timeway.output.line.layout import Bar, Rows, Stretch, bars_of, track_of
 from timeway.output.text import clock, number
 
@@ -26,6 +28,29 @@ class Downtime(NamedTuple):
     name: str
     start: float
     end: float
+
+
+_PARTS = {"minimum": "stay", "maximum": "stay", "loading": "stay", "unloading": "stay"}
+
+
+@frozen
+class Critical:
+    chain: Chain | None = None
+    bottleneck: Bottleneck | None = None
+    # Each link as a part, a carrier and a step, for every cycle of the pattern.
+    marks: frozenset[tuple[str, str, int]] = field(factory=frozenset)
+
+    def has(self, part: str, carrier: str, step: int) -> bool:
+        """`part` is `stay`, `move`, or what leads up to the move: `empty` or `clearance`."""
+        return (part, carrier, step) in self.marks
+
+
+def critical_of(schedule: Schedule) -> Critical:
+    """With no chain if this order of moves would allow a shorter cycle."""
+    chain = schedule.chain if schedule.chain and schedule.chain.cycle_time == schedule.cycle_time else None
+    links = chain.links if chain else ()
+    marks = {(_PARTS.get(k.kind, k.kind), carrier, k.step) for k in links for carrier in schedule.alike(k.carrier)}
+    return Critical(chain, bottleneck_of(schedule.timing, schedule.cycle_time, chain), frozenset(marks))
 
 
 class Scene:

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from timeway.engine.control import Budget
 from timeway.engine.line.problem.batch import Carrier, Situation, Trip
+from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.solvers.batch.board import Board
 from timeway.engine.line.solvers.batch.insertion import entered
 
 _GRACE_SECONDS = 0.2

@@ -7,10 +7,9 @@ from itertools import chain, islice, pairwise, product
 from attrs import define, evolve
 
 from timeway.engine.control import Budget, OutOfBudget
-from timeway.engine.line.model.batch import Baths, Horizon
-from timeway.engine.line.model.constraints import Model, Solution
+from timeway.engine.line.model.batch import Baths, Horizon, baths_of
+from timeway.engine.line.model.constraints import Model, Solution, most_needed
 from timeway.engine.line.problem.batch import Carrier, Situation, Trips, ends_of, lateness_of, overstay_of
-from timeway.engine.line.problem.bounds import most_needed
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.line.solvers.registry import Chosen
 
@@ -79,7 +78,7 @@ class Exact:
         model.least_cycle = min(model.least_cycle, model.most_cycle)
         incumbent = Incumbent(model.least_cycle, model.most_cycle - bool(self.best))
         incumbent.tell = lambda: self.tell(horizon.finish(incumbent.best.cycle) if incumbent.best else None)
-        if self.best and horizon.baths == _baths_of(self.best):
+        if self.best and horizon.baths == baths_of(self.best):
             incumbent.best = horizon.solution(self.best, model.most_cycle)
         known = incumbent.best
         if not incumbent.settled:
@@ -92,7 +91,7 @@ class Exact:
     def _least(self, horizon: Horizon, model: Model, budget: Budget, cost: Callable[[Trips], object]) -> None:
         cycle = model.least_cycle = model.most_cycle = max(most_needed(model), horizon.cycle(self._finish()))
         solution: Solution | None = None
-        if self.best and horizon.baths == _baths_of(self.best) and self._admits(self.best):
+        if self.best and horizon.baths == baths_of(self.best) and self._admits(self.best):
             solution = horizon.solution(self.best, cycle)
         else:
             incumbent = Incumbent(cycle, cycle)
@@ -121,7 +120,7 @@ class Exact:
 
     def _models(self, budget: Budget, choosing: bool = True) -> Iterator[tuple[Horizon, Budget]]:
         """The best plan's baths first; then every other choice or, if there are many, those near the best."""
-        first = [_baths_of({carrier: self.best[carrier] for carrier in self.carriers})] if self.best else []
+        first = [baths_of({carrier: self.best[carrier] for carrier in self.carriers})] if self.best else []
         few = self._choices() <= _MOST_CHOICES
         self.proved &= few
         others = islice(self._every_choice(), _MOST_CHOICES if choosing and (few or not first) else 0)
@@ -145,7 +144,7 @@ class Exact:
         """From the plan that is best by then, until no one change is left to try."""
         tried = list(tried)
         while self.best:
-            best = _baths_of({carrier: self.best[carrier] for carrier in self.carriers})
+            best = baths_of({carrier: self.best[carrier] for carrier in self.carriers})
             changes = (
                 {**best, carrier: places}
                 for carrier, own in best.items()
@@ -169,9 +168,3 @@ class Exact:
         return all(
             self.situation.leg(carrier, step, *way).ways for step, way in enumerate(pairwise(places), carrier.step)
         )
-
-
-def _baths_of(trips: Trips) -> Baths:
-    return {
-        c: (trip[0].source, *(hop.target for hop in trip)) if trip else (c.place or 0,) for c, trip in trips.items()
-    }

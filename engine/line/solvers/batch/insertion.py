@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from timeway.engine.control import Budget
 from timeway.engine.line.problem.batch import Carrier, Hop, Trip
+from timeway.engine.line.problem.board import Board, Shape
 from timeway.engine.line.problem.spans import FOREVER, Spans, merged, within, without
-from timeway.engine.line.solvers.batch.board import Board, Shape
 
 
 class _Option(NamedTuple):
@@ -30,7 +30,7 @@ def entered(
     while first < FOREVER // 4:
         lifts = {source: without([(first, first + width)], board.shut(source)) for source in sources}
         for source in sources if load else ():
-            closed = board.closed(source, 2 * (first - load), 2 * (first + width) + 2)
+            closed = board.closed(situation.pools[source], 2 * (first - load), 2 * (first + width) + 2)
             lifts[source] = without(lifts[source], [(begin // 2, end // 2 + load - 1) for begin, end in closed])
         if trip := _Insertion(board, carrier, width, False).trip(lifts, lingers):
             return trip
@@ -49,7 +49,7 @@ def led_out(board: Board, carrier: Carrier, soft_steps: int) -> Trip | None:
     ready, due = situation.way_out(carrier)
     arrived = max(situation.now - 1, situation.timing.up(carrier.since))
     takes_slot = carrier.step or carrier.recipe.steps[0].window.minimum
-    closed = board.closed(carrier.place, 2 * arrived, FOREVER, outages=False) if takes_slot else []
+    closed = board.closed(situation.pools[carrier.place], 2 * arrived, FOREVER, outages=False) if takes_slot else []
     evicted = min((begin // 2 - 1 for begin, end in closed if end > 2 * arrived), default=FOREVER)
     for careful in (True, False) if situation.line.margin and soft_steps < 2 else (False,):
         limit = FOREVER if soft_steps else due - careful * situation.margin(carrier, carrier.step, carrier.place)
@@ -133,7 +133,7 @@ class _Insertion:
     def _gaps(self, place: int, first: int, last: int) -> Spans:
         """The earliest drop and the latest lift of each period in which the place has room."""
         found, opens = [], first
-        for begin, end in self.board.closed(place, 2 * first, 2 * last + 2):
+        for begin, end in self.board.closed(self.situation.pools[place], 2 * first, 2 * last + 2):
             found.append((opens, min(last, begin // 2 - 1)))
             opens = max(opens, (end + 1) // 2)
         return [*found, (opens, last)]
@@ -167,7 +167,8 @@ class _Insertion:
         shape = option.shape
         ticks = self.situation.stay(self.carrier, final, shape.way.target).least
         ends = [(a + shape.length, b + shape.length) for a, b in option.starts]
-        closed = self.board.closed(shape.way.target, 2 * ends[0][0], 2 * (ends[-1][1] + ticks) + 1, ends_route=True)
+        pool = self.situation.pools[shape.way.target]
+        closed = self.board.closed(pool, 2 * ends[0][0], 2 * (ends[-1][1] + ticks) + 1, ends_route=True)
         length = 2 * ticks + (ticks == 0)
         return [end for end, _ in without(ends, [((a - length) // 2 + 1, (b - 1) // 2) for a, b in closed])]
 

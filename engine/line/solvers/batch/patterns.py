@@ -1,7 +1,7 @@
 """Patterns for a batch's carriers: the trips of a stored plan, or of a cycle unrolled."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from attrs import evolve
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget
-from timeway.engine.line.problem.batch import Carrier, Hop, Situation, Trip
-from timeway.engine.line.result import Move
+from timeway.engine.line.problem.batch import Carrier, Situation, Trip
 from timeway.engine.line.schedule.moves import moves_of
+from timeway.engine.line.schedule.trips import trips_of
 from timeway.engine.line.solvers.batch.admission import Queued, admissible, shifted
 from timeway.engine.line.solvers.cycle import find_cycle
 
@@ -30,17 +30,6 @@ class Rhythm(NamedTuple):
         return ((recipe, shifted(trip, lap * self.period)) for lap in count() for recipe, trip in self.trips)
 
 
-def trips_of(situation: Situation, moves: Iterable[Move]) -> dict[str, Trip]:
-    """By carrier. Raises KeyError for a place or hoist that the line lacks."""
-    index, tick = situation.timing.index, situation.timing.tick
-    hoists = {hoist.name: number for number, hoist in enumerate(situation.line.hoists)}
-    found = defaultdict(list)
-    for m in moves:
-        ticks = round(m.start / tick), round(m.end / tick)
-        found[m.carrier].append(Hop(m.step, index[m.source], index[m.target], hoists[m.hoist], *ticks))
-    return {name: tuple(sorted(hops)) for name, hops in found.items()}
-
-
 def rhythm_of(situation: Situation, cycle: Cycle, budget: Budget) -> Rhythm | None:
     """The best cycle that the budget finds, without the baths that are down for good."""
     line = situation.line
@@ -55,7 +44,7 @@ def rhythm_of(situation: Situation, cycle: Cycle, budget: Budget) -> Rhythm | No
     )
     if found_cycle.plan is None or found_cycle.solution is None:
         return None
-    repeats, moves = moves_of(found_cycle.plan, found_cycle.solution)
+    repeats, moves = moves_of(found_cycle.plan.compiled, found_cycle.solution)
     recipes = {move.carrier: move.recipe for move in moves}
     trips = [(recipes[name], trip) for name, trip in trips_of(situation, moves).items()]
     return Rhythm(found_cycle.solution.cycle, repeats * found_cycle.solution.cycle, trips)

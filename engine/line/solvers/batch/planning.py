@@ -10,9 +10,9 @@ from attrs import define, field
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, Progress
 from timeway.engine.line.problem.batch import Carrier, Situation, Trips, cost_of, finish_of, lateness_of, least_finish
+from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.solvers.batch.admission import Queued, admissible, admit, fill
-from timeway.engine.line.solvers.batch.board import Board
 from timeway.engine.line.solvers.batch.exact import Exact
 from timeway.engine.line.solvers.batch.insertion import earliest_lift
 from timeway.engine.line.solvers.batch.patterns import main_mix, on_rhythm, rhythm_of

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from timeway.engine.control import Budget
 from timeway.engine.line.problem.batch import Carrier, Trips, overstay_of
+from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.spans import FOREVER, soaking
-from timeway.engine.line.solvers.batch.board import Board
 from timeway.engine.line.solvers.batch.exact import Exact
 from timeway.engine.line.solvers.batch.insertion import entered, led_out
 from timeway.engine.line.solvers.registry import Chosen
@@ -78,7 +78,10 @@ def _one_by_one(board: Board, order: list[Carrier], stored: Trips, hopeful: bool
             board.book(carrier, ())
         elif carrier.place is not None:
             arrived = max(situation.now - 1, situation.timing.up(carrier.since))
-            held[carrier] = (board.places[carrier.place], soaking(arrived, until if hopeful else FOREVER))
+            held[carrier] = (
+                board.taken[situation.pools[carrier.place]],
+                soaking(arrived, until if hopeful else FOREVER),
+            )
             held[carrier][0].add(held[carrier][1])
 
     def planned(carrier: Carrier, softness: int) -> bool:

@@ -1,23 +1,19 @@
-"""A batch to its result in the user's terms."""
+"""A batch to its result, within the time limit."""
 
 import math
 import timeit
-from collections.abc import Iterator
-from itertools import pairwise
 
 from attrs import evolve
 
-from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget
-from timeway.engine.line.problem.batch import Situation, Trips, ends_of, finish_of, late_by, lateness_of, overstay_of
-from timeway.engine.line.problem.motion import Track
+from timeway.engine.line.problem.batch import Situation, finish_of, overstay_of
 from timeway.engine.line.problem.outset import at_outset
-from timeway.engine.line.result import AVOIDABLE, Completion, LineResult, Move, Overstay, Path, RunTimes
-from timeway.engine.line.schedule.paths import paths_between
+from timeway.engine.line.result import AVOIDABLE, LineResult
+from timeway.engine.line.schedule.trips import paths_from, plan_result
 from timeway.engine.line.solvers.batch.planning import Planning
 from timeway.engine.line.solvers.cycle import restricted
-from timeway.engine.line.solvers.registry import HEURISTICS, Chosen, choose
+from timeway.engine.line.solvers.registry import Chosen, check_support, choose
 from timeway.engine.result import Status
 
 # For drawing and verifying, which come after the search, in steps of a plain Python loop.
@@ -32,8 +28,7 @@ def solve_batch(line: Line, budget: Budget) -> LineResult:
 
 
 def chosen_for(situation: Situation, budget: Budget) -> Chosen:
-    if budget.options.solver in HEURISTICS:
-        raise error("unsupported", f"{budget.options.solver} plans cycles only; use `auto`", situation.batch.span)
+    check_support(budget.options.solver, situation.line)
     return choose(budget.options.solver)
 
 
@@ -70,84 +65,9 @@ def result_of(planning: Planning, status: Status) -> LineResult:
     if trips is None:
         solver = planning.chosen.name
         return LineResult(name=line.name, status=status, solver=solver, notes=tuple(notes), resolution=line.tick)
-    finish, moves = finish_of(situation, trips), tuple(_moves(situation, trips))
-    ends = ends_of(situation, trips)
     if not planning.rescue_proved and overstay_of(situation, trips)[0]:
         notes.append(AVOIDABLE)
-    return LineResult(
-        name=line.name,
-        status=status,
-        objective=seconds(finish),
-        bound=seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None,
-        solver=planning.chosen.name,
-        notes=tuple(notes),
-        resolution=line.tick,
-        moves=moves,
-        completions=tuple(
-            Completion(job.name, seconds(ends[job]), late_by(situation, job, ends[job]))
-            for job in dict.fromkeys(situation.batch.carriers.values())
-            if job in ends
-        ),
-        overstays=tuple(_overstays(situation, moves)),
-        runs=tuple(_runs(planning, moves)),
-        lateness=None if aims_at_finish else lateness_of(situation, trips),
-    )
-
-
-def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
-    places, hoists, seconds = situation.line.places, situation.line.hoists, situation.timing.seconds
-    whole = [(carrier, carrier.past + trips.get(carrier, ())) for carrier in (*situation.done, *trips)]
-    for carrier, hops in sorted(whole, key=lambda pair: pair[1][0].start if pair[1] else 0):
-        for step, source, target, hoist, start, end in hops:
-            names = places[source].name, places[target].name, hoists[hoist].name
-            yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
-
-
-def paths_from(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
-    timing, seconds = situation.timing, situation.timing.seconds
-    last = max(finish, situation.now)
-    tracks: list[list[Track]] = [[] for _ in situation.line.hoists]
-    # What comes long after the end moves nothing before it.
-    beyond = last + timing.longest_influence()
-    for hoist, way, start, end in situation.duties:
-        if start <= beyond:
-            tracks[hoist].append(timing.track(hoist, way, seconds(start), seconds(min(end, beyond))))
-    for carrier, trip in trips.items():
-        for hop in trip:
-            way = situation.leg(carrier, hop.step, hop.source, hop.target).ways[hop.hoist][0]
-            tracks[hop.hoist].append(timing.track(hop.hoist, way, seconds(hop.start), seconds(hop.end)))
-    paths = paths_between(timing, tracks, seconds(situation.now), seconds(last))
-    return {hoist.name: path for hoist, path in zip(situation.line.hoists, paths)}
-
-
-def _overstays(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Overstay]:
-    recipes = {recipe.name: recipe for recipe in situation.line.recipes}
-    for before, move in pairwise((None, *moves)):
-        assert move
-        most, state = (
-            recipes[move.recipe].steps[move.step].window.maximum,
-            situation.batch.carriers[move.carrier].on_line,
-        )
-        if before and before.carrier == move.carrier:
-            since = before.end
-        elif state and state.hoist is None:
-            since = -state.elapsed
-        else:
-            continue
-        if most is not None and move.step:
-            over = round(move.start - since + situation.line.places[situation.timing.index[move.source]].wet - most, 9)
-            if over > 1e-6:
-                yield Overstay(move.carrier, move.step, move.source, over)
-
-
-def _runs(planning: Planning, moves: tuple[Move, ...]) -> Iterator[RunTimes]:
-    situation = planning.situation
-    entries = {move.carrier: move.start for move in moves if move.step == 0}
-    ends = {move.carrier: move.end for move in moves}
-    for number, (run, jobs) in enumerate(zip(situation.batch.runs, situation.batch.run_jobs)):
-        own, size = sorted(entries[job.name] for job in jobs), len(run.cycle.carriers)
-        cycle = planning.cycles[number] if number < len(planning.cycles) else None
-        # Without a rhythm, or where filling its gaps has beaten it, the mean time from one cycle to the next.
-        paces = [round((own[-size] - own[0]) / (run.cycles - 1), 3)] if run.cycles > 1 else []
-        paces += [situation.timing.seconds(cycle)] if cycle else []
-        yield RunTimes(min(paces, default=own[-1] - own[0]), own[0], own[-1], max(ends[job.name] for job in jobs))
+    finish = finish_of(situation, trips)
+    bound = seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None
+    plan = plan_result(situation, trips, planning.cycles)
+    return evolve(plan, status=status, bound=bound, solver=planning.chosen.name, notes=tuple(notes))

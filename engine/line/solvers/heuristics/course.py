@@ -106,35 +106,24 @@ class Course:
                 self.most[lift] = most
 
     def _note_pools(self) -> None:
-        routes, instant_moves = self.compiled.routes, min(self.lengths) == 0
+        moves = {event: move for move, lift in enumerate(self.compiled.lifts) for event in (lift.start, lift.end)}
+
+        def mark(event: int, ticks: int) -> tuple[int, int]:
+            move = moves[event]
+            return move, ticks + self.lengths[move] * (event != self.compiled.lifts[move].start)
+
         for pool, uses in self.compiled.uses.items():
             if pool.slots is None:
                 continue
             soaks_only = all(0 < use.step < len(self.trips[use.carrier]) for use in uses)
-            self._add_pool(pool.slots, soaks_only and not instant_moves)
+            self.slots.append(pool.slots)
+            self.by_order.append(soaks_only and min(self.lengths) > 0)
             for use in uses:
-                trip, least = self.trips[use.carrier], routes[use.carrier].stays[use.step].least
-                drop = trip[use.step - 1]
-                if use.step == 0:
-                    self._add_stay(trip[0], -least, trip[0], 1)
-                elif use.step < len(trip):
-                    self._add_stay(drop, self.lengths[drop], drop + 1, 1)
-                else:
-                    # Among several slots, an unloading of no length could seem to make room for itself.
-                    self._add_stay(drop, self.lengths[drop], drop, self.lengths[drop] + max(least, pool.slots > 1))
-        if carriers := self.compiled.timing.line.carriers:
-            self._add_pool(carriers, False)
-            for route, trip in zip(routes, self.trips):
-                self._add_stay(trip[0], -route.stays[0].least, trip[-1], self.lengths[trip[-1]] + route.stays[-1].least)
-
-    def _add_pool(self, slots: int, by_order: bool) -> None:
-        self.slots.append(slots)
-        self.by_order.append(by_order)
-
-    def _add_stay(self, first: int, begins: int, last: int, ends: int) -> None:
-        pool = len(self.slots) - 1
-        self.marks[first].append(Mark(begins, True, pool, last))
-        self.marks[last].append(Mark(ends, False, pool, first))
+                # Among several slots, an unloading of no length could seem to make room for itself.
+                first, begins = mark(use.first, use.begins)
+                last, ends = mark(use.last, use.ends + (use.instant and pool.slots > 1))
+                self.marks[first].append(Mark(begins, True, len(self.slots) - 1, last))
+                self.marks[last].append(Mark(ends, False, len(self.slots) - 1, first))
 
     def _new_turn_edge(self, before: int, move: int) -> Edge:
         return Edge(move, before, -self.turns[before][move], int(move == 0), Rule.HOIST)

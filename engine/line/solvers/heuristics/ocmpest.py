@@ -192,7 +192,7 @@ def listed(plan: Plan, incumbent: Incumbent, budget: Budget) -> Solution | None:
     if record.best is None:
         return None
     # By way of its moves, which picks the one of its equal forms that the model allows.
-    cycle, moves = plan.timing.seconds(record.best.cycle), tuple(moves_of(plan, record.best)[1])
+    cycle, moves = plan.timing.seconds(record.best.cycle), tuple(moves_of(plan.compiled, record.best)[1])
     result = LineResult(name=plan.timing.line.name, status="feasible", solver="ocmpest", objective=cycle, moves=moves)
     return solution_from(plan, result, budget)
 

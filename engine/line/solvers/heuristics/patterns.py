@@ -91,5 +91,5 @@ class Patterns:
     def _course(self, mixes: int, rigid: bool) -> Course:
         if (mixes, rigid) not in self._courses:
             one = self._record.plan.compiled
-            self._courses[mixes, rigid] = Course(Compiled(one.timing, one.routes * mixes, one.spacings), rigid)
+            self._courses[mixes, rigid] = Course(Compiled(one.problem, one.routes * mixes), rigid)
         return self._courses[mixes, rigid]

@@ -1,11 +1,11 @@
-"""Running a heuristic on a line: what it refuses, and what its result may claim."""
+"""Running a heuristic on a line, and what its result may claim."""
 
 from attrs import evolve
 
-from timeway.dsl.faults import Span, error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
-from timeway.engine.line.model.cycle import Impossible, Plan, outline
+from timeway.engine.line.model.cycle import Plan, plan_of
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.moves import result_of
 from timeway.engine.line.solvers.heuristics import est, genetic, ocmpest
@@ -18,10 +18,9 @@ _SEARCHES = {"est": est.search, "ocmpest": ocmpest.search, "genetic": genetic.se
 def run(line: Line, budget: Budget) -> LineResult:
     """The result is not yet verified."""
     name = budget.options.solver
-    _refuse_unsupported(line, name)
     blank = LineResult(name=line.name, status="unknown", solver=name, resolution=line.tick)
     try:
-        plan = outline(line)
+        plan = plan_of(CycleProblem(line))
     except Impossible as cause:
         return evolve(blank, status="unknown" if cause.restrictions else "infeasible", notes=cause.causes)
     record = _first_record(plan, budget)
@@ -39,7 +38,7 @@ def run(line: Line, budget: Budget) -> LineResult:
         return evolve(blank, bound=bound, notes=(*notes, f"{name} found no schedule; `auto` may find one"))
     if record.mixes > 1:
         notes.append(f"the pattern spans {record.mixes} mixes; the cycle time and the bound are per mix")
-    result = result_of(evolve(plan, compiled=record.compiled), record.best, solver=name, notes=tuple(notes))
+    result = result_of(record.compiled, record.best, solver=name, notes=tuple(notes))
     return evolve(
         result,
         status="optimal" if record.settled else "feasible",
@@ -50,11 +49,9 @@ def run(line: Line, budget: Budget) -> LineResult:
 
 
 def _first_record(plan: Plan, budget: Budget) -> Record:
-    course, cycle = Course(plan.compiled), plan.timing.line.cycle
-    bound = max(plan.bound, least_per_mix(course, direct=not plan.restrictions))
-    if cycle and cycle.every and cycle.every.maximum is not None:
-        ceiling = plan.timing.down(cycle.every.maximum)
-    else:
+    course = Course(plan.compiled)
+    bound = max(plan.problem.bound, least_per_mix(course, direct=not plan.problem.restrictions))
+    if (ceiling := plan.problem.longest) is None:
         # No order needs longer than all its soaks, turns and dock times end to end.
         docks = sum(abs(mark.offset) for marks in course.marks for mark in marks)
         ceiling = bound + sum(course.least) + sum(map(max, course.turns)) + docks
@@ -62,17 +59,3 @@ def _first_record(plan: Plan, budget: Budget) -> Record:
     if plan.fallback:
         record.offer(plan.compiled, plan.fallback)
     return record
-
-
-def _refuse_unsupported(line: Line, name: str) -> None:
-    def refuse(feature: str, span: Span | None) -> None:
-        raise error("unsupported", f"{name} does not support {feature}; solve {line.name} with `auto` instead", span)
-
-    if line.cycle is None:
-        refuse("batches", line.span)
-    if len(line.hoists) > 1:
-        refuse("several hoists", line.hoists[1].span)
-    visited = {step.place for recipe in line.running for step in recipe.steps}
-    for group in line.groups:
-        if group.name in visited and len(line.baths(group.name)) > 1:
-            refuse(f"groups of baths, such as {group.name}", group.span)

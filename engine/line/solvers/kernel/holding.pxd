@@ -5,7 +5,7 @@ from timeway.engine.line.solvers.kernel.store cimport Store
 
 cdef struct Hold:
     int start, end, choice
-    int[8] ticks
+    int[32] ticks
 
 @cython.final
 cdef class Holding(Arena):

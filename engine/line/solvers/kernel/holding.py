@@ -25,7 +25,7 @@ class Holding(Arena):
         for index in range(self.count):
             hold = self.holds + index
             hold.start, hold.end, hold.choice, ticks = model.holds[index]
-            for value in range(8):
+            for value in range(len(ticks)):
                 hold.ticks[value] = ticks[value]
 
     def least(self, store: Store) -> int:
@@ -67,7 +67,7 @@ class Holding(Arena):
         if hold.choice < 0:
             return hold.ticks[0]
         longest = 0
-        for value in range(8):
+        for value in range(store.values):
             if store.domains[hold.choice] >> value & 1:
                 longest = max(longest, hold.ticks[value])
         return longest

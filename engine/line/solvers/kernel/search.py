@@ -94,7 +94,7 @@ class Search(Store):
     def _keep_blocks(self) -> bool:
         for choice in range(self.choice_count):
             if self.blocks[self.choice_events[choice]]:
-                self.domains[choice] = 1 << self.guide_choices[choice]
+                self.domains[choice] = cython.cast(cython.uint, 1) << self.guide_choices[choice]
         for index in range(self.disjunction_count):
             d = self.disjunctions + index
             block = self.blocks[d.a_last]
@@ -249,7 +249,7 @@ class Search(Store):
 
     def _split_choice(self, choice: int, frame: Any) -> None:
         domain = self.domains[choice]
-        lowest = domain & -domain
+        lowest = domain & (~domain + 1)
         frame.taken.what, frame.taken.least, frame.taken.most = -1 - choice, lowest, 0
         frame.other.what, frame.other.least, frame.other.most = -1 - choice, domain & ~lowest, 0
         if self._random() < 0.5:

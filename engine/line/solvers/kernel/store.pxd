@@ -3,7 +3,8 @@ from timeway.engine.line.solvers.kernel.matrix cimport FAR, Matrix
 from timeway.engine.line.solvers.kernel.memory cimport Arena, Stack
 
 cdef struct Edge:
-    int u, v, w, h, choice, values
+    int u, v, w, h, choice
+    unsigned int values
     int now  # w + h*T, stretched over the band
 
 cdef struct Disjunction:
@@ -12,7 +13,7 @@ cdef struct Disjunction:
     int least, most  # the wrap count's domain
     int gap_ahead, gap_behind  # the gaps, stretched over the band
     int choice_a, choice_b
-    unsigned long long pairs
+    unsigned long long pairs  # a byte for each value of a or, with over 8 values, where its rows begin in `guards`
     float size, weight, failures
     int a_first, a_last, b_first, b_last, a_then_b, b_then_a
 
@@ -26,14 +27,15 @@ cdef enum:
 cdef class Store(Arena):
     cdef Matrix matrix
     cdef Stack trail
-    cdef int low, high
+    cdef int low, high, values
     cdef int edge_count, disjunction_count, choice_count, count_count, spread_count, guarded_count, open_count
     cdef Edge* edges
     cdef Disjunction* disjunctions
     cdef int* open
     cdef int* guarded
-    cdef int* domains
-    cdef int* first_domains
+    cdef unsigned int* domains
+    cdef unsigned int* first_domains
+    cdef unsigned int* guards
     cdef float* choice_failures
     cdef int* counts
     cdef int* spreads
@@ -41,6 +43,7 @@ cdef class Store(Arena):
     cdef bint changed, monotone
     cdef long long work, patience
 
+    cdef unsigned int* _bit_sets(self, object given) except NULL
     cdef int stretched(self, int w) noexcept nogil
     cdef void begin(self, int low, int high) noexcept nogil
     cdef bint close(self) noexcept nogil
@@ -50,9 +53,12 @@ cdef class Store(Arena):
     @cython.final
     cdef int applies(self, Disjunction* d) noexcept nogil
     @cython.final
+    @cython.locals(some=bint, every=bint)
+    cdef int _applies_by_rows(self, Disjunction* d) noexcept nogil
+    @cython.final
     cdef bint restrict(self, int index, int least, int most) noexcept nogil
     @cython.final
-    cdef bint keep(self, int choice, int values) noexcept nogil
+    cdef bint keep(self, int choice, unsigned int values) noexcept nogil
     @cython.final
     cdef void _narrow(self, int index, int least, int most) noexcept nogil
     @cython.final
@@ -61,7 +67,7 @@ cdef class Store(Arena):
     @cython.locals(stale=bint)
     cdef bint _disjunctions(self) noexcept nogil
     @cython.final
-    @cython.locals(left_a=int, left_b=int)
+    @cython.locals(left_a=cython.uint, left_b=cython.uint, row=cython.uint)
     cdef bint _rule_out(self, Disjunction* d) noexcept nogil
     @cython.final
     cdef bint _guarded_edges(self) noexcept nogil

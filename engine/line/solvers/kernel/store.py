@@ -11,6 +11,8 @@ from cython.cimports.libc.math import sqrtf
 from cython.cimports.timeway.engine.line.solvers.kernel.matrix import FAR, Matrix
 from cython.cimports.timeway.engine.line.solvers.kernel.memory import Arena, Stack
 
+from timeway.engine.line.model.constraints import VALUES
+
 if TYPE_CHECKING:
     from cython.cimports.timeway.engine.line.solvers.kernel.store import (
         MAYBE,
@@ -31,8 +33,9 @@ class Store(Arena):
         self.work = 0
         self.monotone = model.monotone
         self.choice_count = len(model.domains)
-        self.first_domains = self.filled(model.domains)
-        self.domains = self.filled(model.domains)
+        self.values = max(model.domains, default=1).bit_length()
+        self.first_domains = self._bit_sets(model.domains)
+        self.domains = self._bit_sets(model.domains)
         self.choice_failures = cython.cast(cython.p_float, self.zeroed(self.choice_count, 4))
         self.spread_count = len(model.spreads)
         self.spreads = self.filled([number for spread in model.spreads for number in spread])
@@ -46,6 +49,9 @@ class Store(Arena):
         self.rows_of = cython.cast(cython.p_ulonglong, self.zeroed(256, 8))
         for domain in range(1, 256):
             self.rows_of[domain] = self.rows_of[domain >> 1] << 8 | domain & 1
+
+    def _bit_sets(self, given: list[int]) -> Any:
+        return cython.cast(cython.p_uint, self.filled([bits - (bits >> 31 << 32) for bits in given]))
 
     def _load_edges(self, model: "Model") -> None:
         self.edge_count = len(model.edges)
@@ -65,15 +71,18 @@ class Store(Arena):
         memory = self.zeroed(self.disjunction_count, cython.sizeof(Disjunction))
         self.disjunctions = cython.cast(cython.pointer[Disjunction], memory)
         self.open = self.ints(self.disjunction_count)
-        given = model.disjunctions
+        given, known, rows = model.disjunctions, {0: 0}, [0] * self.values
         for index in range(self.disjunction_count):
             d = self.disjunctions + index
-            d.a_first, d.a_last, d.b_first, d.b_last, d.a_then_b, d.b_then_a, _, d.choice_a, d.choice_b, d.pairs = (
-                given[index]
-            )
+            fields = given[index][:]  # a plain tuple unpacks quickest
+            d.a_first, d.a_last, d.b_first, d.b_last, d.a_then_b, d.b_then_a, _, d.choice_a, d.choice_b, pairs = fields
+            if pairs not in known:
+                known[pairs] = _guard(pairs, self.values, rows)
+            d.pairs = known[pairs]
             d.ahead = d.a_last * self.matrix.stride + d.b_first
             d.behind = d.b_last * self.matrix.stride + d.a_first
             d.failures = 1
+        self.guards = self._bit_sets(rows)
 
     def stretched(self, w: int) -> int:
         if w <= 0 or self.monotone:
@@ -154,8 +163,18 @@ class Store(Arena):
     def applies(self, d: Any) -> int:
         if d.choice_a < 0:
             return SURELY
+        if self.values > 8:
+            return self._applies_by_rows(d)
         possible = self.rows_of[self.domains[d.choice_a]] * self.domains[d.choice_b]
         return NEVER if possible & d.pairs == 0 else SURELY if possible & ~d.pairs == 0 else MAYBE
+
+    def _applies_by_rows(self, d: Any) -> int:
+        some, every = False, True
+        for value in range(self.values):
+            if self.domains[d.choice_a] >> value & 1:
+                some |= self.domains[d.choice_b] & self.guards[d.pairs + value] != 0
+                every &= self.domains[d.choice_b] & ~self.guards[d.pairs + value] == 0
+        return NEVER if not some else SURELY if every else MAYBE
 
     def restrict(self, index: int, least: int, most: int) -> bool:
         """Narrows the wrap count of a disjunction that surely applies."""
@@ -236,10 +255,11 @@ class Store(Arena):
     def _rule_out(self, d: Any) -> bool:
         """The disjunction cannot hold, so its two choices must avoid the pairs that call for it."""
         left_a, left_b = 0, 0
-        for value in range(8):
+        for value in range(self.values):
             if self.domains[d.choice_a] >> value & 1:
-                partners = self.domains[d.choice_b] & ~cython.cast(cython.int, d.pairs >> 8 * value & 255)
-                left_a |= (partners != 0) << value
+                row = self.guards[d.pairs + value] if self.values > 8 else d.pairs >> 8 * value & 255
+                partners = self.domains[d.choice_b] & ~row
+                left_a |= cython.cast(cython.uint, partners != 0) << value
                 left_b |= partners
         return self.keep(d.choice_a, left_a) and self.keep(d.choice_b, left_b)
 
@@ -283,6 +303,15 @@ class Store(Arena):
             self.choice_failures[d.choice_a] += 1
             self.choice_failures[d.choice_b] += 1
         return False
+
+
+def _guard(pairs: int, values: int, rows: list[int]) -> int:
+    """A disjunction's `pairs` in the kernel's form. Rows that do not fit one word are added to `rows`."""
+    own = [pairs >> VALUES * value & (1 << values) - 1 for value in range(values)]
+    if values <= 8:
+        return int.from_bytes(bytes(own), "little")
+    rows.extend(own)
+    return len(rows) - values
 
 
 @cython.cfunc

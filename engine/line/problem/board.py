@@ -8,12 +8,12 @@ from attrs import define, field
 
 from timeway.dsl.line.parts import Step
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
-from timeway.engine.line.problem.routes import Leg
-from timeway.engine.line.problem.spans import FOREVER, Occupancy, Spans, Taken, loading, soaking, unloading
+from timeway.engine.line.problem.problem import FIXED
+from timeway.engine.line.problem.routes import Leg, Resource
+from timeway.engine.line.problem.spans import FOREVER, Occupancy, Spans, Taken
 from timeway.engine.line.problem.timing import Way
 
 _NO_STEP = Step("none")
-_LINE = -1  # stands for the stock of carriers among the places
 
 
 @define(eq=False)
@@ -42,10 +42,9 @@ class Board:
         self._booked: list[Shape] = []
         self._longest = 0
         self._duties = [(d.start, self.shape(d.hoist, d.way, d.end - d.start)) for d in situation.duties]
-        slots = dict(enumerate(place.slots for place in situation.line.places)) | {_LINE: situation.line.carriers}
-        self.places = {place: Occupancy(count) for place, count in slots.items()}
-        self._outages = defaultdict(list, situation.tank_outages)
-        periods = [*situation.tank_outages.values(), *situation.hoist_outages.values()]
+        self.taken = {resource: Occupancy(resource.slots) for resource in (*situation.pools, situation.stock)}
+        self._outages = defaultdict(list, situation.outages)
+        periods = [*situation.outages.values(), *situation.hoist_outages.values()]
         ends = [end for own in periods for period in own for end in period if end < FOREVER]
         ends += [situation.way_out(carrier)[0] for carrier in situation.live]
         self._calm = max([situation.now, *ends, *(duty.end for duty in situation.duties)])
@@ -95,20 +94,24 @@ class Board:
         barred = self.barred(self.shape(duty.hoist, duty.way, 0), duty.start, FOREVER, outages=False)
         return max([duty.start, *(last + 1 for _, last in barred)])
 
-    def closed(self, place: int, first: int, last: int, outages: bool = True, ends_route: bool = False) -> list[Taken]:
-        """In half ticks and in order: what a stay in this place may not overlap or span."""
-        found = self.places[place].full(first, last)
-        if outages and self._outages[place]:
-            found = sorted(found + [(2 * a + 2 - ends_route, min(FOREVER, 2 * b)) for a, b in self._outages[place]])
+    def closed(
+        self, resource: Resource, first: int, last: int, outages: bool = True, ends_route: bool = False
+    ) -> list[Taken]:
+        """In half ticks and in order: what a claim on it may not overlap or span."""
+        found = self.taken[resource].full(first, last)
+        if outages and self._outages[resource]:
+            found = sorted(found + [(2 * a + 2 - ends_route, min(FOREVER, 2 * b)) for a, b in self._outages[resource]])
         return found
 
     def shut(self, station: int) -> Spans:
         """When nothing may be lifted from a station, though loading took no time."""
-        return sorted((begin + 1, end - 1) for begin, end in self._outages[station] if end - begin > 1)
+        return sorted(
+            (begin + 1, end - 1) for begin, end in self._outages[self.situation.pools[station]] if end - begin > 1
+        )
 
     def carrier_free(self, since: int) -> int:
         """From when on a carrier is always to be had."""
-        return max([since, *(end // 2 for _, end in self.places[_LINE].full(2 * since, FOREVER))])
+        return max([since, *(end // 2 for _, end in self.taken[self.situation.stock].full(2 * since, FOREVER))])
 
     def delay(self, carrier: Carrier, trip: Trip, shift: int = 0, outages: bool = True) -> int:
         """0 if the shifted trip fits; otherwise a further shift below which it cannot."""
@@ -117,9 +120,9 @@ class Board:
             for first, final in self.shut(trip[0].source):
                 if first <= start <= final:
                     return final + 1 - start
-        for place, (begin, end), fresh, last in self._stays(carrier, trip):
+        for resource, (begin, end), fresh, last in self._claims(carrier, trip):
             begin, end = begin + 2 * shift, end + 2 * shift
-            for since, until in self.closed(place, begin, end, outages and fresh, last):
+            for since, until in self.closed(resource, begin, end, outages and fresh, last):
                 if since < end and begin < until:
                     return (until - begin + 1) // 2
         for hop in trip:
@@ -136,8 +139,8 @@ class Board:
             self._starts.insert(index, hop.start)
             self._booked.insert(index, self.shape_of(carrier, hop))
             self._longest = max(self._longest, hop.end - hop.start)
-        for place, stay, _, _ in self._stays(carrier, trip):
-            self.places[place].add(stay)
+        for resource, stay, _, _ in self._claims(carrier, trip):
+            self.taken[resource].add(stay)
             self.busy_until = max(self.busy_until, stay[1] // 2)
 
     def cancel(self, carrier: Carrier) -> None:
@@ -145,8 +148,8 @@ class Board:
         for hop in trip:
             index = self._booked.index(self.shape_of(carrier, hop), bisect_left(self._starts, hop.start))
             del self._starts[index], self._booked[index]
-        for place, stay, _, _ in self._stays(carrier, trip):
-            self.places[place].remove(stay)
+        for resource, stay, _, _ in self._claims(carrier, trip):
+            self.taken[resource].remove(stay)
 
     def keeps_clear_of_itself(self, carrier: Carrier, trip: Trip) -> bool:
         shapes = [self.shape_of(carrier, hop) for hop in trip]
@@ -159,25 +162,14 @@ class Board:
                     return False
         return True
 
-    def _stays(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[int, Taken, bool, bool]]:
-        """Each place, when it is taken, whether outages bind that stay, and whether it ends the route."""
-        situation, final = self.situation, len(carrier.recipe.steps) - 1
-        if carrier.place is None:
-            ticks = situation.stay(carrier, 0, trip[0].source).least
-            entered = trip[0].start - ticks
-            if ticks:
-                yield trip[0].source, loading(trip[0].start, ticks), True, False
-        else:
-            entered, arrived = situation.now - 1, max(situation.now - 1, situation.timing.up(carrier.since))
-            left = situation.way_out(carrier)[0]
-            if trip and (carrier.step or carrier.recipe.steps[0].window.minimum):
-                yield carrier.place, soaking(arrived, trip[0].start), False, False
-            elif not trip:
-                yield carrier.place, unloading(arrived, left - arrived), False, True
-        for drop, lift in zip(trip, trip[1:]):  # noqa: RUF007
-            yield drop.target, soaking(drop.end, lift.start), True, False
-        if trip:
-            ticks = situation.stay(carrier, final, trip[-1].target).least
-            left = trip[-1].end + ticks
-            yield trip[-1].target, unloading(trip[-1].end, ticks), True, True
-        yield _LINE, (2 * entered, 2 * left), False, False
+    def _claims(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[Resource, Taken, bool, bool]]:
+        """Each resource, when it is taken, whether outages bind that claim, and whether it ends the route."""
+        final, places = len(carrier.recipe.steps) - 1, [trip[0].source if trip else carrier.place or 0]
+        times = [0] * (2 * carrier.step)
+        for hop in trip:
+            times += hop.start, hop.end
+            places.append(hop.target)
+        times.append(0)  # for FIXED
+        for resource, step, first, begins, last, ends in self.situation.claims_on(carrier, places):
+            begin, end = times[first] + begins, times[last] + ends
+            yield resource, (2 * begin + (step == 0), 2 * end + (begin == end)), first != FIXED, step == final

@@ -1,0 +1,99 @@
+"""A batch's trips as a result in the user's terms, and back."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from timeway.engine.line.problem.batch import Hop, Situation, Trip, Trips, ends_of, finish_of, late_by, lateness_of
+from timeway.engine.line.problem.motion import Track
+from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
+from timeway.engine.line.schedule.paths import paths_between
+
+
+def plan_result(situation: Situation, trips: Trips, cycles: Sequence[int | None] = ()) -> LineResult:
+    """Without the hoists' paths. `cycles` has the rhythm of each run that keeps one."""
+    seconds, moves, ends = situation.timing.seconds, tuple(_moves(situation, trips)), ends_of(situation, trips)
+    return LineResult(
+        name=situation.line.name,
+        status="feasible",
+        objective=seconds(finish_of(situation, trips)),
+        resolution=situation.line.tick,
+        moves=moves,
+        completions=tuple(
+            Completion(job.name, seconds(ends[job]), late_by(situation, job, ends[job]))
+            for job in dict.fromkeys(situation.batch.carriers.values())
+            if job in ends
+        ),
+        overstays=tuple(_overstays(situation, moves)),
+        runs=tuple(_runs(situation, cycles, moves)),
+        lateness=None if situation.batch.aim == "finish" else lateness_of(situation, trips),
+    )
+
+
+def trips_of(situation: Situation, moves: Iterable[Move]) -> dict[str, Trip]:
+    """By carrier. Raises KeyError for a place or hoist that the line lacks."""
+    index, tick = situation.timing.index, situation.timing.tick
+    hoists = {hoist.name: number for number, hoist in enumerate(situation.line.hoists)}
+    found = defaultdict(list)
+    for m in moves:
+        ticks = round(m.start / tick), round(m.end / tick)
+        found[m.carrier].append(Hop(m.step, index[m.source], index[m.target], hoists[m.hoist], *ticks))
+    return {name: tuple(sorted(hops)) for name, hops in found.items()}
+
+
+def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
+    places, hoists, seconds = situation.line.places, situation.line.hoists, situation.timing.seconds
+    whole = [(carrier, carrier.past + trips.get(carrier, ())) for carrier in (*situation.done, *trips)]
+    for carrier, hops in sorted(whole, key=lambda pair: pair[1][0].start if pair[1] else 0):
+        for step, source, target, hoist, start, end in hops:
+            names = places[source].name, places[target].name, hoists[hoist].name
+            yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
+
+
+def paths_from(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
+    timing, seconds = situation.timing, situation.timing.seconds
+    last = max(finish, situation.now)
+    tracks: list[list[Track]] = [[] for _ in situation.line.hoists]
+    # What comes long after the end moves nothing before it.
+    beyond = last + timing.longest_influence()
+    for hoist, way, start, end in situation.duties:
+        if start <= beyond:
+            tracks[hoist].append(timing.track(hoist, way, seconds(start), seconds(min(end, beyond))))
+    for carrier, trip in trips.items():
+        for hop in trip:
+            way = situation.leg(carrier, hop.step, hop.source, hop.target).ways[hop.hoist][0]
+            tracks[hop.hoist].append(timing.track(hop.hoist, way, seconds(hop.start), seconds(hop.end)))
+    paths = paths_between(timing, tracks, seconds(situation.now), seconds(last))
+    return {hoist.name: path for hoist, path in zip(situation.line.hoists, paths)}
+
+
+def _overstays(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Overstay]:
+    recipes = {recipe.name: recipe for recipe in situation.line.recipes}
+    for before, move in pairwise((None, *moves)):
+        assert move
+        most, state = (
+            recipes[move.recipe].steps[move.step].window.maximum,
+            situation.batch.carriers[move.carrier].on_line,
+        )
+        if before and before.carrier == move.carrier:
+            since = before.end
+        elif state and state.hoist is None:
+            since = -state.elapsed
+        else:
+            continue
+        if most is not None and move.step:
+            over = round(move.start - since + situation.line.places[situation.timing.index[move.source]].wet - most, 9)
+            if over > 1e-6:
+                yield Overstay(move.carrier, move.step, move.source, over)
+
+
+def _runs(situation: Situation, cycles: Sequence[int | None], moves: tuple[Move, ...]) -> Iterator[RunTimes]:
+    entries = {move.carrier: move.start for move in moves if move.step == 0}
+    ends = {move.carrier: move.end for move in moves}
+    for number, (run, jobs) in enumerate(zip(situation.batch.runs, situation.batch.run_jobs)):
+        own, size = sorted(entries[job.name] for job in jobs), len(run.cycle.carriers)
+        cycle = cycles[number] if number < len(cycles) else None
+        # Without a rhythm, or where filling its gaps has beaten it, the mean time from one cycle to the next.
+        paces = [round((own[-size] - own[0]) / (run.cycles - 1), 3)] if run.cycles > 1 else []
+        paces += [situation.timing.seconds(cycle)] if cycle else []
+        yield RunTimes(min(paces, default=own[-1] - own[0]), own[0], own[-1], max(ends[job.name] for job in jobs))
