@@ -27,15 +27,29 @@ _HOMES = {
     "dsl.window": ("Window",),
     "dsl.line.batch": ("Batch", "HoistAt", "Job", "OnLine", "Outage", "Run"),
     "dsl.line.block": ("Line",),
-    "dsl.line.parts": ("Cycle", "Group", "Hoist", "Recipe", "Station", "Step", "Tank", "Travel"),
+    "dsl.line.parts": (
+        "Berth",
+        "Cycle",
+        "Group",
+        "Hoist",
+        "Rail",
+        "Recipe",
+        "Resource",
+        "Shuttle",
+        "Station",
+        "Step",
+        "Tank",
+        "Travel",
+    ),
     "engine.control": ("Progress",),
     "engine.result": ("EngineError", "Result", "Violation"),
-    "engine.line.result": ("LineResult", "Move"),
+    "engine.line.result": ("LineResult", "Move", "Ride", "Use"),
 }
 _MODULES = ("conveyor", "flowrack", "testing", "warehouse", "workshop")
 
 __all__ = [
     "Batch",
+    "Berth",
     "Block",
     "Cycle",
     "EngineError",
@@ -51,13 +65,18 @@ __all__ = [
     "OnLine",
     "Outage",
     "Progress",
+    "Rail",
     "Recipe",
+    "Resource",
     "Result",
+    "Ride",
     "Run",
+    "Shuttle",
     "Station",
     "Step",
     "Tank",
     "Travel",
+    "Use",
     "Violation",
     "Window",
     "__version__",
@@ -87,11 +106,24 @@ if TYPE_CHECKING:
     from timeway.dsl.faults import Fault, InputError
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line
-    from timeway.dsl.line.parts import Cycle, Group, Hoist, Recipe, Station, Step, Tank, Travel
+    from timeway.dsl.line.parts import (
+        Berth,
+        Cycle,
+        Group,
+        Hoist,
+        Rail,
+        Recipe,
+        Resource,
+        Shuttle,
+        Station,
+        Step,
+        Tank,
+        Travel,
+    )
     from timeway.dsl.reading import Block
     from timeway.dsl.window import Window
     from timeway.engine.control import Progress
-    from timeway.engine.line.result import LineResult, Move
+    from timeway.engine.line.result import LineResult, Move, Ride, Use
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.formatting import dumps
     from timeway.io.json.reading import from_json

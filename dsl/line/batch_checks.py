@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from timeway.dsl.faults import Fault, Span
 from timeway.dsl.line import rail_checks
-from timeway.dsl.line.batch import Batch, Job, OnLine
-from timeway.dsl.line.draft import NOISE, Draft, free_reaches
+from timeway.dsl.line.batch import Batch, Job, OnLine, Outage
+from timeway.dsl.line.draft import NOISE, Draft, free_reaches, position
 from timeway.dsl.window import Window
 
 
@@ -18,6 +18,7 @@ def batch_faults(line: Draft, batch: Batch, stops: set[str]) -> Iterator[Fault]:
     yield from _twins(batch)
     yield from _outages(line, batch, stops)
     yield from _room(line, batch)
+    yield from _drawn(line, batch)
 
 
 def live_jobs(batch: Batch | None) -> list[tuple[Job, OnLine, int]]:
@@ -95,11 +96,50 @@ def _outages(line: Draft, batch: Batch, stops: set[str]) -> Iterator[Fault]:
                 yield Fault("conflict", f"{outage.name} is not a hoist, so its outage takes no `at`", outage.span)
             if outage.period == Window():
                 gone.update(bath.name for bath in line.members(outage.name))
+        elif any(resource.name == outage.name for resource in line.resources):
+            yield from _resource_outage(line, outage)
     lost = {name for name in stops if line.baths(name) and gone.issuperset(bath.name for bath in line.baths(name))}
     last = {r.name: (n, step.place) for r in line.running for n, step in enumerate(r.steps) if step.place in lost}
     for recipe, first, who, span in demands(line):
         if recipe in last and last[recipe][0] >= first:
             yield Fault("closed", f"{who} needs {last[recipe][1]}, which is down for ever", span)
+
+
+def _resource_outage(line: Draft, outage: Outage) -> Iterator[Fault]:
+    if outage.at is not None:
+        yield Fault("conflict", f"{outage.name} is not a hoist, so its outage takes no `at`", outage.span)
+    routes = {recipe.name: recipe.steps for recipe in line.recipes}
+    for recipe, first, who, span in demands(line) if outage.period == Window() else ():
+        if any(outage.name in step.uses and step.window.minimum for step in routes.get(recipe, ())[first:]):
+            yield Fault("closed", f"{who} needs {outage.name}, which is down for ever", span)
+
+
+def _drawn(line: Draft, batch: Batch) -> Iterator[Fault]:
+    """Unloading can wait its turn; a soak or a loading that has begun cannot."""
+    routes, left = {r.name: r.steps for r in line.recipes}, {each.name: each.count for each in line.resources}
+    for job, live, number in live_jobs(batch):
+        step = routes[job.recipe][number]
+        if live.hoist or number == len(routes[job.recipe]) - 1 or (number == 0 and live.elapsed >= step.window.minimum):
+            continue
+        for name in (name for name in step.uses if name in left):
+            left[name] -= 1
+            if left[name] == -1:
+                yield Fault(
+                    "overdrawn", f"job {job.name} uses {name} in {live.place}, but others have it all", job.span
+                )
+
+
+def waiting_hoists(line: Draft, job: Job) -> list[str]:
+    """Those that could be waiting over a carrier in a step with `stay`: the one stated there, or all that are free."""
+    assert line.batch and job.on_line and job.on_line.step is not None
+    steps, place = next(r for r in line.recipes if r.name == job.recipe).steps, job.on_line.place
+    stated = {each.hoist: each.at for each in line.batch.hoists}
+    busy = {live.hoist for _, live, _ in live_jobs(line.batch)}
+    able = dict.fromkeys(h for h, _, _ in rail_checks.carriers_of(line, place, steps[job.on_line.step + 1].place))
+    there = [
+        h.name for h in able if h.name in stated and stated[h.name] in (place, position(line.members(place)[0], h.rail))
+    ]
+    return there or [hoist.name for hoist in able if hoist.name not in stated and hoist.name not in busy]
 
 
 def _room(line: Draft, batch: Batch) -> Iterator[Fault]:
@@ -131,7 +171,12 @@ def _room(line: Draft, batch: Batch) -> Iterator[Fault]:
 def _deadlock(line: Draft, batch: Batch, waiting: Counter[str]) -> Iterator[Fault]:
     """`waiting` counts the carriers that only a hoist can take out of each place."""
     for job, live, _ in live_jobs(batch):
-        if live.target and (slots := line.members(live.target)[0].slots) and waiting[live.target] >= slots:
+        if (
+            live.target
+            and live.target != live.place
+            and (slots := line.members(live.target)[0].slots)
+            and waiting[live.target] >= slots
+        ):
             message = f"job {job.name} is on its way to {live.target}, which is full, and no other hoist can empty it"
             yield Fault("no-slot", message, job.span)
 
@@ -157,7 +202,7 @@ class _Hoists:
     def __init__(self, line: Draft) -> None:
         self.line = line
         self.numbers = {hoist.name: number for number, hoist in enumerate(line.hoists)}
-        self.positions = {place.name: place.at or 0 for place in line.places}
+        self.places = {place.name: place for place in line.places}
         self.reaches = free_reaches(line)
         self.faults: list[Fault] = []
 
@@ -178,6 +223,16 @@ class _Hoists:
             if is_free(placed.hoist, "be given this position", placed.span):
                 busy[placed.hoist] = f"already has a position{first_on(placed.span)}"
                 stands.append(self._standing(placed.hoist, placed.at, placed.span))
+        routes, waiting = {recipe.name: recipe.steps for recipe in self.line.recipes}, set[str]()
+        for job, live, step in live_jobs(batch):
+            if live.hoist or not routes[job.recipe][step].stay or not 0 < step < len(routes[job.recipe]) - 1:
+                continue
+            if len(able := waiting_hoists(self.line, job)) != 1 or able[0] in waiting:
+                message = f"a hoist waits over job {job.name}; say which, as in `{[*able, 'H1'][0]} at {live.place}`"
+                self.faults.append(Fault("which-hoist", message, job.span))
+            elif able[0] not in busy:
+                stands.append(self._standing(able[0], live.place, job.span))
+            waiting.update(able[:1])
         ordered = sorted(filter(None, stands), key=lambda stand: stand.hoist)
         for number, stand in enumerate(ordered):
             self._keep_apart(stand, ordered[:number])
@@ -199,7 +254,9 @@ class _Hoists:
             message = f"hoist {hoist} cannot carry from {source} to {target}; {rail_checks.REACH_ADVICE}"
             self.faults.append(Fault("unreachable", message, span))
             return None
-        left, right = sorted([self.positions[source], self.positions[target]])
+        left, right = sorted(
+            position(self.places[end], self.line.hoists[self.numbers[hoist]].rail) or 0 for end in (source, target)
+        )
         return _Stand(self.numbers[hoist], left, right, span)
 
     def _standing(self, hoist: str, at: float | str, span: Span | None) -> _Stand | None:
@@ -208,15 +265,20 @@ class _Hoists:
                 message = "`travel` gives the times, so this line has no positions; name a tank or station"
                 self.faults.append(Fault("travel", message, span))
             return None
-        position = self.positions.get(at) if isinstance(at, str) else at
-        if position is None:
+        if isinstance(at, str) and at not in self.places:
             return None
         number = self.numbers[hoist]
+        spot = position(self.places[at], self.line.hoists[number].rail) if isinstance(at, str) else at
+        if spot is None:
+            self.faults.append(
+                Fault("unreachable", f"hoist {hoist} cannot stand at {at}, which is on another rail", span)
+            )
+            return None
         left, right = self.reaches[number]
-        if left - NOISE <= position <= right + NOISE:
-            return _Stand(number, position, position, span)
+        if left - NOISE <= spot <= right + NOISE:
+            return _Stand(number, spot, spot, span)
         why = "" if (left, right) == self.line.reach(self.line.hoists[number]) else ", to leave its neighbours room"
-        message = f"hoist {hoist} cannot stand at {position:.10g} m: it keeps to {left:.10g} m .. {right:.10g} m{why}"
+        message = f"hoist {hoist} cannot stand at {spot:.10g} m: it keeps to {left:.10g} m .. {right:.10g} m{why}"
         self.faults.append(Fault("unreachable", message, span))
         return None
 
@@ -229,9 +291,11 @@ class _Hoists:
         if stand.hoist == other.hoist:
             elsewhere = abs(stand.left - other.left) > NOISE
             return f"hoist {name} is parked elsewhere at that time{first_on(other.span)}" if elsewhere else None
+        if (rail := self.line.hoists[stand.hoist].rail) != self.line.hoists[other.hoist].rail:
+            return None
         on_the_right = stand.hoist > other.hoist
         gap = stand.right - other.left if on_the_right else other.right - stand.left
-        need = abs(stand.hoist - other.hoist) * (self.line.clearance or 0)
+        need = abs(stand.hoist - other.hoist) * (self.line.clearance_on(rail) or 0)
         if gap >= need - NOISE:
             return None
         why = "hoists are declared left to right, and never pass" if gap < 0 else f"here it is {gap:.6g} m at most"

@@ -9,9 +9,9 @@ from attrs import evolve, frozen
 
 from timeway.dsl import limits
 from timeway.dsl.faults import Fault, InputError, Span, in_source_order, warning
-from timeway.dsl.line import batch_checks, rail_checks, references, sizes
+from timeway.dsl.line import batch_checks, plant_checks, rail_checks, references, sizes
 from timeway.dsl.line.batch_checks import hoist_faults
-from timeway.dsl.line.draft import Draft
+from timeway.dsl.line.draft import Draft, rails_of
 from timeway.dsl.line.parts import Hoist, Place, Recipe, Step, Travel
 from timeway.dsl.line.references import settled
 from timeway.dsl.window import Window
@@ -23,12 +23,19 @@ _USUAL_TICKS = (1, 0.5, 0.1, 0.01)
 class Line(Draft):
     """A plating line: its places, recipes and hoists, and a `cycle` or a `batch` to schedule.
 
+    A plant with several `rails` has shuttles among its places. `resources` are shared by the steps that use them. With
+    `rotation="free"`, each cycle of a group's pattern may have its own times and hoists.
+
     Building one raises InputError, with every fault found, unless it is sound.
     """
 
     def __attrs_post_init__(self) -> None:
         faults: list[Fault] = []
         sizes.check_line(self)
+        table = self.travel if self.travel and self.travel.empty is self.travel.loaded is None else None
+        if table and table.table is not None and any(hoist.speed for hoist in self.hoists):
+            object.__setattr__(self, "measured", table)
+            object.__setattr__(self, "travel", None)
         for name, value in references.resolved(self, faults).items():
             object.__setattr__(self, name, value)
         if self.batch:
@@ -79,25 +86,31 @@ def _windows(line: Draft) -> Iterator[tuple[Window, Span | None]]:
 def _written(line: Draft) -> Iterator[tuple[float, Span | None]]:
     found: list[tuple[tuple[float | None, ...], Span | None]] = [((line.margin,), line.spans.get("margin"))]
     found += [((w.minimum, w.maximum) if w.nominal is None else (w.nominal,), span) for w, span in _windows(line)]
-    found += [((p.lift, p.lower, p.drip, p.lid, p.wet), p.span) for p in line.places]
+    found += [((p.lift, p.lower, p.drip, p.lid, p.wet, p.pickup, p.release), p.span) for p in line.places]
+    found += [((shuttle.ride, shuttle.empty_ride), shuttle.span) for shuttle in line.shuttles]
     found += [((h.lift, h.lower, h.drip, h.pickup, h.release), h.span) for h in line.hoists]
     found += [((step.carry, step.drip), step.span) for recipe in line.recipes for step in recipe.steps]
     if line.batch:
         found += [((job.release, job.due), job.span) for job in line.batch.jobs]
         found += [((outage.period.minimum, outage.period.maximum), outage.span) for outage in line.batch.outages]
-    if line.travel:
-        found.append(((line.travel.empty, line.travel.loaded), line.travel.span))
-        found += [(row.times, row.span) for row in line.travel.table or ()]
+    if travel := line.travel or line.measured:
+        found.append(((travel.empty, travel.loaded), travel.span))
+        found += [(row.times, row.span) for row in travel.table or ()]
     return ((seconds, span) for values, span in found for seconds in values if seconds)
 
 
 def faults_of(line: Draft) -> list[Fault]:
     """Every fault but those of names. A check that relies on something faulty is left out."""
-    timing = list(_given_travel(line, line.travel) if line.travel else rail_checks.equipment(line))
+    timing = list(plant_checks.layout(line))
+    if not timing:
+        timing += _given_travel(line, line.travel) if line.travel else rail_checks.equipment(line)
+    if line.measured:
+        timing += _table(line, line.measured)
     stops = sound_stops(line)
     served = {name for hoist in line.hoists for name in hoist.serves or ()}
     can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
-    faults = [*_outline(line), *off_grid(line), *timing]
+    can_time &= {rail for p in line.places for rail in rails_of(p)} <= {None, *(rail.name for rail in line.rails)}
+    faults = [*_outline(line), *off_grid(line), *timing, *plant_checks.steps(line, stops)]
     firsts: dict[str, int] = {}
     for name, first, _, _ in batch_checks.demands(line):
         firsts[name] = min(first, firsts.get(name, first))
@@ -108,6 +121,8 @@ def faults_of(line: Draft) -> list[Fault]:
             ahead = _distinct_moves(line, recipe.steps[firsts[recipe.name] :], stops)
             # A fault in the recipe's own moves would only be repeated for each live carrier.
             faults += _moves(line, recipe, ahead) or _moves(line, recipe, ways_out[recipe.name])
+            if any(step.stay for step in recipe.steps) and stops.issuperset(step.place for step in recipe.steps):
+                faults += plant_checks.stays(line, recipe)
     if line.batch:
         faults += batch_checks.batch_faults(line, line.batch, stops)
         if can_time:
@@ -138,7 +153,7 @@ def sound_stops(line: Draft) -> set[str]:
 def _rows_fit(line: Draft) -> bool:
     """Distances count places, so each must be declared once, and be the subject of its row."""
     names = {place.name for place in line.places}
-    rows = line.travel.table or () if line.travel else ()
+    rows = travel.table or () if (travel := line.travel or line.measured) else ()
     return len(names) == len(line.places) and all(row.place in names for row in rows)
 
 
@@ -163,7 +178,7 @@ def _ways_out(line: Draft, stops: set[str]) -> dict[str, list[tuple[Step, Step]]
 def _distinct_moves(line: Draft, steps: tuple[Step, ...], stops: set[str]) -> list[tuple[Step, Step]]:
     moves: dict[object, tuple[Step, Step]] = {}
     for step, following in pairwise(steps):
-        if step.place != following.place and all(s.place in stops and line.baths(s.place) for s in (step, following)):
+        if all(s.place in stops and line.baths(s.place) for s in (step, following)):
             moves.setdefault((step.place, following.place, step.carry, step.drip), (step, following))
     return list(moves.values())
 
@@ -191,10 +206,6 @@ def _outline(line: Draft) -> Iterator[Fault]:
         elif (last := recipe.steps[-1]).carry is not None or last.drip is not None or last.hold is not None:
             message = "no move follows the last step, so it takes no carry, drip or hold"
             yield Fault("no-move", message, last.span)
-        for step, following in pairwise(recipe.steps):
-            if step.place == following.place:
-                message = f"recipe {recipe.name} goes from {step.place} to {step.place}; join the two steps"
-                yield Fault("no-move", message, following.span)
 
 
 def _route(line: Draft, recipe: Recipe, first_needed: int, stops: set[str]) -> Iterator[Fault]:
@@ -225,7 +236,11 @@ def _given_travel(line: Draft, travel: Travel) -> Iterator[Fault]:
         message = "several hoists need positions and speeds in place of `travel`, so that they can be kept apart"
         yield Fault("travel", message, line.hoists[1].span)
     elif line.hoists[0].speed is not None:
-        yield Fault("travel", "give either `travel` or the hoist's speed, not both", travel.span)
+        yield Fault(
+            "travel",
+            "give either `travel` or the hoist's speed, not both; only a table may stand beside speeds",
+            travel.span,
+        )
     if (travel.empty is None) == (travel.table is None):
         yield Fault("travel", "give empty travel once: as `travel empty 5 s`, or as a table", travel.span)
     if travel.table is not None:
@@ -238,7 +253,9 @@ def _given_travel(line: Draft, travel: Travel) -> Iterator[Fault]:
                 message = f"`{option}` is not added: `travel loaded` and `carry` already give the whole move"
                 yield warning("unused", message, part.span)
     for part in parts:
-        if getattr(part, "at", None) is not None or getattr(part, "reach", None):
+        if getattr(part, "at", None) is not None or any(
+            getattr(part, name, None) for name in ("reach", "across", "cross_speed")
+        ):
             yield warning("unused", "positions are not used, because `travel` gives the times", part.span)
             break
 
@@ -263,6 +280,9 @@ def _given_moves(line: Draft, travel: Travel, recipe: Recipe, moves: list[tuple[
     column = {place.name: number for number, place in enumerate(line.places)}
     table = {row.place: row.times for row in travel.table or ()}
     for step, following in moves:
+        if step.carry is None and step.place == following.place:
+            yield Fault("missing", f"the repeated dip in {step.place} has no time; add `carry`", step.span)
+            continue
         if step.carry is None and travel.loaded is None:
             message = f"the move out of {step.place} has no time; add `carry` or `travel loaded`"
             yield Fault("missing", message, step.span)
@@ -273,7 +293,7 @@ def _given_moves(line: Draft, travel: Travel, recipe: Recipe, moves: list[tuple[
             apart = abs(column[source.name] - column[target.name])
             empty = table[source.name][column[target.name]] if table else apart * (travel.empty or 0)
             loaded = apart * (travel.loaded or 0) if step.carry is None else step.carry
-            if source is target or (loaded > 0 and loaded >= empty - 1e-9):
+            if (source is target) != (step.place == following.place) or (loaded > 0 and loaded >= empty - 1e-9):
                 continue
             if step.carry is None and not table:
                 # The `travel` statement is at fault for every move alike, and equal faults are reported once.

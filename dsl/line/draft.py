@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import ClassVar
+from itertools import pairwise
+from typing import ClassVar, Literal
 
 from attrs import field, frozen
 
@@ -15,13 +16,14 @@ from timeway.dsl.fields import (
     is_count,
     is_duration,
     is_name,
+    one_of,
     optional,
     plain,
     sequence,
     text,
 )
 from timeway.dsl.line.batch import Batch
-from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Travel
+from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Rail, Recipe, Resource, Shuttle, Travel
 from timeway.dsl.window import Window, to_window
 
 NOISE = 1e-9
@@ -54,6 +56,13 @@ class Draft:
     resolution: float | None = field(
         default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, 3600, " s"))
     )
+    rails: tuple[Rail, ...] = field(default=(), kw_only=True, converter=sequence, validator=each(is_a(Rail)))
+    resources: tuple[Resource, ...] = field(
+        default=(), kw_only=True, converter=sequence, validator=each(is_a(Resource))
+    )
+    rotation: Literal["fixed", "free"] = field(default="fixed", kw_only=True, validator=one_of("fixed", "free"))
+    # A table that was given as `travel` beside positions and speeds. `travel` is then None.
+    measured: Travel | None = field(default=None, kw_only=True, validator=optional(is_a(Travel)))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
     # The resolution in force: as stated, or the coarsest that holds the written durations.
@@ -84,7 +93,10 @@ class Draft:
         found = []
         for hoist, (left, right) in zip(self.hoists, free_reaches(self)):
             places = self.places if hoist.serves is None else [b for name in hoist.serves for b in self.members(name)]
-            found.append({p.name for p in places if self.travel or left - NOISE <= (p.at or 0) <= right + NOISE})
+            spots = ((place.name, position(place, hoist.rail)) for place in places)
+            found.append(
+                {name for name, at in spots if self.travel or (at is not None and left - NOISE <= at <= right + NOISE)}
+            )
         return found
 
     @property
@@ -101,16 +113,55 @@ class Draft:
         return (*([self.cycle] if self.cycle else []), *(run.cycle for run in runs))
 
     def reach(self, hoist: Hoist) -> tuple[float, float]:
-        """Where a hoist may travel: as stated, or from the leftmost place to the rightmost."""
-        ends = hoist.reach or [place.at or 0 for place in self.places] or [0]
+        """Where a hoist may travel: as stated, or from the leftmost place on its rail to the rightmost."""
+        ends = hoist.reach or [at for place in self.places if (at := position(place, hoist.rail)) is not None] or [0]
         return min(ends), max(ends)
+
+    def clearance_on(self, rail: str | None) -> float | None:
+        """The least distance between two hoists of a rail. On a line with no rails, the rail is None."""
+        return next((each.clearance for each in self.rails if each.name == rail and each.clearance), self.clearance)
+
+    @cached_property
+    def hoists_by_rail(self) -> dict[str | None, list[int]]:
+        """The numbers of each rail's hoists, from left to right."""
+        found: dict[str | None, list[int]] = {}
+        for number, hoist in enumerate(self.hoists):
+            found.setdefault(hoist.rail, []).append(number)
+        return found
+
+    @property
+    def shuttles(self) -> tuple[Shuttle, ...]:
+        """Those of the places that are shuttles."""
+        return tuple(place for place in self.places if isinstance(place, Shuttle))
+
+    def rails_along(self, recipe: Recipe) -> list[str | None]:
+        """The rail of each of a recipe's moves; None where there is none. A shuttle crosses if it has the choice."""
+        sides = [rails_of(self.members(step.place)[0]) for step in recipe.steps]
+        found: list[str | None] = []
+        for here, there in pairwise(sides):
+            common = [rail for rail in here if rail in there]
+            found.append(min(common, key=lambda rail: found[-1:] == [rail], default=None))
+        return found
+
+
+def rails_of(place: Place) -> list[str | None]:
+    return [berth.rail for berth in place.berths] if isinstance(place, Shuttle) else [place.rail]
+
+
+def position(place: Place, rail: str | None) -> float | None:
+    """None if it is not on that rail."""
+    if isinstance(place, Shuttle):
+        return next((berth.at for berth in place.berths if berth.rail == rail), None)
+    return (place.at or 0) if place.rail == rail else None
 
 
 def free_reaches(line: Draft) -> list[tuple[float, float]]:
     """Each hoist's reach, less the room that its neighbours need even when they stand aside."""
     lefts, rights = map(list, zip(*map(line.reach, line.hoists)))
-    gap = line.clearance or 0
-    for number in range(1, len(lefts)):
-        lefts[number] = max(lefts[number], lefts[number - 1] + gap)
-        rights[-number - 1] = min(rights[-number - 1], rights[-number] - gap)
+    for rail, numbers in line.hoists_by_rail.items():
+        gap = line.clearance_on(rail) or 0
+        for left, right in pairwise(numbers):
+            lefts[right] = max(lefts[right], lefts[left] + gap)
+        for right, left in pairwise(reversed(numbers)):
+            rights[left] = min(rights[left], rights[right] - gap)
     return list(zip(lefts, rights))

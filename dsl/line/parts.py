@@ -21,6 +21,7 @@ from timeway.dsl.fields import (
     text,
     texts,
 )
+from timeway.dsl.limits import METRES
 from timeway.dsl.window import Window, to_optional_window, to_window
 
 _is_speed = optional(in_range(0.001, 100, " m/s"))
@@ -29,7 +30,11 @@ _is_acceleration = optional(in_range(0.001, 100, " m/s2"))
 
 @frozen
 class Place:
-    """Somewhere a carrier can stand. `lift`, `lower` and `drip` replace the hoist's own times here."""
+    """Somewhere a carrier can stand. `lift`, `lower`, `drip`, `pickup` and `release` replace the hoist's times here.
+
+    An `early` lid opens for a lift without the hoist's waiting. `across` is its row under a bridge hoist, and `rail`
+    names its rail on a line that has several.
+    """
 
     name: str = field(converter=text, validator=is_name)
     at: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_position))
@@ -40,6 +45,11 @@ class Place:
     lid: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
     wet: float = field(default=0, kw_only=True, converter=plain, validator=is_duration)
     closed: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    early: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    pickup: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    release: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+    across: float = field(default=0, kw_only=True, converter=plain, validator=is_position)
+    rail: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
@@ -53,6 +63,56 @@ class Tank(Place):
     """A bath, `at` metres along the rail. It holds one carrier, unless it has more `slots`."""
 
     slots: int = field(default=1, kw_only=True, converter=plain, validator=is_count)
+
+
+@frozen
+class Rail:
+    """One of several rails. Places and hoists name it as their `rail`; `clearance` replaces the line's."""
+
+    name: str = field(converter=text, validator=is_name)
+    clearance: float | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, METRES, " m"))
+    )
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+@frozen
+class Berth:
+    """Where a shuttle stands on one rail: the rail's name, and the position along it."""
+
+    rail: str = field(converter=text, validator=is_name)
+    at: float = field(converter=plain, validator=is_position)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+
+def _to_berths(berths: Mapping[str, float] | Iterable[Berth]) -> tuple[Berth, ...]:
+    return tuple(Berth(*pair) for pair in berths.items()) if isinstance(berths, Mapping) else sequence(berths)
+
+
+@frozen
+class Shuttle(Tank):
+    """A one-slot place with `berths` on two rails, as in `Shuttle("X", {"Front": 4, "Back": 4}, ride=20)`.
+
+    It takes `ride` seconds to cross with a carrier, and `empty_ride`, which defaults to that, to return without one.
+    """
+
+    berths: tuple[Berth, ...] = field(converter=_to_berths, validator=each(is_a(Berth)))
+    ride: float = field(kw_only=True, converter=plain, validator=is_duration)
+    empty_ride: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
+
+    @property
+    def return_time(self) -> float:
+        """The seconds that it needs to change berth empty."""
+        return self.ride if self.empty_ride is None else self.empty_ride
+
+
+@frozen
+class Resource:
+    """Something that steps share, such as rectifiers or operators: there are `count` of it."""
+
+    name: str = field(converter=text, validator=is_name)
+    count: int = field(default=1, converter=plain, validator=is_count)
+    span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
 @frozen
@@ -77,6 +137,8 @@ class Hoist:
     """A hoist, in metres and seconds. It works within `reach`, at the places that it `serves` (by default, all).
 
     Loaded figures default to the empty ones. With no acceleration, speed changes at once.
+
+    A bridge hoist has a `cross_speed`, for rides between rows. `rail` names its rail on a line that has several.
     """
 
     name: str = field(converter=text, validator=is_name)
@@ -95,6 +157,8 @@ class Hoist:
     serves: tuple[str, ...] | None = field(
         default=None, kw_only=True, converter=_to_served, validator=optional(each(is_name))
     )
+    cross_speed: float | None = field(default=None, kw_only=True, converter=plain, validator=_is_speed)
+    rail: str | None = field(default=None, kw_only=True, converter=text, validator=optional(is_name))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
 
@@ -138,13 +202,18 @@ class Travel:
 
 @frozen
 class Step:
-    """A stay in a place or group. `carry`, `drip` and `hold` belong to the move out of it."""
+    """A stay in a place or group. `carry`, `drip` and `hold` belong to the move out of it.
+
+    It takes one unit of a resource for each time that `uses` names it. With `stay`, the hoist waits over the tank.
+    """
 
     place: str = field(converter=text, validator=is_name)
     window: Window = field(default=Window(), converter=to_window)
     carry: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
     drip: float | None = field(default=None, kw_only=True, converter=plain, validator=optional(is_duration))
     hold: Window | None = field(default=None, kw_only=True, converter=to_optional_window)
+    uses: tuple[str, ...] = field(default=(), kw_only=True, converter=texts, validator=each(is_name))
+    stay: bool = field(default=False, kw_only=True, validator=is_a(bool))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from timeway.dsl.faults import Fault, warning
-from timeway.dsl.line.draft import NOISE, Draft, free_reaches
-from timeway.dsl.line.parts import Hoist, Place, Recipe, Step
+from timeway.dsl.line.draft import NOISE, Draft, free_reaches, position
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Shuttle, Step
+from timeway.dsl.line.plant_checks import no_crossing
 
 DEAD_END = "dead-end"
 REACH_ADVICE = "check each hoist's reach, the tanks it serves and the room its neighbours need"
@@ -18,15 +19,20 @@ def equipment(line: Draft) -> Iterator[Fault]:
         yield Fault("missing", message, line.span)
         return
     for place in line.places:
-        if place.at is None:
+        if place.at is None and not isinstance(place, Shuttle):
             yield Fault("missing", f"{place.name} has no position; add, say, `at 2.5 m`", place.span)
     for hoist in line.hoists:
         if hoist.speed is None:
             message = f"hoist {hoist.name} has no speed; write, say, `hoist {hoist.name} {{ speed 0.5 m/s }}`"
             yield Fault("missing", message, hoist.span or line.span)
-    if len(line.hoists) > 1 and line.clearance is None:
-        yield Fault("missing", "several hoists need a `clearance`, such as `clearance 1.5 m`", line.hoists[1].span)
-    elif line.places and all(place.at is not None for place in line.places):
+        rows = {place.across for place in line.places if position(place, hoist.rail) is not None}
+        if len(rows) > 1 and hoist.cross_speed is None:
+            message = f"hoist {hoist.name} has places in several rows; give it, say, `cross speed 0.5 m/s`"
+            yield Fault("missing", message, hoist.span or line.span)
+    bare = [own[1] for rail, own in line.hoists_by_rail.items() if len(own) > 1 and line.clearance_on(rail) is None]
+    for number in bare:
+        yield Fault("missing", "several hoists need a `clearance`, such as `clearance 1.5 m`", line.hoists[number].span)
+    if not bare and line.places and all(place.at is not None or isinstance(place, Shuttle) for place in line.places):
         for hoist, (left, right) in zip(line.hoists, free_reaches(line)):
             if left > right + NOISE:
                 message = f"hoist {hoist.name} has no room between its neighbours; hoists are declared left to right"
@@ -47,7 +53,7 @@ def carriers_of(line: Draft, source: str, target: str) -> list[tuple[Hoist, Plac
         for start in sources(line, source)
         if start.name in places
         for end in line.baths(target)
-        if end.name in places
+        if end.name in places and (source != target or start is end)
     ]
 
 
@@ -62,6 +68,8 @@ def dead_end(line: Draft, recipe: Recipe, steps: Sequence[Step]) -> Iterator[Fau
     for step, following in pairwise(steps):
         baths = {bath.name for bath in line.baths(following.place)}
         onward = {b for own in line.served if (mine := here & own) for b in baths & own if mine != {b}}
+        if step.place == following.place:
+            onward = {bath for own in line.served for bath in here & own}
         if not onward:
             message = (
                 f"no hoist has room to serve {step.place} in recipe {recipe.name}: a carrier can only be brought to "
@@ -76,7 +84,7 @@ def moves(line: Draft, recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterat
     for step, following in pairs:
         ways = carriers_of(line, step.place, following.place)
         if not ways:
-            yield unreachable(recipe, step, following)
+            yield no_crossing(line, recipe, step, following) or unreachable(recipe, step, following)
         for hoist, source, target in ways:
             need = _least_time(hoist, step, source, target)
             way = f"the move from {source.name} to {target.name}"
@@ -84,15 +92,16 @@ def moves(line: Draft, recipe: Recipe, pairs: list[tuple[Step, Step]]) -> Iterat
                 message = f"{way} takes hoist {hoist.name} {need:.4g} s, more than this `carry`"
                 yield Fault("loaded-beats-empty", message, step.span)
                 break
-            if not (step.carry or need) and source is not target:
+            if not (step.carry or need) and (source is not target or step.place == following.place):
                 yield Fault("range", f"{way} takes no time; give hoist {hoist.name} lift and lower times", step.span)
                 break
 
 
 def _least_time(hoist: Hoist, step: Step, source: Place, target: Place) -> float:
-    distance = abs((source.at or 0) - (target.at or 0))
+    distance = abs((position(source, hoist.rail) or 0) - (position(target, hoist.rail) or 0))
     speed = hoist.loaded_speed or hoist.speed or 1
     rate = hoist.loaded_acceleration or hoist.acceleration or math.inf
     ride = distance / speed + speed / rate if distance >= speed**2 / rate else 2 * math.sqrt(distance / rate)
+    ride = max(ride, abs(source.across - target.across) / (hoist.cross_speed or math.inf))
     choices = ((source.lift, hoist.lift), (step.drip, source.drip, hoist.drip), (target.lower, hoist.lower))
     return ride + target.lid + sum(next(time for time in choice if time is not None) for choice in choices)

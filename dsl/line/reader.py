@@ -9,7 +9,22 @@ from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel, TravelRow
+from timeway.dsl.line.parts import (
+    Berth,
+    Cycle,
+    Group,
+    Hoist,
+    Place,
+    Rail,
+    Recipe,
+    Resource,
+    Shuttle,
+    Station,
+    Step,
+    Tank,
+    Travel,
+    TravelRow,
+)
 from timeway.dsl.reading import Reading, body_of, checked, no_body, plain_row
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
@@ -82,6 +97,8 @@ class _LineReading(Reading):
         super().__init__("line")
         self.places: list[Place] = []
         self.groups: list[Group] = []
+        self.rails: list[Rail] = []
+        self.resources: list[Resource] = []
         self.hoists: list[Hoist] = []
         self.routes: list[tuple[Recipe, Statement]] = []
         self.travel: Travel | None = None
@@ -107,6 +124,8 @@ class _LineReading(Reading):
                 recipes,
                 hoists=self.hoists,
                 groups=self.groups,
+                rails=self.rails,
+                resources=self.resources,
                 travel=self.travel,
                 span=block.span,
                 spans=self.spans,
@@ -136,6 +155,20 @@ class _LineReading(Reading):
                 self.hoists.append(self._hoist(terms.name(node.children[0]), statement))
             case "hoists":
                 self._hoists(terms.value(node.children[0]), statement)
+            case "rail":
+                self._rail(terms.name(node.children[0]), statement)
+            case "shuttle":
+                self._shuttle(terms.name(node.children[0]), terms.options(node.children[1:]), statement)
+            case "resource":
+                no_body(statement)
+                name, count = node.children
+                self.resources.append(
+                    Resource(terms.name(name), terms.value(count) if count else 1, span=statement.span)
+                )
+            case "rotation":
+                no_body(statement)
+                self.once("rotation", statement.span)
+                self.settings["rotation"] = "free"
             case "travel":
                 self._travel(node, terms)
             case "batch":
@@ -156,6 +189,41 @@ class _LineReading(Reading):
                 self.once(str(setting), statement.span)
                 value = read_cycle(node.children, terms) if setting == "cycle" else terms.value(node.children[0])
                 self.settings[str(setting)] = checked(Line, setting, value)
+
+    def _rail(self, name: str, statement: Statement) -> None:
+        places, hoists, given = len(self.places), len(self.hoists), Reading(self.grammar)
+        self.rails.append(Rail(name, span=statement.span))
+
+        def read_part(node: Node, terms: Terms) -> None:
+            if node.data != "clearance":
+                return self._statement(node, terms)
+            no_body(terms.statement)
+            given.once("clearance", terms.statement.span)
+            self.rails[-1] = evolve(self.rails[-1], clearance=terms.value(node.children[0]))
+            return None
+
+        self.each(body_of(statement), "rail_statement", read_part)
+        self.places[places:] = [evolve(place, rail=name) for place in self.places[places:]]
+        self.hoists[hoists:] = [evolve(hoist, rail=name) for hoist in self.hoists[hoists:]]
+
+    def _shuttle(self, name: str, options: dict[str, Any], statement: Statement) -> None:
+        berths, given, faults = list[Berth](), Reading(self.grammar), len(self.faults)
+        given.spans = dict.fromkeys(options, statement.span)
+
+        def read_part(node: Node, terms: Terms) -> None:
+            no_body(terms.statement)
+            if node.data == "berth":
+                berths.append(Berth(*map(terms.value, node.children), span=terms.statement.span))
+                return
+            found = terms.options(node.children if node.data == "place_options" else [node])
+            for key in found:
+                given.once("return" if key == "empty_ride" else key, terms.statement.span)
+            options.update({key: checked(Shuttle, key, value) for key, value in found.items()})
+
+        self.each(body_of(statement), "shuttle_statement", read_part)
+        self.places.append(Shuttle(name, berths, span=statement.span, **{"ride": 0, **options}))
+        if "ride" not in options and len(self.faults) == faults:
+            raise error("missing", f"shuttle {name} has no time to cross; add, say, `ride 20 s`")
 
     def _batch(self, header: Batch, statement: Statement, broken_routes: set[str]) -> Batch:
         entries = self.each_apart(statement, "batch_statement", self._entry)
@@ -212,8 +280,11 @@ class _LineReading(Reading):
 def _step(node: Node, terms: Terms) -> Step:
     no_body(terms.statement)
     _no_hash_in_name(terms.statement)
-    name, window, *options = node.children
-    found = terms.options(options)
+    name, window = node.children[:2]
+    options: list[Any] = node.children[2:]
+    found = terms.options(option for option in options if option.data != "uses")
+    if uses := [terms.name(option.children[0]) for option in options if option.data == "uses"]:
+        found["uses"] = uses
     if window is not None:
         found["window"] = terms.value(window)
     return Step(terms.name(name), span=terms.statement.span, **found)

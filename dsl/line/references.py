@@ -8,11 +8,12 @@ from attrs import evolve
 from timeway.dsl.faults import Fault, InputError, Span, error
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
 from timeway.dsl.line.draft import Draft
-from timeway.dsl.line.parts import Cycle, Recipe
+from timeway.dsl.line.parts import Berth, Cycle, Hoist, Place, Recipe, Shuttle, Step
 from timeway.dsl.names import Names
 
 T = TypeVar("T")
 
+_Part = TypeVar("_Part", Place, Hoist, Berth)
 _Standing = TypeVar("_Standing", HoistAt, Outage)
 
 
@@ -23,29 +24,42 @@ def resolved(line: Draft, faults: list[Fault]) -> dict[str, Any]:
     places = Names("tank", dict(declared).items(), faults)
     recipes = Names("recipe", [(recipe.name, recipe.span) for recipe in line.recipes], faults)
     hoists = Names("hoist", [(hoist.name, hoist.span) for hoist in line.hoists], faults)
+    rails = Names("rail", [(rail.name, rail.span) for rail in line.rails], faults)
+    resources = Names("resource", [(each.name, each.span) for each in line.resources], faults)
 
     fields: dict[str, Any] = {
-        "recipes": tuple(_route(recipe, stops) for recipe in line.recipes),
+        "places": tuple(_on_rail(place, rails) for place in line.places),
+        "recipes": tuple(_route(recipe, stops, resources) for recipe in line.recipes),
         "groups": tuple(_with(g, baths=tuple(places.resolve(b, g.span) for b in g.baths)) for g in line.groups),
         "hoists": tuple(
-            _with(h, serves=h.serves and tuple(stops.resolve(name, h.spans.get("serves")) for name in h.serves))
+            _with(
+                _on_rail(h, rails),
+                serves=h.serves and tuple(stops.resolve(name, h.spans.get("serves")) for name in h.serves),
+            )
             for h in line.hoists
         ),
     }
-    if line.travel and line.travel.table:
-        rows = tuple(_with(row, place=places.resolve(row.place, row.span)) for row in line.travel.table)
-        fields["travel"] = _with(line.travel, table=rows)
+    for key, travel in (("travel", line.travel), ("measured", line.measured)):
+        if travel and travel.table:
+            rows = tuple(_with(row, place=places.resolve(row.place, row.span)) for row in travel.table)
+            fields[key] = _with(travel, table=rows)
+    if line.rails:
+        # In the order in which they would be written.
+        order = {rail: n for n, rail in enumerate(dict.fromkeys([*(place.rail for place in fields["places"]), *rails]))}
+        fields["rails"] = tuple(sorted(line.rails, key=lambda rail: order[rail.name]))
+        fields["hoists"] = tuple(sorted(fields["hoists"], key=lambda hoist: order.get(hoist.rail, -1)))
     if line.cycle:
         fields["cycle"] = _mix(line.cycle, recipes)
     if line.batch:
-        fields["batch"] = _BatchNames(recipes, stops, hoists, faults).batch(line.batch)
+        fields["batch"] = _BatchNames(recipes, stops, hoists, resources, faults).batch(line.batch)
     return fields
 
 
 class _BatchNames:
-    def __init__(self, recipes: Names, stops: Names, hoists: Names, faults: list[Fault]) -> None:
+    def __init__(self, recipes: Names, stops: Names, hoists: Names, resources: Names, faults: list[Fault]) -> None:
         self.recipes, self.stops, self.hoists, self.faults = recipes, stops, hoists, faults
-        self.equipment = Names("tank or hoist", [(name, None) for name in dict.fromkeys([*stops, *hoists])], faults)
+        sort = "tank, hoist or resource" if any(resources) else "tank or hoist"
+        self.equipment = Names(sort, [(name, None) for name in dict.fromkeys([*stops, *hoists, *resources])], faults)
 
     def batch(self, batch: Batch) -> Batch:
         return evolve(
@@ -91,8 +105,18 @@ def _mix(cycle: Cycle, recipes: Names) -> Cycle:
     return _with(cycle, mix=tuple((recipes.resolve(name, cycle.span), count) for name, count in cycle.mix))
 
 
-def _route(recipe: Recipe, stops: Names) -> Recipe:
-    return _with(recipe, steps=tuple(_with(step, place=stops.resolve(step.place, step.span)) for step in recipe.steps))
+def _route(recipe: Recipe, stops: Names, resources: Names) -> Recipe:
+    def named(step: Step) -> Step:
+        uses = step.uses and tuple(resources.resolve(name, step.span) for name in step.uses)
+        return _with(step, place=stops.resolve(step.place, step.span), uses=uses)
+
+    return _with(recipe, steps=tuple(map(named, recipe.steps)))
+
+
+def _on_rail(part: _Part, rails: Names) -> _Part:
+    if isinstance(part, Shuttle):
+        return _with(part, berths=tuple(_on_rail(berth, rails) for berth in part.berths))
+    return part if part.rail is None else _with(part, rail=rails.resolve(part.rail, part.span))
 
 
 def _with(part: T, **changes: Any) -> T:
@@ -137,7 +161,9 @@ def _real_bath(line: Draft, name: str) -> str:
 def _on_route(line: Draft, recipe: Recipe, live: OnLine) -> OnLine:
     live = evolve(live, place=_real_bath(line, live.place), target=live.target and _real_bath(line, live.target))
     step = _step(line, recipe, live)
-    target = live.hoist and _target(line, recipe.steps[step + 1].place, live)
+    target = live.hoist and _target(
+        line, recipe.steps[step + 1].place, live, recipe.steps[step].place == recipe.steps[step + 1].place
+    )
     return evolve(live, step=step, target=target)
 
 
@@ -177,7 +203,11 @@ def _leading_on(line: Draft, recipe: Recipe, live: OnLine, steps: list[int]) -> 
     raise error("off-route", f"recipe {recipe.name} goes from {live.place} to {following}, not to {live.target}")
 
 
-def _target(line: Draft, following: str, live: OnLine) -> str:
+def _target(line: Draft, following: str, live: OnLine, dips: bool) -> str:
+    if dips and live.target in (None, live.place):
+        return live.place
+    if dips:
+        raise error("off-route", f"a repeated dip stays in {live.place}")
     if live.target == live.place:
         raise error("no-move", f"a move cannot go from {live.place} to {live.place}")
     baths = [bath.name for bath in line.baths(live.target or following) if bath.name != live.place]

@@ -20,8 +20,10 @@ _POSITION = re.compile(r"(hoist\s+)?[^\s:]+\s+at\b", re.IGNORECASE)
 def check_text(name: str, block: Statement) -> None:
     """Counts statements without parsing them."""
     statements = inside([block])
+    statements += inside(by_keyword(statements)["rail"])
     found = by_keyword(statements)
-    places = len(found["tank"]) + len(found["station"])
+    places = len(found["tank"]) + len(found["station"]) + len(found["shuttle"])
+    _check_plant(name, block.span, len(found["rail"]), len(found["resource"]))
     _check_counts(name, block.span, places, len(found["group"]), len(found["hoist"]), len(found["recipe"]))
     _check(name, _sizes_in_text(statements, found))
     for batch in found["batch"]:
@@ -45,6 +47,9 @@ def check_line(line: Draft) -> None:
     _check_counts(line.name, line.span, len(line.places), len(line.groups), len(line.hoists), len(line.recipes))
     _check(line.name, ((len(g.baths), limits.BATHS, "baths in one group", g.span) for g in line.groups))
     _check(line.name, ((len(r.steps) - 1, limits.MOVES_PER_CYCLE, "moves in one recipe", r.span) for r in line.recipes))
+    _check_plant(line.name, line.span, len(line.rails), len(line.resources))
+    steps = (step for recipe in line.recipes for step in recipe.steps if step.uses)
+    _check(line.name, ((len(step.uses), limits.USES_PER_STEP, "`uses` on one step", step.span) for step in steps))
     _check(line.name, _ways_between_groups(line))
     # Whatever else is wrong with it, a carrier counts for one move, so that none is made past the limit.
     lengths = {recipe.name: max(1, len(recipe.steps) - 1) for recipe in line.recipes}
@@ -107,6 +112,10 @@ def _check_counts(name: str, span: Span | None, places: int, groups: int, hoists
         (recipes, limits.RECIPES, "recipes", span),
     )
     _check(name, sizes)
+
+
+def _check_plant(name: str, span: Span | None, rails: int, resources: int) -> None:
+    _check(name, ((rails, limits.HOISTS, "rails", span), (resources, limits.RESOURCES, "resources", span)))
 
 
 def _check(name: str, sizes: Iterable[Size]) -> None:

@@ -1,8 +1,10 @@
 """A Line as text."""
 
+from collections.abc import Iterator
+
 from timeway.dsl.line.batch import Batch, Job, OnLine, Outage
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Cycle, Hoist, Place, Recipe, Step, Tank, Travel
+from timeway.dsl.line.parts import Cycle, Hoist, Place, Rail, Recipe, Shuttle, Step, Tank, Travel
 from timeway.dsl.window import Window
 from timeway.dsl.writing import (
     braced,
@@ -27,24 +29,52 @@ _LIKE_A_POSITION = r"[0-9.]+(mm|cm|m|inch(es)?|ft)"
 
 def write_line(line: Line) -> str:
     groups = [f"group {quoted(group.name)}: {listed(group.baths, ', ')}" for group in line.groups]
-    hoists = [] if line.hoists == (Hoist("H1"),) else list(map(_hoist, line.hoists))
+    hoists = [] if line.rails or line.hoists == (Hoist("H1"),) else list(map(_hoist, line.hoists))
+    shared = [f"resource {quoted(each.name)} count {each.count}" for each in line.resources]
+    travel = line.travel or line.measured
     # Beside a tank "Rinse 2", the step `Rinse 2` is refused.
     names = [*(place.name for place in line.places), *(group.name for group in line.groups)]
     openings = {name.split()[0].casefold() for name in names if len(name.split()) > 1}
     return braced(
         f"line {quoted(line.name)}",
-        [*map(_place, line.places), *groups, *([_travel(line.travel)] if line.travel else [])],
-        hoists + options(line, clearance=length, carriers=number, hold=window, margin=duration, resolution=duration),
+        [*_places(line), *groups, *shared, *([_travel(travel)] if travel else [])],
+        hoists
+        + options(
+            line, clearance=length, carriers=number, hold=window, margin=duration, resolution=duration, rotation=str
+        ),
         [_recipe(recipe, openings) for recipe in line.recipes],
         [f"cycle {_mix(line.cycle)}"] if line.cycle else [],
         [_batch(line, line.batch)] if line.batch else [],
     )
 
 
+def _places(line: Line) -> Iterator[str]:
+    left = {rail.name: rail for rail in line.rails}
+    for place in line.places:
+        if place.rail is None:
+            yield _place(place)
+        elif place.rail in left:
+            yield _rail(line, left.pop(place.rail))
+    yield from (_rail(line, rail) for rail in left.values())
+
+
+def _rail(line: Line, rail: Rail) -> str:
+    places = [_place(place) for place in line.places if place.rail == rail.name]
+    hoists = [_hoist(hoist) for hoist in line.hoists if hoist.rail == rail.name]
+    return braced(f"rail {quoted(rail.name)}", [*places, *hoists, *options(rail, clearance=length)])
+
+
 def _place(place: Place) -> str:
-    times = dict.fromkeys(("lift", "lower", "drip", "lid", "wet"), duration)
-    given = options(place, at=length, slots=number, **times, closed=str)
-    return words("tank" if isinstance(place, Tank) else "station", quoted(place.name), *given)
+    given = options(place, at=length, across=length, slots=number, lift=duration, lower=duration, drip=duration)
+    given += options(place, lid=duration, early=str, wet=duration, pickup=duration, release=duration, closed=str)
+    if not isinstance(place, Shuttle):
+        return words("tank" if isinstance(place, Tank) else "station", quoted(place.name), *given)
+    berths = [f"berth {quoted(berth.rail)} at {length(berth.at)}" for berth in place.berths]
+    rides = [
+        f"ride {duration(place.ride)}",
+        *[f"return {duration(place.return_time)}"] * (place.empty_ride is not None),
+    ]
+    return compact(words("shuttle", quoted(place.name), *given), [*berths, *rides])
 
 
 def _travel(travel: Travel) -> str:
@@ -57,6 +87,7 @@ def _travel(travel: Travel) -> str:
 def _hoist(hoist: Hoist) -> str:
     given = [
         *options(hoist, speed=speed, loaded_speed=speed, acceleration=_acceleration, loaded_acceleration=_acceleration),
+        *options(hoist, cross_speed=speed),
         *options(hoist, lift=duration, lower=duration, drip=duration, pickup=duration, release=duration),
         *options(hoist, reach=stretch, serves=lambda names: listed(names, ", ")),
     ]
@@ -74,6 +105,7 @@ def _recipe(recipe: Recipe, openings: set[str]) -> str:
 
 def _step(step: Step, openings: set[str]) -> str:
     given = words(_unless_open(step.window), *options(step, carry=duration, drip=duration, hold=window))
+    given = words(given, *(f"uses {quoted(name)}" for name in step.uses), *options(step, stay=str))
     return words(quoted(step.place, ".*" if given and step.place.casefold() in openings else ""), given)
 
 

@@ -51,6 +51,29 @@ class RunTimes:
     end: float
 
 
+@frozen
+class Use:
+    """One unit of a resource, held by a carrier for a step: for its soak, or for its loading or unloading time."""
+
+    resource: str
+    carrier: str
+    step: int
+    start: float
+    end: float
+
+
+@frozen
+class Ride:
+    """A shuttle's crossing from one rail to another. `carrier` is None if it is empty."""
+
+    shuttle: str
+    carrier: str | None
+    source: str = field(metadata={"json": "from"})
+    target: str = field(metadata={"json": "to"})
+    start: float
+    end: float
+
+
 @frozen(kw_only=True)
 class LineResult(Result):
     """`moves` and `paths` cover `repeats_after` cycles of `objective` seconds each, or a batch to its last move."""
@@ -62,6 +85,10 @@ class LineResult(Result):
     paths: dict[str, Path] = field(factory=dict, hash=False)
     # For each group and each place with several slots: the most carriers it ever holds.
     slots_needed: dict[str, int] = field(factory=dict, hash=False)
+    uses: tuple[Use, ...] = ()
+    rides: tuple[Ride, ...] = ()
+    # Where it was solved under a restriction: no schedule under that restriction is shorter.
+    restricted_bound: float | None = None
     # The rest is for batches. Where `lateness` is the aim, `status` speaks of it, and there is no `bound`.
     completions: tuple[Completion, ...] = ()
     overstays: tuple[Overstay, ...] = ()

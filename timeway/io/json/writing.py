@@ -11,7 +11,8 @@ from timeway.engine.result import Result
 from timeway.io.json import FORMAT, key_of
 
 _HEAD = ("name", "kind", "status", "objective", "bound", "gap", "solver", "seconds", "notes")
-_OF_BATCHES = ("completions", "overstays", "runs", "lateness", "replanned_at")
+_IF_ANY = ("completions", "overstays", "runs", "lateness", "replanned_at", "restricted_bound")
+_OF_PLANTS = ("uses", "rides")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -50,8 +51,10 @@ def _plain(value: Any) -> Any:
 
 def record_of(result: Result) -> dict[str, Any]:
     """A result's keys in their order, without those that do not apply to it."""
+    fields = _fields(result)
+    optional = _IF_ANY if any(map(fields.get, _OF_PLANTS)) else _IF_ANY + _OF_PLANTS
     return {key: getattr(result, key) for key in _HEAD} | {
-        key: item for key, item in _fields(result).items() if item not in (((), None) if key in _OF_BATCHES else ({},))
+        key: item for key, item in fields.items() if item not in (((), None) if key in optional else ({},))
     }
 
 
