@@ -7,10 +7,11 @@ import importlib
 from typing import TYPE_CHECKING
 
 from timeway.testing._assertions import assert_clearance, assert_feasible, assert_windows
-from timeway.testing._features import FEATURES
+from timeway.testing._features import FEATURES, PLANT_FEATURES
 
 __all__ = [
     "FEATURES",
+    "PLANT_FEATURES",
     "assert_clearance",
     "assert_feasible",
     "assert_windows",

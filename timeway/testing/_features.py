@@ -17,3 +17,7 @@ _LISTED = {
 FEATURES: Mapping[str, frozenset[str]] = MappingProxyType(
     {strategy: frozenset(names.split(", ")) for strategy, names in _LISTED.items()}
 )
+# Kept out of FEATURES, which users' tests subtract from: a scheduler for one rail must not be handed a shuttle.
+PLANT_FEATURES = frozenset(
+    {"rails", "resources", "operators", "dips", "stay", "early lids", "pickups", "bridges", "measured", "rotation"}
+)

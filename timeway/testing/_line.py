@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Station, Step, Tank, Travel
+from timeway.dsl.line.parts import Cycle, Group, Hoist, Place, Recipe, Resource, Station, Step, Tank, Travel
 from timeway.dsl.window import Window
 from timeway.engine.line.problem.outset import as_stated
 from timeway.testing._drawing import Drawing
@@ -253,7 +253,12 @@ class Planner(Drawing):
                 assert line.batch
                 live, others = evolve(job, release=0, on_line=self.whereabouts(job)), line.batch.jobs
                 batch = evolve(line.batch, jobs=[*others[:number], live, *others[number + 1 :]])
-                line = _if_clear(line, if_valid(line, batch=batch))
+                changed = if_valid(line, batch=batch)
+                if changed is line and any(step.stay for recipe in line.recipes for step in recipe.steps):
+                    assert live.on_line
+                    waiting = HoistAt(self.name(line.hoists), live.on_line.place)
+                    changed = if_valid(line, batch=evolve(batch, hoists=[*batch.hoists, waiting]))
+                line = _if_clear(line, changed)
         for hoist in line.hoists:
             if self.sometimes("positions"):
                 line = _if_clear(line, with_added(line, hoists=HoistAt(hoist.name, self.spot())))
@@ -264,7 +269,7 @@ class Planner(Drawing):
     def time(self, least: int, most: int) -> float:
         return round(self.number(least, most) * self.plant.tick, 6)
 
-    def name(self, parts: Sequence[Place | Group | Hoist]) -> str:
+    def name(self, parts: Sequence[Place | Group | Hoist | Resource]) -> str:
         return self.pick([part.name for part in parts])
 
     def job(self, name: str, recipe: str, quantity: int) -> Job:
@@ -282,7 +287,8 @@ class Planner(Drawing):
         elapsed = self.time(0, longest) + 0.25 * self.plant.tick * self.sometimes("off the grid")
         if not aloft:
             return OnLine(place, elapsed, step=step)
-        target = self.name(self.plant.baths(steps[step + 1].place))
+        is_dip = steps[step].place == steps[step + 1].place
+        target = place if is_dip else self.name(self.plant.baths(steps[step + 1].place))
         return OnLine(place, elapsed, step=step, hoist=self.name(self.plant.hoists), target=target)
 
     def spot(self) -> float | str:
@@ -296,6 +302,8 @@ class Planner(Drawing):
         period = Window(start, end if self.number(0, 5) < 5 else None)
         if "outages" not in self.features or self.sometimes("parking"):
             return Outage(self.name(plant.hoists), period, at=self.spot())
+        if plant.resources and self.maybe():
+            return Outage(self.name(plant.resources), period)
         return Outage(self.name([*plant.hoists, *plant.groups, *plant.places]), period)
 
 

@@ -17,8 +17,9 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.warehouse.block import Axis, Warehouse
 from timeway.dsl.workshop.block import Workshop
 from timeway.testing._drawing import Drawing, print_as_text
-from timeway.testing._features import FEATURES
-from timeway.testing._line import Designer, Planner
+from timeway.testing._features import FEATURES, PLANT_FEATURES
+from timeway.testing._line import Planner
+from timeway.testing._plant import NEED_MOTION, Builder
 from timeway.testing._workshop import Architect, Fitter
 
 TODAY = datetime.date(2027, 3, 10)
@@ -115,17 +116,20 @@ def lines(
 ) -> st.SearchStrategy[Line]:
     """Lines that run a cycle of at most `max_moves` moves. A few have no schedule.
 
-    Positions are whole metres. Several hoists always have motion, whatever `timings` says.
+    Positions are whole metres. Several hoists always have motion, whatever `timings` says, as do rails,
+    bridges, early lids and measured times. `PLANT_FEATURES` are drawn only if `features` or `always` names them.
+    With rails, the numbers of hoists are for each rail.
     """
-    _sizes(max_tanks=(max_tanks, 1 + ("groups" in always), 400), max_moves=(max_moves, 2, 1000))
+    _sizes(max_tanks=(max_tanks, 1 + ("groups" in always or "rotation" in always), 400), max_moves=(max_moves, 2, 1000))
     _sizes(max_soak=(max_soak, 0, 100_000), min_hoists=(min_hoists, 1, 8), max_hoists=(max_hoists, min_hoists, 8))
     _known("timings", timings, _TIMINGS, needed=True)
 
     def line(given: Drawing) -> Line:
         hoists = given.number(min_hoists, max_hoists)
-        timing = "motion" if hoists > 1 else given.pick(_in_order(timings, _TIMINGS))
+        timing = "motion" if hoists > 1 or given.features & NEED_MOTION else given.pick(_in_order(timings, _TIMINGS))
         unit = given.pick((0.5, 0.1, 2)) if "resolution" in given.features else 1
-        return Designer(given.draw, given.features, timing, unit, max_soak).line(max_tanks, max_moves, hoists)
+        implied = {"groups"} if "rotation" in given.features else set()
+        return Builder(given.draw, given.features | implied, timing, unit, max_soak).line(max_tanks, max_moves, hoists)
 
     return _strategy("lines", "line", line, features, always)
 
@@ -226,8 +230,9 @@ def _strategy(
 ) -> st.SearchStrategy[T]:
     """Each example has its own few features: together they would hide one another."""
     allowed = FEATURES[name] if features is None else features
-    _known("features", allowed, FEATURES[name])
-    _known("always", always, FEATURES[name])
+    known = FEATURES[name] | PLANT_FEATURES if name == "lines" else FEATURES[name]
+    _known("features", allowed, known)
+    _known("always", always, known)
     optional = sorted({*allowed} - {*always})
     print_as_text(kind)
 
