@@ -31,6 +31,30 @@ def status(line: Line, result: LineResult) -> Iterator[Violation]:
         elif result.status == "optimal" and bound < objective - INSTANT:
             message = f"the {aim}, {seconds(objective)}, is called optimal, but its bound is {seconds(bound)}"
             yield Violation("bound", message, amount=objective - bound)
+    yield from _restricted(result, aim)
+
+
+def _restricted(result: LineResult, aim: str) -> Iterator[Violation]:
+    """A restriction only takes schedules away, and the result's own keeps to it."""
+    restricted, bound, objective = result.restricted_bound, result.bound, result.objective
+    if restricted is None:
+        return
+    if not is_number(restricted):
+        yield Violation("number", f"restricted_bound, {quoted(restricted)}, is not a usable time")
+    elif is_number(objective) and restricted > objective + INSTANT:
+        message = f"restricted_bound, {seconds(restricted)}, is above the {aim}, {seconds(objective)}"
+        yield Violation("bound", message, amount=restricted - objective)
+    elif is_number(bound) and restricted < bound - INSTANT:
+        message = f"restricted_bound, {seconds(restricted)}, is below the bound, {seconds(bound)}"
+        yield Violation("bound", message, amount=bound - restricted)
+
+
+def pattern(line: Line, result: LineResult) -> float:
+    """The time until the moves repeat. Where cycles may differ, `objective` is their mean, and may be rounded."""
+    whole = (result.objective or 0) * result.repeats_after
+    nearest = round(whole / line.tick) * line.tick
+    is_near = nearest and abs(nearest - whole) <= min(result.repeats_after * INSTANT, line.tick / 100)
+    return nearest if line.rotation == "free" and is_near else whole
 
 
 def period(result: LineResult) -> Iterator[Violation]:
@@ -45,8 +69,10 @@ def period(result: LineResult) -> Iterator[Violation]:
 def cycle(line: Line, result: LineResult, trips: Sequence[Trip]) -> Iterator[Violation]:
     assert line.cycle and result.objective
     time, every = result.objective, line.cycle.every
-    if not on_grid(time, line.tick):
-        message = f"the cycle time, {seconds(time)}, is not a multiple of the resolution, {seconds(line.tick)}"
+    whole = pattern(line, result)
+    what, gridded = ("pattern's", whole) if line.rotation == "free" else ("cycle", time)
+    if not on_grid(gridded, line.tick):
+        message = f"the {what} time, {seconds(gridded)}, is not a multiple of the resolution, {seconds(line.tick)}"
         yield Violation("grid", message)
     if every and (miss := max(every.minimum - time, 0 if every.maximum is None else time - every.maximum)) > INSTANT:
         message = f"the cycle time, {seconds(time)}, misses the required {every} s by {seconds(miss)}"
@@ -54,7 +80,7 @@ def cycle(line: Line, result: LineResult, trips: Sequence[Trip]) -> Iterator[Vio
     wrong_mix = list(_mix(line.cycle, result.repeats_after, trips))
     yield from wrong_mix
     if line.cycle.in_order and not wrong_mix and all(trip.legs for trip in trips):
-        yield from _order(line.cycle.carriers, trips, time * result.repeats_after)
+        yield from _order(line.cycle.carriers, trips, whole)
 
 
 def _mix(cycle: Cycle, repeats: int, trips: Sequence[Trip]) -> Iterator[Violation]:
@@ -112,7 +138,7 @@ def check_carriers(plant: Plant, trips: Sequence[Trip]) -> Iterator[Violation]:
 def check_entries(plant: Plant, batch: Batch, trips: Iterable[Trip]) -> Iterator[Violation]:
     new = {trip.carrier: trip.legs[0] for trip in trips if not trip.running}
     for name, leg in new.items():
-        yield from _release(leg, plant.jobs[name].release, plant.now)
+        yield from _release(leg, plant.loading_of(leg.move)[0], plant.jobs[name].release, plant.now)
     if batch.in_order:
         for first, second in pairwise(new[name] for name in plant.jobs if name in new):
             yield from _before(first, second, "order", "is listed before it")
@@ -121,9 +147,8 @@ def check_entries(plant: Plant, batch: Batch, trips: Iterable[Trip]) -> Iterator
     yield from _run_order(batch, new)
 
 
-def _release(leg: Leg, release: float, now: float) -> Iterator[Violation]:
-    loading = leg.step.window.minimum
-    start, ready = leg.move.start - loading, max(release, now)
+def _release(leg: Leg, start: float, release: float, now: float) -> Iterator[Violation]:
+    loading, ready = leg.step.window.minimum, max(release, now)
     if start < ready - INSTANT:
         code, event = ("release", "its release") if release > now else ("early", "the plan starts")
         message = (

@@ -130,7 +130,7 @@ def from_now(work: Work, now: float, *, has_paths: bool) -> Work:
     left = {}
     for name, tasks in work.items():
         last = sorted((task for task in tasks if task[2].past), key=itemgetter(1))[-1:]
-        kept = [task for task in last if not has_paths or task[1] + task[2].hoist.release > now - INSTANT]
+        kept = [task for task in last if not has_paths or task[1] + task[2].after > now - INSTANT]
         left[name] = kept + [task for task in tasks if not task[2].past]
     return left
 
@@ -140,8 +140,8 @@ def stands(task: Task) -> tuple[tuple[float, float, Place], tuple[float, float, 
     start, end, leg = task
     hoist, source, target = leg.hoist, leg.source, leg.target
     return (
-        (start - hoist.pickup - source.lid, start + leaving(hoist, leg.step, source) + max(leg.hold, 0), source),
-        (end - arriving(hoist, target), end + hoist.release, target),
+        (start - max(leg.before, leg.waits or 0), start + leaving(hoist, leg.step, source) + max(leg.hold, 0), source),
+        (end - arriving(hoist, target), end + leg.after, target),
     )
 
 
@@ -151,7 +151,7 @@ def check(plant: Plant, work: Work, period: float | None) -> Iterator[Violation]
         if hoist.serves is not None:
             yield from _serves(plant, hoist.serves, tasks)
         if plant.line.travel is None:
-            yield from _reach(plant.line.reach(hoist), tasks)
+            yield from _reach(plant.reach(hoist), tasks)
         if tasks:
             yield from _sequence(plant, hoist, tasks, period)
 
@@ -191,6 +191,25 @@ def _sequence(plant: Plant, hoist: Hoist, tasks: list[Task], period: float | Non
                 f"until {seconds(free)}, then needs {seconds(needs)}"
             )
             yield leg.violation("hoist-late", message, leg.source, round(due, 6), late)
+        elif leg.waits is not None and not leg.past and (late := free + leg.waits - due) > INSTANT:
+            message = (
+                f"hoist {hoist.name} moves {done} until {seconds(free)}, when it must stay over {leg.source.name} "
+                f"for carrier {leg.move.carrier}"
+            )
+            yield leg.violation("stay", message, leg.source, round(due, 6), late)
+
+
+def check_unseen(plant: Plant, work: Work) -> Iterator[Violation]:
+    """A replanned path starts where the hoist is along its rail. The rest of a ride counts from its last drop."""
+    for tasks in work.values():
+        for (_, free, done), (due, _, leg) in pairwise(tasks):
+            if done.past and not leg.past and (unseen := plant.unseen(leg.hoist, done.target, leg.source)):
+                if (late := free + done.after + unseen + leg.before - due) > INSTANT:
+                    message = (
+                        f"hoist {leg.hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: its ride "
+                        f"from {done.target.name}, where it is until {seconds(free + done.after)}, takes {seconds(unseen)}"
+                    )
+                    yield leg.violation("hoist-late", message, leg.source, due, late)
 
 
 class Spot(NamedTuple):
@@ -208,24 +227,26 @@ class _Free(NamedTuple):
     via: Place
 
 
-def _place(plant: Plant, at: float | str) -> Place:
-    return plant.places[at] if isinstance(at, str) else Place(metres(at), at=at)
+def _place(plant: Plant, hoist: str, at: float | str) -> Place:
+    return plant.spot(plant.hoists[hoist], at) if isinstance(at, str) else Place(metres(at), at=at)
 
 
 def given_starts(plant: Plant, batch: Batch, work: Work) -> dict[str, Place]:
     """The given positions, but for hoists that have begun a move since."""
     moved = {name for name, tasks in work.items() if tasks and tasks[0][2].begun}
-    return {given.hoist: _place(plant, given.at) for given in batch.hoists if given.hoist not in moved}
+    return {given.hoist: _place(plant, given.hoist, given.at) for given in batch.hoists if given.hoist not in moved}
 
 
 def standing_spots(
     plant: Plant, batch: Batch, starts: Mapping[str, Place], work: Work, tracks: Mapping[str, Track], finish: float
 ) -> dict[str, list[Spot]]:
     found = {name: [Spot(0, 0, starts[name])] if name in starts else [] for name in plant.hoists}
-    free = {name: [*filter(None, [_free(plant, work[name], starts.get(name), tracks.get(name))])] for name in work}
+    free = {
+        name: [*filter(None, [_free(plant, name, work[name], starts.get(name), tracks.get(name))])] for name in work
+    }
     for outage in sorted(batch.outages, key=lambda outage: outage.period.minimum):
         if outage.at is not None:
-            place = _place(plant, outage.at)
+            place = _place(plant, outage.name, outage.at)
             start = max(outage.period.minimum, _arrival(plant, plant.hoists[outage.name], place, free))
             if start < end_of(outage) - INSTANT:
                 found[outage.name].append(Spot(start, max(start, min(end_of(outage), finish)), place, start >= finish))
@@ -239,17 +260,17 @@ def standing_spots(
 def _had_parked(plant: Plant, tasks: list[Task], place: Place, until: float) -> bool:
     """Whether a parking that is over, and that no path shows, came after the hoist's last move of the past."""
     past = [leg for _, _, leg in tasks if leg.past]
-    there = (leg.move.end + leg.hoist.release + plant.empty(leg.hoist, leg.target, place) for leg in past)
+    there = (leg.move.end + leg.after + plant.empty(leg.hoist, leg.target, place) for leg in past)
     return bool(past) and max(there) <= until <= plant.now
 
 
-def _free(plant: Plant, tasks: list[Task], given: Place | None, track: Track | None) -> _Free | None:
+def _free(plant: Plant, hoist: str, tasks: list[Task], given: Place | None, track: Track | None) -> _Free | None:
     """None for a hoist that may start anywhere."""
     if tasks and (leg := tasks[0][2]).begun:
-        done = leg.move.end + leg.hoist.release
+        done = leg.move.end + leg.after
         return _Free(max(done, plant.now), leg.target, leg.source if leg.move.end > plant.now else leg.target)
     if track and plant.now:
-        given = _place(plant, min(max(track.at(plant.now), -METRES), METRES))  # a wild path is no place
+        given = _place(plant, hoist, min(max(track.at(plant.now), -METRES), METRES))  # a wild path is no place
     return _Free(plant.now, given, given) if given else None
 
 
@@ -258,10 +279,12 @@ def _arrival(plant: Plant, hoist: Hoist, place: Place, free: Mapping[str, list[_
     own = free[hoist.name]
     ready = max([plant.now, *(state.time for state in own)])
     riding = max((plant.empty(hoist, state.place, place) for state in own), default=0)
-    hoists = plant.line.hoists
+    if any(state.place.name not in plant.places for state in own):  # it may be in any row
+        riding = max(riding, *(plant.unseen(hoist, p, place) for p in plant.line.places if plant.seen_by(hoist, p)))
+    hoists = plant.rails[hoist.rail]
     for apart, other in enumerate(hoists, -hoists.index(hoist)):
         for state in free[other.name] if apart else ():
-            side, clear = 1 if apart > 0 else -1, position(place) + apart * (plant.line.clearance or 0)
+            side, clear = 1 if apart > 0 else -1, position(place) + apart * plant.clearance(hoist.rail)
             lack, lack_before = (side * (clear - position(where)) for where in (state.place, state.via))
             if max(lack, lack_before) > HAIR:
                 way = max(lack, lack_before, *(abs(position(was.place) - position(place)) for was in own))
@@ -292,18 +315,30 @@ def _standing(name: str, track: Track, spot: Spot) -> Iterator[Violation]:
         yield Violation(code, message, hoist=name, time=time, amount=off)
 
 
+def _is_apart(one: Place, other: Place) -> bool:
+    if one.at is None or other.at is None:
+        return one.name != other.name
+    return abs(one.at - other.at) > HAIR
+
+
 def _journeys(plant: Plant, hoist: Hoist, tasks: list[Task], spot: Spot) -> Iterator[Violation]:
     """From the move before a spot, and to the move after it."""
     after = bisect_left(tasks, spot.start - INSTANT, key=lambda task: task[0])
     if after:
         _, end, leg = tasks[after - 1]
-        if (late := end + hoist.release + plant.empty(hoist, leg.target, spot.place) - spot.start) > INSTANT:
+        if (late := end + leg.after + plant.empty(hoist, leg.target, spot.place) - spot.start) > INSTANT:
             message = f"hoist {hoist.name} is {seconds(late)} late to park at {spot.place.name} after moving {leg}"
             yield leg.violation("parked", message, leg.target, spot.start, late)
     if after < len(tasks):
         due, _, leg = tasks[after]
-        needs = plant.empty(hoist, spot.place, leg.source) + hoist.pickup + leg.source.lid
-        if (late := spot.end + needs - due) > INSTANT:
+        needs = plant.empty(hoist, spot.place, leg.source) + leg.before
+        if leg.waits is not None and due - leg.waits < spot.end + INSTANT and _is_apart(spot.place, leg.source):
+            message = (
+                f"hoist {hoist.name} is at {spot.place.name} at {seconds(spot.end)}, when it must stay over "
+                f"{leg.source.name} for carrier {leg.move.carrier}"
+            )
+            yield leg.violation("stay", message, leg.source, spot.end)
+        elif (late := spot.end + needs - due) > INSTANT:
             message = (
                 f"hoist {hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: it is at "
                 f"{spot.place.name} at {seconds(spot.end)}, then needs {seconds(needs)}"

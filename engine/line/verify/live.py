@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from timeway.dsl.line.batch import OnLine
+from timeway.dsl.line.parts import Shuttle
 from timeway.engine.line.result import Overstay
-from timeway.engine.line.verify.occupancy import Downtime, fullest, taken
-from timeway.engine.line.verify.plant import INSTANT, Plant, misstated, quoted, seconds
+from timeway.engine.line.verify import resources, shuttles
+from timeway.engine.line.verify.occupancy import Downtime, Stay, fullest, taken
+from timeway.engine.line.verify.plant import INSTANT, Plant, lifting, lowering, misstated, quoted, seconds
 from timeway.engine.line.verify.trips import Leg, Trip, not_there_yet, wrong_length, wrong_soak
 from timeway.engine.result import Violation
 
@@ -73,7 +75,7 @@ def _lift(live: OnLine, first: Leg) -> Iterator[Violation]:
         yield first.violation(code, message, first.source, start, early)
 
 
-def _aloft(plant: Plant, live: OnLine, leg: Leg, trips: Iterable[Trip], notes: Sequence[str]) -> Iterator[Violation]:
+def _aloft(plant: Plant, live: OnLine, leg: Leg, trips: Sequence[Trip], notes: Sequence[str]) -> Iterator[Violation]:
     move, began = leg.move, plant.rounded_up(-live.elapsed)
     if move.hoist != live.hoist or abs(move.start - began) > INSTANT:
         message = (
@@ -92,14 +94,27 @@ def _aloft(plant: Plant, live: OnLine, leg: Leg, trips: Iterable[Trip], notes: S
             yield wrong_length(leg, "move-long", extra, "more than it may, and no note says so")
 
 
-def _is_free(plant: Plant, leg: Leg, due: float, trips: Iterable[Trip]) -> bool:
-    """Whether a move's target has room from when the move is due to end until it does."""
+def _is_free(plant: Plant, leg: Leg, due: float, trips: Sequence[Trip]) -> bool:
+    """Whether a move's target has room, and all that its step needs, from when the move is due to end until it does."""
     end, target = leg.move.end, leg.target
     if Downtime(plant).during(target.name, due, end + 2 * INSTANT):
         return False
-    others = [stay for stay in taken(plant, trips)[0][target.name] if stay[2] != str(leg.move.carrier)]
-    meanwhile = [(max(start, due), min(until, end), carrier) for start, until, carrier in others]
-    return target.slots is None or fullest(meanwhile, None)[0] < target.slots
+
+    def others(stays: Iterable[Stay]) -> int:
+        meanwhile = [(max(start, due), min(until, end), carrier) for start, until, carrier in stays]
+        return fullest([stay for stay in meanwhile if stay[2] != str(leg.move.carrier)], None)[0]
+
+    if isinstance(target, Shuttle):
+        lifts = (out for trip in trips for out in trip.legs if out.source.name == target.name and out.move.start < end)
+        for out in (out for out in lifts if out.move.carrier != leg.move.carrier):
+            back = 0 if out.hoist.rail == leg.hoist.rail else shuttles.crossing(target, None)
+            if out.move.start + lifting(out.hoist, target) + back + lowering(leg.hoist, target) > due:
+                return False
+    *ahead, _ = plant.recipes[leg.move.recipe].steps[leg.move.step + 1 :]
+    uses, held = ahead[0].uses if ahead else (), resources.held(plant, resources.needs(plant, trips))
+    if any(others(held[name]) + uses.count(name) > plant.counts[name] for name in uses):
+        return False
+    return target.slots is None or others(taken(plant, trips)[0][target.name]) < target.slots
 
 
 def overstays(trips: Iterable[Trip], listed: Iterable[Overstay]) -> Iterator[Violation]:

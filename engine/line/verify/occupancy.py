@@ -49,15 +49,16 @@ def taken(plant: Plant, trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], l
     """The stays in each place, and on the line."""
     stays: dict[str, list[Stay]] = defaultdict(list)
     on_line = []
-    for carrier, _, steps, legs, live, began in trips:
+    for carrier, recipe, steps, legs, live, _ in trips:
         if not legs:
             continue
-        lift, loading = legs[0].move.start, steps[0].window.minimum
-        drop, unloading = legs[-1].move.end, steps[-1].window.minimum
-        entry = _EARLIER if live else lift - loading if began is None else began
-        if not live.hoist if live else loading:
-            stays[legs[0].source.name].append((entry + _LOADING, lift + _LIFTED, carrier))
-        for into, out in pairwise(legs):
+        first, drop = legs[0], legs[-1].move.end
+        unloading = plant.unloading(carrier, recipe, drop)[1] - drop
+        entry = _EARLIER if live else plant.loading_of(first.move)[0]
+        if first.dip or not live.hoist if live else steps[0].window.minimum:
+            out = next((leg for leg in legs if not leg.dip), first)
+            stays[first.source.name].append((entry + _LOADING, out.move.start + _LIFTED, carrier))
+        for into, out in _visits(legs):
             stays[into.target.name].append((into.move.end, out.move.start + _LIFTED, carrier))
         gone = drop + unloading + _UNLOADED if unloading else drop + _UNLOADED_AT_ONCE
         stays[legs[-1].target.name].append((drop, gone, carrier))
@@ -65,9 +66,14 @@ def taken(plant: Plant, trips: Iterable[Trip]) -> tuple[dict[str, list[Stay]], l
     for carrier, job in plant.jobs.items():
         steps = plant.recipes[job.recipe].steps
         if (live := job.on_line) and live.step == len(steps) - 1:
-            on_line.append((_EARLIER, steps[-1].window.minimum - live.elapsed + _UNLOADED, carrier))
+            on_line.append((_EARLIER, plant.unloading(carrier, job.recipe, -live.elapsed)[1] + _UNLOADED, carrier))
             stays[live.place].append(on_line[-1])
     return stays, on_line
+
+
+def _visits(legs: Iterable[Leg]) -> Iterator[tuple[Leg, Leg]]:
+    """The move into each tank and the move out. A carrier keeps its slot through repeated dips."""
+    return pairwise(leg for leg in legs if not leg.dip)
 
 
 def fullest(stays: Sequence[Stay], period: float | None, since: float = -math.inf) -> tuple[int, float]:
@@ -101,16 +107,21 @@ def _crowded(
     peak: tuple[int, float],
     period: float | None,
 ) -> Violation:
+    (count, when), (names, listed) = peak, crowd(stays, peak, period)
+    time = round(when, 4)
+    message = f"{limit}, but it holds {count} carriers at {seconds(time)}: {listed}"
+    return Violation(code, message, place=place, carrier=next(iter(names), None), time=time, amount=count - room)
+
+
+def crowd(stays: Iterable[Stay], peak: tuple[int, float], period: float | None) -> tuple[list[str], str]:
+    """The carriers at a peak, the latest first, and the same in words."""
     count, when = peak
     moment = when + _NUDGE / 2
-    ages = {stay: (moment - stay[0]) % period if period else moment - stay[0] for stay in stays}
-    there = sorted((age, carrier) for (start, end, carrier), age in ages.items() if 0 <= age < end - start)
+    ages = [(stay, (moment - stay[0]) % period if period else moment - stay[0]) for stay in stays]
+    there = sorted((age, carrier) for (start, end, carrier), age in ages if 0 <= age < end - start)
     names = list(dict.fromkeys(carrier for _, carrier in there))
     repeats = ", counting repeats from other cycles" if len(there) < count else ""
-    listed = ", ".join(f"carrier {name}" for name in sorted(names))
-    time = round(when, 4)
-    message = f"{limit}, but it holds {count} carriers at {seconds(time)}: {listed}{repeats}"
-    return Violation(code, message, place=place, carrier=next(iter(names), None), time=time, amount=count - room)
+    return names, ", ".join(f"carrier {name}" for name in sorted(names)) + repeats
 
 
 def end_of(outage: Outage) -> float:
@@ -122,7 +133,7 @@ def _longer(one: Outage, other: Outage) -> Outage:
 
 
 class Downtime:
-    """The outages of each place and hoist."""
+    """The outages of each place, hoist and resource."""
 
     def __init__(self, plant: Plant) -> None:
         listed = plant.line.batch.outages if plant.line.batch else ()
@@ -148,24 +159,24 @@ def check_outages(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:
         return
     down = Downtime(plant)
     for trip in trips:
-        for leg, place, start, end in _stays(trip):
+        for leg, place, start, end in _stays(plant, trip):
             if not leg.begun and (outage := down.during(place.name, start, end)):
                 yield _in_use(leg, f"carrier {trip.carrier} is in {place.name}", place, start, end, outage)
-        for leg in trip.legs:
-            hoist = leg.hoist
-            start, end = leg.move.start - hoist.pickup - leg.source.lid, leg.move.end + hoist.release
+        for into, leg in zip([None, *trip.legs], trip.legs):
+            hoist, waits = leg.hoist, (leg.waits or 0) if into and not into.begun else 0
+            start, end = leg.move.start - max(leg.before, waits), leg.move.end + leg.after
             if not leg.begun and (outage := down.during(hoist.name, start, end)):
                 yield _in_use(leg, f"hoist {hoist.name} is busy with {leg}", leg.source, start, end, outage)
 
 
-def _stays(trip: Trip) -> Iterator[tuple[Leg, Place, float, float]]:
+def _stays(plant: Plant, trip: Trip) -> Iterator[tuple[Leg, Place, float, float]]:
     """Each stay with its move in; loading has only its move out."""
     first, last = trip.legs[0], trip.legs[-1]
     if not trip.live and trip.loading is None:
-        yield first, first.source, first.move.start - first.step.window.minimum, first.move.start
-    for into, out in pairwise(trip.legs):
+        yield first, first.source, plant.loading_of(first.move)[0], first.move.start
+    for into, out in _visits(trip.legs):
         yield into, into.target, into.move.end, out.move.start
-    yield last, last.target, last.move.end, last.move.end + trip.steps[-1].window.minimum
+    yield last, last.target, last.move.end, plant.unloading(trip.carrier, trip.recipe, last.move.end)[1]
 
 
 def _in_use(leg: Leg, what: str, place: Place, start: float, end: float, outage: Outage) -> Violation:

@@ -42,16 +42,17 @@ def check(plant: Plant, work: Work, whole: Mapping[str, Track], at_rest: Contain
     tracks = {name: track.since(plant.now) for name, track in whole.items() if track.times[-1] > plant.past_until}
     for name, track in tracks.items():
         hoist, loaded = plant.hoists[name], _loaded(track, work[name])
-        yield from _reach(name, track, plant.line.reach(hoist))
+        yield from _reach(name, track, plant.reach(hoist))
         yield from _speed(hoist, track, loaded)
         if hoist.acceleration or hoist.loaded_acceleration:
             # A chord cut short would seem to need a harder push. The segments keep their numbers.
             chords = whole[name].since(plant.now, whole_segments=True)
             yield from _acceleration(hoist, chords, loaded, name in at_rest)
         yield from _standing(track, work[name], plant.now)
-    for left, right in pairwise(plant.hoists):
-        if left in tracks and right in tracks:
-            yield from _clearance(left, right, tracks, plant.line.clearance or 0)
+    for rail, hoists in plant.rails.items():
+        for left, right in pairwise(hoist.name for hoist in hoists):
+            if left in tracks and right in tracks:
+                yield from _clearance(left, right, tracks, plant.clearance(rail))
 
 
 def _loaded(track: Track, tasks: Iterable[Task]) -> set[int]:
@@ -151,13 +152,13 @@ class _Stand(NamedTuple):
 def check_envelope(
     plant: Plant, work: Work, period: float | None, spots: Mapping[str, list[Spot]]
 ) -> Iterator[Violation]:
-    line = plant.line
     own = {name: _stands(tasks, spots.get(name, ()), plant.now) for name, tasks in work.items()}
     shifts = (-period, 0, period, 2 * period) if period else (0,)
-    for (rank, hoist), (other_rank, other) in permutations(enumerate(line.hoists), 2):
+    pairs = (pair for hoists in plant.rails.values() for pair in permutations(enumerate(hoists), 2))
+    for (rank, hoist), (other_rank, other) in pairs:
         side = 1 if other_rank > rank else -1
-        room = abs(other_rank - rank) * (line.clearance or 0)
-        farthest = max(side * end for end in line.reach(other))
+        room = abs(other_rank - rank) * plant.clearance(hoist.rail)
+        farthest = max(side * end for end in plant.reach(other))
         theirs = [_Stand(s[0] + shift, s[1] + shift, *s[2:]) for shift in shifts for s in own[other.name]]
         starts, ends = [stand.start for stand in theirs], [stand.end for stand in theirs]
         for stand in own[hoist.name]:

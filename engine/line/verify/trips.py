@@ -10,7 +10,17 @@ from timeway.dsl.line.batch import OnLine
 from timeway.dsl.line.parts import Hoist, Place, Step
 from timeway.dsl.window import Window
 from timeway.engine.line.result import Move
-from timeway.engine.line.verify.plant import INSTANT, Plant, is_number, on_grid, quoted, seconds
+from timeway.engine.line.verify.plant import (
+    INSTANT,
+    Plant,
+    is_number,
+    on_grid,
+    opening,
+    picking,
+    quoted,
+    releasing,
+    seconds,
+)
 from timeway.engine.result import Violation
 
 
@@ -26,6 +36,17 @@ class Leg:
     hold: float
     past: bool  # history in a replanned batch
     aloft: bool = False  # the description has the carrier on this move at time 0
+    dip: bool = False  # the recipe repeats the step's place, so the carrier keeps its slot
+    waits: float | None = None  # after a step with `stay`: how long the hoist stands over the tank before the lift
+
+    @property
+    def before(self) -> float:
+        """Pickup and lid."""
+        return picking(self.hoist, self.source) + opening(self.source)
+
+    @property
+    def after(self) -> float:
+        return releasing(self.hoist, self.target)
 
     @property
     def begun(self) -> bool:
@@ -97,13 +118,16 @@ def _trip(plant: Plant, carrier: str, moves: list[Move], found: list[Violation])
         return Trip(carrier, name, steps, [])
     route = [leg for number in numbers if (leg := legs[number])]
     route[0].aloft = bool(live and live.hoist)
+    for into, out, following in zip([None, *route], route, steps[first + 1 :]):
+        out.dip = out.step.place == following.place
+        if out.step.stay and not out.aloft:
+            out.waits = out.move.start - (into.move.end if into else 0)
     return Trip(carrier, name, steps[first:], route, live, None if live else _loading(plant, route[0]))
 
 
 def _loading(plant: Plant, first: Leg) -> float | None:
-    takes = first.step.window.minimum
-    began = plant.loading.get(str(first.move.carrier), first.move.start - takes)
-    return began if takes and began < plant.past_until and not first.past else None
+    began = plant.loading_of(first.move)[0]
+    return began if first.step.window.minimum and began < plant.past_until and not first.past else None
 
 
 def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) -> Leg | None:
@@ -114,7 +138,8 @@ def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) ->
         source, target = plant.places[move.source], plant.places[move.target]
         # A hoist may have left the line since its last move; any other stands in, as history is not timed.
         retired = past and end <= plant.now and move.hoist not in plant.hoists
-        hoist = plant.line.hoists[0] if retired else plant.hoists[move.hoist]
+        able = (each for each in plant.line.hoists if plant.seen_by(each, source) and plant.seen_by(each, target))
+        hoist = next(able, plant.line.hoists[0]) if retired else plant.hoists[move.hoist]
     except (KeyError, TypeError):
         for kind, name in ("place", move.source), ("place", move.target), ("hoist", move.hoist):
             if not isinstance(name, str) or name not in (plant.hoists if kind == "hoist" else plant.places):
@@ -123,13 +148,19 @@ def _leg(plant: Plant, move: Move, step: Step, faults: list[tuple[str, str]]) ->
     if not timed:
         faults.append(("number", f"leaves {source.name} at no usable time: {quoted(start)} to {quoted(end)}"))
         return None
-    return Leg(move, step, source, target, hoist, end - start - plant.move(hoist, step, source, target), past)
+    here, there = plant.seen_by(hoist, source), plant.seen_by(hoist, target)
+    if not (here and there):
+        off = target if here else source
+        faults.append(("rail", f"is moved by hoist {hoist.name} on rail {hoist.rail}, but {off.name} is not on it"))
+        return None
+    return Leg(move, step, here, there, hoist, end - start - plant.move(hoist, step, here, there), past)
 
 
 def check_routes(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:
     for trip in trips:
         if trip.legs:
             yield from _places(plant, trip)
+            yield from _waits(trip.legs)
             yield from _moves(trip.legs, plant.line.hold, plant.line.tick)
             if not trip.running:
                 yield from _soaks(trip.legs, plant.line.margin)
@@ -140,12 +171,22 @@ def _places(plant: Plant, trip: Trip) -> Iterator[Violation]:
     if not trip.live:
         yield from _visit(plant, trip.legs[0], trip.steps[0], here, trip.legs[0].move.start)
     for leg, step in zip(trip.legs, trip.steps[1:]):
-        if leg.source is not here:
+        if leg.source.name != here.name:
             message = f"carrier {trip.carrier} is lifted from {leg.source.name}, but was left in {here.name}"
             yield leg.violation("route", message, leg.source, leg.move.start)
         here = leg.target
-        if here.name != step.place or here.closed:
+        if leg.dip and here.name != leg.source.name:
+            message = f"the move of {leg} repeats a dip, so it must end in {leg.source.name}"
+            yield leg.violation("route", message, here, leg.move.end)
+        elif not leg.dip and (here.name != step.place or here.closed):
             yield from _visit(plant, leg, step, here, leg.move.end)
+
+
+def _waits(legs: Iterable[Leg]) -> Iterator[Violation]:
+    for into, out in pairwise(legs):
+        if out.step.stay and not out.past and into.move.hoist != out.move.hoist and into.move.hoist == into.hoist.name:
+            message = f"hoist {out.move.hoist} moves {out}, but hoist {into.move.hoist} brought it and must stay for it"
+            yield out.violation("stay", message, out.source, out.move.start)
 
 
 def _visit(plant: Plant, leg: Leg, step: Step, place: Place, time: float) -> Iterator[Violation]:
