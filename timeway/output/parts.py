@@ -9,7 +9,7 @@ from timeway.kinds import kind_of
 from timeway.output.drawing import Headline, Picture
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.tables import Table
-from timeway.output.text import number, settings
+from timeway.output.text import gap, number, proved_best, restricted, settings
 
 MOST_ROWS = 2_000
 _LONG = 200  # rows, from which a table is laid out only as it comes into view
@@ -30,6 +30,8 @@ def standing(block: Block, result: Result) -> tuple[str, str]:
     every = getattr(getattr(block, "cycle", None), "every", None)
     if result.status == "optimal" and every and (result.objective or 0) < every.minimum + getattr(block, "tick", 0):
         return "fixed", "Runs at the required cycle time"
+    if best := proved_best(result):
+        return "best", best.capitalize()
     return result.status, _STATUS[result.status]
 
 
@@ -47,9 +49,12 @@ def bound(result: Result, unit: str = "") -> list[Headline]:
     """The proved bound, where it says more than the status does."""
     if result.bound is None or result.status in ("optimal", "infeasible"):
         return []
-    gap = result.gap
-    detail = "" if gap is None else "gap under 0.1%" if 0 < gap < 0.001 else f"gap {number(100 * gap, 1)}%"
-    return [Headline("Proved bound", number(result.bound), unit, detail)]
+    if proved_best(result):
+        return [Headline("Proved bound", number(result.bound), unit, "for schedules of any kind")]
+    found = [Headline("Proved bound", number(result.bound), unit, "" if result.gap is None else gap(result.gap))]
+    if within := restricted(result):
+        found.append(Headline(f"Bound {within.scope}", number(within.bound), unit, gap(within.gap)))
+    return found
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[Content | float]]) -> Markup:

@@ -5,7 +5,7 @@ print in an instant. Users' text goes through `printable` here, and no markup is
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from click import style
 
@@ -52,6 +52,39 @@ def fact(label: str, value: str, colour: str | None = None, bold: bool = False) 
     return f"{_INDENT}{label:<15}{shown}"
 
 
+def gap(share: float) -> str:
+    return f"gap {'under 0.1' if 0 < share < 0.001 else number(100 * share, 1)}%"
+
+
+class Restricted(NamedTuple):
+    """What is proved under the restriction that a result was solved with. Its notes state that restriction."""
+
+    bound: float
+    gap: float
+    is_one_cycle: bool
+
+    @property
+    def scope(self) -> str:
+        return "among one-cycle programs" if self.is_one_cycle else "under the noted restriction"
+
+
+def restricted(result: Result) -> Restricted | None:
+    """None where it says no more than the status and the other bound do."""
+    least, value = getattr(result, "restricted_bound", None), result.objective
+    if least is None or not value or result.status != "feasible" or getattr(result, "lateness", None) is not None:
+        return None
+    if least < value and least == result.bound:
+        return None
+    return Restricted(least, max(0, value - least) / value, any("one-cycle" in note for note in result.notes))
+
+
+def proved_best(result: Result) -> str:
+    """In plain words, if nothing under its restriction is better."""
+    if not (within := restricted(result)) or within.gap:
+        return ""
+    return "proved the best one-cycle program" if within.is_one_cycle else f"proved the best {within.scope}"
+
+
 def outcome(result: Result, unit: str = "") -> list[str]:
     """The status with its bound and gap, and how it was reached."""
     colour, meaning = _STATUS[result.status]
@@ -59,7 +92,12 @@ def outcome(result: Result, unit: str = "") -> list[str]:
     if result.bound is not None:
         status += f"; bound {number(result.bound)}{unit}"
     if result.gap is not None:
-        status += f", gap {'under 0.1' if 0 < result.gap < 0.001 else number(100 * result.gap, 1)}%"
+        status += f", {gap(result.gap)}"
+    if best := proved_best(result):
+        colour, status = "green", f"{result.status} ({best})"
+        status += "" if result.bound is None else f"; no schedule of any kind is under {number(result.bound)}{unit}"
+    elif within := restricted(result):
+        status += f"; {within.scope}, bound {number(within.bound)}{unit}, {gap(within.gap)}"
     lines = [fact("Status", status, colour), fact("Solver", f"{result.solver}, {result.seconds:.3f} s")]
     return lines + [fact("Parameters", settings(result.parameters))] * bool(result.parameters)
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from timeway.dsl.faults import error
+from timeway.dsl.line.draft import position
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.problem.motion import Drive
 from timeway.engine.line.result import Move
@@ -27,7 +28,8 @@ class Action(NamedTuple):
 
 
 def _steps_of(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | None) -> list[Action]:
-    move, way, pickup = row.move, row.way, hoist.pickup
+    move, way = row.move, row.way
+    pickup = hoist.pickup if (own := schedule.line.places[way.source].pickup) is None else own
     source, target, ready = move.source, move.target, row.start - way.before + pickup
     held = f"{row.hold:.{_DECIMALS}f}".rstrip("0").rstrip(".")
     hold = f"includes a hold of {held} s" if row.hold else ""
@@ -52,7 +54,7 @@ def _parts(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | No
     stops = ((departs, source), (arrives, target))
     if course is None or departs < lifted + drip - NEAR:
         return []
-    if any(abs(course.at(time) - (place.at or 0)) > 0.001 for time, place in stops if time > 0):
+    if any(abs(course.at(time) - (position(place, hoist.rail) or 0)) > 0.001 for time, place in stops if time > 0):
         return []
     return [
         Action("lift", row.start, lifted, move.source, move.source, move),
@@ -73,8 +75,11 @@ class Program:
             raise error("no-paths", f"the result for line {line.name} has no path for hoist {hoist.name} to follow")
         self._schedule, self._line, self._hoist, self._period = schedule, line, hoist, schedule.period
         self._batch = line.batch
-        self._places = {place.name: place for place in line.places}
-        self._at = {self._spot(place.name): place.name for place in reversed(line.places)}
+        self._spots = {place.name: at for place in line.places if (at := position(place, hoist.rail)) is not None}
+        # Under a bridge, a position along the rail does not tell the place.
+        has_rows = len({place.across for place in line.places if place.name in self._spots}) > 1
+        self._at = {} if has_rows else {self._spot(name): name for name in reversed(self._spots)}
+        self._may_lag = has_rows or line.measured is not None
         self._accelerates = any(each.acceleration or each.loaded_acceleration for each in line.hoists)
 
     def steps(self) -> list[Action]:
@@ -96,13 +101,19 @@ class Program:
         moves = [_steps_of(row, self._hoist, self._schedule, self._course) for row in rows]
         now, here = self._outset(moves)
         for steps in moves:
-            yield from self._between(now, here, steps[0].start, steps[0].source)
+            remark = self._stays_for(steps[0].move)
+            between = self._between(now, here, steps[0].start, steps[0].source)
+            yield from (step._replace(remark=remark) if step.action == "wait" else step for step in between)
             for step in steps:
                 # Only a move of the past can overlap the next, where the line has since been slowed.
                 yield step._replace(start=max(now, step.start), end=(now := max(now, step.end)))
             here = steps[-1].target
         if self._batch or not moves:
             yield from self._between(now, here, self._period, None)
+
+    def _stays_for(self, move: Move | None) -> str:
+        stays = move and self._schedule.recipes[move.recipe].steps[move.step].stay
+        return f"stays with carrier {move.carrier}" if move and stays else ""
 
     def _outset(self, moves: list[list[Action]]) -> tuple[float, str | None]:
         if not self._batch:
@@ -118,7 +129,8 @@ class Program:
 
     def _between(self, start: float, here: str | None, end: float, there: str | None) -> Iterator[Action]:
         if self._course:
-            return self._along(self._course, start, here, max(start, end), there)
+            steps = self._along(self._course, start, here, max(start, end), there)
+            return self._lagging(list(steps), here, there) if self._may_lag else steps
         return self._just_in_time(start, here, max(start, end), there)
 
     def _along(self, course: Course, start: float, here: str | None, end: float, there: str | None) -> Iterator[Action]:
@@ -132,6 +144,28 @@ class Program:
             corners = (ride[0], ride[-1]) if action == "wait" else ride
             for (begin, left), (until, reached) in pairwise(corners):
                 yield Action(action, begin, until, known.get(round(left, 4)), known.get(round(reached, 4)))
+
+    def _lagging(self, steps: list[Action], here: str | None, there: str | None) -> Iterator[Action]:
+        """A ride across the rows, or one that was measured, may outlast the path's. The waits give it that time."""
+        needs = self._needs(here, there)
+        if not (steps and needs):
+            yield from steps
+            return
+        start, end = steps[0].start, steps[-1].end
+        rides = steps[steps[0].action == "wait" : len(steps) - (steps[-1].action == "wait")]
+        leaves, arrives = (rides[0].start, rides[-1].end) if rides else (start, start)
+        there_by = min(end, max(arrives, leaves + needs))
+        sets_off = max(start, min(leaves, there_by - needs))
+        before, after = (
+            Action("travel empty", *times, None, None) for times in ((sets_off, leaves), (arrives, there_by))
+        )
+        lasting = [step for step in (before, *rides, after) if step.end > step.start + NEAR] or [after]
+        way = [step._replace(source=None, target=None) for step in lasting]
+        way[0] = way[0]._replace(source=here)
+        way[-1] = way[-1]._replace(target=there)
+        yield from [Action("wait", start, sets_off, here, here)] * (sets_off > start + NEAR)
+        yield from way
+        yield from [Action("wait", there_by, end, there, there)] * (end > there_by + NEAR)
 
     def _from_rest(self, rides: list[list[Point]], is_cut: bool) -> list[list[Point]]:
         """Each ride's two ends. A sampled path clips the slow ends of a ride, whose time the waits give back."""
@@ -153,7 +187,7 @@ class Program:
         return self._schedule.empty_time(self._hoist.name, here, there) if here and there and here != there else 0
 
     def _spot(self, at: str | float) -> float:
-        return round(self._places[at].at or 0 if isinstance(at, str) else at, 4)
+        return round(self._spots[at] if isinstance(at, str) else at, 4)
 
     def _parked(self, start: float, end: float) -> list[tuple[float, float, str | float]]:
         """From when, until when and where the hoist is parked within a stretch of time."""

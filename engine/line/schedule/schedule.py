@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 
 from timeway.dsl.line.batch import Job, Run
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Recipe
+from timeway.dsl.line.parts import Recipe, Resource
 from timeway.dsl.window import Window
 from timeway.engine.line.model.batch import Horizon, baths_of
 from timeway.engine.line.model.compiler import Lift
@@ -22,7 +22,7 @@ from timeway.engine.line.problem.batch import finish_of
 from timeway.engine.line.problem.outset import at_outset
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.problem.timing import Timing, Way
-from timeway.engine.line.result import LineResult, Move, Overstay, Path, RunTimes
+from timeway.engine.line.result import LineResult, Move, Overstay, Path, Ride, RunTimes, Use
 from timeway.engine.line.schedule.chain import Chain, critical_chain
 from timeway.engine.line.schedule.moves import result_of
 from timeway.engine.line.schedule.order import Order
@@ -94,6 +94,35 @@ class Utilisation:
     handling: float
     empty: float
     idle: float
+
+
+class Level(NamedTuple):
+    """A stretch of time in which the same `uses` hold a resource, one unit each."""
+
+    start: float
+    end: float
+    uses: tuple[Use, ...]
+
+
+@frozen
+class Load:
+    """A resource's `levels` cover the period without a gap. `mean` and `peak` are in units."""
+
+    resource: Resource
+    levels: list[Level]
+    mean: float
+    peak: int
+
+
+@frozen
+class ShuttleLoad:
+    """One shuttle's rides with a carrier, and its shares of the time. It is `taken` while a carrier stands in it."""
+
+    shuttle: str
+    rides: int
+    loaded: float
+    taken: float
+    empty: float
 
 
 @frozen
@@ -263,6 +292,36 @@ class Schedule:
         return {place: taken / (self.period or 1) for place, taken in seconds.items()}
 
     @cached_property
+    def uses(self) -> dict[tuple[str, int], list[Use]]:
+        """The units of resources that each stay holds, by carrier and step. Their times follow the carrier."""
+        found: dict[tuple[str, int], list[Use]] = {}
+        for use in self.result.uses:
+            found.setdefault((use.carrier, use.step), []).append(use)
+        return found
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        """One for each resource, or none if the schedule takes no time."""
+        return [self._load(resource) for resource in self.line.resources] if self.period > 0 else []
+
+    @cached_property
+    def rides(self) -> list[Ride]:
+        """The shuttles' rides, in the order in which they start. A cycle's starts are taken back into its pattern."""
+        starts = ((ride, self.wrapped(ride.start)) for ride in self.result.rides)
+        timed = (evolve(ride, start=start, end=exact(start + ride.end - ride.start)) for ride, start in starts)
+        return sorted(timed, key=lambda ride: (ride.start, ride.end))
+
+    @cached_property
+    def shuttle_loads(self) -> list[ShuttleLoad]:
+        """One for each shuttle, or none if the schedule takes no time."""
+        return [self._shuttle_load(shuttle.name) for shuttle in self.line.shuttles] if self.period > 0 else []
+
+    def wrapped(self, time: float) -> float:
+        """A cycle's time, taken back into its pattern. A batch's is as it was."""
+        # The second remainder takes a time that float noise left just short of the period back to 0.
+        return time if self.line.batch else exact(time % self.period) % exact(self.period)
+
+    @cached_property
     def entry_order(self) -> list[str]:
         """The recipes of the carriers of one cycle, or of the batch, as they enter."""
         entries = [row.move.recipe for row in self.timetable if row.move.step == 0]
@@ -389,27 +448,27 @@ class Schedule:
         moves, job = self.trips[carrier], self.carriers.get(carrier)
         live = job.on_line if job else None
         last, unloading = len(recipe.steps) - 1, recipe.steps[-1].window.minimum
+        # A carrier keeps its slot while it waits for an operator, say, or for the hoist once it is loaded.
+        loaded, unloaded = (self.uses.get((carrier, step), ()) for step in (0, last))
+        freed = [use.end for use in unloaded]
         if not moves:
             if live:
-                yield last, live.place, -live.elapsed, unloading - live.elapsed
+                yield last, live.place, -live.elapsed, max([unloading - live.elapsed, *freed])
             return
         first = moves[0]
         if live is None:
             began = self.result.loading.get(carrier, first.start - recipe.steps[0].window.minimum)
-            yield 0, first.source, began, first.start
+            yield 0, first.source, min([began, *(use.start for use in loaded)]), first.start
         elif live.hoist is None:
             yield first.step, first.source, -live.elapsed, first.start
         for into, out in pairwise(moves):
             yield out.step, out.source, into.end, out.start
-        yield last, moves[-1].target, moves[-1].end, moves[-1].end + unloading
+        yield last, moves[-1].target, moves[-1].end, max([moves[-1].end + unloading, *freed])
 
     def _timed(self, move: Move) -> TimedMove:
-        timing, start, duration = self.timing, move.start, move.end - move.start
+        timing, start, duration = self.timing, self.wrapped(move.start), move.end - move.start
         step = self.recipes[move.recipe].steps[move.step]
         way = timing.way(self._hoists[move.hoist], step, timing.index[move.source], timing.index[move.target])
-        if not self.line.batch:
-            # The second remainder takes a start that float noise left just short of the period back to 0.
-            start = exact(start % self.period) % exact(self.period)
         # A move of the past may have been quicker than the line now is.
         hold = max(0, exact(duration - timing.seconds(way.ticks)))
         return TimedMove(move, way, start, exact(start + duration), hold, self.soaks.get((move.carrier, move.step + 1)))
@@ -420,6 +479,39 @@ class Schedule:
             return start, end
         return min(max(0, start), self.period), min(max(0, end), self.period)
 
+    def _load(self, resource: Resource) -> Load:
+        uses = [use for use in self.result.uses if use.resource == resource.name]
+        changes: dict[float, list[tuple[bool, int]]] = {0: [], exact(self.period): []}
+        for number, use in enumerate(uses):
+            for start, end in self._folded(use.start, use.end):
+                changes.setdefault(start, []).append((True, number))
+                changes.setdefault(end, []).append((False, number))
+        levels: list[Level] = []
+        held: list[int] = []
+        for start, end in pairwise(sorted(changes)):
+            for takes, number in changes[start]:
+                (held.append if takes else held.remove)(number)
+            levels.append(Level(start, end, tuple(uses[number] for number in held)))
+        mean = sum(len(level.uses) * (level.end - level.start) for level in levels) / self.period
+        return Load(resource, levels, mean, max(len(level.uses) for level in levels))
+
+    def _folded(self, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """The pieces of a stretch of time within the period: for a cycle, one for each time that it comes round."""
+        laps = (0,) if self.line.batch else range(math.floor(start / self.period), math.ceil(end / self.period))
+        for lap in laps:
+            first, last = exact(max(0, start - lap * self.period)), exact(min(self.period, end - lap * self.period))
+            if first < last:
+                yield first, last
+
+    def _shuttle_load(self, name: str) -> ShuttleLoad:
+        rides = [ride for ride in self.rides if ride.shuttle == name]
+        loaded, empty = ([ride for ride in rides if (ride.carrier is None) == is_empty] for is_empty in (False, True))
+        full, back = (
+            sum(end - start for ride in own for start, end in [self._within(ride.start, ride.end)]) / self.period
+            for own in (loaded, empty)
+        )
+        return ShuttleLoad(name, len(loaded), full, self.occupancy[name], back)
+
     def _utilisation(self, hoist: str) -> Utilisation:
         rows = self.legs[hoist]
         moving = [self._within(row.start, row.end) for row in rows]
@@ -428,10 +520,12 @@ class Schedule:
         empty = 0.0
         if path := self.result.paths.get(hoist):
             empty = _empty_along(path, moving, self.period)
-        elif moves := [row.move for row in rows]:
+        # A path shows neither a ride across the rows, nor what a measured time adds.
+        is_told = bool(path) and not (self.line.measured or self.line.hoists[self._hoists[hoist]].cross_speed)
+        if not is_told and (moves := [row.move for row in rows]):
             first = (self.stated_place(hoist) or moves[0].source) if self.line.batch else moves[-1].target
             places = (first, *(move.target for move in moves))
-            empty = sum(self.empty_time(hoist, at, move.source) for at, move in zip(places, moves))
+            empty = max(empty, sum(self.empty_time(hoist, at, move.source) for at, move in zip(places, moves)))
         shares = (loaded, exact(taken - loaded), empty, max(0.0, self.period - taken - empty))
         return Utilisation(hoist, len(rows), *(seconds / self.period for seconds in shares))
 

@@ -1,4 +1,4 @@
-// Plays a schedule on the side view of its line, and keeps the diagram's cursor in step.
+// Plays a schedule on the side view of its line or the plan of its plant, and keeps the diagram's cursor in step.
 
 class Player {
   constructor(root, diagram) {
@@ -52,11 +52,15 @@ class Player {
       down.style.display = start <= time && time <= end ? "" : "none";
     }
     this.layer.replaceChildren();
-    for (const [start, end, carrier, x, width, over] of this.stays) {
+    this.drawParts(time);
+  }
+
+  drawParts(time) {
+    for (const [start, end, carrier, x, width, over, y = this.lowered, height = this.height] of this.stays) {
       if (start > time || time >= end) continue;
-      const made = this.drawCarrier(carrier, x, this.lowered, width);
+      const made = this.drawCarrier(carrier, x, y, width, height);
       const fill = over && time > end - over ? "var(--alarm)" : "var(--ink)";
-      shape("rect", { x: -width / 2, y: this.height + 2, width: (width * (time - start)) / (end - start), height: 3, fill }, made);
+      shape("rect", { x: -width / 2, y: height + (height < this.height ? -3 : 2), width: (width * (time - start)) / (end - start), height: 3, fill }, made);
     }
     this.steps.forEach((steps, n) => steps.length && this.drawHoist(n, steps, time));
   }
@@ -72,15 +76,36 @@ class Player {
     if (carrier >= 0) this.drawCarrier(carrier, x, y, this.width);
   }
 
-  drawCarrier(number, x, y, width) {
+  drawCarrier(number, x, y, width, height = this.height) {
     const [name, label, fill, stroke] = this.carriers[number];
     const made = shape("g", { transform: `translate(${x} ${y})`, "data-tip": name }, this.layer);
-    shape("rect", { x: -width / 2, width, height: this.height, rx: 2, fill, stroke, "stroke-width": 1.5 }, made);
-    if (width > 0.7 * this.width) shape("text", { y: this.height / 2 + 4, fill: "var(--ink)" }, made).textContent = label;
+    shape("rect", { x: -width / 2, width, height, rx: 2, fill, stroke, "stroke-width": 1.5 }, made);
+    if (width > 0.7 * this.width && height > 10) shape("text", { y: height / 2 + 4, fill: "var(--ink)" }, made).textContent = label;
     return made;
   }
 }
 
+// From above, hoists and shuttles alike are moved in the plane. A carrier in the air has a shadow.
+class PlanPlayer extends Player {
+  drawHoist(number, steps, time) {
+    const [words, carrier, path] = steps[begunBy(steps, time, (step) => step[2][0][0])];
+    const [x, y] = along(path, time);
+    const mover = this.root.querySelector(`[data-mover="${number}"]`);
+    const isHoist = mover.classList.contains("hoist");
+    mover.setAttribute("transform", `translate(${x} ${isHoist ? 0 : y})`);
+    mover.querySelector(".trolley")?.setAttribute("transform", `translate(0 ${y})`);
+    this.root.querySelectorAll(".doings dd")[number].textContent = words;
+    if (carrier >= 0) this.drawCarrier(carrier, x, y - this.height / 2, this.width).classList.toggle("raised", isHoist);
+  }
+
+  drawParts(time) {
+    super.drawParts(time);
+    this.loads.forEach((levels, n) => {
+      this.root.querySelectorAll(".doings dd")[this.steps.length + n].textContent = levels[begunBy(levels, time, (level) => level[0])][1];
+    });
+  }
+}
+
 for (const root of document.querySelectorAll(".animation")) {
-  new Player(root, new Diagram(root.closest("article").querySelector(".diagram")));
+  new (root.querySelector(".plan") ? PlanPlayer : Player)(root, new Diagram(root.closest("article").querySelector(".diagram")));
 }

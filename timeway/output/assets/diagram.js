@@ -139,8 +139,10 @@ class Diagram {
 
   drawHoistNames() {
     let free = 0;
-    this.root.querySelectorAll(".hoist-name").forEach((name, n) => {
-      const y = Math.max(free, this.tracks[n].length ? along(this.tracks[n], this.end)[0] : 0);
+    const names = this.root.querySelectorAll(".hoist-name");
+    const ends = this.tracks.map((track, n) => [track.length ? along(track, this.end)[0] : 0, names[n]]);
+    ends.sort((one, other) => one[0] - other[0]).forEach(([end, name]) => {
+      const y = Math.max(free, end);
       name.setAttribute("transform", `translate(${this.width + 7} ${y})`);
       free = y + 13;
     });

@@ -85,6 +85,7 @@ _SHARES = {
 
 def charts(scene: Scene) -> Markup:
     places = (row.place for row in scene.rows.by_name.values())
+    loads = {load.resource.name: (load.mean, load.resource.count) for load in scene.schedule.loads}
     occupied = {place.name: (scene.schedule.occupancy[place.name], place.slots) for place in places if place.slots}
     return join(
         tag("p", "Hoists, by share of the time:", class_="lead"),
@@ -92,7 +93,11 @@ def charts(scene: Scene) -> Markup:
         tag("p", "Tanks, by the share of the time for which their slots are taken:", class_="lead")
         if occupied
         else None,
-        _tanks(occupied).inline() if occupied else None,
+        _shares(occupied, "slot", "tanks").inline() if occupied else None,
+        tag("p", "Resources, by the share of the time for which their units are held:", class_="lead")
+        if loads
+        else None,
+        _shares(loads, "unit", "resources").inline() if loads else None,
     )
 
 
@@ -121,13 +126,13 @@ def _part(x: float, y: float, width: float, height: float, name: str, details: M
     return tag("rect", details, x=x + 0.5, y=y, width=width, height=height, fill=_SHARES[name][0], stroke="#7d8a97")
 
 
-def _tanks(occupied: dict[str, tuple[float, int]]) -> Drawing:
-    """`occupied` has the carriers that each place holds on average, and its slots."""
+def _shares(occupied: dict[str, tuple[float, int]], noun: str, whose: str) -> Drawing:
+    """`occupied` has how many slots or units of each are taken on average, and how many there are."""
     depth, width = -(-len(occupied) // _COLUMNS), (WIDTH - (_COLUMNS - 1) * _GUTTER) / _COLUMNS
     left = min(_LONGEST_NAME, max(map(width_of, occupied))) + 10
     full, parts = width - left - 42, []
     for count, (name, (carriers, slots)) in enumerate(occupied.items()):
-        details = tip(name, f"{number(carriers, 2)} of {counted(slots, 'slot')} taken, on average")
+        details = tip(name, f"{number(carriers, 2)} of {counted(slots, noun)} taken, on average")
         row = join(
             text(0, 10, name, width=_LONGEST_NAME),
             tag("rect", details, x=left, y=4, width=full, height=12, rx=2, fill="#e7ebef"),
@@ -144,4 +149,4 @@ def _tanks(occupied: dict[str, tuple[float, int]]) -> Drawing:
             text(width, 10, f"{carriers / slots:.0%}", anchor="end"),
         )
         parts.append(moved(count // depth * (width + _GUTTER), count % depth * 21, row))
-    return Drawing(WIDTH, 21 * depth, join(parts), "Utilisation of the tanks")
+    return Drawing(WIDTH, 21 * depth, join(parts), f"Utilisation of the {whose}")

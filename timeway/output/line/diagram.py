@@ -4,10 +4,11 @@ import json
 import math
 from collections.abc import Iterator
 
+from timeway.dsl.line.parts import Shuttle
 from timeway.engine.line.schedule.schedule import NEAR
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, moved, round_step, text, tip, width_of
-from timeway.output.line.layout import Row, y_on
+from timeway.output.line.layout import HEADING, Row, y_on
 from timeway.output.line.marks import Marks, hoist_colour, legend_of
 from timeway.output.line.scene import Scene
 from timeway.output.markup import Markup, join, tag
@@ -25,8 +26,9 @@ def diagram(
     scene: Scene, start: float, end: float, across: float = WIDTH, *, tips: bool = True, live: bool = False
 ) -> Drawing:
     """From `start` to `end`. One that is `live` holds the rest of the scene too, out of sight, for zoom and pan."""
-    spots = max((width_of(_spot(scene, row), _SMALL) for row in scene.rows.by_name.values()), default=0)
-    names = min(_LONGEST_NAME, max(width_of(name) for name in scene.rows.by_name))
+    rows = [row for rail in scene.rows.rails.values() for row in rail.by_name.values()]
+    spots = max((width_of(_spot(scene, row), _SMALL) for row in rows), default=0)
+    names = min(_LONGEST_NAME, max(width_of(name) for name in (*scene.rows.by_name, *scene.rows.gauges)))
     left = max(64, names + spots + (20 if spots else 12))
     right = max(30, min(_LONGEST_HOIST, max(1.08 * width_of(name) for name in scene.tracks)) + 12)
     width, height = across - left - right, scene.rows.height
@@ -34,7 +36,9 @@ def diagram(
     marks = Marks(scene, *((scene.since, scene.until) if live else (start, end)), scale, tips, live)
     shifted = tag("g", moved((marks.start - start) * scale, _HEAD, marks.all()), class_="marks")
     plot = join(
-        _rows(scene, left, names, width),
+        (_rows(scene, rail.by_name, left, names, width) for rail in scene.rows.rails.values()),
+        _headings(scene, left, width),
+        _gauges(scene, left, names, width),
         tag("g", _ticks(scene, start, end, scale), class_="ticks", font_size=11, text_anchor="middle"),
         text(-left, height + 14, "h:mm:ss" if scene.clocked else "seconds", size=_SMALL, fill=palette.MUTED),
         tag("rect", width=width, height=height, fill="none", stroke="#9aa6b2", class_="frame"),
@@ -52,21 +56,38 @@ def axes(scene: Scene) -> list[float]:
 
 
 def _spot(scene: Scene, row: Row) -> str:
-    return "" if scene.line.travel else f"{number(row.place.at or 0, 2)} m"
+    across = f" | {number(row.place.across, 2)}" * (scene.has_rows and not isinstance(row.place, Shuttle))
+    return "" if scene.line.travel else f"{number(row.at, 2)}{across} m"
 
 
-def _rows(scene: Scene, left: float, names: float, width: float) -> Iterator[Markup]:
+def _headings(scene: Scene, left: float, width: float) -> Iterator[Markup]:
+    tops = [(f"Rail {name}", rail.top - HEADING) for name, rail in scene.rows.rails.items() if name is not None]
+    for words, top in tops + [("Resources", scene.rows.foot)] * bool(scene.rows.gauges):
+        yield tag("rect", x=-left, y=top, width=left + width, height=HEADING - 2, fill="#dde5ee")
+        yield text(4 - left, top + HEADING / 2 - 1, words, width=width / 2, font_weight=700)
+
+
+def _gauges(scene: Scene, left: float, names: float, width: float) -> Iterator[Markup]:
+    for name, gauge in scene.rows.gauges.items():
+        count, top = gauge.resource.count, gauge.floor - gauge.height
+        yield text(4 - left, top + gauge.height / 2, name, tip(name, counted(count, "unit")), width=names)
+        for y, units, dashes in ((top, count, "4 3"), (gauge.floor, 0, None)):
+            yield tag("line", x2=width, y1=y, y2=y, stroke=palette.MUTED, stroke_dasharray=dashes)
+            yield text(-6, y + (2 if units else -3), str(units), size=_SMALL, anchor="end", fill=palette.MUTED)
+
+
+def _rows(scene: Scene, rows: dict[str, Row], left: float, names: float, width: float) -> Iterator[Markup]:
     groups = {bath: group.name for group in scene.line.groups for bath in group.baths}
-    for count, (name, row) in enumerate(scene.rows.by_name.items()):
+    for count, (name, row) in enumerate(rows.items()):
         if count % 2 == 0:
             yield tag(
                 "rect", x=-left, y=row.y - row.height / 2, width=left + width, height=row.height, fill=palette.BAND
             )
         slots = counted(row.place.slots, "slot") if row.place.slots else "any number of carriers"
-        details = tip(
-            name, ", ".join(filter(None, (_spot(scene, row), slots))), groups.get(name) and f"In {groups[name]}"
-        )
-        yield text(4 - left, row.y, name, details, width=names)
+        is_shuttle = isinstance(row.place, Shuttle)
+        facts = ", ".join(filter(None, (_spot(scene, row), "a shuttle's berth" if is_shuttle else slots)))
+        details = tip(name, facts, groups.get(name) and f"In {groups[name]}")
+        yield text(4 - left, row.y, name, details, width=names, font_style="italic" if is_shuttle else None)
         if spot := _spot(scene, row):
             yield text(-6, row.y, spot, size=_SMALL, anchor="end", fill=palette.MUTED)
 
@@ -85,12 +106,16 @@ def _ticks(scene: Scene, start: float, end: float, scale: float) -> Iterator[Mar
 
 def _hoist_names(scene: Scene, end: float, width: float) -> Iterator[Markup]:
     """Each stands where its hoist's line leaves the diagram."""
-    free = 0.0
-    for count, (name, track) in enumerate(scene.tracks.items()):
-        y = max(free, y_on(track, end) or 0)
+    free, ys = 0.0, {}
+    for y, name in sorted(
+        ((y_on(track, end) or 0, name) for name, track in scene.tracks.items()), key=lambda at: at[0]
+    ):
+        ys[name] = max(free, y)
+        free = ys[name] + 13
+    for count, name in enumerate(scene.tracks):
+        y = ys[name]
         label = text(0, 0, name, width=_LONGEST_HOIST / 1.08, fill=hoist_colour(count), font_weight=700)
         yield tag("g", label, transform=f"translate({number(width + 7)} {number(y)})", class_="hoist-name")
-        free = y + 13
 
 
 _HOW = "Point for details, drag to pan, and double-click or Ctrl + wheel to zoom."

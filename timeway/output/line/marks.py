@@ -5,11 +5,12 @@ from itertools import groupby
 
 from attrs import frozen
 
-from timeway.engine.line.result import Move
+from timeway.engine.line.result import Move, Ride
+from timeway.engine.line.schedule.schedule import Level
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, fit, legend, points, swatch, text, tip, width_of
-from timeway.output.line.layout import Bar, Point, Stretch, simplified, y_on
-from timeway.output.line.scene import Scene, is_critical, labels, of_bar, of_run
+from timeway.output.line.layout import Bar, Gauge, Point, Stretch, simplified, y_on
+from timeway.output.line.scene import Scene, is_critical, labels, of_bar, of_ride, of_run
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.text import number
 
@@ -22,6 +23,10 @@ HALO: Paint = {"stroke": palette.HIGHLIGHT, "fill": palette.HIGHLIGHT}
 HALO_EDGE: Paint = {"stroke": "#c79a00", "fill": "#c79a00"}
 DOWN: Paint = {"fill": palette.fill(11), "fill_opacity": 0.7, "stroke": palette.MUTED, "stroke_dasharray": "3 2"}
 HOIST_DOWN: Paint = {"stroke": palette.MUTED, "stroke_opacity": 0.35, "stroke_width": 10}
+RIDE: Paint = {"stroke_width": 4.5, "stroke_opacity": 0.8}
+RETURN: Paint = {"stroke": palette.MUTED, "stroke_width": 2, "stroke_dasharray": "8 2 2 2"}
+IN_USE: Paint = {"fill": "#a9c8e2"}
+ALL_IN_USE: Paint = {"fill": palette.ACCENT}
 OVERSTAY: Paint = {"fill": palette.ALARM, "stroke": palette.ALARM}
 
 _MOST_RECIPES = 42
@@ -49,12 +54,19 @@ def _entries(scene: Scene) -> Iterator[tuple[Markup, str]]:
         yield _patch({"fill": palette.PAPER, "stroke": palette.MUTED}), "Loading, unloading"
     for paint, words in ((LOADED, "Hoist loaded"), (EMPTY, "Travelling empty"), (WAITING, "Waiting")):
         yield _stroke({"stroke": palette.INK, **paint}), words
+    if scene.rides:
+        yield _stroke({"stroke": palette.colour(0), **RIDE}), "Shuttle loaded"
+        yield _stroke(RETURN), "Shuttle empty"
+    if scene.rows.gauges:
+        yield _patch(IN_USE), "Units in use"
+        yield _patch(ALL_IN_USE), "All in use"
     if scene.critical.chain:
         halo = (_stroke({**paint, "stroke_width": w, "stroke_linecap": "round"}, 4) for paint, w in halos(8))
         yield join(halo), "Critical chain"
-    if any(down.name not in scene.tracks for down in scene.downtimes):
-        yield _patch(DOWN), "Tank out of service"
-    if any(down.name in scene.tracks for down in scene.downtimes):
+    kinds = {down.kind for down in scene.downtimes}
+    if kinds - {"hoist"}:
+        yield _patch(DOWN), "Out of service" if "resource" in kinds else "Tank out of service"
+    if "hoist" in kinds:
         yield _stroke(HOIST_DOWN), "Hoist out of service"
     if scene.result.overstays:
         yield join(_patch(OVERSTAY), text(13, 0, "!", anchor="middle", fill=palette.PAPER)), "Overstay"
@@ -98,6 +110,8 @@ class Marks:
             self._chain(bars, [run for each in runs.values() for run in each]),
             self._wait_details(runs) if self.tips else None,
             map(self._bar, bars),
+            (self._ride(ride) for ride in self.scene.rides if self._shows(ride.start, ride.end)),
+            self._loads(),
             (self._hoist(n, hoist, each) for n, (hoist, each) in enumerate(runs.items())),
             tag("g", map(self._label, bars), pointer_events="none", class_="labels"),
             tag("g", (self._alarm(bar) for bar in bars if bar.stay.over), pointer_events="none"),
@@ -121,7 +135,7 @@ class Marks:
         return tag("polyline", inner, points=points((self._x(time), y) for time, y in corners), **paint)
 
     def _lane(self, bar: Bar) -> Band:
-        row = self.scene.rows.by_name[bar.stay.place]
+        row = self.scene.rows.of(bar)
         return row.lane_y(bar.lane), max(0.6 * row.lane_height, row.lane_height - 3)
 
     def _bar(self, bar: Bar) -> Iterator[Markup]:
@@ -132,6 +146,30 @@ class Marks:
         yield self._rect(bar.start, bar.end, self._lane(bar), details, rx=2, **paint)
         if stay.over and self._shows(began := max(bar.start, bar.end - stay.over), bar.end):
             yield self._rect(began, bar.end, self._lane(bar), details, stroke_width=5, **OVERSTAY)
+
+    def _ride(self, ride: Ride) -> Markup:
+        scene, paint = self.scene, RETURN
+        ends = (ride.start, ride.source), (ride.end, ride.target)
+        corners = [(time, scene.rows.rails[rail].by_name[ride.shuttle].y) for time, rail in ends]
+        if ride.carrier:
+            paint = RIDE | {"stroke": palette.colour(scene.series[scene.recipe_of(ride.carrier)])}
+            paint |= self._carrier(ride.carrier)
+        details = self._tip(f"{ride.shuttle}: {of_ride(scene, ride)}", scene.during(ride.start, ride.end))
+        return self._line(corners, details, fill="none", **paint)
+
+    def _loads(self) -> Iterator[Markup]:
+        for load in self.scene.schedule.loads:
+            gauge = self.scene.rows.gauges[load.resource.name]
+            levels = (level for level in load.levels if level.uses and self._shows(level.start, level.end))
+            yield tag("g", (self._level(gauge, level) for level in levels), shape_rendering="crispEdges", class_="load")
+
+    def _level(self, gauge: Gauge, level: Level) -> Markup:
+        scene, units, resource = self.scene, len(level.uses), gauge.resource
+        holders = (scene.name_of(name, scene.recipe_of(name)) for name in dict.fromkeys(u.carrier for u in level.uses))
+        heading = f"{resource.name}: {units} of {resource.count} in use"
+        details = self._tip(heading, scene.during(level.start, level.end), fit(", ".join(holders), 900))
+        band = gauge.floor - units * gauge.unit / 2, units * gauge.unit
+        return self._rect(level.start, level.end, band, details, **(IN_USE if units < resource.count else ALL_IN_USE))
 
     def _carrier(self, carrier: str) -> Paint:
         return {"data_carrier": carrier} if self.live else {}
@@ -205,12 +243,17 @@ class Marks:
 
     def _downtimes(self) -> Iterator[Markup]:
         scene = self.scene
-        for name, start, end in (down for down in scene.downtimes if self._shows(down.start, down.end)):
+        for name, start, end, kind in (down for down in scene.downtimes if self._shows(down.start, down.end)):
             details = self._tip(f"{name} is out of service", scene.during(start, end))
-            if (track := scene.tracks.get(name)) is None:
-                row = scene.rows.by_name[name]
-                yield self._rect(start, end, (row.y, row.height - 3), details, **DOWN)
-            elif (first := y_on(track, start)) is not None and (last := y_on(track, end)) is not None:
+            if kind == "place":
+                rows = scene.rows.named(name)
+                yield from (self._rect(start, end, (row.y, row.height - 3), details, **DOWN) for row in rows)
+            elif kind == "resource":
+                gauge = scene.rows.gauges[name]
+                yield self._rect(start, end, (gauge.floor - gauge.height / 2, gauge.height), details, **DOWN)
+            elif (first := y_on(track := scene.tracks[name], start)) is not None and (
+                last := y_on(track, end)
+            ) is not None:
                 inner = [point for stretch in track for point in stretch.points if start < point[0] < end]
                 yield self._line([(start, first), *inner, (end, last)], details, fill="none", **HOIST_DOWN)
 

@@ -8,7 +8,7 @@ from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.engine.line.schedule.schedule import Schedule
 from timeway.output import palette
 from timeway.output.drawing import WIDTH, Drawing, Headline, Picture, Section, fit, text
-from timeway.output.line import diagram, side_view
+from timeway.output.line import diagram, plan_view, side_view
 from timeway.output.line.charts import LEAD, charts, gauges
 from timeway.output.line.diagram import left_out, viewer
 from timeway.output.line.marks import legend_of
@@ -81,9 +81,15 @@ def picture(line: Line, result: LineResult) -> Picture:
     )
 
 
-def _drawings(scene: Scene, tips: bool = True) -> Iterator[Drawing]:
+def _drawings(scene: Scene) -> Iterator[Drawing]:
+    if plan_view.suits(scene):
+        yield plan_view.Plan(scene).drawing()
+    yield from _strips(scene)
+
+
+def _strips(scene: Scene, tips: bool = True) -> Iterator[Drawing]:
     """A small line is drawn narrow, so that its lettering stays large in a column of text."""
-    is_small = len(scene.result.moves) <= _FEW_MOVES and len(scene.strips) == 1
+    is_small = len(scene.result.moves) <= _FEW_MOVES and len(scene.strips) == 1 and not plan_view.suits(scene)
     width = _NARROW if is_small else WIDTH
     yield legend_of(scene, width)
     yield from (diagram.diagram(scene, start, end, width, tips=tips) for start, end in scene.strips)
@@ -93,9 +99,13 @@ def _drawings(scene: Scene, tips: bool = True) -> Iterator[Drawing]:
 
 def _sections(scene: Scene) -> Iterator[Section]:
     # Paper cannot be panned, so it gets the strips of the SVG file.
-    strips = tag("div", (drawing.inline() for drawing in _drawings(scene, tips=False)), class_="paper")
-    yield Section("Time-way diagram", "", join(viewer(scene, _DIAGRAM), strips))
-    yield Section("The line in motion", side_view.lead(scene), side_view.player(scene), printed=False)
+    strips = tag("div", (drawing.inline() for drawing in _strips(scene, tips=False)), class_="paper")
+    lead = _DIAGRAM + " Positions are along the rail | across it." * scene.has_rows
+    if is_plant := plan_view.suits(scene):
+        yield Section("The plant from above", plan_view.LEAD, plan_view.player(scene))
+    yield Section("Time-way diagram", "", join(viewer(scene, lead), strips))
+    if not is_plant:
+        yield Section("The line in motion", side_view.lead(scene), side_view.player(scene), printed=False)
     if scene.schedule.soaks:
         yield Section("Soaks against their windows", LEAD, gauges(scene))
     yield Section("Utilisation", "", charts(scene))
@@ -119,7 +129,14 @@ def _chain(scene: Scene) -> Section:
 def _lists(schedule: Schedule) -> Iterator[Section]:
     line, result = schedule.line, schedule.result
     found = {each.name: each for each in tables_of(schedule).others}
-    wanted = {"Overstays": result.overstays, "Jobs": line.batch, "Runs": result.runs, "Moves and soaks": result.moves}
+    wanted = {
+        "Overstays": result.overstays,
+        "Jobs": line.batch,
+        "Runs": result.runs,
+        "Moves and soaks": result.moves,
+        "Shuttle rides": result.rides,
+        "Resource uses": result.uses,
+    }
     for name, has_rows in wanted.items():
         if has_rows:
             yield Section(name, _LISTS.get(name, ""), tabulated(found[name]))

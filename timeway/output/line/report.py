@@ -1,6 +1,7 @@
 """A line's result in the terminal: a cycle, a batch, or a batch that was replanned."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 from attrs import asdict
@@ -8,7 +9,7 @@ from click import style
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.live.changes import Changes, CompletionChange
-from timeway.engine.line.result import AVOIDABLE, LineResult, Move
+from timeway.engine.line.result import AVOIDABLE, LineResult, Move, Ride
 from timeway.engine.line.schedule.schedule import JobTimes, Schedule, Stay, TimedMove
 from timeway.output.text import (
     LONG_TABLE,
@@ -81,6 +82,33 @@ def hoist_table(schedule: Schedule) -> list[str]:
     )
 
 
+def _shared(schedule: Schedule, whole: bool, since: float = -math.inf, until: float = math.inf) -> list[list[str]]:
+    """The shuttles' rides within this time, and how busy they and the resources are."""
+    shown, more = shortened([ride for ride in schedule.rides if since < ride.end and ride.start < until], whole, "ride")
+    rides = (
+        (number(ride.start), number(ride.end), ride.shuttle, _rider(schedule, ride), ride.source, ride.target)
+        for ride in shown
+    )
+    shuttles = (
+        (load.shuttle, str(load.rides), *(f"{share:.1%}" for share in (load.taken, load.loaded, load.empty)))
+        for load in schedule.shuttle_loads
+    )
+    resources = (
+        (load.resource.name, str(count), str(load.peak), number(load.mean, 2), f"{load.mean / count:.1%}")
+        for load in schedule.loads
+        for count in [load.resource.count]
+    )
+    return [
+        table((">Start", ">End", "Shuttle", "Carrier", "From", "To"), rides) + more,
+        table(("Shuttle", ">Crossings", ">Taken", ">Riding loaded", ">Returning empty"), shuttles),
+        table(("Resource", ">Count", ">Peak", ">Mean", ">Load"), resources),
+    ]
+
+
+def _rider(schedule: Schedule, ride: Ride) -> str:
+    return "(empty)" if ride.carrier is None else _carrier(schedule.trips[ride.carrier][0])
+
+
 _LONG_PLAN = 600  # seconds, from which tables show a clock too
 
 
@@ -98,6 +126,7 @@ def _batch_report(line: Line, result: LineResult, whole: bool, changes: Sequence
         _runs(schedule),
         _moves(schedule, whole, clocked),
         hoist_table(schedule),
+        *_shared(schedule, whole, -math.inf if whole or result.replanned_at is None else result.replanned_at),
         notes(result.notes),
     )
 
@@ -178,12 +207,17 @@ def report(line: Line, result: LineResult, whole: bool) -> str:
     if not result.moves:
         return paragraphs([heading, *outcome(result, " s")], notes(result.notes))
     schedule = Schedule(line, result)
-    rows, remarks = schedule.timetable, list(result.notes)
+    rows, remarks, until = schedule.timetable, list(result.notes), math.inf
     if not whole and result.repeats_after > 1 and len(rows) > LONG_TABLE:
         remarks.append(f"the table shows the first cycle; `--out FILE.txt` has all {result.repeats_after}")
-        rows = [row for row in rows if row.start < schedule.cycle_time]
+        until = schedule.cycle_time
+        rows = [row for row in rows if row.start < until]
     return paragraphs(
-        [heading, *_headline(schedule)], move_table(schedule, rows), hoist_table(schedule), notes(remarks)
+        [heading, *_headline(schedule)],
+        move_table(schedule, rows),
+        hoist_table(schedule),
+        *_shared(schedule, whole, until=until),
+        notes(remarks),
     )
 
 

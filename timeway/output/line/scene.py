@@ -1,17 +1,19 @@
 """A schedule laid out once for the diagram, the animation and the charts, and what they say of its parts."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from statistics import median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from attrs import field, frozen
 
 from timeway.dsl.window import Window
+from timeway.engine.line.result import Ride
 from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of
 from timeway.engine.line.schedule.schedule import Schedule, Stay
-from timeway.output.line.layout import Bar, Rows, Stretch, bars_of, track_of
+from timeway.output.line.layout import Bar, Rows, Stretch, bars_of, berthed, rides_of, track_of
 from timeway.output.text import clock, number
 
 MOST_MOVES = 2_000
@@ -23,11 +25,12 @@ _ACROSS_CYCLES, _ACROSS_BATCH = 32, 90
 
 
 class Downtime(NamedTuple):
-    """`name` is that of a place or of a hoist."""
+    """`name` is that of a place, a hoist or a resource, as `kind` says."""
 
     name: str
     start: float
     end: float
+    kind: Literal["place", "hoist", "resource"] = "place"
 
 
 _PARTS = {"minimum": "stay", "maximum": "stay", "loading": "stay", "unloading": "stay"}
@@ -62,8 +65,11 @@ class Scene:
         self.since, self.until = _horizon(schedule)
         self.clocked = line.batch is not None and schedule.period >= _LONG_PLAN
         self.series = {recipe.name: series for series, recipe in enumerate(line.running)}
-        self.bars = bars_of(schedule.stays, self.since, self.until, None if line.batch else schedule.period)
-        self.rows = Rows(line, self.bars, [at for path in self.result.paths.values() for _, at in path])
+        bars = bars_of(schedule.stays, self.since, self.until, None if line.batch else schedule.period)
+        self.bars = list(berthed(bars, schedule))
+        self.rides = rides_of(schedule, self.since, self.until)
+        self.rows = Rows(line, self.bars, self.result.paths)
+        self.has_rows = len({place.across for place in line.places}) > 1  # under a bridge
         self.tracks = {
             hoist.name: track_of(schedule, hoist, self.rows, self.since, self.until) for hoist in line.hoists
         }
@@ -97,8 +103,15 @@ class Scene:
         yield from (Downtime(place.name, self.since, self.until) for place in self.line.places if place.closed)
         for outage in self.line.batch.outages if self.line.batch else ():
             start, end = outage.period.minimum, math.inf if outage.period.maximum is None else outage.period.maximum
-            names = [outage.name] if outage.name in self.tracks else [b.name for b in self.line.baths(outage.name)]
-            yield from (Downtime(name, max(self.since, start), min(self.until, end)) for name in names)
+            times = max(self.since, start), min(self.until, end)
+            if outage.name in self.tracks or outage.name in self.rows.gauges:
+                yield Downtime(outage.name, *times, "hoist" if outage.name in self.tracks else "resource")
+            else:
+                yield from (Downtime(bath.name, *times) for bath in self.line.baths(outage.name))
+
+    def recipe_of(self, carrier: str) -> str:
+        job = self.schedule.carriers.get(carrier)
+        return job.recipe if job else self.schedule.trips[carrier][0].recipe
 
     def name_of(self, carrier: str, recipe: str) -> str:
         if not self.line.batch:
@@ -142,11 +155,18 @@ def of_bar(scene: Scene, bar: Bar) -> Iterator[str]:
         yield f"Soak {number(stay.seconds)} s, window {of_window(stay.window)}"
     else:
         yield f"{stay.kind.capitalize()} {number(stay.seconds)} s"
-    yield scene.during(bar.start, bar.end)
+    yield scene.during(bar.start, bar.end) + f" at rail {bar.berth}" * bool(bar.berth)
+    for use, units in Counter(scene.schedule.uses.get((stay.carrier, stay.step), ())).items():
+        yield f"Uses {f'{units} × ' * (units > 1)}{use.resource} for {number(use.end - use.start)} s"
     if stay.over:
         yield f"Overstay: {number(stay.over)} s past the maximum"
     if scene.critical.has("stay", stay.carrier, stay.step):
         yield _CRITICAL
+
+
+def of_ride(scene: Scene, ride: Ride) -> str:
+    load = f"carry {scene.name_of(ride.carrier, scene.recipe_of(ride.carrier))}" if ride.carrier else "return empty"
+    return f"{load}, {ride.source} → {ride.target}"
 
 
 def of_run(scene: Scene, hoist: str, run: list[Stretch]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The line seen from the side. `animation.js` moves the hoists and puts in the carriers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from timeway.dsl.line.parts import Station
 from timeway.output import palette
@@ -25,6 +25,11 @@ def lead(scene: Scene) -> str:
 
 def player(scene: Scene) -> Markup:
     view = _View(scene)
+    return playing(scene, view.drawing(), view.facts(), scene.tracks)
+
+
+def playing(scene: Scene, drawing: Drawing, facts: dict[str, object], actors: Iterable[str]) -> Markup:
+    """A view with its controls, and a line of words for each of the `actors`."""
     speed = min(_SPEEDS, key=lambda speed: abs(speed - _typical_move(scene) / 2))
     speeds = (tag("option", f"{each} ×", value=each, selected=each == speed) for each in _SPEEDS)
     controls = tag(
@@ -35,8 +40,8 @@ def player(scene: Scene) -> Markup:
         tag("output"),
         class_="controls",
     )
-    doings = tag("dl", (tag("div", tag("dt", hoist), tag("dd")) for hoist in scene.tracks), class_="doings")
-    return tag("div", view.drawing().inline(), controls, doings, class_="animation", data_facts=packed(view.facts()))
+    doings = tag("dl", (tag("div", tag("dt", name), tag("dd")) for name in actors), class_="doings")
+    return tag("div", drawing.inline(), controls, doings, class_="animation", data_facts=packed(facts))
 
 
 def _typical_move(scene: Scene) -> float:
@@ -50,11 +55,11 @@ class _View:
     def __init__(self, scene: Scene) -> None:
         self.scene, rows = scene, scene.rows
         self.longest = min(_LONGEST_NAME, max(map(width_of, rows.by_name)))
-        self.upright = self.longest <= rows.pitch * min(3.6, (WIDTH - 40) / rows.height) - 6
+        self.upright = self.longest <= rows.pitch * min(3.6, (WIDTH - 40) / rows.foot) - 6
         margin = 20 if self.upright else 0.7 * self.longest
-        self.stretch = min(3.6, max(0.9, (WIDTH - 20 - margin) / rows.height))
-        self.left = max(margin, (WIDTH - self.stretch * rows.height) / 2)
-        self.width = max(WIDTH, self.left + self.stretch * rows.height + 20)
+        self.stretch = min(3.6, max(0.9, (WIDTH - 20 - margin) / rows.foot))
+        self.left = max(margin, (WIDTH - self.stretch * rows.foot) / 2)
+        self.width = max(WIDTH, self.left + self.stretch * rows.foot + 20)
         self.carrier = min(56, 0.62 * rows.pitch * self.stretch)
         self.carriers: dict[tuple[str, str], int] = {}
 
@@ -62,7 +67,7 @@ class _View:
         return round(self.left + self.stretch * y, 1)
 
     def drawing(self) -> Drawing:
-        left, right = self.x(0), self.x(self.scene.rows.height)
+        left, right = self.x(0), self.x(self.scene.rows.foot)
         body = join(
             tag(
                 "line", x1=left, x2=right, y1=_RAIL, y2=_RAIL, stroke="#9aa6b2", stroke_width=4, stroke_linecap="round"
@@ -92,8 +97,8 @@ class _View:
         return moved(self.x(row.y), 0, tip(name), shape, moved(0, _FLOOR + (14 if self.upright else 9), label))
 
     def _downtimes(self) -> Iterator[Markup]:
-        for name, start, end in self.scene.downtimes:
-            if row := None if name in self.scene.tracks else self.scene.rows.by_name[name]:
+        for name, start, end, kind in self.scene.downtimes:
+            if row := self.scene.rows.by_name[name] if kind == "place" else None:
                 size = {"y": _RIM, "width": self._breadth(row), "height": _FLOOR - _RIM}
                 x, details = self.x(row.y) - self._breadth(row) / 2, tip(f"{name} is out of service")
                 yield tag("rect", details, x=x, **size, **DOWN, data_down=f"{start} {end}")

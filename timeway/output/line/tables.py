@@ -1,11 +1,12 @@
 """A line's tables."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.program import Program
-from timeway.engine.line.schedule.schedule import Schedule
+from timeway.engine.line.schedule.schedule import Schedule, exact
 from timeway.output.tables import Cell, Table, Tables
 
 Rows = Iterator[tuple[Cell, ...]]
@@ -25,6 +26,11 @@ _RUNS = (
     *("Run", "Cycles", "Cycle time (s)", "First entry (s)", "Changeover (s)"),
     *("Start-up (s)", "Steady (s)", "Run-out (s)", "End (s)"),
 )
+_RIDES = ("Start (s)", "End (s)", "Shuttle", "Action", "Carrier", "Recipe", "From rail", "To rail")
+_EMPTY = ("return empty", None, None)
+_SHUTTLES = ("Shuttle", "Crossings", "Taken (%)", "Riding loaded (%)", "Returning empty (%)")
+_USES = ("Start (s)", "End (s)", "Resource", "Units", "Carrier", "Recipe", "Recipe step", "Tank")
+_RESOURCES = ("Resource", "Count", "Peak", "Mean", "Load (%)")
 
 
 def tables(line: Line, result: LineResult) -> Tables:
@@ -45,6 +51,11 @@ def tables_of(schedule: Schedule) -> Tables:
         )
     else:
         summary = _of_cycle(schedule)
+    if line.shuttles:
+        others += Table("Shuttle rides", _RIDES, _rides(schedule)), Table("Shuttles", _SHUTTLES, _shuttles(schedule))
+    if line.resources:
+        others += Table("Resource uses", _USES, _uses(schedule)), Table("Resources", _RESOURCES, _resources(schedule))
+    summary |= {"Restricted bound (s)": schedule.result.restricted_bound}
     return Tables(summary | {"Resolution (s)": line.tick}, Table("Programs", _PROGRAM, _programs(schedule)), others)
 
 
@@ -97,6 +108,31 @@ def _hoists(schedule: Schedule) -> Rows:
             use.moves,
             *(round(100 * share, 1) for share in (use.loaded, use.handling, use.empty, use.idle)),
         )
+
+
+def _rides(schedule: Schedule) -> Rows:
+    for ride in schedule.rides:
+        load = ("carry", ride.carrier, schedule.trips[ride.carrier][0].recipe) if ride.carrier else _EMPTY
+        yield ride.start, ride.end, ride.shuttle, *load, ride.source, ride.target
+
+
+def _shuttles(schedule: Schedule) -> Rows:
+    for load in schedule.shuttle_loads:
+        yield load.shuttle, load.rides, *(round(100 * share, 1) for share in (load.taken, load.loaded, load.empty))
+
+
+def _uses(schedule: Schedule) -> Rows:
+    stays = {(stay.carrier, stay.step): stay for stay in schedule.stays}
+    for use, units in sorted(Counter(schedule.result.uses).items(), key=lambda pair: schedule.wrapped(pair[0].start)):
+        start, stay = schedule.wrapped(use.start), stays.get((use.carrier, use.step))
+        held = (use.carrier, stay.recipe if stay else None, use.step, stay.place if stay else None)
+        yield start, exact(start + use.end - use.start), use.resource, units, *held
+
+
+def _resources(schedule: Schedule) -> Rows:
+    for load in schedule.loads:
+        count = load.resource.count
+        yield load.resource.name, count, load.peak, round(load.mean, 2), round(100 * load.mean / count, 1)
 
 
 def _jobs(schedule: Schedule) -> Rows:
