@@ -26,11 +26,11 @@ Schedule = Result | Iterable[Move | Mapping[str, Any] | tuple[str, str, float] |
 
 _SHOWN = 10
 # With any of these the verifier sets a part of the schedule aside, so its silence about that part proves nothing.
-_UNREADABLE = ("status", "number", "unknown", "missing", "duplicate", "route", "live", "mix")
+_UNREADABLE = ("status", "number", "unknown", "missing", "duplicate", "route", "rail", "live", "mix")
 _OF_WINDOWS = ("soak-short", "soak-long", "sequence", "overstay")
 _OF_PATHS = ("clearance", "path", "standing", "speed", "acceleration", "reach")
 # Without paths, clearance is judged only for hoists that can do their own work.
-_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked")
+_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked", "stay")
 
 
 def read(block: Block, schedule: object, cycle_time: object, wrapped: bool) -> tuple[Result, list[Violation]]:

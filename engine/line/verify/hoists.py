@@ -203,13 +203,13 @@ def check_unseen(plant: Plant, work: Work) -> Iterator[Violation]:
     """A replanned path starts where the hoist is along its rail. The rest of a ride counts from its last drop."""
     for tasks in work.values():
         for (_, free, done), (due, _, leg) in pairwise(tasks):
-            if done.past and not leg.past and (unseen := plant.unseen(leg.hoist, done.target, leg.source)):
-                if (late := free + done.after + unseen + leg.before - due) > INSTANT:
-                    message = (
-                        f"hoist {leg.hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: its ride "
-                        f"from {done.target.name}, where it is until {seconds(free + done.after)}, takes {seconds(unseen)}"
-                    )
-                    yield leg.violation("hoist-late", message, leg.source, due, late)
+            unseen = plant.unseen(leg.hoist, done.target, leg.source) if done.past and not leg.past else 0
+            if unseen and (late := free + done.after + unseen + leg.before - due) > INSTANT:
+                message = (
+                    f"hoist {leg.hoist.name} is {seconds(late)} late to move {leg} at {seconds(due)}: it is at "
+                    f"{done.target.name} until {seconds(free + done.after)}, then rides for {seconds(unseen)}"
+                )
+                yield leg.violation("hoist-late", message, leg.source, due, late)
 
 
 class Spot(NamedTuple):
@@ -217,6 +217,15 @@ class Spot(NamedTuple):
     end: float
     place: Place
     ahead: bool = False  # after the plan's end, so that no path shows it
+    waiting: bool = False  # over a step with `stay`
+
+
+def waiting_spots(tasks: Iterable[Task], period: float | None) -> Iterator[Spot]:
+    """One that the end of the cycle cuts is given in both rounds."""
+    for start, _, leg in tasks:
+        for lift in (start, start + period) if period else (start,):
+            if leg.waits and lift > INSTANT:
+                yield Spot(lift - leg.waits, lift, leg.source, waiting=True)
 
 
 class _Free(NamedTuple):

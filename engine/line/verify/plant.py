@@ -205,7 +205,7 @@ class Plant:
         return max(along, self.unseen(hoist, here, there)) if hoist.cross_speed or self._table else along
 
     def unseen(self, hoist: Hoist, here: Place, there: Place) -> float:
-        """What a ride needs that no path shows: the way across a bridge, and the measured time. A bare position has neither."""
+        """What no path shows of a ride: the way across, and the measured time. A bare position has neither."""
         if here.name not in self.places or there.name not in self.places:
             return 0
         across = abs(there.across - here.across) / hoist.cross_speed if hoist.cross_speed else 0

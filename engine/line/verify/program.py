@@ -1,12 +1,12 @@
 """The rows of the hoists' programs: that they follow one another, agree with themselves, and make each move whole."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import Move
-from timeway.engine.line.verify.plant import Plant, leaving, limits, position, ride, seconds
+from timeway.engine.line.verify.plant import Plant, leaving, lifting, lowering, opening, picking, releasing, seconds
 from timeway.engine.result import Violation
 
 ROUNDING = 0.0011  # a program's times are in whole milliseconds
@@ -14,6 +14,7 @@ ROUNDING = 0.0011  # a program's times are in whole milliseconds
 # The parts of a move, in their order. A `move` row stands for all from the lift to the lowering.
 _PARTS = ("pick up", "open lid", "lift", "drip", "hold", "carry", "open lid", "lower", "release")
 _SOURCE_LID, _LIFT, _CARRY, _TARGET_LID, _LOWER, _RELEASE = 1, 2, 5, 6, 7, 8
+_RAISED = _PARTS[_LIFT:_CARRY]
 LOADED_RIDES, EMPTY_RIDES = ("carry", "move"), ("travel empty", "give way")
 _EMPTY = ("wait", *EMPTY_RIDES)
 ACTIONS = tuple(dict.fromkeys((*_EMPTY, *_PARTS, "move")))
@@ -63,6 +64,23 @@ class Errand(NamedTuple):
     @property
     def loaded(self) -> list[Row]:
         return self.rows(_LIFT, _LOWER)
+
+
+def with_dips(rows: Sequence[Row], tanks: Container[str], *, repeats: bool) -> list[Row]:
+    """One hoist's rows. A dip that is repeated in one of these `tanks` goes nowhere, so it gets a ride of no length."""
+    found = []
+    for row, following in zip(rows, [*rows[1:], rows[0] if repeats else None]):
+        found.append(row)
+        if row.action not in _RAISED or (row.tank or "") not in tanks:
+            continue
+        later = (*_RAISED[_RAISED.index(row.action) + 1 :], *LOADED_RIDES)
+        if following and following.carrier == row.carrier:
+            is_cut = following.action == row.action and following.under_way
+            if is_cut or following.action in later:
+                continue
+        dip = Row(row.label, row.hoist, "carry", row.end, row.end, row.tank, row.tank, row.carrier, row.recipe)
+        found.append(dip)
+    return found
 
 
 def errands(rows: Sequence[Row], period: float | None) -> list[Errand]:
@@ -154,6 +172,7 @@ def cells(rows: Sequence[Row], own: Sequence[Errand]) -> Iterator[Violation]:
 def parts(plant: Plant, errand: Errand, move: Move, finish: float | None) -> Iterator[Violation]:
     """`move` has the errand's own times. A batch's program shows nothing before 0 or after its `finish`."""
     hoist, riding = plant.hoists[move.hoist], errand.rides[0]
+    source, target = plant.spot(hoist, move.source), plant.spot(hoist, move.target)
     spent = dict.fromkeys(range(len(_PARTS)), 0.0)
     for part, row in errand.parts:
         spent[part] += row.end - row.start
@@ -167,7 +186,8 @@ def parts(plant: Plant, errand: Errand, move: Move, finish: float | None) -> Ite
         _clip(needs, errand, move, finish)
     for part, need in needs.items():
         # Speeds are checked on the rail, but only here is it known how long a ride has been under way.
-        if (lack := need - spent[part]) > ROUNDING and (part != _CARRY or move.start < 0):
+        need = need if part != _CARRY or move.start < 0 else plant.unseen(hoist, source, target)
+        if (lack := need - spent[part]) > ROUNDING:
             row, tank = next(iter(errand.rows(part, part)), riding), move.source if part < _CARRY else move.target
             message = (
                 f"carrier {move.carrier} gets {seconds(spent[part])} for `{_PARTS[part]}` at {tank}, "
@@ -175,22 +195,23 @@ def parts(plant: Plant, errand: Errand, move: Move, finish: float | None) -> Ite
             )
             yield row._replace(tank=tank).violation("part", message, lack)
     if _CARRY in needs and not (finish is not None and move.start < riding.start == 0):
-        step, source = plant.recipes[move.recipe].steps[move.step], plant.places[move.source]
-        hold = move.end - move.start - plant.move(hoist, step, source, plant.places[move.target])
+        step = plant.recipes[move.recipe].steps[move.step]
+        hold = move.end - move.start - plant.move(hoist, step, source, target)
         if hold > ROUNDING and (early := move.start + leaving(hoist, step, source) + hold - riding.start) > ROUNDING:
             message = f"carrier {move.carrier} leaves {seconds(early)} early: a hold is spent above {move.source}"
             yield riding.violation("part", message, early)
 
 
 def _needs(plant: Plant, hoist: Hoist, move: Move, *, whole: bool) -> dict[int, float]:
-    source, target = plant.places[move.source], plant.places[move.target]
+    source, target = plant.spot(hoist, move.source), plant.spot(hoist, move.target)
+    pickup, release = picking(hoist, source), releasing(hoist, target)
     if plant.line.travel or whole:
-        return {0: hoist.pickup, _SOURCE_LID: 0 if plant.line.travel else source.lid, _RELEASE: hoist.release}
-    lift = hoist.lift if source.lift is None else source.lift
+        return {0: pickup, _SOURCE_LID: 0 if plant.line.travel else opening(source), _RELEASE: release}
+    lift = lifting(hoist, source)
     drip = leaving(hoist, plant.recipes[move.recipe].steps[move.step], source) - lift
-    riding = ride(abs(position(target) - position(source)), *limits(hoist, loaded=True))
-    lower = hoist.lower if target.lower is None else target.lower
-    return dict(enumerate((hoist.pickup, source.lid, lift, drip, 0, riding, target.lid, lower, hoist.release)))
+    riding = plant.riding(hoist, source, target, loaded=True)
+    lower = lowering(hoist, target)
+    return dict(enumerate((pickup, opening(source), lift, drip, 0, riding, target.lid, lower, release)))
 
 
 def _clip(needs: dict[int, float], errand: Errand, move: Move, finish: float) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from timeway.dsl.line.parts import Hoist
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.verify import hoists
-from timeway.engine.line.verify.hoists import Spot, given_starts, standing_spots
+from timeway.engine.line.verify.hoists import Spot, given_starts, standing_spots, waiting_spots
 from timeway.engine.line.verify.plant import Plant, figure, limits, metres, position, ride, seconds
 from timeway.engine.line.verify.program import EMPTY_RIDES, LOADED_RIDES, ROUNDING, Row, goes_on
 from timeway.engine.line.verify.trips import trips_of
@@ -73,7 +73,7 @@ def check(
 ) -> tuple[list[Violation], list[str]]:
     """The violations, and what could not be checked. Clearance needs programs that are `unbroken` in time."""
     found: list[Violation] = []
-    finish, spots = result.objective or 0, _spots(plant, result)
+    finish, spots = result.objective or 0, _spots(plant, result, period)
     if plant.line.travel:
         for name, rows in programs.items():
             found += _between_places(plant, rows, period, finish, spots.get(name, ()))
@@ -82,8 +82,9 @@ def check(
     for name, rows in programs.items():
         hoist, own = plant.hoists[name], spots.get(name, ())
         course = _stretches(plant, hoist, rows, period, found)
-        found += _reach(plant.line.reach(hoist), course)
+        found += _reach(plant.reach(hoist), course)
         found += _parked(course, own)
+        found += _unseen(plant, hoist, rows, period)
         course = _joined(course, period, found) if period else _open_ended(course, finish, own)
         unchecked += _speeds(course, found, repeats=bool(period))
         courses[name] = course
@@ -92,23 +93,26 @@ def check(
         unchecked = [
             f"acceleration in {unchecked[0]}{more}, where a hoist may not be at rest as its ride starts or ends"
         ]
-    if len(plant.hoists) > 1 and not unbroken:
+    if plant.shares_a_rail and not unbroken:
         unchecked.append("clearance, since some hoist's program is not whole")
-    elif _clearance(plant, courses, period, found):
+    elif sum(_clearance(plant, rail, courses, period, found) for rail in plant.rails):
         unchecked.append("clearance within rides, which depends on speed curves that a program does not give")
     return found, unchecked
 
 
-def _spots(plant: Plant, result: LineResult) -> dict[str, list[Spot]]:
-    if not (batch := plant.line.batch) or not (batch.hoists or batch.outages):
-        return {}
-    work = hoists.work(plant.line, trips_of(plant, result.moves, []), None)
-    spots = standing_spots(plant, batch, given_starts(plant, batch, work), work, {}, result.objective or 0)
-    return {name: [spot for spot in own if not spot.ahead] for name, own in spots.items()}
+def _spots(plant: Plant, result: LineResult, period: float | None) -> dict[str, list[Spot]]:
+    work = hoists.work(plant.line, trips_of(plant, result.moves, []), period)
+    found = {name: list(waiting_spots(tasks, period)) for name, tasks in work.items()}
+    if batch := plant.line.batch:
+        spots = standing_spots(plant, batch, given_starts(plant, batch, work), work, {}, result.objective or 0)
+        for name, own in spots.items():
+            found[name] += [spot for spot in own if not spot.ahead]
+    return found
 
 
 def _astray(row: Row, spot: Spot, off: float | None = None) -> Violation:
     code, why = ("parked", f"it is parked from {seconds(spot.start)}") if spot.end else ("position", "it starts")
+    code, why = ("stay", "it must stay for its carrier") if spot.waiting else (code, why)
     return row.violation(code, f"hoist {row.hoist} is not at {spot.place.name}, where {why}", off)
 
 
@@ -143,7 +147,10 @@ def _stretches(
     """One for each row. It starts where the row says, or else where the last one ended."""
 
     def spot(row: Row, tank: str | None, stated: float | None) -> float | None:
-        at = position(plant.places[tank]) if tank else stated
+        if tank and not plant.seen_by(hoist, plant.places[tank]):
+            found.append(row.violation("rail", f"hoist {hoist.name} is on rail {hoist.rail}, but {tank} is not"))
+            return stated
+        at = position(plant.spot(hoist, tank)) if tank else stated
         if at is not None and stated is not None and (off := abs(at - stated)) > _NEAR:
             found.append(row.violation("cell", f"{tank} is at {metres(at)}, not at {metres(stated)}", off))
         return at
@@ -169,6 +176,22 @@ def _stretches(
         stretch = Stretch(row, row.start, row.end, here, there, *drive, curved or row.action == "move", play=play)
         course.append(stretch if row.action in _RIDES else stretch._replace(here=there))
     return course
+
+
+def _unseen(plant: Plant, hoist: Hoist, rows: Sequence[Row], period: float | None) -> Iterator[Violation]:
+    """From one move to the next, the empty rides must last as long as the way across and the measured time."""
+    here, riding = None, []
+    for row in [*(row.shifted(-period) for row in rows), *rows] if period else rows:
+        if row.action in EMPTY_RIDES:
+            riding.append(row)
+        elif row.action != "wait":
+            there = row.source if row.action in LOADED_RIDES else row.tank
+            needs = plant.unseen(hoist, plant.places[here], plant.places[there]) if here and there else 0
+            lack = needs - (riding[-1].end - riding[0].start if riding else 0)
+            if lack > ROUNDING and row.start >= 0:
+                message = f"hoist {hoist.name} needs {seconds(needs)} from {here} to {there}, {seconds(lack)} more"
+                yield [row, *riding][-1].violation("speed", f"{message} than it gets", lack)
+            here, riding = row.tank, []
 
 
 def _slip(hoist: Hoist) -> float:
@@ -252,17 +275,18 @@ def _speeds(course: Sequence[Stretch], found: list[Violation], *, repeats: bool)
 
 
 def _clearance(
-    plant: Plant, courses: Mapping[str, list[Stretch]], period: float | None, found: list[Violation]
+    plant: Plant, rail: str | None, courses: Mapping[str, list[Stretch]], period: float | None, found: list[Violation]
 ) -> bool:
     """Adds the collisions that no choice of curves avoids. True if some choice would bring others."""
     until = period or max((course[-1].end for course in courses.values()), default=0)
-    whole = [_throughout(courses[name], period, until) for name in plant.hoists if name in courses]
-    clearance, doubt, count = plant.line.clearance or 0, False, len(found)
+    neighbours = [hoist for hoist in plant.rails[rail] if hoist.name in courses]
+    whole = [_throughout(courses[hoist.name], period, until) for hoist in neighbours]
+    clearance, doubt, count = plant.clearance(rail), False, len(found)
     for left, right in sorted(combinations(range(len(whole)), 2), key=lambda pair: pair[1] - pair[0]):
         # Hoists further apart matter only where one between them has a choice.
         if right - left > 1 and (not doubt or len(found) > count):
             break
-        room, slip = (right - left) * clearance, sum(_slip(plant.line.hoists[n]) for n in (left, right))
+        room, slip = (right - left) * clearance, sum(_slip(neighbours[n]) for n in (left, right))
         meetings = list(_meetings(whole[left], whole[right], until, room))
         doubt |= any(meeting.at_worst > slip >= meeting.lack for meeting in meetings)
         for collides, run in groupby(meetings, key=lambda meeting: meeting.lack > slip):

@@ -14,6 +14,7 @@ from timeway.engine.line.result import LineResult, Move
 from timeway.engine.line.verify.plant import INSTANT, Plant, seconds
 from timeway.engine.result import Violation
 from timeway.io.moves.listed import Listed, by_carrier, respelt
+from timeway.io.moves.turns import with_turns
 from timeway.io.sheets.cells import Log
 
 _TRIES = 20  # for each move of a route
@@ -78,11 +79,15 @@ class Routes:
 
     def _keeps(self, move: Move, before: Move | None) -> bool:
         plant, step = self._plant, self._plant.recipes[move.recipe].steps[move.step]
-        least = plant.move(plant.hoists[move.hoist], step, plant.places[move.source], plant.places[move.target])
+        least = self._least(plant.hoists[move.hoist], step, move)
         hold, window = move.end - move.start - least, step.hold or self._line.hold
         if hold < window.minimum - INSTANT or (window.maximum is not None and hold > window.maximum + INSTANT):
             return False
         return not before or (move.source == before.target and not self._miss(move.start - before.end, move, step))
+
+    def _least(self, hoist: Hoist, step: Step, move: Move | Listed) -> float:
+        plant = self._plant
+        return plant.move(hoist, step, plant.spot(hoist, move.source), plant.spot(hoist, move.target))
 
     def _readings(self, move: Listed) -> list[tuple[str, str]]:
         return [(source, target) for source in self._stops[move.source] for target in self._stops[move.target]]
@@ -118,11 +123,11 @@ class Routes:
         return {}
 
     def _move(self, listed: Listed, carrier: str, recipe: Recipe, number: int, before: Move | None) -> Move:
-        step, hoist, places = recipe.steps[number], self._hoist(listed), self._plant.places
+        step, hoist = recipe.steps[number], self._hoist(listed)
         start, end = listed.start, listed.end
         if end is None:
             hold = self._plant.rounded_up((step.hold or self._line.hold).minimum)
-            end = start + self._plant.move(hoist, step, places[listed.source], places[listed.target]) + hold
+            end = start + self._least(hoist, step, listed) + hold
         elif self._period and end < start:
             end += self._period
         move = Move(carrier, recipe.name, number, listed.source, listed.target, hoist.name, start, end)
@@ -184,7 +189,7 @@ def unchecked_in(line: Line, result: LineResult) -> list[str]:
     """What the verifier cannot tell from a result. A lone hoist needs no path: its moves show that it has the time."""
     if line.travel:
         return ["the paths, since the line has travel times instead"] * bool(result.paths)
-    lacks = len(line.hoists) > 1 and not result.paths
+    lacks = Plant(line).shares_a_rail and not result.paths
     return ["empty rides, giving way and clearance on the way, since no paths are given"] * lacks
 
 
@@ -208,7 +213,7 @@ def completed(
     if line.batch:
         moves, strays = _laid(line, listed, None, log)
         finish, lateness = max((move.end for move in moves), default=0), _lateness(line.batch, moves)
-        return Completed(_result(line, moves, finish, 1, lateness), strays)
+        return Completed(_result(line, moves, finish, 1, lateness, log), strays)
     assert cycle_time
     repeats = cycles_in(line, len(listed))
     period = repeats * cycle_time
@@ -216,7 +221,7 @@ def completed(
     if wrapped is None and all(0 <= move.start <= period for move in listed) and _goes_back(moves):
         log.assume(f"times start again after {seconds(period)}, since some carrier's times go back")
         moves, strays = _laid(line, listed, period, log)
-    return Completed(_result(line, moves, cycle_time, repeats, None), strays)
+    return Completed(_result(line, moves, cycle_time, repeats, None, log), strays)
 
 
 def _tell_gaps(listed: Sequence[Listed], log: Log) -> None:
@@ -251,8 +256,10 @@ def _lateness(batch: Batch, moves: Sequence[Move]) -> float | None:
     return sum(job.priority * max(end - job.due, 0) for job, end in ends.items() if job.due is not None)
 
 
-def _result(line: Line, moves: list[Move], objective: float, repeats: int, lateness: float | None) -> LineResult:
-    return LineResult(
+def _result(
+    line: Line, moves: list[Move], objective: float, repeats: int, lateness: float | None, log: Log
+) -> LineResult:
+    result = LineResult(
         name=line.name,
         status="feasible",
         objective=objective,
@@ -260,3 +267,6 @@ def _result(line: Line, moves: list[Move], objective: float, repeats: int, laten
         moves=tuple(moves),
         lateness=lateness,
     )
+    if (result := with_turns(line, result)).uses:
+        log.assume("some carriers are loaded sooner or unloaded later, to take turns with their resources")
+    return result

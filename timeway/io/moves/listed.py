@@ -80,7 +80,7 @@ def respelt(line: Line, moves: Iterable[Listed], log: Log) -> list[Listed]:
 
     def hoist(move: Listed, text: str) -> str:
         if plain(text) in numbered and not any(map(hoists.find, numbered)):
-            log.assume("hoists are numbered from 1, left to right")
+            log.assume("hoists are numbered from 1, left to right" + ", rail after rail" * (len(line.rails) > 1))
             return numbered[plain(text)]
         return hoists.of(move, "hoist", text)
 

@@ -1,12 +1,13 @@
 """The hoists' programs, as `timeway solve --out FILE.csv` writes them: their loaded moves, then every row."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from attrs import evolve
 
 from timeway.dsl.line.block import Line
 from timeway.engine.line.result import Move
-from timeway.engine.line.verify import program, rides
+from timeway.engine.line.verify import claims, program, rides
 from timeway.engine.line.verify.plant import Plant
 from timeway.engine.line.verify.program import Errand, Row
 from timeway.engine.result import Violation
@@ -25,7 +26,12 @@ def replayed(line: Line, steps: Sequence[tuple[Listed, Row]], cycle_time: float 
     if period is not None and period <= 0:
         raise steps[0][0].error("", "range", "the program takes no time")
     aloft = _aloft(plant, programs)
-    errands = {name: program.errands(rows, period) for name, rows in programs.items()}
+    steps_twice = (a for recipe in line.recipes for a, b in pairwise(recipe.steps) if a.place == b.place)
+    dipped = {bath.name for step in steps_twice for bath in line.members(step.place)}
+    errands = {
+        name: program.errands(program.with_dips(rows, dipped, repeats=bool(period)), period)
+        for name, rows in programs.items()
+    }
     moves = [
         (errand, _move(errand, listed, aloft.get(name) if errand.parts[0][1] is programs[name][0] else None))
         for name, own in errands.items()
@@ -34,7 +40,7 @@ def replayed(line: Line, steps: Sequence[tuple[Listed, Row]], cycle_time: float 
     if period:
         cycle_time = cycle_time or round(period / cycles_in(line, len(moves)), 6)
     found = completed(line, [_within(move, period) for _, move in moves], cycle_time, True, log)
-    until = (found.result.objective or 0) * found.result.repeats_after
+    until = claims.pattern(line, found.result)
     faults = [fault for rows in programs.values() for fault in program.timing(rows, until, repeats=bool(period))]
     faults += [
         Violation("missing", f"hoist {name} has no program, so nothing tells where it is", hoist=name)
@@ -69,7 +75,7 @@ def _move(errand: Errand, listed: Mapping[str, Listed], aloft: Listed | None) ->
     riding, loaded = errand.rides, errand.loaded
     move = listed.get(riding[0].label) or aloft
     assert move
-    source, target = move.source or (aloft and aloft.source), riding[-1].tank
+    source, target = riding[0].source or (aloft and aloft.source), riding[-1].tank
     if not source:
         raise move.error("source", "missing", f"this `{riding[0].action}` does not say which tank it is from")
     if not target:

@@ -1,0 +1,74 @@
+"""Moves do not say when carriers are loaded and unloaded. This seeks turns that keep within the resources."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+
+from attrs import evolve
+
+from timeway.dsl.line.block import Line
+from timeway.engine.line.result import LineResult, Use
+from timeway.engine.line.verify import claims, resources
+from timeway.engine.line.verify.occupancy import Downtime, check_outages, check_slots, end_of, fullest
+from timeway.engine.line.verify.plant import INSTANT, Plant, is_number
+from timeway.engine.line.verify.resources import Need
+from timeway.engine.line.verify.trips import Trip, trips_of
+
+_EFFORT = 200_000  # tries, times the moves that each replays
+
+
+def with_turns(line: Line, result: LineResult) -> LineResult:
+    """The result with `uses`, if loading sooner or unloading later is needed and is found to be enough."""
+    if not line.resources:
+        return result
+    plant, period = Plant(line), claims.pattern(line, result) if line.cycle else None
+    trips = [trip for trip in trips_of(plant, result.moves, []) if trip.legs]
+    trips = [trip for trip in trips if period or claims.is_ordered(plant, trip)]
+    first = tuple(resources.needs(plant, trips))
+    faults, untried, seen = _faults(line, trips, period, ()), [first], set()
+    for _ in range(_EFFORT // (len(result.moves) + 50)):
+        if not untried:
+            break
+        needs = untried.pop()
+        # Loading only ever moves sooner and unloading later, so a slot that is then lacking stays so.
+        if (times := tuple(need.start for need in needs)) in seen or _faults(line, trips, period, needs) > faults:
+            continue
+        seen.add(times)
+        if (shifts := _ways_out(plant, needs, period)) is None:
+            return result if needs is first else evolve(result, uses=_uses(needs))
+        for at, shift in sorted(shifts, key=lambda pair: -abs(pair[1])):
+            need = needs[at]
+            if need.room and is_number(shift):
+                moved = need._replace(start=round(need.start + shift, 6), end=round(need.end + shift, 6), begun=False)
+                untried.append((*needs[:at], moved, *needs[at + 1 :]))
+    return result
+
+
+def _uses(needs: Sequence[Need]) -> tuple[Use, ...]:
+    return tuple(Use(name, n.carrier, n.number, n.start, n.end) for n in needs for name in n.step.uses)
+
+
+def _faults(line: Line, trips: Sequence[Trip], period: float | None, needs: Sequence[Need]) -> int:
+    plant = Plant(line, uses=_uses(needs))
+    entries = claims.check_entries(plant, line.batch, trips) if line.batch else ()
+    return len([*check_slots(plant, trips, period, {}), *check_outages(plant, trips), *entries])
+
+
+def _ways_out(plant: Plant, needs: Sequence[Need], period: float | None) -> list[tuple[int, float]] | None:
+    """For the first clash: each need that could give way, and by how much. None if there is no clash."""
+    down = Downtime(plant)
+    for at, need in enumerate(needs):
+        for name in need.step.uses if not need.begun and need.end > need.start else ():
+            if outage := down.during(name, need.start, need.end):
+                return [(at, end_of(outage) - need.start if need.number else outage.period.minimum - need.end)]
+    for name, stays in resources.held(plant, needs).items():
+        count, when = fullest(stays, period)
+        if count > plant.counts[name]:
+            return list(_yielding(needs, name, when + INSTANT, period))
+    return None
+
+
+def _yielding(needs: Sequence[Need], name: str, when: float, period: float | None) -> Iterator[tuple[int, float]]:
+    ages = ((at, (when - need.start) % period if period else when - need.start) for at, need in enumerate(needs))
+    spans = [(at, -age, needs[at].end - needs[at].start - age) for at, age in ages if name in needs[at].step.uses]
+    for (at, start, end), (_, since, until) in permutations([span for span in spans if span[1] <= 0 < span[2]], 2):
+        yield at, until - start if needs[at].number else since - end
