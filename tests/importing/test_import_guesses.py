@@ -117,8 +117,8 @@ Z = "Hoist;Speed (m/s);"
             *("C4", "--repeats", {"repeats": "parallel"}, [[1, 2]]),
         ),
         (
-            {"stations": line("Load;0;1", "Clean;1;1", "Unload;1;2", header="No;Name;X (m);Line")},
-            *("D4", "Line=ignore", {"columns": {"Line": "ignore"}}, [[1]]),
+            {"stations": line("Load;0;1", "Clean;1;1", "Unload;1;2", header="No;Name;X (m);Row")},
+            *("D4", "Row=ignore", {"columns": {"Row": "ignore"}}, [[1]]),
         ),
         (
             {"stations": line("Load;0;N", "Clean;1;N", "Etch;1;S", "Unload;2;S", header="No;Name;X (m);Strona")},

@@ -116,11 +116,15 @@ def test_a_lid_lengthens_the_way_to_its_tank():
         (MATRIX.replace("\nEtch", "\nEcth"), {}, 'cell A3: there is no tank "Ecth"'),
         (MATRIX.replace("Load;0", "Load;2"), {}, "cell B2: the time from Load 1 to itself"),
         (MATRIX.replace(";7", ";soon"), {}, "cell D2"),
-        (MATRIX, {"hoists": "Hoist;Speed (m/s)\nA;1\nB;1"}, "for one hoist"),
+        (
+            MATRIX,
+            {"stations": "No;Name\n1;Load\n2;Etch\n3;Rinse\n4;Unload", "hoists": "Hoist;Speed (m/s)\nA;1\nB;1"},
+            "need positions",
+        ),
     ],
 )
 def test_faulty_travel_times(travel, options, words):
-    assert words in refused(imported, ("times.csv", travel), stations=SHORT, part=ROUTE, **options)[1]
+    assert words in refused(imported, ("times.csv", travel), part=ROUTE, **{"stations": SHORT} | options)[1]
 
 
 def test_several_tables_with_no_header():

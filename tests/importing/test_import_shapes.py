@@ -208,7 +208,7 @@ def test_options_stand_in_for_a_hoist_table():
         ({"part": "Tank;Min (s)\n4~9;60"}, "unknown-name", 'no tank "9"'),
         ({"part": "Tank no;Name;Min (s)\n3;Clean;60"}, "conflict", 'tank 3 is "Rinse"'),
         ({"part": "Tank;Min (s);Max (s)\n2;60;\n;30;40"}, "missing", "cell B3: this row has a time, but names no tank"),
-        ({"part": "Tank;Min (s)\n2;60\n2;30"}, "no-move", "cell A3"),
+        ({"part": "Step;Tank;Min (s)\n1;2;60\n1;2;30"}, "duplicate", "cell B3"),
         ({"part": "Tank;Min (s)\n1;\n2;60\n8;\n1;\n3;30"}, "conflict", "on the way"),
         ({"part": "Step;Tank;Min (s)\n1;4;60\n1;5;70"}, "conflict", "its time differs"),
         ({"stations": STATIONS.replace("3;Rinse", "2;Rinse")}, "duplicate", "cell A4"),

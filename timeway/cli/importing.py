@@ -42,7 +42,7 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--load", metavar="PLACE", help="Where routes start, if they do not say.")
 @click.option("--unload", metavar="PLACE", help="Where routes end, if they do not say.")
 @click.option("--pitch", metavar="LENGTH", help="From each tank to the next, if no table gives positions.")
-@click.option("--hoists", metavar="N", type=int, help="How many hoists, if no table lists them.")
+@click.option("--hoists", metavar="N", type=int, help="How many hoists on each rail, if no table lists them.")
 @click.option("--speed", metavar="SPEED", help='Of every hoist, such as "0.5 m/s".')
 @click.option("--loaded-speed", metavar="SPEED", help="Of every hoist, when loaded.")
 @click.option("--lift", metavar="TIME", help="Every hoist's time to lift a carrier.")
@@ -53,6 +53,16 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--ranges", metavar="alike|all", help="Which baths a range such as 3~5 means, if their names differ.")
 @click.option("--untimed", metavar="any|skip", help="Whether a step with no time may take any, or is left out.")
 @click.option("--travel-unit", metavar="UNIT", help="For a table of travel times that has none: s or min.")
+@click.option("--layout", metavar="rails|bridge", help="What a second coordinate means: rails, or a bridge's rows.")
+@click.option(
+    "--shuttle",
+    "shuttles",
+    metavar="BERTHS,RIDE",
+    multiple=True,
+    help='A shuttle that no table lists, such as "6 m, 20 s" or "Front 6 m, Back 8 m, 20 s". Repeatable.',
+)
+@click.option("--cross-speed", metavar="SPEED", help="Of every bridge hoist, from row to row.")
+@click.option("--lids", metavar="early|late", help="Whether lids open before the hoist comes to lift.")
 def command(files: Sequence[str], out: str | None, **options: Any) -> int:
     """Turn a plant's tables into a line.
 

@@ -15,13 +15,16 @@ from timeway.io.sheets.headings import named
 from timeway.io.sheets.vocabulary import RULES
 
 IGNORE = "ignore"
-FIELDS = (*dict.fromkeys(field for field, _, _ in RULES if field != "ramp time"), IGNORE)
+FIELDS = (*dict.fromkeys(field for field, _, _ in RULES if field != "ramp time"), "rail", IGNORE)
+_SPELT_OUT = {"number": "tank number", "stay": "hoist stays"}
 _ONE_OF = {
     "decimal": (".", ","),
     "clock": ("mm:ss", "hh:mm"),
     "repeats": ("parallel", "series"),
     "ranges": ("alike", "all"),
     "untimed": ("any", "skip"),
+    "layout": ("rails", "bridge"),
+    "lids": ("early", "late"),
 }
 
 
@@ -33,7 +36,7 @@ def _by_header(columns: Mapping[str, str] | None) -> dict[str, str]:
     """A field is read as a header is, so those that would be something else there are spelt out."""
     return {
         folded(tidy(str(header))): re.sub(
-            r"^carry\b(?! time)", "carry time", re.sub("^number$", "tank number", tidy(meaning))
+            r"^carry\b(?! time)", "carry time", _SPELT_OUT.get(tidy(meaning), tidy(meaning))
         )
         for header, meaning in (columns or {}).items()
     }
@@ -70,6 +73,10 @@ class Choices:
     ranges: str | None = None
     untimed: str | None = None
     travel_unit: str | None = None
+    layout: str | None = None
+    shuttles: tuple[str, ...] = field(default=None, converter=_names)
+    cross_speed: Any = None
+    lids: str | None = None
 
     def __attrs_post_init__(self) -> None:
         for option, allowed in _ONE_OF.items():

@@ -10,14 +10,14 @@ from attrs import evolve, frozen
 
 from timeway import api
 from timeway.dsl.faults import Fault, InputError, error
-from timeway.io.plant import jobs, survey, travel, writing
+from timeway.io.plant import jobs, rails, resources, survey, travel, writing
 from timeway.io.plant.choices import Choices, refusal
-from timeway.io.plant.hoists import read_rail
+from timeway.io.plant.hoists import read_fleet
 from timeway.io.plant.jobs import pick
 from timeway.io.plant.places import Place, Places, key
 from timeway.io.plant.quantities import Quantities, of_option
 from timeway.io.plant.recipes import Recipe, RecipeReading, complete, mark_stations
-from timeway.io.plant.stations import StationReading, refuse_second_rail
+from timeway.io.plant.stations import StationReading, refuse_unclear_rows
 from timeway.io.plant.tables import Table
 from timeway.io.plant.writing import Statement
 from timeway.io.sheets import files
@@ -62,6 +62,10 @@ class _Options(TypedDict, total=False):
     ranges: str
     untimed: str
     travel_unit: str
+    layout: str
+    shuttles: Sequence[str]
+    cross_speed: str | float
+    lids: str
 
 
 def import_tables(*paths: str | os.PathLike[str], **options: Unpack[_Options]) -> Imported:
@@ -87,32 +91,39 @@ def convert(contents: Sequence[tuple[str, bytes]], choices: Choices) -> Imported
     listed = jobs.read_jobs([quantities for quantities in tables if quantities.table.has_jobs], log)
     labels = _recipe_labels(tables, contents[0][0])
     picked = pick({each.table: names for each, names in labels.items()}, listed, choices, log)
-    for table in found:
-        refuse_second_rail(table)
+    refuse_unclear_rows(found, choices)
     places = Places(log, choices.ranges)
     declared = _read_places(tables, labels, matrices, places, choices, log)
     recipes = _read_recipes(labels, picked, listed, places, declared, log)
     complete(recipes, places, choices, log)
+    rails.cross(recipes, places, log)
+    shared = resources.read_resources([table for table in found if table.has_resources], log)
+    resources.give_needs(recipes, shared, log)
     line_unit = next((each.length_unit for each in tables if each.table in declared), None)
     for quantities in tables:
         quantities.line_unit = line_unit
-    rail = read_rail([each for each in tables if each.table.has_hoists], places, choices, log, not matrices)
+    fleet = read_fleet([each for each in tables if each.table.has_hoists], places, choices, log, bool(matrices))
     for table in (table for table in found if table not in picked or picked[table]):
         with log.going_on():
             survey.tell_unread(table, choices, log)
     log.stop_if_faulty()
-    rides = travel.give_times(matrices, places, recipes, rail, choices, log) if matrices else None
+    rides = None
+    if matrices and len(fleet.hoists) > 1:
+        rides = travel.measured_times(matrices, places, choices, log)
+    elif matrices:
+        rides = travel.give_times(matrices, places, recipes, fleet, choices, log)
     if listed and choices.cycle:
         log.assume("the jobs are left out, since --cycle is given")
         listed = []
     elif len(recipes) > 1 and not choices.cycle and not listed:
         log.assume("a cycle holds one carrier of each recipe; --cycle gives another mix")
-    starts = {hoist.name: places.find(hoist.start)[0] for hoist in rail.hoists if hoist.start and listed}
+    starts = {hoist.name: places.find(hoist.start)[0].whole for hoist in fleet.hoists if hoist.start and listed}
     name = tidy(choices.name or (Source(contents[0][0]).title.strip("<>") if len(contents) == 1 else "")) or "Imported"
     if re.search("[{};#]", re.sub(r'"[^"]*"', "", choices.cycle or "")):
         raise refusal("cycle", 'write a mix such as "2 Bolt, Nut"')
-    body = writing.Writing(places.in_order(), recipes, rides).line(
-        name, rail, tidy(choices.cycle or ""), listed, starts
+    rails.merge_berths(places, log)
+    body = writing.Writing(places, recipes, rides).line(
+        name, fleet, tidy(choices.cycle or ""), list(shared.values()), listed, starts
     )
     assumptions = log.assumptions()
     return _checked([*writing.preface([PurePath(file).name for file, _ in contents], assumptions), *body], assumptions)
@@ -150,11 +161,15 @@ def _read_places(
         travel.declare(matrices[0], places)
     if not places.all:
         raise tables[0].table.corner.error("missing", "no row names a tank")
-    if matrices and any(place.at is None for place in places.all):
+    if matrices and choices.pitch is None and any(place.at is None for place in places.all):
+        places.has_positions = False
         for rank, place in enumerate(places.all):
             place.at = rank  # only an order: given times need no positions
     else:
         _space(places, choices, log, by_number=not listing)
+    for place in places.all if choices.lids else ():
+        place.early = choices.lids == "early"
+    rails.lay_out(places, choices, log)
     mark_stations(places, choices)
     return declared
 
@@ -173,6 +188,8 @@ def _space(places: Places, choices: Choices, log: Log, by_number: bool) -> None:
     if pitch is None:
         advice = 'name their column as in --column "NAME=position", or space the tanks evenly with --pitch "1.2 m"'
         raise places.all[0].cell.error("missing", f"no table gives positions or gaps; {advice}")
+    if any(place.rail or place.across is not None for place in places.all):
+        raise refusal("pitch", "it cannot place several rows of tanks; give positions")
     by_number = by_number and all(re.fullmatch("[0-9]+", key(place.number)) for place in places.all)
     row = sorted(places.all, key=lambda place: int(key(place.number))) if by_number else places.all
     for rank, place in enumerate(row):

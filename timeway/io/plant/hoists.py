@@ -4,7 +4,7 @@ import math
 import re
 from itertools import pairwise
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from timeway.dsl.faults import InputError, error
 from timeway.io.plant.choices import Choices
@@ -28,11 +28,14 @@ _MEASURES = dict.fromkeys(("height", *_ZONES), "length") | dict.fromkeys(_SPEEDS
 SETTINGS = {
     "speed": "speed",
     "loaded speed": "speed",
+    "cross speed": "speed",
     "acceleration": "acceleration",
     "loaded acceleration": "acceleration",
     "lift": "time",
     "lower": "time",
     "drip": "time",
+    "pickup": "time",
+    "release": "time",
 }
 
 
@@ -119,39 +122,49 @@ class Hoist:
     serves: list[Place] = Factory(list)
     start: Cell | None = None
     stroke: Stroke = Factory(dict)
+    rail: str = ""
 
 
 @define
-class Rail:
+class Fleet:
+    """All hoists, and the clearance on each rail. The one rail of a plain line has no name."""
+
     hoists: list[Hoist] = Factory(list)
-    clearance: float | None = None
+    clearances: dict[str, float] = Factory(dict)
     carriers: int | None = None
 
 
-def read_rail(tables: list[Quantities], places: Places, choices: Choices, log: Log, needs_speed: bool) -> Rail:
-    rail = Rail()
+def read_fleet(tables: list[Quantities], places: Places, choices: Choices, log: Log, has_times: bool) -> Fleet:
+    fleet = Fleet()
     for quantities in tables:
-        earlier = {key(hoist.name): hoist for hoist in rail.hoists}
+        earlier = {key(hoist.name): hoist for hoist in fleet.hoists}
         for row in quantities.table.rows:
             with log.going_on():
-                _read_row(rail, earlier, quantities, row, places)
+                _read_row(fleet, earlier, quantities, row, places)
     log.stop_if_faulty()
-    _count(rail, choices, log)
+    _count(fleet, places, choices, log)
+    needs_speed = not has_times or len(fleet.hoists) > 1
     for field in ("lift", "lower"):
         if getattr(choices, field) is None:
-            untimed = [(hoist.stroke, hoist.settings) for hoist in rail.hoists if field not in hoist.settings]
+            untimed = [(hoist.stroke, hoist.settings) for hoist in fleet.hoists if field not in hoist.settings]
             time_lifts(field, untimed, places.all, log)
-    for hoist in rail.hoists:
+    for hoist in fleet.hoists:
         _complete(hoist, choices, log, needs_speed)
-    if all(hoist.reach for hoist in rail.hoists):
-        rail.hoists.sort(key=lambda hoist: hoist.reach or (0, 0))
-    elif len(rail.hoists) > 1:
-        log.assume("the hoists are listed left to right, and one with no reach may travel the whole line")
-    rail.clearance = _clearance(rail, places, choices, log) if len(rail.hoists) > 1 else None
-    return rail
+        _cross_drive(hoist, places, choices, needs_speed)
+    ordered, clearances = [], {}
+    for rail in places.rails or [""]:
+        hoists = [hoist for hoist in fleet.hoists if hoist.rail == rail]
+        if all(hoist.reach for hoist in hoists):
+            hoists.sort(key=lambda hoist: hoist.reach or (0, 0))
+        elif len(hoists) > 1:
+            log.assume("the hoists are listed left to right, and one with no reach may travel the whole line")
+        if len(hoists) > 1:
+            clearances[rail] = _clearance(fleet, rail, places, choices, log)
+        ordered += hoists
+    return evolve(fleet, hoists=ordered, clearances=clearances)
 
 
-def _read_row(rail: Rail, earlier: dict[str, Hoist], quantities: Quantities, row: Row, places: Places) -> None:
+def _read_row(fleet: Fleet, earlier: dict[str, Hoist], quantities: Quantities, row: Row, places: Places) -> None:
     """A hoist that an `earlier` table lists is added to."""
     table = quantities.table
     if len(row.cells) == 1 and not re.match(r"\d", row.first.text):
@@ -160,24 +173,56 @@ def _read_row(rail: Rail, earlier: dict[str, Hoist], quantities: Quantities, row
     column = table.column("hoist", "name", "number", "index")
     name = row[column.number].value if column else ""
     if not (hoist := earlier.get(key(name))):
-        hoist = Hoist(name or f"H{len(rail.hoists) + 1}", row.first)
-        rail.hoists.append(hoist)
-    hoist.reach = _reach(quantities, row, places) or hoist.reach
+        hoist = Hoist(name or f"H{len(fleet.hoists) + 1}", row.first)
+        fleet.hoists.append(hoist)
+    hoist.rail = _rail(quantities, row, places) or hoist.rail
+    hoist.reach = _reach(hoist, quantities, row, places) or hoist.reach
     _serve(hoist, quantities, row, places)
     hoist.stroke |= read_stroke(quantities, row)
     if (column := table.column("start")) and row[column.number].text.strip("0-"):
         hoist.start = row[column.number]
     for field, measure in SETTINGS.items():
-        value = quantities.measured(row, table.column(field), measure)
+        if field == "cross speed" and all(place.across is None for place in places.all):
+            continue
+        value = quantities.measured(row, table.setting(field), measure)
         if value is not None and hoist.settings.setdefault(field, value) != value:
             raise row.first.error("conflict", f"another table gives hoist {hoist.name} another {field}")
     _ramp(hoist, quantities, row)
     if clearance := quantities.measured(row, table.column("clearance", "gap", "distance"), "length"):
-        if rail.clearance not in (None, clearance):
+        if fleet.clearances.setdefault(hoist.rail, clearance) != clearance:
             quantities.log.assume("the clearances differ, so the largest holds for all", row.source)
-        rail.clearance = max(clearance, rail.clearance or 0)
+        fleet.clearances[hoist.rail] = max(clearance, fleet.clearances[hoist.rail])
     if (column := table.column("carriers")) and row[column.number].value:
-        rail.carriers = whole_number(row[column.number], 1000)
+        fleet.carriers = whole_number(row[column.number], 1000)
+
+
+def _rail(quantities: Quantities, row: Row, places: Places) -> str | None:
+    table = quantities.table
+    if not places.rails:
+        if quantities.choices.layout != "bridge" and (column := table.varying("rail") or table.varying("y position")):
+            name = column.cell.text
+            advice = f'give the stations a Rail column too, or --column "{name}=ignore"'
+            raise column.cell.error("second-rail", f'"{name}" puts the hoists on several rails; {advice}')
+        return None
+    if (column := table.column("rail")) and (cell := row[column.number]).value:
+        if rail := places.rail_named(cell.text):
+            return rail
+        raise cell.error("unknown-name", f'there is no rail "{cell.text}"; the rails are {", ".join(places.rails)}')
+    if places.rows and (column := table.varying("y position")):
+        across = quantities.measured(row, column, "length")
+        return None if across is None else places.rows.get(across)
+    return None
+
+
+def _on_its_rail(hoist: Hoist, ends: list[list[Place]], cell: Cell) -> list[list[Place]]:
+    """The tanks at the ends of a stretch tell the hoist's rail. Of a shuttle, the berth on that rail counts."""
+    rails = set.intersection(*(place.rails for end in ends for place in end))
+    named = {place.rail for end in ends for place in end}
+    rails = rails & {hoist.rail} if hoist.rail else named if len(named) == 1 else rails
+    if len(rails) != 1:
+        raise cell.error("conflict", f"the tanks of hoist {hoist.name} are not all on its rail")
+    hoist.rail = rails.pop()
+    return [[at for place in end for at in place.berths or [place] if at.rail == hoist.rail] for end in ends]
 
 
 def _serve(hoist: Hoist, quantities: Quantities, row: Row, places: Places) -> None:
@@ -189,12 +234,14 @@ def _serve(hoist: Hoist, quantities: Quantities, row: Row, places: Places) -> No
     stretches = set()
     for first, last in ((row[a.number], row[b.number]) for a, b in zip(firsts, lasts)):
         if (first.value + last.value).strip("0-"):
-            stretches.add(frozenset(places.between(places.find(first)[0], places.find(last)[-1])))
+            starts, stops = _on_its_rail(hoist, [places.find(first), places.find(last)], first)
+            stretches.add(frozenset(places.between(starts[0], stops[-1])))
     if len(stretches) > 1:
         quantities.log.assume("a hoist may both lift and lower wherever the table lets it do either", row.source)
     if stretches:
-        hoist.serves = [place for place in places.in_order() if any(place in stretch for stretch in stretches)]
-        hoist.reach = hoist.reach or (hoist.serves[0].at or 0, hoist.serves[-1].at or 0)
+        hoist.serves = [place for place in places.on(hoist.rail) if any(place in stretch for stretch in stretches)]
+        spots = [place.at or 0 for place in hoist.serves]
+        hoist.reach = hoist.reach or (min(spots), max(spots))
 
 
 def _ramp(hoist: Hoist, quantities: Quantities, row: Row) -> None:
@@ -206,7 +253,7 @@ def _ramp(hoist: Hoist, quantities: Quantities, row: Row) -> None:
         quantities.log.assume("the acceleration is the speed over the longest time to start or stop", row.source)
 
 
-def _reach(quantities: Quantities, row: Row, places: Places) -> tuple[float, float] | None:
+def _reach(hoist: Hoist, quantities: Quantities, row: Row, places: Places) -> tuple[float, float] | None:
     table = quantities.table
     first, last = table.column("first", "min"), table.column("last", "max")
     ends: list[tuple[Column, str] | None]
@@ -225,13 +272,16 @@ def _reach(quantities: Quantities, row: Row, places: Places) -> tuple[float, flo
         ends = [(both, found[1] + shared * found[1][-1].isdigit()), (both, found[2] + shared)]
     else:
         return None
-    spots = [place.at or 0 for place in places.all]
-    as_tanks = _names_tanks(quantities, [end[0] for end in ends if end], places)
-    left, right = (
-        _end(quantities, row[end[0].number], *end, places if as_tanks else None) if end else [whole]
-        for end, whole in zip(ends, (min(spots), max(spots)))
-    )
-    return (min(left + right), max(left + right)) if any(ends) else None
+    if not (given := [end for end in ends if end]):
+        return None
+    if _names_tanks(quantities, [column for column, _ in given], places):
+        tanks = [places.find(evolve(row[column.number], text=text)) for column, text in given]
+        spots = [place.at or 0 for end in _on_its_rail(hoist, tanks, row[given[0][0].number]) for place in end]
+    else:
+        spots = [_end(quantities, row[column.number], column, text) for column, text in given]
+    whole = [place.at or 0 for place in places.on(hoist.rail) or places.all]
+    spots += [limit(whole) for end, limit in zip(ends, (min, max)) if not end]
+    return min(spots), max(spots)
 
 
 def _names_tanks(quantities: Quantities, columns: list[Column], places: Places) -> bool:
@@ -247,11 +297,9 @@ def _names_tanks(quantities: Quantities, columns: list[Column], places: Places) 
     return True
 
 
-def _end(quantities: Quantities, cell: Cell, column: Column, text: str, places: Places | None) -> list[float]:
-    if places:
-        return [place.at or 0 for place in places.find(Cell(cell.source, cell.row, cell.column, text))]
+def _end(quantities: Quantities, cell: Cell, column: Column, text: str) -> float:
     value, own = quantities.amount(cell, text, "length", column.heading.unit)
-    return [value and round(value * (own or _unit_of_reach(quantities, column)).size, 9)]
+    return value and round(value * (own or _unit_of_reach(quantities, column)).size, 9)
 
 
 def _unit_of_reach(quantities: Quantities, column: Column) -> Unit:
@@ -263,13 +311,34 @@ def _unit_of_reach(quantities: Quantities, column: Column) -> Unit:
     raise column.cell.error("missing-unit", f'"{column.cell.text}" has no unit; write it in the header')
 
 
-def _count(rail: Rail, choices: Choices, log: Log) -> None:
-    if rail.hoists and choices.hoists not in (None, len(rail.hoists)):
-        raise error("option", f"--hoists: the table lists {len(rail.hoists)}; add or remove rows there")
-    if not rail.hoists:
-        rail.hoists = [Hoist(f"H{number}") for number in range(1, (choices.hoists or 1) + 1)]
+def _count(fleet: Fleet, places: Places, choices: Choices, log: Log) -> None:
+    rails = places.rails or [""]
+    if fleet.hoists and choices.hoists not in (None, len(fleet.hoists)):
+        raise error("option", f"--hoists: the table lists {len(fleet.hoists)}; add or remove rows there")
+    if not fleet.hoists:
+        each = [rail for rail in rails for _ in range(choices.hoists or 1)]
+        fleet.hoists = [Hoist(f"H{number}", rail=rail) for number, rail in enumerate(each, 1)]
+        where = " on each rail" if places.rails else ""
         if choices.hoists is None:
-            log.assume("no table lists hoists, so there is one; --hoists gives more")
+            log.assume(f"no table lists hoists, so there is one{where}; --hoists gives more")
+        elif where:
+            log.assume(f"--hoists counts those{where}")
+    for hoist in (hoist for hoist in fleet.hoists if hoist.rail not in rails):
+        assert hoist.cell
+        advice = f"add a Rail column that says {' or '.join(rails)}, or give its first and last tank"
+        raise hoist.cell.error("no-rail", f"hoist {hoist.name} is on no rail; {advice}")
+    for rail in (rail for rail in rails if all(hoist.rail != rail for hoist in fleet.hoists)):
+        raise places.on(rail)[0].cell.error("missing", f"rail {rail} has no hoist; add one to the hoist table")
+
+
+def _cross_drive(hoist: Hoist, places: Places, choices: Choices, needs_speed: bool) -> None:
+    if (given := of_option(choices, "cross_speed", "speed")) is not None:
+        hoist.settings["cross speed"] = given
+    if len({place.across or 0 for place in places.on(hoist.rail)}) < 2:
+        hoist.settings.pop("cross speed", None)
+    elif needs_speed and not hoist.settings.get("cross speed"):
+        message = f'bridge hoist {hoist.name} has no speed across; add a column, or give --cross-speed "0.3 m/s"'
+        raise hoist.cell.error("missing", message) if hoist.cell else error("missing", message)
 
 
 def _complete(hoist: Hoist, choices: Choices, log: Log, needs_speed: bool) -> None:
@@ -297,11 +366,12 @@ def _no_speed(hoist: Hoist) -> InputError:
     return error("missing", f"no table gives the hoist's speed; add a hoist table, or {advice}")
 
 
-def _clearance(rail: Rail, places: Places, choices: Choices, log: Log) -> float:
-    given = of_option(choices, "clearance", "length")
-    if given is not None or rail.clearance is not None:
-        return (rail.clearance or 0) if given is None else given
-    spots = sorted({place.at or 0 for place in places.all})
+def _clearance(fleet: Fleet, rail: str, places: Places, choices: Choices, log: Log) -> float:
+    if (given := of_option(choices, "clearance", "length")) is not None:
+        return given
+    if listed := fleet.clearances.get(rail) or fleet.clearances.get(""):
+        return listed
+    spots = sorted({place.at or 0 for place in places.on(rail)})
     least = min((right - left for left, right in pairwise(spots)), default=0)
     log.assume(f"hoists may come as close as the two closest tanks, {least:g} m; give their real --clearance")
     return least

@@ -2,8 +2,9 @@
 
 import re
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from attrs import Factory, define
+from attrs import Factory, define, field
 
 from timeway.dsl import limits
 from timeway.dsl.faults import did_you_mean
@@ -15,11 +16,19 @@ _LIST = re.compile(r" ?(?:[|,;/&、]| or | and ) ?|(?<=\d) (?=\d)")
 _RANGE = re.compile(r"(.+?) ?(?:\.{2,3}|[-~〜至到]| to | bis ) ?(.+)")
 
 
+class Crossing(NamedTuple):
+    """A shuttle's seconds from berth to berth: loaded, and empty."""
+
+    ride: float | None = None
+    back: float | None = None
+
+
 @define(eq=False)
 class Place:
     """`label` is its name in the table, which may repeat. `use` is `load`, `unload` or `both` for a station.
 
-    `kind` is the text of its type, and `height` that of a lift out of it.
+    `kind` is the text of its type, and `height` that of a lift out of it. Each of a shuttle's two `berths` is a
+    place, and the first stands for the whole.
     """
 
     label: str
@@ -33,6 +42,21 @@ class Place:
     closed: bool = False
     at: float | None = None
     options: dict[str, float] = Factory(dict)
+    early: bool = False
+    rail: str = ""
+    across: float | None = None
+    crossing: Crossing = Factory(Crossing)
+    berths: list["Place"] = field(factory=list, repr=False)
+    uses: Cell | None = None
+    stay: bool = False
+
+    @property
+    def whole(self) -> "Place":
+        return self.berths[0] if self.berths else self
+
+    @property
+    def rails(self) -> set[str]:
+        return {berth.rail for berth in self.berths or [self]}
 
     def __str__(self) -> str:
         return f"{self.label} {self.number}".strip()
@@ -88,6 +112,9 @@ class Places:
     def __init__(self, log: Log, ranges: str | None = None) -> None:
         self.log, self.ranges = log, ranges
         self.all: list[Place] = []
+        self.rails: list[str] = []  # none, on a line with one
+        self.rows: dict[float, str] = {}  # the rail at each second coordinate
+        self.has_positions = True
         self._numbered: dict[str, Place] = {}
         self._named: dict[str, list[Place]] = {}
 
@@ -181,21 +208,30 @@ class Places:
         return [place for place, rank in ranks.items() if low <= rank <= high]
 
     def in_order(self) -> list[Place]:
-        return sorted(self.all, key=lambda place: place.at or 0)
+        ranks = {rail: rank for rank, rail in enumerate(self.rails)}
+        return sorted(self.all, key=lambda place: (ranks.get(place.rail, 0), place.across or 0, place.at or 0))
+
+    def on(self, rail: str) -> list[Place]:
+        return [place for place in self.in_order() if place.rail == rail]
+
+    def rail_named(self, text: str) -> str | None:
+        return next(
+            (rail for rail in self.rails if key(text) in (key(rail), key(f"rail {rail}"), key(f"rail{rail}"))), None
+        )
 
     def _one(self, cell: Cell, text: str) -> list[Place]:
         found = self.matching(text)
         if not found:
             hint = "" if text.isdigit() else did_you_mean(text, [place.label for place in self.all])
             raise cell.error("unknown-name", f'there is no tank "{text}"{hint}')
-        if len(found) == 1 or all(folded(place.group) == folded(text) for place in found):
+        if len({place.whole for place in found}) == 1 or all(folded(place.group) == folded(text) for place in found):
             return found
         ranks = [
             rank
             for rank, place in enumerate(p for p in self.in_order() if not p.closed or p in found)
             if place in found
         ]
-        if ranks[-1] - ranks[0] >= len(found):
+        if ranks[-1] - ranks[0] >= len(found) or len({(place.rail, place.across) for place in found}) > 1:
             where = ", ".join(place.number or f"the one in row {place.cell.row}" for place in found)
             advice = (
                 "give its number" if all(place.number for place in found) else "number the tanks, or name them apart"

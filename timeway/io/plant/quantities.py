@@ -37,11 +37,16 @@ def of_option(choices: Choices, option: str, measure: str) -> float | None:
     given = getattr(choices, option)
     if given is None or isinstance(given, int | float):
         return given
-    found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+|,[0-9]{1,2})?|\.[0-9]+) ?(.*)", plain(given))
-    unit = found and (named(found[2]) if found[2] or measure != "time" else SECOND)
-    if not found or not unit or unit.measure != measure:
+    if (amount := of_text(given, measure)) is None:
         raise refusal(option, f'write a {measure} with its unit, such as "{_EXAMPLES[measure]}"')
-    return float(found[1].replace(",", ".")) * unit.size
+    return amount
+
+
+def of_text(text: str, measure: str) -> float | None:
+    """An amount as an option gives it. Only a time may lack its unit."""
+    found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+|,[0-9]{1,2})?|\.[0-9]+) ?(.*)", plain(text))
+    unit = found and (named(found[2]) if found[2] or measure != "time" else SECOND)
+    return float(found[1].replace(",", ".")) * unit.size if found and unit and unit.measure == measure else None
 
 
 class Quantities:
@@ -152,6 +157,10 @@ class Quantities:
     def _likely(self, column: Column, measure: str) -> Unit:
         """The only unit in which the numbers could describe a plating line."""
         numbers = self.bare_numbers(column)
+        if column.field == "y position" and (along := self.table.column("position")):
+            shared = self.unit_of(along, "length")
+            self.log.assume(f'"{column.cell.text}" is in {shared.name}, as the positions are', column.cell)
+            return shared
         if column.field == "position":
             ordered = sorted(set(numbers))
             numbers = [right - left for left, right in pairwise(ordered)]

@@ -10,7 +10,7 @@ from timeway.io.plant.choices import Choices, refusal
 from timeway.io.plant.places import Place, Places, are_alike, is_a_code, key, stem
 from timeway.io.plant.quantities import Quantities
 from timeway.io.plant.soaks import Soak, Soaks
-from timeway.io.plant.stations import Naming, naming
+from timeway.io.plant.stations import Naming, answer, naming, uses
 from timeway.io.plant.tables import Column
 from timeway.io.sheets import vocabulary
 from timeway.io.sheets.cells import Cell, Log, Row, Source, folded
@@ -18,7 +18,10 @@ from timeway.io.sheets.cells import Cell, Log, Row, Source, folded
 
 @define(eq=False)
 class Visit:
-    """`timed_in` is the cell of its time; rows under one merged cell share it."""
+    """`timed_in` is the cell of its time; rows under one merged cell share it.
+
+    `uses` is the cell that names its resources, and `needs` has one of their names for each unit.
+    """
 
     baths: list[Place]
     cell: Cell
@@ -26,6 +29,9 @@ class Visit:
     timed_in: Cell | None = None
     number: str = ""
     options: dict[str, float] = Factory(dict)
+    uses: Cell | None = None
+    needs: list[str] = Factory(list)
+    stay: bool | None = None
 
 
 @define
@@ -78,7 +84,7 @@ class RecipeReading:
         (recipe.passed if is_passed else recipe.steps).append(step)
 
     def _step(self, row: Row, soaks: Soaks, label: str) -> Visit | None:
-        baths = self._baths(row)
+        baths = list(dict.fromkeys(bath.whole for bath in self._baths(row)))
         soak = soaks.of(row) if baths or len(row.cells) > 1 else None
         if not baths:
             if soak:
@@ -90,6 +96,7 @@ class RecipeReading:
         step = Visit(baths, Cell(row.source, row.number, cell.column, cell.text), soak, soaks.cell(row))
         if column := self.table.column("step", recipe=label) or self.table.column("step"):
             step.number = key(row[column.number].value)
+        step.uses, step.stay = uses(row, self.table), answer(row, self.table.column("hoist stays"))
         for option in ("carry", "drip"):
             if (seconds := self.quantities.measured(row, self.table.column(option), "time")) is not None:
                 step.options[option] = seconds
@@ -153,6 +160,11 @@ class RecipeReading:
             elif step.soak not in (None, joined[-1].soak):
                 message = f"this is the same step as row {before.cell.row}, but its time differs"
                 raise step.cell.error("conflict", message)
+            elif (step.uses and step.uses.text != (joined[-1].uses or step.cell).text) or (
+                step.stay and not joined[-1].stay
+            ):
+                message = f"this is the same step as row {before.cell.row}, but its resources or its stay differ"
+                raise step.cell.error("conflict", message)
             else:
                 joined[-1].baths = list(dict.fromkeys([*joined[-1].baths, *step.baths]))
         return joined
@@ -160,7 +172,14 @@ class RecipeReading:
     def _is_alternative(self, before: Visit, step: Visit) -> bool:
         one, other = before.baths[-1], step.baths[0]
         alike = key(stem(one.label)) == key(stem(other.label))
+        if one.berths or other.berths:
+            return False
         if before.baths == step.baths:
+            if before.number and before.number == step.number:
+                raise step.cell.error("duplicate", f"step {step.number} is listed twice; number repeated dips apart")
+            self.log.assume(
+                "a bath that follows itself is a repeated dip: the carrier is lifted and lowered", step.cell
+            )
             return False
         if before.number and step.number:
             if before.number == step.number and not alike:
@@ -274,7 +293,9 @@ def _complete(recipe: Recipe, places: Places, visited: set[Place], choices: Choi
 
 def _untimed(recipe: Recipe, step: Visit, choices: Choices, log: Log) -> None:
     name = step.baths[0].label
-    if choices.untimed == "skip":
+    if step.baths[0].berths:
+        log.assume("no time is given, so any will do", step.timed_in)
+    elif choices.untimed == "skip":
         recipe.steps.remove(step)
     elif vocabulary.is_rinse(name) or vocabulary.is_store(name):
         log.assume("no time is given, so any will do", step.timed_in)
@@ -291,7 +312,7 @@ def _is_an_end(step: Visit, places: Places, use: str) -> bool:
 
 
 def _may_be_a_station(baths: list[Place]) -> bool:
-    return not any(vocabulary.is_on_the_way(bath.label) for bath in baths)
+    return not any(bath.berths or vocabulary.is_on_the_way(bath.label) for bath in baths)
 
 
 def _has_time(step: Visit) -> bool:
@@ -331,6 +352,11 @@ def _added(recipe: Recipe, use: str, places: Places, visited: set[Place], choice
 
 def _returns(recipe: Recipe, places: Places, visited: set[Place]) -> bool:
     """Carriers go back to where they were loaded, unless an unused place at an end of the line may be for them."""
-    row = [place for place in places.in_order() if not place.closed]
-    unused = [place for place in (row[0], row[-1]) if place not in visited and place not in recipe.steps[0].baths]
+    rows = [[place for place in places.on(rail) if not place.closed] for rail in places.rails or [""]]
+    unused = [
+        place
+        for row in rows
+        for place in row[:1] + row[-1:]
+        if place not in visited and place not in recipe.steps[0].baths
+    ]
     return not any(not place.use and _may_be_a_station([place]) for place in unused)

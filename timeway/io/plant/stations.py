@@ -6,35 +6,65 @@ from collections import Counter
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from timeway.io.plant.places import Place, Places, key, numbers_in
+from timeway.dsl.faults import InputError
+from timeway.io.plant.choices import Choices
+from timeway.io.plant.places import Crossing, Place, Places, key, numbers_in
 from timeway.io.plant.quantities import Quantities, plain
 from timeway.io.plant.tables import Column, Table
 from timeway.io.sheets import vocabulary
 from timeway.io.sheets.cells import Cell, Row, folded
 
 _GAPS = ("gap to previous", "gap to next", "gap")
-_RAIL = re.compile(r"(rail|line|track|row|linie|schiene|reihe|ligne|linka|linja|线别?)[\W_]*(no|nr|id|number|号)?\W*")
 _RANGE = re.compile(r"(-?[\d.,]*\d ?[a-z]*) ?(?:\.{2,3}|[-~〜至到]| to ) ?(-?\d[\d.,]*)( ?[a-z]*)")
 _SPACINGS = (0.01, 200)  # metres; outside them, a mark or a unit was misread
 
 _LIKELY_SLOTS = 12
 
 
-def refuse_second_rail(table: Table) -> None:
-    """A line has one rail, so a second coordinate must be the same in all rows."""
-    of_hoists = table.has_hoists
-    for column in table.columns if of_hoists or table.has_layout or table.has_stations else ():
-        is_rail = _RAIL.fullmatch(folded(column.cell.text)) and not column.is_mapped
-        if column.field != "y position" and not is_rail and not _parts_neighbours(table, column):
-            continue
-        cells = [row[column.number] for row in table.rows if row[column.number].text and len(row.cells) > 1]
-        values = [key(cell.text.replace(",", ".")) for cell in cells]
-        counts_rows = is_rail and not of_hoists and len(set(values)) == len(values)
-        if len(set(values)) > 1 and not counts_rows:
-            name, other = column.cell.text, next(cell for cell, value in zip(cells, values) if value != values[0])
-            cause = f'"{name}" is {other.text} here and {cells[0].text} in {cells[0].name}'
-            advice = f'if all stand along one rail, give --column "{name}=ignore"'
-            raise other.error("second-rail", f"{cause}, but several rails or a bridge cannot be planned; {advice}")
+def refuse_unclear_rows(tables: list[Table], choices: Choices) -> None:
+    """Tanks in several rows may have a rail for each row, or one bridge over all. Only a rail's name tells."""
+    plans = [table for table in tables if table.has_layout or table.has_stations]
+    for field in ("rail", "y position"):
+        firsts = [next((table.values(c) for c in table.columns if c.field == field), None) for table in plans]
+        if len({frozenset(values) for values in firsts if values}) > 1:
+            for table in plans:
+                table.apart.add(field)
+    for table in plans:
+        _refuse_unclear(table, choices)
+
+
+def _refuse_unclear(table: Table, choices: Choices) -> None:
+    rail, across = table.varying("rail"), table.varying("y position")
+    if (column := rail or across) is None:
+        for other in (other for other in table.columns if _parts_neighbours(table, other)):
+            name = other.cell.text
+            advice = f'give --column "{name}=rail", --column "{name}=y (m)" or --column "{name}=ignore"'
+            raise _second_row(table, other, f"which parts tanks that share a position; {advice}")
+        return
+    if "position" not in table.fields and table.fields & {*_GAPS}:
+        raise _second_row(table, column, "but gaps cannot place several rows of tanks; give positions")
+    if choices.layout:
+        return
+    if rail and (rail.is_mapped or not re.match("row|reihe", folded(rail.cell.text))):
+        spots = {(key(row[rail.number].text), key(row[across.number].text)) for row in table.rows} if across else set()
+        if not across or len(spots) == len(dict(spots)):
+            return
+        column = across
+    advice = "give --layout rails if each row has its own hoists, or --layout bridge if the hoists span the rows"
+    raise _second_row(
+        table, column, f'so the tanks stand in rows; {advice}, or else --column "{column.cell.text}=ignore"'
+    )
+
+
+def _second_row(table: Table, column: Column, rest: str) -> InputError:
+    first, *cells = [row[column.number] for row in table.rows if len(row.cells) > 1] or [column.cell]
+    other = next((cell for cell in cells if key(cell.text) != key(first.text)), None)
+    contrast = (
+        f"{other.text} here and {first.text} in {first.name}"
+        if other
+        else f"{first.text} here but not in another table"
+    )
+    return (other or first).error("second-rail", f'"{column.cell.text}" is {contrast}, {rest}')
 
 
 def _parts_neighbours(table: Table, column: Column) -> bool:
@@ -217,6 +247,8 @@ class StationReading:
         self.seen: Counter[tuple[str, str]] = Counter()
         self.recipe = ""
         self.declared: dict[Place, Row] = {}
+        is_a_plan = self.table.has_layout or self.table.has_stations
+        self.rail, self.across = (self.table.varying(field) if is_a_plan else None for field in ("rail", "y position"))
 
     def read(self) -> dict[int, list[Place]]:
         """The baths of each row, by its number."""
@@ -299,18 +331,49 @@ class StationReading:
         place.group = place.group or self._text(row, self.table.column("group"))
         self.places.index(place)
         self._read_use(place, row)
-        for option in ("lift", "lower", "lid") if self.table.has_soaks else ("lift", "lower", "drip", "lid"):
-            if (seconds := self.quantities.measured(row, self.table.column(option), "time")) is not None:
+        self._read_row_of_tanks(place, row)
+        place.early |= bool(answer(row, self.table.column("early lid")))
+        if not self.table.has_soaks:
+            place.uses = place.uses or uses(row, self.table)
+            place.stay |= bool(answer(row, self.table.column("hoist stays")))
+        for option in ("lift", "lower", "lid", "pickup", "release", *([] if self.table.has_soaks else ["drip"])):
+            if (seconds := self.quantities.measured(row, self.table.setting(option), "time")) is not None:
                 place.options.setdefault(option, seconds)
         place.height = place.height or self.quantities.measured(row, self.table.column("height"), "length")
         if slots:
             place.options.setdefault("slots", slots)
         return place
 
+    def _row_of_tanks(self, row: Row) -> tuple[str, float | None]:
+        return self._text(row, self.rail), self.quantities.measured(row, self.across, "length")
+
+    def _read_row_of_tanks(self, place: Place, row: Row) -> None:
+        if not (self.rail or self.across):
+            return
+        rail, across = self._row_of_tanks(row)
+        if (rail and key(place.rail) not in ("", key(rail))) or (
+            across is not None and place.across not in (None, across)
+        ):
+            message = (
+                f"tank {place} stands in another row or on another rail in row {place.cell.row}; number them apart"
+            )
+            raise row.first.error("conflict", message)
+        place.rail, place.across = place.rail or rail, place.across if across is None else across
+        if self.rail or self.quantities.choices.layout == "rails":
+            # Among stations, a transfer time can only be a shuttle's.
+            ride = self.table.column("crossing time", *([] if self.table.has_soaks else ["carry", "travel time"]))
+            times = (self.quantities.measured(row, c, "time") for c in (ride, self.table.column("return time")))
+            place.crossing = Crossing(*(old if new is None else new for old, new in zip(place.crossing, times)))
+
     def _known(self, row: Row, label: str, number: str, at: float | None) -> Place | None:
         if number and (place := self.places.numbered(number)):
             return place
-        namesakes = self.places.named(label)
+        rail, across = self._row_of_tanks(row)
+        namesakes = [
+            place
+            for place in self.places.named(label)
+            if (not rail or key(place.rail) in ("", key(rail))) and (across is None or place.across in (None, across))
+        ]
         is_station = vocabulary.purpose(label) in ("load", "unload", "both")
         if number and not (is_station and self.table.has_soaks):
             return None
@@ -343,11 +406,7 @@ class StationReading:
         else:
             place.use = place.use or use
         for field, closes in (("in use", False), ("unused", True)):
-            if (column := self.table.column(field)) and (cell := row[column.number]).value:
-                answer = vocabulary.yes_or_no(cell.text)
-                if answer is None:
-                    raise cell.error("type", f'"{cell.text}" is not yes or no; or --column "{column.cell.text}=ignore"')
-                place.closed |= answer == closes
+            place.closed |= answer(row, self.table.column(field)) == closes
 
     def _slots(self, row: Row) -> int | None:
         column = self.table.column("slots")
@@ -365,8 +424,22 @@ class StationReading:
         return row[column.number].value if column and row[column.number].text not in ("-", "–") else ""
 
 
-def whole_number(cell: Cell, most: int, advice: str = "") -> int:
-    found = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2})?", cell.value)
+def answer(row: Row, column: Column | None) -> bool | None:
+    if column is None or not (cell := row[column.number]).value:
+        return None
+    if (said := vocabulary.yes_or_no(cell.text)) is None:
+        raise cell.error("type", f'"{cell.text}" is not yes or no; or --column "{column.cell.text}=ignore"')
+    return said
+
+
+def uses(row: Row, table: Table) -> Cell | None:
+    """The cell that names the row's resources, if it names any."""
+    cell = row[column.number] if (column := table.column("resource")) else None
+    return cell if cell and (cell.value.lower() == "x" or not vocabulary.is_blank(cell.text)) else None
+
+
+def whole_number(cell: Cell, most: int, advice: str = "", what: str = "carriers") -> int:
+    found = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2})?(?:[eE]\+?0+)?", plain(cell.value))
     if not found or not 1 <= int(found[1]) <= most:
-        raise cell.error("range", f'"{cell.text}" is not a number of carriers from 1 to {most:,}{advice}')
+        raise cell.error("range", f'"{cell.text}" is not a number of {what} from 1 to {most:,}{advice}')
     return int(found[1])

@@ -16,7 +16,7 @@ from timeway.io.sheets.vocabulary import SOAK_FIELDS
 _UPPER_ENDS = {"max", "tolerance", "plus"}
 _NUMBERED = re.compile(r"(?:(.+?) ?: ?)?([1-9][0-9]{0,2})")
 # Ideas that make a column part of a move: in any table, and in that of the hoists.
-_OF_A_MOVE = {"lift", "lower", "drip", "lid", "carry", "tray", "travel"}
+_OF_A_MOVE = {"lift", "lower", "drip", "lid", "carry", "tray", "travel", "pickup", "cross", "return", "stays"}
 _NO_MOVE = re.compile(r"(warm|heat|ramp|set|start|top|make|cool|shut)[-_ ]?(up|down)", re.I)
 _OF_A_DRIVE = {*_OF_A_MOVE, "z", "height", "slow", "speed", "acceleration", "delay"}
 
@@ -170,6 +170,9 @@ def _in_tank_table(table: Table, column: Column, counts_places: bool) -> str | N
     ideas = column.heading.ideas
     if column.field in (*PLACE_FIELDS, "last", "group", "type", "recipe") and _is_a_flag(table, column):
         return {"first": "loads", "last": "unloads"}.get(column.field) if ideas & {"first", "last"} else None
+    is_yes_or_no = column.field == "time" and None not in map(vocabulary.yes_or_no, table.texts(column))
+    if is_yes_or_no and folded(column.cell.text).strip("?") == "stay":
+        return "hoist stays"
     if column.field == "time" and _lists_rides(table):
         return "travel time"
     if column.field == "height" and not ideas & {"lift", "z"}:
@@ -255,6 +258,12 @@ def _may_time_a_move(table: Table, column: Column, choices: Choices) -> bool:
     ideas = column.heading.ideas
     if table.has_jobs or ideas & {"slots", "other", "job"} or _NO_MOVE.search(column.cell.text):
         return False
+    if "y" in ideas and "acceleration" in ideas and choices.layout == "bridge":
+        return True  # a ride across is planned at one speed
+    if column.field == "cross speed":
+        return False
+    if column.field == "release" and "release" in folded(column.cell.text):
+        return True
     if None not in (choices.lift, choices.lower) and ideas & {"lift", "lower", "z", "height", "slow", "y", "tray"}:
         return False
     if "y" in ideas:  # a cross drive does nothing along one rail, but some plants call the vertical y

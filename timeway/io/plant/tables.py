@@ -35,13 +35,17 @@ class Column:
 
 @define(eq=False)
 class Table:
-    """`titles` are the rows above the header. `recipes` names the recipe of each row that is wanted."""
+    """`titles` are the rows above the header. `recipes` names the recipe of each row that is wanted.
+
+    `apart` are the fields, such as the rail, in which another table differs from this one.
+    """
 
     columns: list[Column]
     titles: list[Row] = field(factory=list)
     rows: list[Row] = field(factory=list)
     read: set[int] = field(factory=set)
     recipes: dict[int, str] = field(factory=dict)
+    apart: set[str] = field(factory=set)
 
     @property
     def corner(self) -> Cell:
@@ -62,7 +66,7 @@ class Table:
                 return bool(fields & _DRIVE_FIELDS) and not of_tanks and not fields & {"recipe", "name"}
             return not fields & LAYOUT_FIELDS or not (of_tanks or self._names_baths)
         if "hoist" in fields:
-            return bool(fields & {"first", "start", "reach", "lift", *_DRIVE_FIELDS}) and not fields & {
+            return bool(fields & {"first", "start", "reach", "lift", "rail", *_DRIVE_FIELDS}) and not fields & {
                 *SOAK_FIELDS,
                 "tank",
                 "number",
@@ -95,6 +99,16 @@ class Table:
         )
 
     @property
+    def has_resources(self) -> bool:
+        fields = self.fields
+        counts = {"quantity", "slots", "unit", "in use", "index"}
+        is_titled = vocabulary.IDEAS.get(folded(re.split(r"[\W_]", self.corner.source.title)[-1])) == "resource"
+        is_named = "resource" in fields or (is_titled and "name" in fields)
+        # "Number" counts the units only where no other column could.
+        is_counted = bool(fields & counts - {"index"}) or fields == {"resource", "index"}
+        return is_named and is_counted and fields <= {"resource", "name", "type", *counts}
+
+    @property
     def has_soaks(self) -> bool:
         fields = self.fields
         is_timed = fields & {*PLACE_FIELDS, "step", "position"} and fields & {"min", "max", "time", UNCLEAR}
@@ -102,7 +116,7 @@ class Table:
 
     @property
     def has_stations(self) -> bool:
-        return not (self.has_soaks or self.has_hoists or self.has_jobs or self.has_rides)
+        return not (self.has_soaks or self.has_hoists or self.has_jobs or self.has_rides or self.has_resources)
 
     @property
     def is_known(self) -> bool:
@@ -130,6 +144,30 @@ class Table:
                 self.read.add(found[0].number)
                 return found[0]
         return None
+
+    def setting(self, field: str) -> Column | None:
+        """As `column`, but a job's Arrival or Start time is no time to release a carrier."""
+        named = (c for c in self.columns if c.is_mapped or re.search("release|unhook", c.cell.text, re.I))
+        return self.column(field) if field != "release" or any(c.field == field for c in named) else None
+
+    def varying(self, field: str) -> Column | None:
+        """The column of a rail or a second coordinate, if it differs between rows and does not just count them."""
+        columns = [column for column in self.columns if column.field == field and not self._counts_rows(column)]
+        found = [column for column in columns if len(self.values(column)) > 1]
+        found = found or (columns[:1] if field in self.apart else [])
+        if len(found) > 1:
+            first, second = found[0].cell.text, found[1].cell.text
+            message = f'"{second}" and "{first}" both give the {field}; give --column "{second}=ignore"'
+            raise found[1].cell.error("ambiguous-column", message)
+        self.read.update(column.number for column in found)
+        return next(iter(found), None)
+
+    def _counts_rows(self, column: Column) -> bool:
+        is_distinct = 1 < len(self.values(column)) == len(self.texts(column))
+        return column.field == "rail" and is_distinct and not (column.is_mapped or self.has_hoists)
+
+    def values(self, column: Column) -> set[str]:
+        return {re.sub(r"[.,]0+$", "", folded(text)) for text in self.texts(column)}
 
     def all_of(self, *fields: str) -> list[Column]:
         """For fields that several columns may share. They then count as read."""

@@ -1,15 +1,15 @@
-"""Measured travel times, as a matrix or as a row for each pair of places, to a line with given times."""
+"""Measured travel times, as a matrix or as a row for each pair of places, to given or measured times."""
 
 import re
 import statistics
 from functools import lru_cache
-from itertools import takewhile
+from itertools import product, takewhile
 
 from attrs import frozen
 
 from timeway.dsl.faults import error
 from timeway.io.plant.choices import Choices
-from timeway.io.plant.hoists import Hoist, Rail
+from timeway.io.plant.hoists import Fleet, Hoist
 from timeway.io.plant.places import Place, Places, key
 from timeway.io.plant.quantities import Quantities
 from timeway.io.plant.recipes import Recipe, Visit
@@ -19,6 +19,8 @@ from timeway.io.sheets.cells import Cell, Log, Row, folded
 from timeway.io.sheets.headings import SECOND, Heading, Unit, named
 
 Rides = dict[tuple[Place, Place], float]
+
+_BESIDE_CARRY = ("slots", "pickup", "release")
 
 
 @frozen
@@ -112,13 +114,30 @@ def declare(matrix: Matrix, places: Places) -> None:
             places.add(Place(label, number, cell, use=None if use == "spare" else use, closed=use == "spare"))
 
 
+def measured_times(matrices: list[Matrix], places: Places, choices: Choices, log: Log) -> Rides:
+    """Beside positions and speeds, which keep several hoists apart. A way with no time takes that of its motion."""
+    if not places.has_positions:
+        message = "several hoists need positions beside the travel times, to be kept apart; add them, or give --pitch"
+        raise matrices[0].column.cell.error("travel", message)
+    if len(matrices) > 1 and (loaded := [matrix for matrix in matrices if "loaded" in matrix.ideas]):
+        message = "with several hoists, one table times all rides; leave this one out, and give --loaded-speed"
+        raise loaded[0].column.cell.error("travel", message)
+    ways: Rides = {}
+    for matrix in matrices:
+        for (a, b), seconds in _rides(matrix, places, choices, log).items():
+            if a.whole is not b.whole and a.rails & b.rails and ways.setdefault((a.whole, b.whole), seconds) != seconds:
+                raise matrix.column.cell.error("duplicate", f"the way from {a} to {b} has two times")
+    log.assume("no ride, empty or loaded, is faster than the travel times, nor than the hoist's speed allows")
+    wholes = [place for place in places.all if place is place.whole]
+    if any(a is not b and a.rails & b.rails and (a, b) not in ways for a in wholes for b in wholes):
+        log.assume("a way with no travel time takes what the hoist's speed allows", matrices[0].column.cell.source)
+    return {(a, b): ways.get((a, b), 0) for a in wholes for b in wholes}
+
+
 def give_times(
-    matrices: list[Matrix], places: Places, recipes: list[Recipe], rail: Rail, choices: Choices, log: Log
+    matrices: list[Matrix], places: Places, recipes: list[Recipe], fleet: Fleet, choices: Choices, log: Log
 ) -> Rides:
     """The empty times. Each step gets its whole move as `carry`, into which the hoist's and the tanks' times go."""
-    if len(rail.hoists) > 1:
-        message = "travel times are for one hoist, since several need positions and speeds to be kept apart"
-        raise matrices[0].column.cell.error("travel", f"{message}; leave this table out")
     read: dict[bool, tuple[Matrix, Rides]] = {}
     for matrix in matrices:
         if (is_loaded := "loaded" in matrix.ideas) in read:
@@ -128,7 +147,7 @@ def give_times(
         log.assume("the travel times hold empty and loaded, and leave out lifting, dripping and lowering")
     matrix, empty = read.get(False) or read[True]
     loaded = read[True][1] if True in read else empty
-    (hoist,) = rail.hoists
+    (hoist,) = fleet.hoists
     if len(read) == 1 and True not in read and (slow := hoist.settings.get("loaded speed")):
         if "speed" not in hoist.settings:
             raise error("missing", "a loaded speed scales the travel times only beside the empty one; give --speed")
@@ -142,15 +161,21 @@ def give_times(
             raise given.column.cell.error("table", f"no travel time is given between {a} and {b}")
     for recipe in recipes:
         for step, following in zip(recipe.steps, recipe.steps[1:]):
-            moves = [_move(hoist, step, a, b, loaded) for a in step.baths for b in following.baths]
+            pairs = (
+                zip(step.baths, step.baths) if step.baths == following.baths else product(step.baths, following.baths)
+            )
+            moves = [_move(hoist, step, a, b, loaded) for a, b in pairs]
             if len(set(moves)) > 1 and "carry" not in step.options:
                 log.assume("a move to or from a group takes the time of its longest way", matrix.column.cell.source)
             step.options = {"carry": step.options.get("carry", max(moves))}
     # The hoist waits for the source's lid before a move, so that time is part of the way there.
-    ways = {(a, b): 0 if a is b else empty[a, b] + b.options.get("lid", 0) for a in places.all for b in places.all}
-    hoist.settings, hoist.reach = {}, None
+    lids = {place: 0 if place.early else place.options.get("lid", 0) for place in places.all}
+    ways = {(a, b): 0 if a is b else empty[a, b] + lids[b] for a in places.all for b in places.all}
+    hoist.settings = {name: value for name, value in hoist.settings.items() if name in _BESIDE_CARRY}
+    hoist.reach = None
     for place in places.all:
-        place.options = {name: value for name, value in place.options.items() if name == "slots"}
+        place.options = {name: value for name, value in place.options.items() if name in _BESIDE_CARRY}
+    places.has_positions = False
     return ways
 
 
@@ -185,7 +210,7 @@ def _rides(matrix: Matrix, places: Places, choices: Choices, log: Log) -> Rides:
 
 def _place(cell: Cell, places: Places) -> Place:
     found = places.find(cell)
-    if len(found) > 1:
+    if len({place.whole for place in found}) > 1:
         raise cell.error("ambiguous-name", f'"{cell.text}" is several tanks; give each its own travel times')
     return found[0]
 

@@ -10,10 +10,11 @@ from rich.cells import cell_len
 from timeway.dsl import writing
 from timeway.dsl.faults import printable
 from timeway.dsl.writing import quoted
-from timeway.io.plant.hoists import SETTINGS, Hoist, Rail
+from timeway.io.plant.hoists import SETTINGS, Fleet, Hoist
 from timeway.io.plant.jobs import Job
-from timeway.io.plant.places import Place, key, stem
+from timeway.io.plant.places import Place, Places, key, stem
 from timeway.io.plant.recipes import Recipe, Visit
+from timeway.io.plant.resources import Resource
 from timeway.io.plant.soaks import Soak
 from timeway.io.plant.travel import Rides
 from timeway.io.sheets.cells import Cell
@@ -37,38 +38,66 @@ def preface(files: list[str], assumptions: tuple[str, ...]) -> list[Statement]:
 
 
 class Writing:
-    """With `rides`, the line has given times, and so no positions."""
+    """`rides` are given times on a line with no positions, and otherwise measured ones."""
 
-    def __init__(self, places: list[Place], recipes: list[Recipe], rides: Rides | None) -> None:
-        self.places, self.recipes, self.rides = places, recipes, rides
-        self.ranks = {place: rank for rank, place in enumerate(places)}
+    def __init__(self, places: Places, recipes: list[Recipe], rides: Rides | None) -> None:
+        self.places = sorted(places.in_order(), key=lambda place: bool(place.berths))
+        self.recipes, self.rides, self.has_positions = recipes, rides, places.has_positions
+        self.ranks = {place: rank for rank, place in enumerate(self.places)}
         self.taken: set[str] = set()
         self.names = self._place_names()
+        self.rails = {rail: self._free(f"Rail{rail}" if rail[0].isdigit() else rail) for rail in places.rails}
         self.groups: dict[tuple[Place, ...], str] = {}
         self.steps = [step for recipe in recipes for step in recipe.steps]
         self.stations = {bath for recipe in recipes for end in (0, -1) for bath in recipe.steps[end].baths}
         self.drips = self._drips()
 
     def line(
-        self, name: str, rail: Rail, cycle: str | None, jobs: list[Job], starts: dict[str, Place]
+        self,
+        name: str,
+        fleet: Fleet,
+        cycle: str | None,
+        resources: list[Resource],
+        jobs: list[Job],
+        starts: dict[str, Place],
     ) -> list[Statement]:
+        self.taken |= {resource.name.casefold() for resource in resources}
         recipes = [self._recipe(recipe) for recipe in self.recipes]  # first, since it names the groups
         groups = [
             Statement(f"group {quoted(group)}: {', '.join(quoted(self.names[bath]) for bath in baths)}", baths[0].cell)
             for baths, group in self.groups.items()
         ]
-        hoists = [Statement(self._hoist(hoist), hoist.cell) for hoist in rail.hoists] + self._travel()
-        if rail.clearance is not None:
-            hoists.append(Statement(f"clearance {number(rail.clearance)} m"))
-        if rail.carriers:
-            hoists.append(Statement(f"carriers {rail.carriers}"))
+        groups += [Statement(f"resource {quoted(name)} count {units}", cell) for name, units, cell in resources]
+        limits = [Statement(f"carriers {fleet.carriers}")] if fleet.carriers else []
+        if self.rails:
+            shuttles = [self._shuttle(place) for place in self.places if place.berths]
+            plant = [*(self._rail(rail, fleet) for rail in self.rails), shuttles + groups + self._travel() + limits]
+        else:
+            hoists = self._hoists("", fleet) + self._travel() + self._clearance("", fleet) + limits
+            plant = [self._places("") + groups, hoists]
         mix = [Statement(f"cycle {cycle or ', '.join(quoted(recipe.name) for recipe in self.recipes)}")]
         mix = self._batch(jobs, starts) if jobs else mix
-        body = [
-            part for section in ([*self._places(), *groups], hoists, *recipes, mix) for part in (Statement(), *section)
-        ]
+        body = [part for section in (*plant, *recipes, mix) if section for part in (Statement(), *section)]
         indented = [Statement(f"  {text}".rstrip(), cell) for text, cell in body[1:]]
         return [Statement(f"line {quoted(name)} {{"), *indented, Statement("}")]
+
+    def _rail(self, rail: str, fleet: Fleet) -> list[Statement]:
+        parts = [*self._places(rail), Statement(), *self._hoists(rail, fleet), *self._clearance(rail, fleet)]
+        inner = [Statement(f"  {text}", cell) for text, cell in parts]
+        return [Statement(f"rail {quoted(self.rails[rail])} {{", parts[0].cell), *inner, Statement("}")]
+
+    def _shuttle(self, place: Place) -> Statement:
+        parts = [f"berth {quoted(self.rails[berth.rail])} at {number(berth.at or 0)} m" for berth in place.berths]
+        parts += [f"{word} {number(s)} s" for word, s in zip(("ride", "return"), place.crossing) if s is not None]
+        head = f"shuttle {quoted(self.names[place])} {self._options(place, False)}".rstrip()
+        numbers = ", ".join(berth.number for berth in place.berths if berth.number)
+        return Statement(f"{head} {{ {'; '.join(parts)} }}{f'  # no. {numbers}' if numbers else ''}", place.cell)
+
+    def _hoists(self, rail: str, fleet: Fleet) -> list[Statement]:
+        return [Statement(self._hoist(hoist), hoist.cell) for hoist in fleet.hoists if hoist.rail == rail]
+
+    def _clearance(self, rail: str, fleet: Fleet) -> list[Statement]:
+        return [Statement(f"clearance {number(fleet.clearances[rail])} m")] if rail in fleet.clearances else []
 
     def _hoist(self, hoist: Hoist) -> str:
         given = [field for field in SETTINGS if field in hoist.settings]
@@ -76,8 +105,9 @@ class Writing:
         if hoist.reach:
             left, right = hoist.reach
             parts.append(f"reach {number(left)} m .. {number(right)} m")
-            served = [place for place in hoist.serves if left <= (place.at or 0) <= right]
-            if 0 < len(served) < sum(left <= (place.at or 0) <= right for place in self.places):
+            spots = [at for place in self.places for at in place.berths or [place] if at.rail == hoist.rail]
+            served = [place.whole for place in hoist.serves if left <= (place.at or 0) <= right]
+            if 0 < len(served) < sum(left <= (place.at or 0) <= right for place in spots):
                 parts.append(f"serves {', '.join(quoted(self.names[place]) for place in served)}")
         return f"hoist {quoted(hoist.name)} {{ {'; '.join(parts)} }}"
 
@@ -130,27 +160,31 @@ class Writing:
                 times.setdefault(bath, set()).add(step.options.get("drip"))
         return {bath: drip for bath, found in times.items() if len(found) == 1 and (drip := found.pop()) is not None}
 
-    def _places(self) -> list[Statement]:
+    def _options(self, place: Place, is_station: bool) -> str:
+        options = place.options | ({"drip": self.drips[place]} if place in self.drips else {})
+        words = [f"across {number(place.across)} m"] if place.across and self.has_positions else []
+        for option, value in sorted(options.items(), reverse=True):
+            if is_station or (option, value) != ("slots", 1):
+                words.append(f"{option} {number(value)}{'' if option == 'slots' else ' s'}")
+            words += ["early"] if option == "lid" and value and place.early else []
+        return " ".join(words + ["closed"] * place.closed)
+
+    def _places(self, rail: str) -> list[Statement]:
         used = {bath for step in self.steps for bath in step.baths}
         rows = []
-        for place in self.places:
-            is_station = place in self.stations or place.use
-            options = place.options | ({"drip": self.drips[place]} if place in self.drips else {})
-            words = [
-                f"{option} {number(value)}{'' if option == 'slots' else ' s'}"
-                for option, value in sorted(options.items(), reverse=True)
-                if is_station or (option, value) != ("slots", 1)
-            ]
+        places = [place for place in self.places if place.rail == rail and not place.berths]
+        for place in places:
+            is_station = place in self.stations or bool(place.use)
             remarks = [f"no. {place.number}"] if place.number and not self.names[place].endswith(place.number) else []
             remarks += [place.alias] if place.alias not in ("", self.names[place]) else []
             remarks += [] if place in used else ["in no recipe"]
             rows.append([
                 f"{'station' if is_station else 'tank':7} {quoted(self.names[place])}",
-                "" if self.rides else f"at {number(place.at or 0)} m",
-                " ".join(words + ["closed"] * place.closed),
+                f"at {number(place.at or 0)} m" if self.has_positions else "",
+                self._options(place, is_station),
                 f" # {', '.join(remarks)}" if remarks else "",
             ])  # fmt: skip
-        return [Statement(text, place.cell) for text, place in zip(_aligned(rows), self.places)]
+        return [Statement(text, place.cell) for text, place in zip(_aligned(rows), places)]
 
     def _recipe(self, recipe: Recipe) -> list[Statement]:
         rows = []
@@ -158,8 +192,9 @@ class Writing:
             options = {} if step is recipe.steps[-1] else dict(step.options)
             if all(bath in self.drips for bath in step.baths):
                 options.pop("drip", None)
-            words = " ".join(f"{option} {number(value)} s" for option, value in options.items())
-            rows.append([quoted(self._stop(step)), _window(step.soak), words])
+            words = [f"{option} {number(value)} s" for option, value in options.items()]
+            words += [f"uses {quoted(name)}" for name in step.needs] + ["stay"] * bool(step.stay)
+            rows.append([quoted(self._stop(step)), _window(step.soak), " ".join(words)])
         steps = [Statement(f"  {text}", step.cell) for text, step in zip(_aligned(rows), recipe.steps)]
         return [Statement(f"recipe {quoted(recipe.name)} {{", recipe.cell), *steps, Statement("}")]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from timeway.io.sheets.cells import folded
-from timeway.io.sheets.vocabulary import IDEAS, RULES, SOAK_FIELDS
+from timeway.io.sheets.vocabulary import IDEAS, RULES, SOAK_FIELDS, is_rail
 
 _SHORT = {"mps": "m/s", "mpm": "m/min", "fpm": "ft/min", "mps2": "m/s2"}
 _RATE = re.compile(r"([^\W\d]+)(?: ?/ ?| per |[ .·*])([^\W\d]+)\^?[-−]?([12])?")
@@ -113,6 +113,8 @@ def read_all(texts: Sequence[str]) -> list[Heading]:
 def read(text: str, min_is_unit: bool | None = None) -> Heading:
     if len(text) > _LONGEST or not re.search(r"[^\d.,: ]", text) or _OTHER_UNIT.search(text.replace("N°", "")):
         return Heading()
+    if is_rail(text):
+        return Heading("rail")
     text = re.sub(r"([(\[]) ?(±|\+/?-|[-+]) ?(?=[^\W\d]|%)", r" \2 \1", unicodedata.normalize("NFKC", text))
     rest, unit = _without_unit(text, allow_min=min_is_unit is not False)
     heading = _named(rest, unit)

@@ -40,18 +40,25 @@ _IDEAS = {
     "position": "position positions pos xpos location coordinate offset offsets abscisse emplacement lage "
     "koordinate pozice poloha souradnice sijainti paikka positio 位置 坐标 偏移",
     "x": "x",
-    "y": "y ypos lateral transverse quer pricna poikittais 横向",
+    "y": "y ypos across lateral transverse quer pricna poikittais 横向",
     "z": "z zpos vertical verticale vertikal svisla pysty 垂直 升降",
     "height": "height stroke hauteur hohe hubweg vyska korkeus 高度",
     "fast": "fast rapide schnell eil rychla nopea 快速 高速",
     "slow": "slow creep change lente langsam schleich pomala hidas 慢速 低速",
     "wet": "wet humide nass mokra marka 湿",
     "dry": "dry trocken sucha kuiva 干",
+    "cross": "cross crossing shuttle ride traversee querfahr uberfahr 横移",
+    "return": "return retour ruckfahr navrat paluu 返回",
+    "resource": "resource resources uses needs requires ressource ressources ressourcen betriebsmittel zdroj "
+    "resurssi 资源",
+    "stays": "stays waits",
+    "early": "early anticipe vorzeitig 提前",
+    "pickup": "pickup pick hook grab",
     "delay": "delay",
     "device": "device",
     "tray": "tray",
     "job": "job jobs batch lot auftrag auftrags los commande zakazka davka tilaus era 订单 工单 批次 任务",
-    "release": "release arrival ready earliest arrivee freigabe ankunft prichod saapumis aloitus 到达 投料",
+    "release": "release unhook arrival ready earliest arrivee freigabe ankunft prichod saapumis aloitus 到达 投料",
     "due": "due deadline echeance termin liefertermin fallig maaraaika 交期 截止",
     "date": "date datum 日期",
     "quantity": "quantity qty count quantite menge anzahl mnozstvi pocet maara 数量",
@@ -100,7 +107,7 @@ _IDEAS = {
     "volumen objem tilavuus level weight thickness total cumulative cycle takt heating",
     "": "of the in per for with at de du d la le l en a au der des mit im ve na s se pro allowed 的 与 距 "
     "between entre zwischen mezi centre center centres centers centreline centerline mitte along rail track 中心 "
-    "drive axis physics motion kinematics",
+    "opens drive axis physics motion kinematics",
 }
 IDEAS = {word: idea for idea, words in _IDEAS.items() for word in words.split()}
 
@@ -126,6 +133,7 @@ time         | time               | soak process nominal tank step min max
 time         | soak               | nominal
 time         | nominal            | value
 drip         | drip               | time
+early lid    | early              | lid
 lid          | lid                | time delay
 lid          | device delay       | time
 tray time    | tray time          | drip delay
@@ -149,6 +157,15 @@ last lift tank | last lift tank   | lower
 last lift tank | max lift tank    |
 last lift tank | max lower tank   |
 travel time  | travel time        | empty loaded
+cross speed  | cross speed        | max travel hoist
+cross speed  | y speed            | max travel hoist
+return time  | return             | time cross empty
+crossing time | cross time        | carry travel loaded
+crossing time | cross             |
+resource     | resource           | name
+hoist stays  | stays              | hoist
+hoist stays  | hoist soak         |
+pickup       | pickup             | time lift
 y position   | y                  | position tank distance
 y position   | z position         | tank
 job          | job                | number name step
@@ -240,6 +257,13 @@ _PLACES = {
 }
 _RINSE = re.compile("rins|rinc|spul|oplach|huuht|水洗|漂洗|清洗")
 _STORE = re.compile("stor(e|age)|buffer|wait|park|transfer|shuttle|stock|speicher|puffer|zasobnik|varasto|缓存|交换")
+_SHUTTLE = re.compile(
+    r"((wet|dry)[\W_]*)?(shuttle|transfer|cross(ing)?|traverser|navette|transfert|quer(umsetzer|wagen|transport)|"
+    r"prevoz|siirto(vaunu)?|横移|交换)([\W_]*(shuttle|transfer|transport(er)?|car|tank|station|车|槽))?"
+)
+_RAIL = re.compile(
+    r"(rail|line|track|row|linie|schiene|reihe|ligne|linka|linja|线别?)[\W_]*(no|nr|id|number|name|号)?\W*"
+)
 _BATH = re.compile(
     "clean|degr[ea]|etch|pickl|acid|activ|plat(e|ing)|zin[ckq]|ni(c?kel|kl)|copper|chrom|anodi|seal|passiv|phosph|"
     r"\bdry|entfett|beiz|kupfer|trockn|decap|odmast|moreni|pesu|peittau|除油|酸|镀|钝化|烘"
@@ -265,6 +289,15 @@ def purpose(name: str) -> str | None:
 
 def is_store(name: str) -> bool:
     return bool(_STORE.search(folded(name)))
+
+
+def is_shuttle(kind: str) -> bool:
+    return bool(_SHUTTLE.fullmatch(folded(kind)))
+
+
+def is_rail(header: str) -> bool:
+    """The words mean nothing inside a longer name, such as "Position along rail"."""
+    return bool(_RAIL.fullmatch(folded(header)))
 
 
 def is_on_the_way(name: str) -> bool:
