@@ -38,6 +38,7 @@ def verified(line: Line, found_cycle: FoundCycle) -> LineResult:
         "bound": found_cycle.bound,
         "solver": found_cycle.solver,
         "notes": found_cycle.notes,
+        "restricted_bound": found_cycle.restricted_bound,
     }
     if found_cycle.plan is None or found_cycle.solution is None:
         return LineResult(name=line.name, resolution=line.tick, **fields)  # type: ignore[arg-type]

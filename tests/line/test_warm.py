@@ -13,7 +13,7 @@ from timeway.engine.control import Budget, Options
 from timeway.engine.line.model.cycle import plan_of
 from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.schedule.moves import result_of
-from timeway.engine.line.schedule.stored import sizes_from, solution_from
+from timeway.engine.line.schedule.stored import baths_from, solution_from
 from timeway.testing import lines
 
 TEXT = """line L { station In at 0 m; tank A at 1 m; tank B at 2 m slots 2; tank C at 3 m; station Out at 4 m
@@ -30,7 +30,7 @@ def stored():
 
 def retimed(line, result):
     """The verified schedule that the result gives on this line, if any."""
-    budget, plan = Budget(Options()), plan_of(CycleProblem(line, sizes_from(CycleProblem(line), result)))
+    budget, plan = Budget(Options()), plan_of(CycleProblem(line, baths_from(CycleProblem(line), result)))
     plan.constrain(budget)
     solution = solution_from(plan, result, budget)
     found = solution and result_of(plan.compiled, solution)

@@ -103,7 +103,7 @@ def _seated(situation: Situation, places: Sequence[Place], order: Sequence[Carri
     latest = situation.now
     for carrier in order:
         own, since = free[carrier.recipe.name], entries.earliest(carrier)
-        while own and own[0][0].start < since:
+        while own and own[0][0].start - own[0][0].early < since:
             own.popleft()
         if own:
             trips[carrier] = own.popleft()

@@ -1,6 +1,5 @@
 """A new plan from a stored one: what has happened stays, and so does a frozen horizon as far as it still can."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -15,6 +14,7 @@ from timeway.engine.line.live.repair import Repair
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.outset import at_outset, completed, put_on_line, standing
+from timeway.engine.line.problem.problem import has_own_instant
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.result import LineResult, Path
 from timeway.engine.line.schedule.schedule import Schedule
@@ -43,8 +43,14 @@ def duties_at(
     duties = [duty for duty in moves if duty.end + timing.up(duty.way.after) > now]
     for number, hoist in enumerate(line.hoists):
         where = place if line.travel else stored.courses[hoist.name].at(timing.seconds(now))
-        if where is not None and not any(duty.hoist == number for duty in duties):
-            duties.append(standing(situation, number, where, now, now))
+        if where is None or any(duty.hoist == number for duty in duties):
+            continue
+        last = max((duty for duty in moves if duty.hoist == number), key=lambda duty: duty.end, default=None)
+        if last and (line.measured or timing.has_rows):
+            # Its path does not show all that the way from there takes.
+            duties.append(last)
+            where = line.places[last.way.target].name if where == timing.at(number, last.way.target) else where
+        duties.append(standing(situation, number, where, now, now))
     return duties
 
 
@@ -52,7 +58,8 @@ def parting(
     situation: Situation, plan: Trips, stored: Schedule, trips: dict[str, Trip]
 ) -> tuple[Situation, Trips] | None:
     """The situation shortly before the plan's moves first differ from the stored ones, and the moves from then on."""
-    if any(outage.at is not None for outage in situation.batch.outages):
+    stays = any(step.stay for recipe in situation.line.running for step in recipe.steps)
+    if stays or any(outage.at is not None for outage in situation.batch.outages):
         return None
     now, reach = situation.now, 2 * situation.timing.longest_influence()
     old, new = ({hop for trip in own.values() for hop in trip if hop.start >= now} for own in (trips, plan))
@@ -84,8 +91,9 @@ def _approaches(outset: Situation, trips: dict[str, Trip]) -> Iterator[tuple[flo
     line, timing = outset.line, outset.timing
     places = {duty.hoist: duty.way.target for duty in outset.duties if duty.start <= 0}
     for hop in sorted((hop for trip in trips.values() for hop in trip), key=lambda hop: hop.start):
-        seconds = line.hoists[hop.hoist].pickup + (0 if line.travel else line.places[hop.source].lid)
-        if line.travel and hop.hoist in places:
+        source = line.places[hop.source]
+        seconds = timing.handling(hop.hoist, hop.source).pickup + (0 if line.travel or source.early else source.lid)
+        if (line.travel or line.measured or timing.has_rows) and hop.hoist in places:
             seconds += timing.empty_from(hop.hoist, places[hop.hoist])[hop.source]
         places[hop.hoist] = hop.target
         if seconds:
@@ -94,7 +102,7 @@ def _approaches(outset: Situation, trips: dict[str, Trip]) -> Iterator[tuple[flo
 
 def _is_calm(outset: Situation, stored: Schedule, trips: dict[str, Trip], now: int) -> bool:
     line, time = outset.line, outset.timing.seconds(now)
-    if line.travel or (outset.timing.give_way_is_exact() and outset.timing.slowest.acceleration == math.inf):
+    if line.travel or (outset.timing.give_way_is_exact() and not outset.timing.is_curved):
         return True
     riding = {n for n, hoist in enumerate(line.hoists) if stored.courses[hoist.name].is_moving(time)}
     return riding <= {hop.hoist for trip in trips.values() if riding for hop in trip if hop.start < now < hop.end}
@@ -168,7 +176,7 @@ def _stored_trips(outset: Situation, stored: Schedule) -> dict[str, Trip]:
         if not abs(time) < 1e15 or abs(time - round(time)) > 1e-5:
             raise _refuse(line, f"the stored times miss its grid of {line.tick:g} s; state the stored `resolution`")
     try:
-        return trips_of(outset, stored.result.moves)
+        return trips_of(outset, stored.result)
     except KeyError as cause:
         raise _refuse(line, f"the stored plan uses {cause.args[0]}, which is gone; mark it `down` instead") from None
 
@@ -188,7 +196,9 @@ def _troubles(outset: Situation, trips: dict[str, Trip], now: int) -> Iterator[i
         carrier = carriers.get(name)
         if not trip or trip[-1].start < now:
             continue
-        enters = trip[0].start - (outset.timing.up(carrier.recipe.steps[0].window.minimum) if carrier else 0)
+        enters = (
+            trip[0].start - trip[0].early - (outset.timing.up(carrier.recipe.steps[0].window.minimum) if carrier else 0)
+        )
         if carrier is None or not _follows(outset, carrier, trip):
             yield trip[0].start
             continue
@@ -203,13 +213,24 @@ def _is_barred(board: Board, carrier: Carrier, trip: Trip, hop: Hop) -> bool:
         return True
     if index and situation.allows(carrier, trip[index - 1]) and situation.misfit(carrier, trip[index - 1 : index + 1]):
         return True
-    loads = hop.start - situation.stay(carrier, 0, hop.source).least if not hop.step and carrier.place is None else None
+    loads = (
+        hop.start - hop.early - situation.stay(carrier, 0, hop.source).least
+        if not hop.step and carrier.place is None
+        else None
+    )
     if loads is not None and any(
         a < hop.start and loads < b for a, b in situation.outages.get(situation.pools[hop.source], ())
     ):
         return True
     unloading = situation.stay(carrier, hop.step + 1, hop.target).least
-    leaves = trip[index + 1].start if index + 1 < len(trip) else hop.end + unloading
+    leaves = trip[index + 1].start if index + 1 < len(trip) else hop.end + hop.late + unloading
+    works = [(hop.step + 1, hop.end + hop.late, leaves)] + (
+        [] if loads is None else [(0, loads, hop.start - hop.early)]
+    )
+    for step, since, until in works:
+        downs = (situation.outages.get(situation.resources[name], ()) for name in carrier.recipe.steps[step].uses)
+        if any(begin < until and since < end for own in downs for begin, end in own):
+            return True
     if any(begin < leaves and hop.end < end for begin, end in situation.outages.get(situation.pools[hop.target], ())):
         return True
     if not situation.hoist_outages:
@@ -233,11 +254,18 @@ def _situation_at(line: Line, stored: Schedule, trips: dict[str, Trip], now: int
     for name, trip in trips.items():
         if name not in names and trip[0].start < now <= trip[-1].end:
             raise _refuse(line, f"{name} is on the line, but no longer in the batch")
+    unloads = {(use.carrier, use.step): use.start for use in stored.result.uses}
     for carrier in situation.carriers:
         _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.result.loading.get(carrier.name))
+        if carrier.place is not None and not carrier.moves and has_own_instant(carrier.recipe.steps[-1]):
+            carrier.unloads = min(
+                situation.timing.seconds(now), unloads.get((carrier.name, carrier.step), carrier.since)
+            )
+            carrier.unloads = max(carrier.unloads, carrier.since)
+    situation.rides = [r for r in stored.result.rides if r.carrier is None and r.start < situation.timing.seconds(now)]
     situation.retire()
     _check_room(situation)
-    last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past[-1:]]
+    last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past]
     situation.duties = duties_at(
         situation, stored, last, _last_place(situation, stored, trips) if line.travel else None
     )
@@ -261,15 +289,16 @@ def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float |
     timing, now = situation.timing, situation.now
     if carrier.job.on_line:
         put_on_line(situation, carrier, carrier.job.on_line)
-    past = tuple(hop for hop in trip if hop.start < now or hop in carrier.past)
+    past = tuple(hop for hop in trip if hop.start < now or hop[:6] in (made[:6] for made in carrier.past))
     if (past or carrier.job.on_line) and (trip or carrier.moves) and not (trip and _follows(situation, carrier, trip)):
         raise _refuse(situation.line, f"the stored moves of {carrier.name} do not follow its route and live state")
     loading = timing.up(carrier.recipe.steps[0].window.minimum)
     if past:
         carrier.past, carrier.step = past, past[-1].step + 1
         carrier.place, carrier.since = past[-1].target, timing.seconds(past[-1].end)
+        carrier.hoist = past[-1].hoist if carrier.recipe.steps[carrier.step].stay else None
     elif carrier.place is None and trip and loading and _follows(situation, carrier, trip):
-        entry = trip[0].start - loading if began is None else timing.up(began)
+        entry = trip[0].start - trip[0].early - loading if began is None else timing.up(began)
         if timing.up(carrier.job.release) <= entry < now:
             carrier.place, carrier.since = trip[0].source, timing.seconds(entry)
 
@@ -280,7 +309,7 @@ def _last_place(situation: Situation, stored: Schedule, trips: dict[str, Trip]) 
     place, free = stored.stated_place(line.hoists[0].name), 0.0
     if made := [hop for trip in trips.values() for hop in trip if hop.start < situation.now]:
         last = max(made, key=lambda hop: hop.start)
-        place, free = line.places[last.target].name, timing.seconds(last.end) + line.hoists[0].release
+        place, free = line.places[last.target].name, timing.seconds(last.end) + timing.handling(0, last.target).release
     for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
         if isinstance(outage.at, str) and (end := outage.period.maximum) is not None and end <= now:
             ride = timing.empty_from(0, timing.index[place])[timing.index[outage.at]] if place else 0

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from itertools import combinations, pairwise
 
 from timeway.engine.control import Budget
-from timeway.engine.line.model.compiler import Compiled, Lift, Use
+from timeway.engine.line.model.compiler import Compiled, Lift, Use, Wait, dock_waits, settle_docks, whereabouts_of
 from timeway.engine.line.model.constraints import ALWAYS, Disjunction, Edge, Hold, Rule, Solution, Whereabouts
 from timeway.engine.line.problem.batch import Carrier, Hop, Situation, Trips
 from timeway.engine.line.problem.board import fixed_leg
@@ -26,16 +26,26 @@ class Horizon(Compiled):
         self.origin = min([situation.now - 1, *(duty.start for duty in situation.duties)])
         self.model.starts.append(0)
         self.model.domains += [1] * self._shared
+        self.model.choice_events += [0] * self._shared
         self._duties = [self._lift(0, 0, fixed_leg(d.hoist, d.way, d.end - d.start)) for d in situation.duties]
         self.trips: dict[Carrier, list[Lift]] = {}
         for number, (carrier, places) in enumerate(baths.items()):
             ways = enumerate(pairwise(places), carrier.step)
-            self.trips[carrier] = [self._lift(number, step, situation.leg(carrier, step, *way)) for step, way in ways]
+            legs = [situation.leg(carrier, step, *way) for step, way in ways]
+            lifts = self.trips[carrier] = self._trip(number, carrier.recipe, carrier.step, legs, carrier.place is None)
+            if carrier.hoist is not None and lifts:
+                self.waits.append(Wait(None, lifts[0], 0, situation.wait_begins(carrier) - self.origin))
+                if self._shared:
+                    self.model.domains[lifts[0].choice] = 1 << carrier.hoist
+            self.waits += [Wait(a, b, a.end, a.length) for a, b in pairwise(lifts) if b.leg.step.stay]
         self.lifts = [*self._duties, *(lift for lifts in self.trips.values() for lift in lifts)]
         periods = [*situation.outages.values(), *situation.hoist_outages.values()]
         fixed = [end for own in periods for period in own for end in period if end < FOREVER]
         fixed += [duty.end for duty in situation.duties] + [situation.way_out(c)[0] for c in situation.live]
         ends = max(sum(self.timing.up(c.recipe.steps[end].window.minimum) for end in (0, -1)) for c in baths)
+        fixed += [claim.ends for claim in situation.fixed]
+        ends += sum(self.timing.up(c.recipe.steps[-1].window.minimum) for c in baths if c.recipe.steps[-1].uses)
+        ends += sum(map(situation.return_of, situation.berths))
         longest = max((max(lift.leg.ticks.values()) + lift.leg.least_hold for lift in self.lifts), default=0)
         self.pause = (
             max([0, *(end - self.origin for end in fixed)]) + ends + longest + self.timing.longest_influence() + 2
@@ -59,11 +69,17 @@ class Horizon(Compiled):
             self._between(lift.start, duty.start, duty.start)
         for carrier in self.trips:
             self._route(carrier, allowed.get(carrier, {}))
+        self._note_uses(0, [], situation.fixed, self.origin)
         self._order()
+        self._waits()
         if budget:
             self._share(budget)
         for lift in self.lifts[len(self._duties) :]:
             self._hoist_outages(lift)
+        for drop, lift, first, begins, _ in self.waits:
+            for hoist in lift.leg.ways if drop else ():
+                for begin, end in situation.hoist_outages.get(hoist, ()):
+                    self._outside(first, lift.start, begin, end - begins, lift.choice, 1 << hoist)
         model.flow, model.monotone, model.longest_gap, model.whereabouts = None, True, self.pause, self._whereabouts
 
     def lateness(self, weights: Mapping[str, int]) -> list[Hold]:
@@ -96,6 +112,9 @@ class Horizon(Compiled):
             times[lift.start], times[lift.end] = start - self.origin, end - self.origin - lift.length
             if self._shared:
                 choices[lift.choice] = hoist
+        for carrier, lifts in self.trips.items():
+            if trip := trips[carrier]:
+                settle_docks(lifts, times, trip[0].early, trip[-1].late)
         for event, lifts in self._latest.items():
             times[event] = max(times[lift.end] + lift.length for lift in lifts)
         for event, (last, first, ticks) in self.slack.items():
@@ -107,7 +126,7 @@ class Horizon(Compiled):
             hoist = solution.choices[lift.choice] if self._shared else 0
             way, times = lift.leg.ways[hoist][0], solution.times
             start, end = times[lift.start] + self.origin, times[lift.end] + lift.length + self.origin
-            return Hop(lift.step, way.source, way.target, hoist, start, end)
+            return Hop(lift.step, way.source, way.target, hoist, start, end, *dock_waits(lift, times))
 
         return {carrier: tuple(map(hop, lifts)) for carrier, lifts in self.trips.items()}
 
@@ -120,8 +139,9 @@ class Horizon(Compiled):
         situation, lifts, edges = self.situation, self.trips[carrier], self.model.edges
         stays = [situation.stay(carrier, step, place) for step, place in enumerate(self.baths[carrier], carrier.step)]
         if carrier.place is None:
-            self._between(lifts[0].start, carrier.release + stays[0].least)
-            self._outages(stays[0].pool, Use(0, 0, lifts[0].start, -stays[0].least, lifts[0].start, 1), 1)
+            loaded = lifts[0].start if lifts[0].loaded is None else lifts[0].loaded
+            self._between(loaded, carrier.release + stays[0].least)
+            self._outages(stays[0].pool, Use(0, 0, loaded, -stays[0].least, lifts[0].start, 1), 1)
         elif lifts:
             ready, due = situation.way_out(carrier)
             self._between(lifts[0].start, ready)
@@ -131,9 +151,13 @@ class Horizon(Compiled):
             if stay.most is not None:
                 self._maximum(lift, drop.end, drop.length + stay.most, allowed.get(lift.step, 0))
         edges += [Edge(0, drop.end, -drop.length - self.pause, 1, Rule.ORDER) for drop in lifts[-1:]]
+        if lifts and lifts[-1].unloads is not None:
+            edges.append(Edge(0, lifts[-1].unloads, -stays[-1].least - 1, 1, Rule.ORDER))
         claims = situation.claims_on(carrier, self.baths[carrier])
         for claim, use in zip(claims, self._note_uses(0, lifts, claims, self.origin)):
-            if claim.step and claim.first != FIXED:
+            if claim.first != FIXED and not claim.resource.places:
+                self._outages(claim.resource, use, 0)
+            elif claim.first != FIXED and claim.step:
                 self._outages(claim.resource, use, claim.step < len(carrier.recipe.steps) - 1)
 
     def _maximum(self, lift: Lift, since: int, ticks: int, extra: int) -> None:
@@ -191,10 +215,8 @@ class Horizon(Compiled):
 
     def _whereabouts(self) -> list[Whereabouts]:
         found = [Whereabouts(0, 0, 0, 0), *(Whereabouts(lift.start, 0, 0, 0) for lift in self._duties)]
-        for number, (carrier, lifts) in enumerate(self.trips.items()):
-            for lift, place in zip(lifts, self.baths[carrier]):
-                position = place if self.situation.line.travel else self.timing.positions[place]
-                found.append(Whereabouts(lift.start, number, (lift.step + 0.5) / len(carrier.recipe.steps), position))
+        for carrier, lifts in self.trips.items():
+            found += whereabouts_of(self.timing, lifts, self.baths[carrier], len(carrier.recipe.steps))
         return found
 
 

@@ -1,12 +1,14 @@
 """Carriers on their routes to the neutral model: one method for each family of constraints."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from attrs import define
 
+from timeway.dsl.line.parts import Recipe
 from timeway.engine.control import Budget
 from timeway.engine.line.model.constraints import (
     ALWAYS,
@@ -22,10 +24,12 @@ from timeway.engine.line.model.constraints import (
     Whereabouts,
     disjunction_of,
 )
-from timeway.engine.line.problem.problem import FIXED, Claim, Problem
-from timeway.engine.line.problem.routes import Leg, Resource, Route
+from timeway.engine.line.problem.problem import FIXED, LOADED, Claim, Problem, has_own_instant
+from timeway.engine.line.problem.routes import Leg, Resource, Route, waiting_leg
 from timeway.engine.line.problem.spacing import Spacing
 from timeway.engine.line.problem.timing import Timing
+
+_RULES = {"place": Rule.SLOT, "stock": Rule.CARRIERS, "shuttle": Rule.SHUTTLE, "resource": Rule.RESOURCE}
 
 
 @define
@@ -39,6 +43,23 @@ class Lift:
     end: int
     length: int
     choice: int
+    # On a route's first and last moves, where these take a resource: the end of loading, the start of unloading.
+    loaded: int | None = None
+    unloads: int | None = None
+
+    @property
+    def docks(self) -> list[int]:
+        return [event for event in (self.loaded, self.unloads) if event is not None]
+
+
+class Wait(NamedTuple):
+    """A hoist stands over a tank, from `begins` ticks after event `first` until `lift`. `drop` brought the carrier."""
+
+    drop: Lift | None
+    lift: Lift
+    first: int
+    begins: int
+    late: int = 0
 
 
 class Use(NamedTuple):
@@ -67,8 +88,14 @@ class Compiled:
         self.lifts: list[Lift] = []
         self.by_carrier: list[list[Lift]] = []
         self.uses: dict[Resource, list[Use]] = {}
+        self.waits: list[Wait] = []
         for carrier, route in enumerate(routes):
-            lifts = [self._lift(carrier, step, leg) for step, leg in enumerate(route.legs)]
+            lifts = self._trip(carrier, route.recipe, 0, route.legs, True)
+            self.waits += [
+                Wait(drop, lift, drop.end, drop.length - stay.early, stay.late)
+                for drop, lift, stay in zip(lifts, lifts[1:], route.stays[1:])
+                if stay.step.stay
+            ]
             self.lifts += lifts
             self.by_carrier.append(lifts)
             for step, stay in enumerate(route.stays):
@@ -79,12 +106,13 @@ class Compiled:
     @property
     def places(self) -> dict[Resource, list[Use]]:
         """The uses of tanks, stations and groups."""
-        return {resource: uses for resource, uses in self.uses.items() if resource.places}
+        return {resource: uses for resource, uses in self.uses.items() if resource.kind == "place"}
 
     def constrain(self, budget: Budget) -> None:
         self.constrain_routes()
-        self.model.whereabouts = partial(_whereabouts, self.timing, self.routes, self.lifts)
+        self.model.whereabouts = partial(_whereabouts, self.timing, self.routes, self.by_carrier)
         self._share(budget)
+        self.model.longest_gap += sum(map(self.problem.return_of, self.problem.berths))
         self.model.longest_gap += max(route.stays[0].least + route.stays[-1].least for route in self.routes)
 
     def constrain_routes(self) -> None:
@@ -92,9 +120,10 @@ class Compiled:
         for route, lifts in zip(self.routes, self.by_carrier):
             self._soaks(route, lifts)
         self._entry_order()
+        self._waits()
 
     def rule_of(self, resource: Resource) -> Rule:
-        return Rule.CARRIERS if resource is self.problem.stock else Rule.SLOT
+        return _RULES[resource.kind]
 
     def _share(self, budget: Budget) -> None:
         if self.lifts:
@@ -104,14 +133,37 @@ class Compiled:
                 budget.check()
             self._capacity(uses, resource)
 
-    def _lift(self, carrier: int, step: int, leg: Leg) -> Lift:
+    def _trip(self, carrier: int, recipe: Recipe, first: int, legs: list[Leg], loads: bool) -> list[Lift]:
+        lifts: list[Lift] = []
+        for step, leg in enumerate(legs, first):
+            lifts.append(self._lift(carrier, step, leg, lifts[-1].choice if lifts and leg.step.stay else ALWAYS))
+        if loads and has_own_instant(recipe.steps[0]):
+            lifts[0].loaded = self._dock(lifts[0].start, 0, -1)
+        if lifts and has_own_instant(recipe.steps[-1]):
+            lifts[-1].unloads = self._dock(lifts[-1].end, lifts[-1].length, 1)
+        return lifts
+
+    def _dock(self, beside: int, ticks: int, side: int) -> int:
+        """An event before or after an instant. To wait a whole cycle gains nothing."""
+        self.model.starts.append(event := len(self.model.starts))
+        sooner, later = (beside, event)[::side]
+        self.model.edges += [
+            Edge(later, sooner, -ticks, 0, Rule.DOCK),
+            Edge(sooner, later, ticks - 1, 1, Rule.CANONICAL),
+        ]
+        return event
+
+    def _lift(self, carrier: int, step: int, leg: Leg, choice: int = ALWAYS) -> Lift:
+        """Given a `choice`, it has the hoist of an earlier move."""
         model = self.model
         start = len(model.starts)
         model.starts.append(start)
-        choice = ALWAYS
         if len(self.timing.line.hoists) > 1:
-            choice = len(model.domains)
-            model.domains.append(sum(1 << hoist for hoist in leg.ways))
+            if choice == ALWAYS:
+                choice = len(model.domains)
+                model.domains.append(-1)
+                model.choice_events.append(start)
+            model.domains[choice] &= sum(1 << hoist for hoist in leg.ways)
         lengths = set(leg.ticks.values())
         if len(lengths) == 1 and not leg.holds:
             return Lift(carrier, step, leg, start, start, lengths.pop() + leg.least_hold, choice)
@@ -138,9 +190,9 @@ class Compiled:
     def _note_uses(self, carrier: int, lifts: list[Lift], claims: list[Claim], origin: int = 0) -> list[Use]:
         """`origin` is the time of event 0."""
         found = []
-        for resource, step, first, begins, last, ends in claims:
+        for resource, step, first, begins, last, ends, units in claims:
             use = Use(carrier, step, *_instant(lifts, first, begins, origin), *_instant(lifts, last, ends, origin))
-            self.uses.setdefault(resource, []).append(use)
+            self.uses.setdefault(resource, []).extend([use] * units)
             found.append(use)
         return found
 
@@ -153,10 +205,33 @@ class Compiled:
             # A soak a whole cycle longer than needed can drop that cycle, and nothing else changes.
             edges.append(Edge(drop.end, lift.start, drop.length + stay.least - 1, 1, Rule.CANONICAL))
 
+    def _waits(self) -> None:
+        """A hoist that stays over a tank makes no move meanwhile, and its neighbours keep clear of it."""
+        known: dict[tuple[Leg, Leg], list[tuple[Spacing, Rule, int | None]]] = {}
+        standing = {leg: waiting_leg(leg) for leg in dict.fromkeys(wait.lift.leg for wait in self.waits)}
+        others = [(b.leg, b.choice, ((b.start, 0), (b.end, 0)), b) for b in self.lifts if self.waits]
+        for drop, lift, first, begins, late in self.waits:
+            leg, of_a = standing[lift.leg], ((first, begins), (lift.start, late))
+            for other, choice, of_b, b in others:
+                if other is b.leg and (b is drop or b is lift):
+                    continue
+                if (leg, other) not in known:
+                    known[leg, other] = self._guarded_spacings(leg, other)
+                for need, rule, pairs in known[leg, other]:
+                    (u, at_u), (v, at_v) = of_a[need.a_first], of_a[need.a_last]
+                    (x, at_x), (y, at_y) = of_b[need.b_first], of_b[need.b_last]
+                    guard = (ALWAYS, ALWAYS, 0) if pairs is None else (lift.choice, choice, pairs)
+                    gaps = need.a_then_b + at_v - at_x, need.b_then_a + at_y - at_u
+                    self.model.disjunctions.append(Disjunction(u, v, x, y, *gaps, rule, *guard))
+            others.append((leg, lift.choice, of_a, lift))
+            for hoist in drop.leg.ways.keys() & lift.leg.ways.keys() if drop else ():
+                assert drop
+                last, turn = lift.end if lift.leg.holds else lift.start, self.spacings.turn(hoist, lift.leg, drop.leg)
+                self.model.edges.append(Edge(drop.start, last, -turn, 1, Rule.HOIST, lift.choice, 1 << hoist))
+
     def _entry_order(self) -> None:
         """Every carrier enters within one cycle of the first, and like carriers enter in turn."""
-        cycle, edges = self.timing.line.cycle, self.model.edges
-        in_order = cycle is not None and cycle.in_order
+        in_order, edges = self.problem.in_order, self.model.edges
         entries = [lifts[0].start for lifts in self.by_carrier]
         previous: dict[Route | None, int] = {}
         for route, entry in zip(self.routes, entries):
@@ -190,7 +265,8 @@ class Compiled:
     def _flow(self, turns: list[list[int]], moves: list[int]) -> Flow | None:
         routes = dict.fromkeys(self.routes)
         pools = dict.fromkeys(stay.pool for route in routes for stay in route.stays[1:-1])
-        if any(pool.slots != 1 for pool in pools):
+        dips = any(a.step.place == b.step.place for route in routes for a, b in pairwise(route.stays))
+        if dips or self.waits or any(lift.docks for lift in self.lifts) or any(pool.slots != 1 for pool in pools):
             return None
         numbers = {pool: number for number, pool in enumerate(pools, 1)}
         legs: list[tuple[int, int, int, int | None, int, int | None]] = []
@@ -202,7 +278,7 @@ class Compiled:
                 stretch = None if leg.most_hold is None else leg.most_hold - leg.least_hold
                 legs.append((source, target, length, stretch, stay.least, stay.most))
                 gaps.append(row if leg.holds else [turn - length for turn in row])
-        return Flow(len(pools), legs, gaps, moves, bool(self.timing.line.cycle and self.timing.line.cycle.in_order))
+        return Flow(len(pools), legs, gaps, moves, self.problem.in_order)
 
     def _shared_rail(self, budget: Budget) -> None:
         longest = max(max(lift.leg.ticks.values()) + lift.leg.least_hold for lift in self.lifts)
@@ -244,7 +320,8 @@ class Compiled:
 
     def _capacity(self, uses: list[Use], resource: Resource) -> None:
         model, slots, rule = self.model, resource.slots, self.rule_of(resource)
-        if slots == 1:
+        # A soak of no length takes no resource, so it may even lie within another's use.
+        if slots == 1 and resource not in self.problem.fleeting:
             model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, rule) for use in uses]
             model.disjunctions += [
                 Disjunction(a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule)
@@ -254,13 +331,12 @@ class Compiled:
             # The count peaks at an arrival: it is the copies of each use begun by then, less those ended.
             model.edges += [Edge(use.first, use.last, use.begins - use.ends, slots, rule) for use in uses]
             lasting = [use for use in uses if not use.instant]
-            for now in uses:
+            for now in dict.fromkeys(uses):
+                others = list(lasting)
+                if not now.instant:
+                    others.remove(now)
                 # A loading that starts at the instant of a drop starts after it.
-                begun = (
-                    self._laps(now, u.first, u.begins + (now.instant and u.step == 0), rule)
-                    for u in lasting
-                    if u != now
-                )
+                begun = (self._laps(now, u.first, u.begins + (now.instant and u.step == 0), rule) for u in others)
                 ended = (self._laps(now, u.last, u.ends, rule) for u in lasting)
                 model.counts.append(Count(tuple(begun), tuple(ended), slots - now.instant, resource.name))
 
@@ -271,19 +347,41 @@ class Compiled:
         return len(self.model.disjunctions) - 1
 
 
+def settle_docks(lifts: list[Lift], times: list[int], early: int = 0, late: int = 0) -> None:
+    """Loading ends `early` ticks before the first move, and unloading starts `late` ticks after the last."""
+    if lifts and lifts[0].loaded is not None:
+        times[lifts[0].loaded] = times[lifts[0].start] - early
+    if lifts and lifts[-1].unloads is not None:
+        times[lifts[-1].unloads] = times[lifts[-1].end] + lifts[-1].length + late
+
+
+def dock_waits(lift: Lift, times: Sequence[int]) -> tuple[int, int]:
+    """The `early` and `late` of `settle_docks`, as far as they concern this move."""
+    early = 0 if lift.loaded is None else times[lift.start] - times[lift.loaded]
+    return early, 0 if lift.unloads is None else times[lift.unloads] - times[lift.end] - lift.length
+
+
 def _instant(lifts: list[Lift], instant: int, ticks: int, origin: int) -> tuple[int, int]:
     """As an event, and the ticks after it."""
     if instant == FIXED:
         return 0, ticks - origin
+    if instant < FIXED:
+        return (lifts[0].docks[0] if instant == LOADED else lifts[-1].docks[-1]), ticks
     lift = lifts[instant // 2 - lifts[0].step]
     return (lift.end, lift.length + ticks) if instant % 2 else (lift.start, ticks)
 
 
-def _whereabouts(timing: Timing, routes: list[Route], lifts: list[Lift]) -> list[Whereabouts]:
+def _whereabouts(timing: Timing, routes: list[Route], by_carrier: list[list[Lift]]) -> list[Whereabouts]:
     found = []
-    for lift in lifts:
-        route = routes[lift.carrier]
-        places = [route.stays[step].pool.places[0] for step in (lift.step, lift.step + 1)]
-        position = sum(places if timing.line.travel else [timing.positions[place] for place in places]) / 2
-        found.append(Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / len(route.legs), position))
+    for route, lifts in zip(routes, by_carrier):
+        found += whereabouts_of(timing, lifts, [stay.pool.places[0] for stay in route.stays], len(route.legs))
     return found
+
+
+def whereabouts_of(timing: Timing, lifts: list[Lift], places: Sequence[int], steps: int) -> list[Whereabouts]:
+    """One carrier's moves, and then its loading and unloading. It is in `places` in turn."""
+    moves = [
+        Whereabouts(lift.start, lift.carrier, (lift.step + 0.5) / steps, timing.middle(min(lift.leg.ways), *ends))
+        for lift, ends in zip(lifts, pairwise(places))
+    ]
+    return moves + [move._replace(event=event) for lift, move in zip(lifts, moves) for event in lift.docks]

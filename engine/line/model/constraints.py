@@ -30,6 +30,9 @@ class Rule(IntEnum):
     # Not a rule of the line: it only picks one of several equivalent schedules.
     CANONICAL = 9
     PIN = 10  # a time that the user has set
+    RESOURCE = 11
+    SHUTTLE = 12
+    DOCK = 13  # loading ends before the lift, and unloading starts after the drop
 
 
 class Edge(NamedTuple):
@@ -126,9 +129,11 @@ class Whereabouts(NamedTuple):
 class Model:
     least_cycle: int = 1
     most_cycle: int = 1
+    step: int = 1  # the cycle time is a multiple of it
     # For each event, the event at which its move starts.
     starts: list[int] = field(factory=list)
     domains: list[int] = field(factory=list)
+    choice_events: list[int] = field(factory=list)  # for each choice, the start of the first move that it is about
     edges: list[Edge] = field(factory=list)
     disjunctions: list[Disjunction] = field(factory=list)
     counts: list[Count] = field(factory=list)

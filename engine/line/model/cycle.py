@@ -1,9 +1,11 @@
 """A cycle made ready for the solvers: its model, the cycle times to search, and the trivial schedule."""
 
+from itertools import pairwise
+
 from attrs import define, evolve
 
 from timeway.engine.control import Budget
-from timeway.engine.line.model.compiler import Compiled
+from timeway.engine.line.model.compiler import Compiled, settle_docks
 from timeway.engine.line.model.constraints import ALWAYS, Solution, most_needed
 from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.problem.routes import Leg, Route
@@ -31,9 +33,14 @@ def one_at_a_time(compiled: Compiled) -> Solution | None:
             times[lift.start], times[lift.end] = entry + start, entry + end - lift.length
             if lift.choice != ALWAYS:
                 choices[lift.choice] = hoist
+        settle_docks(lifts, times)
         free = end + own.stays[-1].least + following.stays[0].least + 1
         back = end + reach if shared else _turned(spacings, trip[-1], following.legs[0])
-        entry += max(free, back)
+        entry += max(free, back) + sum(map(compiled.problem.return_of, compiled.problem.berths))
+    for uses in (uses for resource, uses in compiled.uses.items() if resource.kind == "shuttle"):
+        # One carrier can be back before the shuttle is.
+        if any(times[a.last] + a.ends > times[b.first] + b.begins for a, b in pairwise(uses)):
+            return None
     return Solution(entry, tuple(times), tuple(choices))
 
 
@@ -62,7 +69,7 @@ def _relayed(route: Route, spacings: Spacings, reach: int) -> list[_Timed] | Non
     for leg, stay in zip(route.legs, route.stays):
         _, last_hoist, _, dropped = trip[-1] if trip else (leg, 0, 0, -stay.least)
         near = [earlier for earlier in (*near, *trip[-1:]) if earlier[3] + reach >= dropped]
-        for hoist in sorted(leg.ways, key=lambda hoist: abs(hoist - last_hoist)):
+        for hoist in sorted(leg.ways, key=lambda hoist: abs(hoist - last_hoist))[: 1 if leg.step.stay else None]:
             length = leg.ticks[hoist] + leg.least_hold
             start = max([dropped + stay.least, *(_after(spacings, earlier, leg, hoist, length) for earlier in near)])
             if stay.most is None or start <= dropped + stay.most:
@@ -102,10 +109,11 @@ class Plan:
 
 def plan_of(problem: CycleProblem) -> Plan:
     compiled = Compiled(problem, problem.routes)
-    compiled.model.least_cycle = problem.least
+    step = compiled.model.step = problem.cycles
+    compiled.model.least_cycle = -(-problem.least // step) * step
     fallback = one_at_a_time(compiled)
-    if fallback and fallback.cycle < problem.shortest:
-        fallback = evolve(fallback, cycle=problem.shortest)
+    if fallback:
+        fallback = evolve(fallback, cycle=-(-max(fallback.cycle, problem.shortest) // step) * step)
     if fallback and problem.longest is not None and fallback.cycle > problem.longest:
         fallback = None
     return Plan(problem, compiled, fallback)

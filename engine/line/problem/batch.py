@@ -10,10 +10,11 @@ from attrs import define
 from timeway.dsl.line.batch import Job
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Recipe
-from timeway.engine.line.problem.problem import FIXED, Claim, Problem
-from timeway.engine.line.problem.routes import Leg, Resource, Stay, leg_between, soak
+from timeway.engine.line.problem.problem import FIXED, Claim, Problem, lifted
+from timeway.engine.line.problem.routes import Leg, Resource, Stay, crossing, leg_between, stay_at
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.problem.timing import Way
+from timeway.engine.line.result import Ride
 
 
 class Hop(NamedTuple):
@@ -25,6 +26,9 @@ class Hop(NamedTuple):
     hoist: int
     start: int
     end: int
+    # Where these take a resource: the ticks from the end of loading, and to the start of unloading.
+    early: int = 0
+    late: int = 0
 
 
 Trip = tuple[Hop, ...]
@@ -50,6 +54,13 @@ class Carrier:
     step: int = 0
     place: int | None = None
     since: float = 0
+    unloads: float | None = None  # with no move left: when unloading starts, if not on arrival
+    hoist: int | None = None  # the one that stays over it
+
+    @property
+    def begins(self) -> float:
+        """When its soak, loading or unloading begins."""
+        return self.since if self.unloads is None else self.unloads
 
     @property
     def moves(self) -> int:
@@ -73,6 +84,8 @@ class Situation(Problem):
         ]
         self.done: list[Carrier] = []  # off the line again; not among `carriers`
         self.duties: list[Duty] = []
+        self.fixed: list[Claim] = []  # at times that no plan changes
+        self.rides: list[Ride] = []  # the shuttles' empty ones, begun before now
         self.notes: list[str] = []
         self.pools = [Resource(place.name, (number,), place.slots) for number, place in enumerate(line.places)]
         self.outages: dict[Resource, list[tuple[int, int]]] = {}
@@ -80,13 +93,15 @@ class Situation(Problem):
         self._baths: dict[str, list[int]] = {}
         self._stays: dict[tuple[str, int, int, bool], Stay] = {}
         self._legs: dict[tuple[str, int, int, int], Leg] = {}
-        self._claims: dict[tuple[str, int, int], list[Claim]] = {}
+        self._claims: dict[tuple[str, int, int, bool], list[Claim]] = {}
         hoists = [hoist.name for hoist in line.hoists]
         for outage in line.batch.outages:
             end = FOREVER if outage.period.maximum is None else timing.up(outage.period.maximum)
             period = (timing.down(outage.period.minimum), end)
             if outage.name in hoists:
                 self.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
+            elif outage.name in self.resources:
+                self.outages.setdefault(self.resources[outage.name], []).append(period)
             else:
                 baths = [outage.name] if outage.name in timing.index else [b.name for b in line.baths(outage.name)]
                 for bath in baths:
@@ -104,7 +119,7 @@ class Situation(Problem):
         """Whether it is unloaded. One that is lowered at this very instant still takes its slot."""
         if carrier.place is None or carrier.moves or (carrier.past and carrier.past[-1].end >= self.now):
             return False
-        return self.timing.up(carrier.since + carrier.recipe.steps[-1].window.minimum) <= self.now
+        return self.timing.up(carrier.begins + carrier.recipe.steps[-1].window.minimum) <= self.now
 
     def retire(self) -> None:
         self.done += filter(self.is_gone, self.carriers)
@@ -123,11 +138,9 @@ class Situation(Problem):
         key = (carrier.recipe.name, step, place, carrier.place is not None)
         if key not in self._stays:
             given, pool = carrier.recipe.steps[step], self.pools[place]
-            stay = Stay(given, pool, self.timing.up(given.window.minimum), None)
-            if 0 < step < len(carrier.recipe.steps) - 1:
-                stay = soak(self.timing, given, pool)
-                if carrier.place is not None and given.window.maximum is not None:
-                    stay.most = self.timing.down(given.window.maximum - self.line.places[place].wet)
+            stay = stay_at(self.timing, carrier.recipe, step, pool)
+            if carrier.place is not None and stay.most is not None and given.window.maximum is not None:
+                stay.most = self.timing.down(given.window.maximum - self.line.places[place].wet)
             self._stays[key] = stay
         return self._stays[key]
 
@@ -138,32 +151,57 @@ class Situation(Problem):
             self._legs[key] = leg_between(self.timing, *stays)
         return self._legs[key]
 
+    def claims_at(self, carrier: Carrier, step: int, place: int, joined: bool = False) -> list[Claim]:
+        if (claims := self._claims.get(key := (carrier.recipe.name, step, place, joined))) is None:
+            claims = self._claims[key] = self.claims(carrier.recipe, step, self.stay(carrier, step, place), joined)
+        return claims
+
     def claims_on(self, carrier: Carrier, places: Sequence[int]) -> list[Claim]:
         """All that a carrier has yet to take, if it goes by these places. The first is where it is, or enters."""
-        recipe, known, found = carrier.recipe, self._claims, []
+        found = [] if carrier.place is None else self.holding(carrier)
         for step, place in enumerate(places, carrier.step):
-            if (claims := known.get(key := (recipe.name, step, place))) is None:
-                claims = known[key] = self.claims(recipe, step, self.stay(carrier, step, place))
-            found += claims
+            if carrier.place is None or step > carrier.step:
+                found += self.claims_at(carrier, step, place, True)
         if self.stock.slots:
-            found.append(self.stock_claim(recipe))
-        return found if carrier.place is None else [self._from_now(carrier, claim) for claim in found]
+            claim = self.stock_claim(carrier.recipe)
+            found.append(claim if carrier.place is None else self._from_now(carrier, claim, self.now - 1))
+        return found
 
-    def _from_now(self, carrier: Carrier, claim: Claim) -> Claim:
-        """For a carrier on the line, what began with its arrival or sooner has a fixed time."""
-        if claim.step > carrier.step:
-            return claim
-        arrived = max(self.now - 1, self.timing.up(carrier.since)) if claim.resource.places else self.now - 1
-        claim = claim._replace(step=max(1, claim.step), first=FIXED, begins=arrived)
+    def holding(self, carrier: Carrier) -> list[Claim]:
+        """What a carrier on the line has until it leaves its place. Its loading or unloading is among the `fixed`."""
+        assert carrier.place is not None
+        steps, arrived, found = carrier.recipe.steps, self.timing.up(carrier.since), []
+        for claim in self.claims_at(carrier, carrier.step, carrier.place):
+            if claim.resource.places:
+                final = carrier.step
+                while final + 1 < len(steps) and steps[final + 1].place == steps[final].place:
+                    final += 1
+                dipping = carrier.past and carrier.past[-1].source == carrier.place
+                claim = claim._replace(last=lifted(final)) if final > carrier.step else claim
+                found.append(self._from_now(carrier, claim, self.now - 1 if dipping else arrived))
+            elif carrier.step and carrier.moves:
+                found.append(self._from_now(carrier, claim, arrived + claim.begins))
+        return found
+
+    def _from_now(self, carrier: Carrier, claim: Claim, since: int) -> Claim:
+        claim = claim._replace(step=max(1, claim.step), first=FIXED, begins=max(self.now - 1, since))
         return claim if carrier.moves else claim._replace(last=FIXED, ends=self.way_out(carrier)[0])
+
+    def wait_begins(self, carrier: Carrier) -> int:
+        """From when the hoist that stays over a carrier on the line has nothing else to do."""
+        assert carrier.hoist is not None and carrier.place is not None
+        release = self.timing.handling(carrier.hoist, carrier.place).release if carrier.past else 0
+        return max(self.now, self.timing.up(carrier.since) + self.timing.up(release))
 
     def way_out(self, carrier: Carrier) -> tuple[int, int]:
         """When a carrier on the line is done where it is, and when it must be out. The first is never in the past."""
         assert carrier.place is not None
         window, wet = carrier.recipe.steps[carrier.step].window, self.line.places[carrier.place].wet
         if carrier.step == 0 or carrier.moves == 0:
-            return max(self.now, self.timing.up(carrier.since + window.minimum)), FOREVER
+            return max(self.now, self.timing.up(carrier.begins + window.minimum)), FOREVER
         ready = self.timing.up(carrier.since + max(0, window.minimum + self.line.margin - wet))
+        if rails := self.stay(carrier, carrier.step, carrier.place).rails:
+            ready = max(ready, self.timing.up(carrier.since + crossing(self.timing, carrier.place, rails)))
         due = FOREVER if window.maximum is None else self.timing.down(carrier.since + window.maximum - wet)
         return max(self.now, ready), due
 
@@ -204,12 +242,23 @@ class Situation(Problem):
         hold = hop.end - hop.start - leg.ticks.get(hop.hoist, FOREVER)
         return leg.least_hold <= hold and (leg.most_hold is None or hold <= leg.most_hold)
 
+    def is_route(self, carrier: Carrier, places: Sequence[int]) -> bool:
+        """Whether there are hoists to take it by these places, the first of which is where it is."""
+        able = set(range(len(self.line.hoists))) if carrier.hoist is None else {carrier.hoist}
+        for step, way in enumerate(pairwise(places), carrier.step):
+            leg = self.leg(carrier, step, *way)
+            if not (able := able & leg.ways.keys() if leg.step.stay else set(leg.ways)):
+                return False
+        return True
+
     def misfit(self, carrier: Carrier, trip: Trip) -> Hop | None:
         """The first move of a stored trip that the description no longer has, or that ends a soak out of time."""
         for drop, hop in zip((None, *trip), trip):
             if not self.allows(carrier, hop):
                 return hop
             stay = self.stay(carrier, hop.step, hop.source)
+            if drop and stay.step.stay and hop.hoist != drop.hoist:
+                return hop
             if drop and not stay.least <= hop.start - drop.end <= (FOREVER if stay.most is None else stay.most):
                 return hop
         return None

@@ -4,7 +4,7 @@ The model counts carriers per pool, so no bath may be in two. Groups that overla
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import pairwise
 
 from attrs import evolve
@@ -14,9 +14,11 @@ from timeway.dsl.line.parts import Recipe
 from timeway.engine.line.problem.routes import Resource, route
 from timeway.engine.line.problem.timing import Timing
 
+Baths = Mapping[str, Collection[int]]  # by the name of a pool
 
-def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, int]) -> dict[str, Resource]:
-    """A pool for each name in the recipes, which come with their counts. `sizes` caps the baths of some groups."""
+
+def pools_of(timing: Timing, recipes: Mapping[Recipe, int], given: Baths) -> dict[str, Resource]:
+    """A pool for each name in the recipes, which come with their counts. `given` has the baths of some pools."""
     line = timing.line
     names = dict.fromkeys(step.place for recipe in recipes for step in recipe.steps)
     if not line.groups:
@@ -36,11 +38,44 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], sizes: Mapping[str, 
 
     # One hoist must reach all of a pool, and the window must take the spread, so far baths may have to go.
     for owner, baths in chosen.items():
-        whole, before = shares[owner][: sizes.get(owner)], possible()
-        baths[:] = whole
-        if possible() < len(recipes):
+        whole, before = shares[owner], possible()
+        baths[:] = [bath for bath in whole if bath in given.get(owner, whole)] or whole
+        if owner not in given and possible() < len(recipes):
             _most_that_work(baths, whole, before, possible)
     return pools()
+
+
+def shares_of(timing: Timing, recipes: Mapping[Recipe, int]) -> tuple[dict[str, list[int]], bool]:
+    """All the baths that each pool of several may have, the nearest first; and whether any had to be shared out."""
+    names = dict.fromkeys(step.place for recipe in recipes for step in recipe.steps)
+    wanted = {name: _nearest_first(timing, recipes, name) for name in names}
+    shares = _shared_out(wanted, recipes)
+    owners = {next(other for other in shares if shares[other] == baths) for baths in shares.values()}
+    own = {name: baths for name, baths in shares.items() if name in owners and len(baths) > 1}
+    return own, any(len(shares[name]) < len(wanted[name]) for name in names)
+
+
+def narrowings(timing: Timing, baths: Collection[int], neighbours: Collection[int]) -> Iterator[frozenset[int]]:
+    """The largest parts of a pool that are timed otherwise than all of it.
+
+    A pool is timed for its extremes. Leaving out a bath that is extreme in no respect only loses its slots.
+    """
+    line, traits = timing.line, []
+    for bath in baths:
+        place = line.places[bath]
+        hoists = line.hoists_by_rail[place.rail]
+        own = [bath if line.travel else timing.at(hoists[0], bath), place.across, place.lid, place.early, place.wet]
+        own += [-1 if place.drip is None else place.drip, *(bath in served for served in timing.served)]
+        own += [time for hoist in hoists for time in timing.handling(hoist, bath)]
+        others = range(len(line.places)) if (line.travel and line.travel.table) or line.measured else neighbours
+        own += [timing.empty_from(hoists[0], a)[b] for other in others for a, b in ((bath, other), (other, bath))]
+        traits.append(own)
+    parts = (
+        frozenset(bath for bath, value in zip(baths, values) if value != extreme(values))
+        for values in zip(*traits)
+        for extreme in (max, min)
+    )
+    return (part for part in dict.fromkeys(parts) if part)
 
 
 def are_alike(line: Line, name: str, pool: Resource) -> bool:
@@ -72,11 +107,11 @@ def _nearest_first(timing: Timing, recipes: Mapping[Recipe, int], name: str) -> 
     if len(baths) == 1:
         return {baths[0]: 0}
     pairs = [(a.place, b.place) for recipe in recipes for a, b in pairwise(recipe.steps)]
-    neighbours = [line.baths(b if a == name else a) for a, b in pairs if name in (a, b)]
+    neighbours = [line.baths(b if a == name else a) for a, b in pairs if name in (a, b) and a != b]
 
     def remoteness(bath: int) -> tuple[int, float]:
         within = set().union(*(places for places in line.served if line.places[bath].name in places))
-        times = timing.empty_from(0, bath)
+        times = timing.empty_from(line.hoists_by_rail[line.places[bath].rail][0], bath)
         return (
             sum(all(other.name not in within for other in others) for others in neighbours),
             sum(min(times[timing.index[other.name]] for other in others) for others in neighbours),

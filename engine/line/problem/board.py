@@ -11,7 +11,7 @@ from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Tri
 from timeway.engine.line.problem.problem import FIXED
 from timeway.engine.line.problem.routes import Leg, Resource
 from timeway.engine.line.problem.spans import FOREVER, Occupancy, Spans, Taken
-from timeway.engine.line.problem.timing import Way
+from timeway.engine.line.problem.timing import Way, standing_way
 
 _NO_STEP = Step("none")
 
@@ -42,11 +42,16 @@ class Board:
         self._booked: list[Shape] = []
         self._longest = 0
         self._duties = [(d.start, self.shape(d.hoist, d.way, d.end - d.start)) for d in situation.duties]
-        self.taken = {resource: Occupancy(resource.slots) for resource in (*situation.pools, situation.stock)}
+        sides = (side for berths in situation.berths.values() for side in berths.values())
+        shared = (*situation.pools, situation.stock, *situation.resources.values(), *sides)
+        self.taken = {resource: Occupancy(resource.slots) for resource in shared}
+        for claim in situation.fixed:
+            self.take(claim.resource, (2 * claim.begins, 2 * claim.ends), claim.units)
         self._outages = defaultdict(list, situation.outages)
         periods = [*situation.outages.values(), *situation.hoist_outages.values()]
         ends = [end for own in periods for period in own for end in period if end < FOREVER]
         ends += [situation.way_out(carrier)[0] for carrier in situation.live]
+        ends += [claim.ends for claim in situation.fixed]
         self._calm = max([situation.now, *ends, *(duty.end for duty in situation.duties)])
         self.busy_until = situation.now
 
@@ -95,11 +100,12 @@ class Board:
         return max([duty.start, *(last + 1 for _, last in barred)])
 
     def closed(
-        self, resource: Resource, first: int, last: int, outages: bool = True, ends_route: bool = False
+        self, resource: Resource, first: int, last: int, outages: bool = True, ends_route: bool = False, units: int = 1
     ) -> list[Taken]:
         """In half ticks and in order: what a claim on it may not overlap or span."""
-        found = self.taken[resource].full(first, last)
+        found = self.taken[resource].full(first, last, units)
         if outages and self._outages[resource]:
+            ends_route |= not resource.places
             found = sorted(found + [(2 * a + 2 - ends_route, min(FOREVER, 2 * b)) for a, b in self._outages[resource]])
         return found
 
@@ -120,38 +126,58 @@ class Board:
             for first, final in self.shut(trip[0].source):
                 if first <= start <= final:
                     return final + 1 - start
-        for resource, (begin, end), fresh, last in self._claims(carrier, trip):
+        for resource, (begin, end), units, fresh, last in self._claims(carrier, trip):
             begin, end = begin + 2 * shift, end + 2 * shift
-            for since, until in self.closed(resource, begin, end, outages and fresh, last):
-                if since < end and begin < until:
+            for since, until in self.closed(resource, begin, end, outages and fresh, last, units):
+                if since < end and begin < min(until, end):
                     return (until - begin + 1) // 2
-        for hop in trip:
-            start = hop.start + shift
-            for first, final in self.barred(self.shape_of(carrier, hop), start, start, outages):
+        for start, shape in self._work(carrier, trip):
+            start += shift
+            is_under_way = carrier.hoist is not None and shape.way.ticks == 0 and start <= trip[0].start
+            for first, final in self.barred(shape, start, start, outages and not is_under_way):
                 if first <= start <= final:
                     return final + 1 - start
         return 0
 
     def book(self, carrier: Carrier, trip: Trip) -> None:
         self.trips[carrier] = trip
-        for hop in trip:
-            index = bisect_right(self._starts, hop.start)
-            self._starts.insert(index, hop.start)
-            self._booked.insert(index, self.shape_of(carrier, hop))
-            self._longest = max(self._longest, hop.end - hop.start)
-        for resource, stay, _, _ in self._claims(carrier, trip):
-            self.taken[resource].add(stay)
+        for start, shape in self._work(carrier, trip):
+            index = bisect_right(self._starts, start)
+            self._starts.insert(index, start)
+            self._booked.insert(index, shape)
+            self._longest = max(self._longest, shape.length)
+        for resource, stay, units, _, _ in self._claims(carrier, trip):
+            self.take(resource, stay, units)
             self.busy_until = max(self.busy_until, stay[1] // 2)
 
     def cancel(self, carrier: Carrier) -> None:
         trip = self.trips.pop(carrier)
-        for hop in trip:
-            index = self._booked.index(self.shape_of(carrier, hop), bisect_left(self._starts, hop.start))
+        for start, shape in self._work(carrier, trip):
+            index = self._booked.index(shape, bisect_left(self._starts, start))
             del self._starts[index], self._booked[index]
-        for resource, stay, _, _ in self._claims(carrier, trip):
-            self.taken[resource].remove(stay)
+        for resource, stay, units, _, _ in self._claims(carrier, trip):
+            self.take(resource, stay, -units)
+
+    def take(self, resource: Resource, stay: Taken, units: int) -> None:
+        """Negative units are given back."""
+        occupancy = self.taken[resource]
+        for _ in range(abs(units) if stay[0] < stay[1] else 0):
+            (occupancy.add if units > 0 else occupancy.remove)(stay)
+
+    def _work(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[int, Shape]]:
+        """The start of each move, and of each wait over a tank."""
+        for drop, hop in zip((None, *trip), trip):
+            if carrier.recipe.steps[hop.step].stay:
+                since = drop.end if drop else self.situation.wait_begins(carrier)
+                yield since, self.shape(hop.hoist, standing_way(hop.source), max(0, hop.start - since))
+            yield hop.start, self.shape_of(carrier, hop)
 
     def keeps_clear_of_itself(self, carrier: Carrier, trip: Trip) -> bool:
+        free: dict[Resource, int] = {}
+        for resource, (begin, end), *_ in self._claims(carrier, trip) if self.situation.berths else ():
+            if resource.kind == "shuttle" and begin < free.get(resource, begin):
+                return False
+            free[resource] = end
         shapes = [self.shape_of(carrier, hop) for hop in trip]
         for index, hop in enumerate(trip):
             for earlier in range(index - 1, -1, -1):
@@ -162,14 +188,15 @@ class Board:
                     return False
         return True
 
-    def _claims(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[Resource, Taken, bool, bool]]:
-        """Each resource, when it is taken, whether outages bind that claim, and whether it ends the route."""
+    def _claims(self, carrier: Carrier, trip: Trip) -> Iterator[tuple[Resource, Taken, int, bool, bool]]:
+        """Each resource, when and how much is taken, whether outages bind that, and whether it ends the route."""
         final, places = len(carrier.recipe.steps) - 1, [trip[0].source if trip else carrier.place or 0]
         times = [0] * (2 * carrier.step)
         for hop in trip:
             times += hop.start, hop.end
             places.append(hop.target)
-        times.append(0)  # for FIXED
-        for resource, step, first, begins, last, ends in self.situation.claims_on(carrier, places):
+        times += (trip[-1].end + trip[-1].late, trip[0].start - trip[0].early, 0) if trip else (0,)  # counted backwards
+        for resource, step, first, begins, last, ends, units in self.situation.claims_on(carrier, places):
             begin, end = times[first] + begins, times[last] + ends
-            yield resource, (2 * begin + (step == 0), 2 * end + (begin == end)), first != FIXED, step == final
+            taken = (2 * begin + (step == 0), 2 * end + (begin == end)) if resource.places else (2 * begin, 2 * end)
+            yield resource, taken, units, first != FIXED, step == final

@@ -6,29 +6,33 @@ from itertools import pairwise
 
 from timeway.dsl.line.parts import Recipe
 from timeway.engine.line.problem.routes import Route
-from timeway.engine.line.problem.timing import Timing
+from timeway.engine.line.problem.timing import Rail, Timing
 
 
 def least_by_load(routes: list[Route], timing: Timing) -> int:
     """For these routes: no pool, hoist or carrier is busy for more than a cycle in each cycle."""
     line = timing.line
     held: Counter[object] = Counter()
-    least, work, trips = 1, 0, 0
+    work: Counter[Rail] = Counter()
+    least, trips = 1, 0
     for route in routes:
         moving = sum([min(leg.ticks.values()) + leg.least_hold for leg in route.legs])
-        work += moving
+        for leg in route.legs:
+            work[timing.rail_of[min(leg.ways)]] += min(leg.ticks.values()) + leg.least_hold
         trips += moving + sum([stay.least for stay in route.stays])
         for stay in route.stays:
             if stay.pool.slots:
                 held[stay.pool] += stay.least
                 least = max(least, -(-held[stay.pool] // stay.pool.slots))
-    return max(least, -(-work // len(line.hoists)), -(-trips // line.carriers) if line.carriers else 0)
+    least = max(least, *(-(-ticks // len(rail.hoists)) for rail, ticks in work.items()))
+    return max(least, -(-trips // line.carriers) if line.carriers else 0)
 
 
 def least_with_any_baths(timing: Timing, recipes: Mapping[Recipe, int]) -> int:
     """The same, from the description alone, so it holds whatever the model leaves out."""
     line = timing.line
     held: Counter[str] = Counter()
+    drawn: Counter[str] = Counter()
     work = trips = 0
     for recipe, count in recipes.items():
         for number, step in enumerate(recipe.steps):
@@ -38,6 +42,8 @@ def least_with_any_baths(timing: Timing, recipes: Mapping[Recipe, int]) -> int:
                 least = max(0, timing.up(step.window.minimum + line.margin - wet))
                 held[step.place] += count
             held[step.place] += count * least
+            for name in step.uses:
+                drawn[name] += count * least
             trips += count * least
         for step, following in pairwise(recipe.steps):
             ways = [
@@ -51,6 +57,7 @@ def least_with_any_baths(timing: Timing, recipes: Mapping[Recipe, int]) -> int:
             trips += count * (hold + min(way.ticks for way in ways))
             work += count * (hold + min(way.ticks + timing.down(way.before + way.after) for way in ways))
     loads = [(work, len(line.hoists)), (trips, line.carriers)]
+    loads += [(drawn[resource.name], resource.count) for resource in line.resources]
     for name in held:
         baths = line.baths(name)
         ticks = sum(theirs for other, theirs in held.items() if set(line.baths(other)) <= set(baths))

@@ -6,14 +6,17 @@ from itertools import combinations
 
 from timeway.dsl.faults import Span, error
 from timeway.dsl.line.batch import OnLine
+from timeway.dsl.line.batch_checks import waiting_hoists
 from timeway.dsl.line.block import Line
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation
 from timeway.engine.line.problem.board import Board
+from timeway.engine.line.problem.problem import FIXED, Claim, has_own_instant
 from timeway.engine.line.problem.routes import Leg
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.problem.timing import Way
+from timeway.engine.line.problem.timing import standing_way
 
 _UNDER_WAY = "a move that is under way is finished without any further hold"
+_IN_TURN = "a carrier that has made its last move is unloaded as soon as it can be"
 
 
 def at_outset(line: Line) -> Situation:
@@ -53,6 +56,10 @@ def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
     timing, step = situation.timing, state.step or 0
     carrier.step, carrier.place, carrier.since = step, timing.index[state.place], -state.elapsed
     if state.hoist is None or state.target is None:
+        if carrier.recipe.steps[step].stay:
+            carrier.hoist = [hoist.name for hoist in situation.line.hoists].index(
+                waiting_hoists(situation.line, carrier.job)[0]
+            )
         return
     hoist = [hoist.name for hoist in situation.line.hoists].index(state.hoist)
     leg = situation.leg(carrier, step, carrier.place, timing.index[state.target])
@@ -66,18 +73,21 @@ def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
         situation.restrictions.append(_UNDER_WAY)
     carrier.past = (Hop(step, way.source, way.target, hoist, start, end),)
     carrier.step, carrier.place, carrier.since = step + 1, way.target, timing.seconds(end)
+    carrier.hoist = hoist if carrier.recipe.steps[step + 1].stay else None
     situation.duties.append(Duty(hoist, way, start, end))
 
 
 def standing(situation: Situation, hoist: int, at: float | str, start: int, end: int) -> Duty:
-    spot = situation.timing.index[at] if isinstance(at, str) else situation.timing.spot(at)
-    return Duty(hoist, Way(spot, spot, end - start, 0, 0, 0, 0), start, end)
+    spot = situation.timing.index[at] if isinstance(at, str) else situation.timing.spot(hoist, at)
+    return Duty(hoist, standing_way(spot, end - start), start, end)
 
 
 def completed(situation: Situation) -> Situation:
     """Parks the hoists that are to be parked, as soon as they can be there, and notes what the model leaves out."""
     line, timing = situation.line, situation.timing
     hoists = [hoist.name for hoist in line.hoists]
+    _fix_docks(situation)
+    _fix_shuttles(situation)
     for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
         if outage.at is not None:
             start = max(situation.now, timing.down(outage.period.minimum))
@@ -95,6 +105,53 @@ def completed(situation: Situation) -> Situation:
         situation.restrictions.append(_UNDER_WAY)
     situation.note_restrictions(_legs(situation))
     return situation
+
+
+def _fix_docks(situation: Situation) -> None:
+    """Loadings that have begun go on. Carriers with no move left are unloaded in turn, as soon as they can be."""
+    timing, now = situation.timing, situation.now
+    docked = [c for c in situation.live if not (c.step and c.moves) and has_own_instant(c.recipe.steps[c.step])]
+    for carrier in sorted(docked, key=lambda carrier: (carrier.step > 0, carrier.begins)):
+        claims = [c for c in situation.claims_at(carrier, carrier.step, carrier.place or 0) if not c.resource.places]
+        seconds, start = carrier.recipe.steps[carrier.step].window.minimum, carrier.begins
+        board, waits = Board(situation), carrier.step > 0
+        while waits:
+            first, last = max(now - 1, timing.down(start)), timing.up(start + seconds)
+            outages = timing.seconds(now) <= start and carrier.since <= timing.seconds(now)
+            closed = (board.closed(c.resource, 2 * first, 2 * last, outages, units=c.units) for c in claims)
+            if waits := bool(ends := [b for own in closed for a, b in own if a < 2 * last and 2 * first < b]):
+                if max(ends) >= FOREVER:
+                    raise error(
+                        "closed", f"{carrier.name} cannot be unloaded: what it uses is down for ever", carrier.job.span
+                    )
+                start = carrier.unloads = timing.seconds(max(now, (max(ends) + 1) // 2))
+        if carrier.step and start >= timing.seconds(now) and _IN_TURN not in situation.restrictions:
+            situation.restrictions.append(_IN_TURN)
+        first, last = max(now - 1, timing.down(start)), timing.up(start + seconds)
+        situation.fixed += [Claim(c.resource, 1, FIXED, first, FIXED, last, c.units) for c in claims if last > now]
+
+
+def _fix_shuttles(situation: Situation) -> None:
+    """A shuttle is where its last carrier, or a ride since, has left it. With no past, it is where it is needed."""
+    timing, now = situation.timing, situation.now
+    for place, sides in situation.berths.items():
+        lifts = [hop for c in (*situation.carriers, *situation.done) for hop in c.past if hop.source == place]
+        drops = [
+            (c.past[-1].end, c.past[-1].hoist) if c.past else (now, None) for c in situation.live if c.place == place
+        ]
+        if not lifts or any(
+            hoist is None or end - timing.up(timing.handling(hoist, place).lower) < now for end, hoist in drops
+        ):
+            continue
+        last = max(lifts, key=lambda hop: hop.start)
+        rail = timing.rail_of[last.hoist].name
+        free = last.start + timing.up(timing.handling(last.hoist, place).lift)
+        for ride in situation.rides:
+            if timing.index[ride.shuttle] == place and ride.start >= timing.seconds(last.start):
+                rail, free = ride.target, max(free, timing.up(ride.end))
+        for berth, side in sides.items():
+            ends = max(now, free) + situation.return_of(place) * (berth == rail)
+            situation.fixed.append(Claim(side, 1, FIXED, now - 1, FIXED, ends))
 
 
 def _legs(situation: Situation) -> Iterator[Leg]:
@@ -122,7 +179,7 @@ def _beyond(situation: Situation) -> int:
         )
         for recipe in line.recipes
     }
-    reach = 3 * timing.longest_influence() + 2
+    reach = 3 * timing.longest_influence() + 2 + sum(timing.up(2 * shuttle.ride) for shuttle in line.shuttles)
     return fixed + 2 * sum(timing.up(seconds[c.recipe.name]) + reach * (c.moves + 1) for c in situation.carriers)
 
 

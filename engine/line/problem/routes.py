@@ -7,11 +7,12 @@ ends early. The stay on that side absorbs the difference, so every bath's real s
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Literal, cast
 
 from attrs import define, field
 
-from timeway.dsl.line.parts import Recipe, Step
-from timeway.engine.line.problem.timing import Timing, Way
+from timeway.dsl.line.parts import Recipe, Shuttle, Step
+from timeway.engine.line.problem.timing import Handling, Timing, Way, standing_way
 
 
 @define(eq=False)
@@ -24,6 +25,7 @@ class Resource:
     name: str
     places: tuple[int, ...]
     slots: int | None
+    kind: Literal["place", "stock", "shuttle", "resource"] = "place"
 
 
 @define(eq=False)
@@ -56,6 +58,7 @@ class Stay:
     most: int | None
     early: int = 0  # the carrier may really arrive this much sooner
     late: int = 0  # and leave this much later
+    rails: tuple[str | None, str | None] | None = None  # on a shuttle: those by which it comes and goes
 
     @property
     def room(self) -> float:
@@ -83,41 +86,73 @@ class Route:
 
 def route(timing: Timing, recipe: Recipe, pools: Sequence[Resource]) -> Route:
     """`pools` gives each step's place or baths."""
-    last = len(recipe.steps) - 1
-    stays = [
-        soak(timing, step, pool) if 0 < number < last else Stay(step, pool, timing.up(step.window.minimum), None)
-        for number, (step, pool) in enumerate(zip(recipe.steps, pools))
-    ]
+    stays = [stay_at(timing, recipe, number, pool) for number, pool in enumerate(pools)]
     legs = [leg_between(timing, before, after) for before, after in pairwise(stays)]
+    tied = [pair for pair in pairwise(legs) if pair[1].step.stay]
+    for pair in (*tied, *reversed(tied)):
+        for leg, other in (pair, pair[::-1]):
+            leg.ways = {hoist: ways for hoist, ways in leg.ways.items() if hoist in other.ways}
+            leg.ticks = {hoist: leg.ticks[hoist] for hoist in leg.ways}
     for leg, before, after in zip(legs, stays, stays[1:]):
         if leg.spread:
             _absorb(leg, before, after)
     return Route(recipe, stays, legs)
 
 
-def soak(timing: Timing, step: Step, pool: Resource) -> Stay:
+def stay_at(timing: Timing, recipe: Recipe, number: int, pool: Resource) -> Stay:
+    step = recipe.steps[number]
+    if number in (0, len(recipe.steps) - 1):
+        return Stay(step, pool, timing.up(step.window.minimum), None)
     places, window, margin = timing.line.places, step.window, timing.line.margin
     driest = wettest = places[pool.places[0]].wet
     for place in pool.places[1:]:
         driest, wettest = min(driest, places[place].wet), max(wettest, places[place].wet)
     most = None if window.maximum is None else timing.down(window.maximum - margin - wettest)
-    return Stay(step, pool, max(0, timing.up(window.minimum + margin - driest)), most)
+    stay = Stay(step, pool, max(0, timing.up(window.minimum + margin - driest)), most)
+    if isinstance(places[pool.places[0]], Shuttle):
+        rails = timing.line.rails_along(recipe)
+        stay.rails = rails[number - 1], rails[number]
+        stay.least = max(stay.least, timing.up(crossing(timing, pool.places[0], stay.rails)))
+    return stay
+
+
+def crossing(timing: Timing, shuttle: int, rails: tuple[str | None, str | None]) -> float:
+    """The least soak on a shuttle."""
+    ride = cast("Shuttle", timing.line.places[shuttle]).ride
+    return at_berth(timing, shuttle, rails[0]).release + ride + at_berth(timing, shuttle, rails[1]).pickup
+
+
+def at_berth(timing: Timing, shuttle: int, rail: str | None) -> Handling:
+    """The longest times of any hoist that serves it there."""
+    return Handling(*map(max, zip((0, 0, 0, 0), *handlings(timing, shuttle, rail))))
+
+
+def handlings(timing: Timing, shuttle: int, rail: str | None) -> set[Handling]:
+    hoists = timing.line.hoists_by_rail[rail]
+    return {timing.handling(hoist, shuttle) for hoist in hoists if shuttle in timing.served[hoist]}
+
+
+def waiting_leg(leg: Leg) -> Leg:
+    """For the hoist that stays over a tank until it makes this move."""
+    ways = {hoist: [*{standing_way(way.source): None for way in own}] for hoist, own in leg.ways.items()}
+    return Leg(leg.step, ways, dict.fromkeys(ways, 0), 0, None, 0)
 
 
 def leg_between(timing: Timing, before: Stay, after: Stay) -> Leg:
     step, sources, targets = before.step, before.pool.places, after.pool.places
     hold = step.hold or timing.line.hold
     leg = Leg(step, {}, {}, timing.up(hold.minimum), None if hold.maximum is None else timing.down(hold.maximum), 0)
+    dips = step.place == after.step.place
+    pairs = [(source, target) for source in sources for target in targets if not dips or source == target]
     for hoist, served in enumerate(timing.served):
-        if served.issuperset(sources + targets):
-            ways = leg.ways[hoist] = [
-                timing.way(hoist, step, source, target) for source in sources for target in targets
-            ]
+        on_rail = before.rails is None or before.rails[1] == timing.rail_of[hoist].name
+        if pairs and on_rail and served.issuperset(sources + targets):
+            ways = leg.ways[hoist] = [timing.way(hoist, step, source, target) for source, target in pairs]
             leg.ticks[hoist] = ways[0].ticks
             if len(ways) > 1:
                 leg.ticks[hoist] = max(way.ticks for way in ways)
                 leg.spread = max(leg.spread, leg.ticks[hoist] - min(way.ticks for way in ways))
-    if sources == targets and len(sources) == 1:
+    if sources == targets and len(sources) == 1 and not dips:
         leg.ways.clear()  # two steps that were left with the same bath
     return leg
 

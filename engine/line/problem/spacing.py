@@ -38,7 +38,7 @@ class Spacings:
         self._pieces: dict[tuple[Leg, int, int], int] = {}
         self._shapes: list[tuple[_Piece, ...]] = []
         self._shape_numbers: dict[tuple[_Piece, ...], int] = {}
-        self._clear: dict[tuple[int, int, int], list[Spacing]] = {}
+        self._clear: dict[tuple[int, int, float], list[Spacing]] = {}
         self._extreme_ways: dict[tuple[Leg, int], tuple[_Offsets, _Offsets]] = {}
 
     def turn(self, hoist: int, a: Leg, b: Leg) -> int:
@@ -91,11 +91,14 @@ class Spacings:
     def between(self, a: Leg, hoist_a: int, b: Leg, hoist_b: int) -> list[Spacing]:
         if hoist_a == hoist_b:
             return [Spacing(START, a.holds, START, b.holds, self.turn(hoist_a, a, b), self.turn(hoist_a, b, a))]
+        rail = self._timing.rail_of[hoist_a]
+        if rail is not self._timing.rail_of[hoist_b]:
+            return []
         side = 1 if hoist_a < hoist_b else -1
-        key = (self._shape(a, hoist_a, side), self._shape(b, hoist_b, -side), abs(hoist_a - hoist_b))
+        key = (self._shape(a, hoist_a, side), self._shape(b, hoist_b, -side), abs(hoist_a - hoist_b) * rail.clearance)
         if key not in self._clear:
             pairs = ((first, second) for first in self._shapes[key[0]] for second in self._shapes[key[1]])
-            found = (self._clear_of(first, second, key[2] * self._timing.clearance) for first, second in pairs)
+            found = (self._clear_of(first, second, key[2]) for first, second in pairs)
             self._clear[key] = [spacing for spacing in found if spacing]
         return self._clear[key]
 
@@ -134,6 +137,8 @@ class Spacings:
             standing = [t._replace(target=t.source, arrive=t.depart, done=t.depart) for t in tracks]
             parts = [(START, END, standing), (END, END, [t._replace(begin=t.depart) for t in tracks])]
         return tuple(
-            _Piece(first, last, tuple(dict.fromkeys(flanks(track, side, timing.slowest) for track in found)))
+            _Piece(
+                first, last, tuple(dict.fromkeys(flanks(track, side, timing.rail_of[hoist].slowest) for track in found))
+            )
             for first, last, found in parts
         )

@@ -47,10 +47,6 @@ def within(spans: Spans, first: int, last: int) -> Spans:
 Taken = tuple[int, int]
 
 
-def soaking(drop: int, lift: int) -> Taken:
-    return 2 * drop, min(FOREVER, 2 * lift + 2)
-
-
 class Occupancy:
     def __init__(self, slots: int | None) -> None:
         self._slots = slots
@@ -71,17 +67,17 @@ class Occupancy:
         elif self._slots:
             del self._stays[bisect_left(self._stays, stay)]
 
-    def full(self, first: int, last: int) -> list[Taken]:
-        """When no slot is free, in order; right between these two half ticks."""
+    def full(self, first: int, last: int, units: int = 1) -> list[Taken]:
+        """When fewer than `units` are free, in order; right between these two half ticks."""
         stays = self._stays[bisect_left(self._stays, (first - self._longest,)) : bisect_left(self._stays, (last + 1,))]
         stays = [stay for stay in stays if stay[1] > first] + self._endless
-        if not self._slots or len(stays) < self._slots:
+        if not self._slots or len(stays) + units <= self._slots:
             return []
         found, level, since = [], 0, 0
         for time, change in sorted([(begin, 1) for begin, _ in stays] + [(end, -1) for _, end in stays]):
             level += change
-            if level == self._slots and change > 0:
+            if level == self._slots - units + 1 and change > 0:
                 since = time
-            elif level == self._slots - 1 and change < 0:
+            elif level == self._slots - units and change < 0:
                 found.append((since, time))
         return found

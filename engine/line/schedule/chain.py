@@ -12,7 +12,20 @@ from timeway.engine.line.model.network import Loop
 from timeway.engine.line.problem.timing import Timing
 from timeway.engine.line.schedule.order import Order
 
-Kind = Literal["move", "minimum", "maximum", "loading", "unloading", "empty", "clearance", "slot", "carrier", "order"]
+Kind = Literal[
+    "move",
+    "minimum",
+    "maximum",
+    "loading",
+    "unloading",
+    "empty",
+    "clearance",
+    "slot",
+    "carrier",
+    "order",
+    "resource",
+    "shuttle",
+]
 
 
 @frozen
@@ -46,7 +59,8 @@ class _Stretch(NamedTuple):
 class _Teller:
     def __init__(self, order: Order, names: Sequence[str]) -> None:
         self.timing, self.compiled, self.solution = order.compiled.timing, order.compiled, order.solution
-        self.lifts = {event: lift for lift in order.compiled.lifts for event in (lift.start, lift.end)}
+        self.lifts = {event: lift for lift in order.compiled.lifts for event in (lift.start, lift.end, *lift.docks)}
+        self.handed = order.handed
         self.numbers = names
 
     def tell(self, loop: Loop) -> Iterator[Link]:
@@ -59,10 +73,13 @@ class _Teller:
 
     def _stretch(self, edge: Edge) -> _Stretch:
         a, b = self.lifts[edge.v], self.lifts[edge.u]
-        if edge.rule in (Rule.SLOT, Rule.CARRIERS) and (stretch := self._handover(edge, a, b)):
-            return stretch
+        if edge in self.handed:
+            return self._handover(edge, a, b)
         one_hoist = edge.rule in (Rule.HOIST, Rule.CLEARANCE) and self._hoist(a) == self._hoist(b)
-        ends = edge.v != a.start, edge.u != b.start
+        ends = edge.v not in (a.start, a.loaded), edge.u not in (b.start, b.loaded)
+        if edge.rule == Rule.DOCK:
+            instant = _Instant(a, edge.u == a.unloads)
+            return _Stretch(instant, instant, [])
         if (one_hoist and not a.leg.holds) or edge.rule == Rule.MINIMUM:
             ends = True, ends[1]
         elif edge.rule == Rule.MAXIMUM:
@@ -82,8 +99,6 @@ class _Teller:
             return self._link(kind, ticks, text if rule == Rule.MINIMUM else f"back over: {text}", a, step, place)
         if rule == Rule.ORDER:
             return self._link("order", ticks, f"{self._name(b)} keeps its place in the entry order", b)
-        if rule in (Rule.SLOT, Rule.CARRIERS):
-            return self._link("slot" if rule == Rule.SLOT else "carrier", ticks, f"{self._name(b)} waits its turn", b)
         hoist, here, there = self._hoist(b), self._place(a, a.step + 1), self._place(b, b.step)
         if hoist != self._hoist(a):
             text = f"{hoist}'s move from {there} keeps clear of {self._hoist(a)}'s from {self._place(a, a.step)}"
@@ -91,34 +106,25 @@ class _Teller:
         text = f"{hoist} stays at {here}" if here == there else f"{hoist} runs empty from {here} to {there}"
         return self._link("empty", ticks, text, b, hoist=hoist)
 
-    def _handover(self, edge: Edge, a: Lift, b: Lift) -> _Stretch | None:
-        """One carrier gives up a slot, or comes back empty, and the next takes over."""
-        routes = self.compiled.routes
-        steps = (a.step + 1, 0) if edge.rule == Rule.CARRIERS else self._visits(edge)
-        if steps is None or (edge.rule == Rule.CARRIERS and (b.step or a.step + 1 < len(routes[a.carrier].legs))):
-            return None
-        unloads, loads = steps[0] > a.step, steps[1] == 0
+    def _handover(self, edge: Edge, a: Lift, b: Lift) -> _Stretch:
+        """One carrier gives up a slot, a shuttle or a resource, or comes back empty, and the next takes over."""
+        routes, (resource, old, new) = self.compiled.routes, self.handed[edge]
+        unloads, loads = resource.kind == "stock" or old.step > a.step, new.step == 0
+        left, taken = a.step + unloads, self._place(b, new.step)
         since, until = _Instant(a, unloads), _Instant(b, not loads)
-        left, taken = self._place(a, steps[0]), self._place(b, steps[1])
         unloading = routes[a.carrier].stays[-1].least * unloads
         loading = routes[b.carrier].stays[0].least * loads
-        wait = self._between(edge, since, until) - unloading - loading
-        links = [self._link("unloading", unloading, f"{self._name(a)} unloads at {left}", a, steps[0], left)]
-        if edge.rule == Rule.CARRIERS:
-            links.append(self._link("carrier", wait, f"the empty carrier is free for {self._name(b)}", b))
+        wait, name, place = self._between(edge, since, until) - unloading - loading, self._name(b), self._place(a, left)
+        links = [self._link("unloading", unloading, f"{self._name(a)} unloads at {place}", a, left, place)]
+        if resource.kind == "stock":
+            links.append(self._link("carrier", wait, f"the empty carrier is free for {name}", b))
+        elif resource.kind == "place":
+            links.append(self._link("slot", wait, f"a slot of {taken} comes free for {name}", b, place=taken))
         else:
-            links.append(self._link("slot", wait, f"a slot of {taken} comes free for {self._name(b)}", b, place=taken))
-        links.append(self._link("loading", loading, f"{self._name(b)} loads at {taken}", b, place=taken))
+            what = "is cleared, and gets to its berth" if resource.kind == "shuttle" else "comes free"
+            links.append(self._link(resource.kind, wait, f"{resource.name} {what} for {name}", b, place=resource.name))
+        links.append(self._link("loading", loading, f"{name} loads at {taken}", b, place=taken))
         return _Stretch(since, until, [link for link in links if link.seconds or not link.kind.endswith("loading")])
-
-    def _visits(self, edge: Edge) -> tuple[int, int] | None:
-        """The steps of the stay that ends and of the stay that begins."""
-        for pool, uses in self.compiled.places.items():
-            for old in (use for use in uses if pool.slots and use.last == edge.v):
-                for new in uses:
-                    if new.first == edge.u and new.begins - old.ends == edge.w:
-                        return old.step, new.step
-        return None
 
     def _between(self, edge: Edge, since: _Instant, until: _Instant) -> int:
         def past(event: int, instant: _Instant) -> int:
@@ -176,9 +182,9 @@ class Chain:
 
 @frozen
 class Bottleneck:
-    """`name` is that of the hoist, or of the tank, station or group."""
+    """`name` is that of the hoist, of the tank, station, group or shuttle, or of the resource."""
 
-    kind: Literal["hoist", "tank", "carriers", "cycle_time"]
+    kind: Literal["hoist", "tank", "carriers", "cycle_time", "resource"]
     name: str | None
     reason: str
 
@@ -202,6 +208,8 @@ def bottleneck_of(timing: Timing, cycle_time: float, chain: Chain | None) -> Bot
         return None
     if any(link.kind == "carrier" for link in chain.links):
         return Bottleneck("carriers", None, "the carriers: a loading waits for one to come back")
+    if name := next((link.place for link in chain.links if link.kind == "resource"), None):
+        return Bottleneck("resource", name, f"{name}: a carrier waits for it to come free")
     taken: dict[tuple[Literal["hoist", "tank"], str], float] = defaultdict(float)
     for link in chain.links:
         if link.hoist is not None:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from timeway.engine.line.model.compiler import Compiled, Use
+from timeway.engine.line.model.compiler import Compiled, Use, dock_waits
 from timeway.engine.line.model.constraints import ALWAYS, Solution
 from timeway.engine.line.problem.motion import Track
 from timeway.engine.line.result import LineResult, Move
 from timeway.engine.line.schedule.paths import paths_of
 from timeway.engine.line.schedule.rotation import peak, rotations
+from timeway.engine.line.schedule.sharing import Passage, rides_of, uses_of
 
 # By carrier and step: the bath of each cycle, over and over.
 _Baths = dict[tuple[int, int], list[int]]
@@ -18,33 +19,51 @@ _Baths = dict[tuple[int, int], list[int]]
 def result_of(compiled: Compiled, solution: Solution, **fields: object) -> LineResult:
     timing, line = compiled.timing, compiled.timing.line
     repeats, baths = _baths(compiled, solution)
-    moves, tracks = _moves(compiled, solution, repeats, baths)
+    passages, tracks = _passages(compiled, solution, repeats, baths)
     paths = [] if line.travel else paths_of(timing, tracks, timing.seconds(repeats * solution.cycle))
     return LineResult(
         name=line.name,
-        objective=timing.seconds(solution.cycle),
+        objective=timing.seconds(solution.cycle // compiled.problem.cycles),
         resolution=line.tick,
-        repeats_after=repeats,
-        moves=tuple(moves),
+        repeats_after=repeats * compiled.problem.cycles,
+        moves=tuple(move for passage in passages for move in passage.moves),
+        uses=tuple(uses_of(passages)) if line.resources else (),
+        rides=tuple(rides_of(timing, passages, timing.seconds(repeats * solution.cycle))),
         paths={hoist.name: path for hoist, path in zip(line.hoists, paths)},
         slots_needed=_slots_needed(compiled, solution, repeats, baths),
         **{"status": "feasible", **fields},  # type: ignore[arg-type]
     )
 
 
-def moves_of(compiled: Compiled, solution: Solution) -> tuple[int, list[Move]]:
-    """The cycles after which the pattern repeats, and its moves."""
+def outline_of(compiled: Compiled, solution: Solution) -> LineResult:
+    """The moves and uses alone: enough to start from, and quick."""
     repeats, baths = _baths(compiled, solution)
-    return repeats, _moves(compiled, solution, repeats, baths)[0]
+    passages, timing, cycles = (
+        _passages(compiled, solution, repeats, baths)[0],
+        compiled.timing,
+        compiled.problem.cycles,
+    )
+    moves, cycle = (
+        tuple(move for passage in passages for move in passage.moves),
+        timing.seconds(solution.cycle // cycles),
+    )
+    found = LineResult(
+        name=timing.line.name, status="feasible", objective=cycle, repeats_after=repeats * cycles, moves=moves
+    )
+    return evolve(found, uses=tuple(uses_of(passages)))
 
 
-def _moves(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> tuple[list[Move], list[list[Track]]]:
+def _passages(
+    compiled: Compiled, solution: Solution, repeats: int, baths: _Baths
+) -> tuple[list[Passage], list[list[Track]]]:
     timing, line = compiled.timing, compiled.timing.line
-    moves: list[Move] = []
+    passages: list[Passage] = []
     tracks: list[list[Track]] = [[] for _ in line.hoists]
     for number, (lap, carrier) in enumerate(_entering(compiled, solution, repeats), 1):
         route, shift = compiled.routes[carrier], lap * solution.cycle
-        for lift in compiled.by_carrier[carrier]:
+        moves: list[Move] = []
+        lifts, times = compiled.by_carrier[carrier], solution.times
+        for lift in lifts:
             hoist = 0 if lift.choice == ALWAYS else solution.choices[lift.choice]
             ways = lift.leg.ways[hoist]
             way = ways[0]
@@ -59,7 +78,13 @@ def _moves(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) 
             moves.append(Move(str(number), route.recipe.name, lift.step, *names, start, end))
             if not line.travel:
                 tracks[hoist].append(timing.track(hoist, way, start, end))
-    return moves, tracks
+                if lift.leg.step.stay:
+                    tracks[hoist].append(timing.wait(hoist, way.source, moves[-2].end, start))
+        loads = timing.seconds(times[lifts[0].start] - dock_waits(lifts[0], times)[0] + shift)
+        unloads = timing.seconds(times[lifts[-1].end] + lifts[-1].length + dock_waits(lifts[-1], times)[1] + shift)
+        since = round(loads - route.recipe.steps[0].window.minimum, 9)
+        passages.append(Passage(str(number), route.recipe, 0, since, moves, unloads))
+    return passages, tracks
 
 
 def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _Baths) -> dict[str, int]:
@@ -109,4 +134,7 @@ def _baths(compiled: Compiled, solution: Solution) -> tuple[int, _Baths]:
     # A first step with no loading time takes no slot, so any one bath will do.
     for carrier, route in enumerate(compiled.routes):
         baths.setdefault((carrier, 0), [route.stays[0].pool.places[0]])
+        for step, stay in enumerate(route.stays[1:], 1):
+            if len(stay.pool.places) > 1:
+                baths.setdefault((carrier, step), baths.get((carrier, step - 1), []))  # a repeated dip
     return repeats, baths

@@ -22,6 +22,9 @@ class Order:
     def __init__(self, compiled: Compiled, solution: Solution) -> None:
         self.compiled, self.solution = compiled, solution
         self._events = len(compiled.model.starts)
+        self.handed: dict[
+            Edge, tuple[Resource, Use, Use]
+        ] = {}  # what each edge from a departure to an arrival is about
 
     def hoist(self, lift: Lift) -> int:
         return 0 if lift.choice == ALWAYS else self.solution.choices[lift.choice]
@@ -77,15 +80,17 @@ class Order:
 
     def _handovers(self, resource: Resource) -> Iterator[Edge]:
         uses: list[Use] = self.compiled.uses[resource]
-        for old, new, laps in handovers(uses, self.solution, resource.slots or 0):
+        for old, new, laps in handovers(uses, self.solution, resource.slots or 0, bool(resource.places)):
             # Among several slots, a drop takes its own from the very instant at which another only touches one.
             touch = old.instant and not new.instant and new.step > 0 and resource.slots != 1
-            yield Edge(new.first, old.last, new.begins - old.ends - touch, laps, self.compiled.rule_of(resource))
+            edge = Edge(new.first, old.last, new.begins - old.ends - touch, laps, self.compiled.rule_of(resource))
+            self.handed[edge] = resource, old, new
+            yield edge
 
     def _hoists(self) -> Iterator[Edge]:
         """From each move to the next few of each hoist that it could meet. Those behind them keep clear anyway."""
         lifts, times, cycle = self.compiled.lifts, self.solution.times, self.solution.cycle
-        spacings, reach = self.compiled.spacings, self.compiled.timing.longest_influence()
+        spacings, timing = self.compiled.spacings, self.compiled.timing
         in_turn: dict[int, list[Lift]] = {}
         for lift in sorted(lifts, key=lambda lift: (times[lift.start] % cycle, times[lift.end] + lift.length)):
             in_turn.setdefault(self.hoist(lift), []).append(lift)
@@ -94,12 +99,14 @@ class Order:
             own = self.hoist(a)
             yield Edge(a.start, a.end if a.leg.holds else a.start, -spacings.turn(own, a.leg, a.leg), 1, Rule.HOIST)
             for hoist, others in in_turn.items():
+                if timing.rail_of[hoist] is not timing.rail_of[own]:
+                    continue
                 if hoist != own and (a.leg, own, hoist) not in met:
                     met[a.leg, own, hoist] = [b for b in others if spacings.between(a.leg, own, b.leg, hoist)]
                 near = others if hoist == own else met[a.leg, own, hoist]
                 # A move that holds may be passed by one that started before it, or the other way round.
                 first = bisect_left(near, times[a.start] % cycle, key=lambda lift: times[lift.start] % cycle) - 1
-                left = 2 * reach + 2 * (times[a.end] + a.length - times[a.start])
+                left = 2 * timing.longest_influence() + 2 * (times[a.end] + a.length - times[a.start])
                 for number in range(len(near)):
                     if (b := near[(first + number) % len(near)]) is not a:
                         yield from self._apart(a, b)

@@ -13,7 +13,7 @@ from itertools import accumulate, pairwise
 from timeway.dsl import limits
 from timeway.dsl.faults import error
 from timeway.engine.line.problem.motion import Drive, Track, flanks
-from timeway.engine.line.problem.timing import Timing
+from timeway.engine.line.problem.timing import Rail, Timing
 from timeway.engine.line.result import Path
 from timeway.engine.line.schedule.curves import Bump, Curve, Timeline
 
@@ -22,7 +22,7 @@ _SAME_INSTANT = 1e-7
 
 def paths_of(timing: Timing, tracks: list[list[Track]], period: float) -> list[Path]:
     """Over one period of a cycle."""
-    return _paths(timing, tracks, period, None)
+    return [path for rail in timing.rails for path in _paths(timing, rail, tracks, period, None)]
 
 
 def paths_between(timing: Timing, tracks: list[list[Track]], since: float, until: float) -> list[Path]:
@@ -37,22 +37,26 @@ def paths_between(timing: Timing, tracks: list[list[Track]], since: float, until
         ]
         for own in tracks
     ]
-    paths = _paths(timing, tracks, period, (since - first, until - first))
+    part = (since - first, until - first)
+    paths = [path for rail in timing.rails for path in _paths(timing, rail, tracks, period, part)]
     return [tuple((round(time + first, 9), position) for time, position in path) for path in paths]
 
 
-def _paths(timing: Timing, tracks: list[list[Track]], period: float, part: tuple[float, float] | None) -> list[Path]:
-    offsets = [number * timing.clearance for number in range(len(tracks))]
+def _paths(
+    timing: Timing, rail: Rail, tracks: list[list[Track]], period: float, part: tuple[float, float] | None
+) -> list[Path]:
+    tracks = [tracks[hoist] for hoist in rail.hoists]
+    offsets = [number * rail.clearance for number in range(len(tracks))]
     tracks = [
         sorted((t._replace(source=t.source - by, target=t.target - by) for t in own), key=lambda t: t.begin % period)
         for own, by in zip(tracks, offsets)
     ]
     instants = [time for own in tracks for t in own for time in (t.begin, t.depart, t.arrive, t.done)] + [*(part or ())]
-    walls = _Walls(timing, tracks)
+    walls = _Walls(timing, rail, tracks)
     timeline = _timeline(instants, period, part)
-    if any(drive.acceleration != math.inf for drive in timing.loaded_drives):
+    if rail.crawl.acceleration != math.inf:
         # A rough drawing, at the tracks' own instants, tells where closer ones are needed; so does each finer one.
-        sampler = _Sampler(timing, instants, period)
+        sampler = _Sampler(timing, rail, instants, period)
         curves, fences = walls.curves(timeline, smooth=False)
         samples = sampler.around([ride for curve in curves + fences for ride in timeline.rides(curve, 0)])
         while True:
@@ -64,8 +68,8 @@ def _paths(timing: Timing, tracks: list[list[Track]], period: float, part: tuple
                 break
     else:
         curves, _ = walls.curves(timeline)
-    if any(drive.acceleration == math.inf for drive in timing.empty_drives):
-        timeline = _timeline([*instants, *_departures(timing, timeline, curves)], period, part)
+    if any(drive.acceleration == math.inf for drive in rail.drives):
+        timeline = _timeline([*instants, *_departures(timing, rail, timeline, curves)], period, part)
         curves, _ = walls.curves(timeline)
     return [timeline.corners(curve, by) for curve, by in zip(curves, offsets)]
 
@@ -79,17 +83,17 @@ def _timeline(times: list[float], period: float, part: tuple[float, float] | Non
 class _Sampler:
     """Close instants wherever a hoist may be changing speed. A long pattern gets fewer, to stay quick and small."""
 
-    def __init__(self, timing: Timing, instants: list[float], period: float) -> None:
+    def __init__(self, timing: Timing, rail: Rail, instants: list[float], period: float) -> None:
         self.step = step = 0.25 if period < 1500 else 0.5 if period < 6000 else 0.875
-        self._timing, self._count = timing, math.ceil(period / step)
+        self._timing, self._rail, self._count = timing, rail, math.ceil(period / step)
         # A sample very near a track's own instant would only magnify rounding errors.
         phases = (time % period / step for time in (*instants, period - 1e-9))
         self._taken = {round(phase) for phase in phases if abs(phase - round(phase)) < 0.1}
 
     def around(self, rides: list[tuple[float, float, float]]) -> list[float]:
         """Those that are new. What is pushed moves as late as it can."""
-        timing, step, (speed, acceleration) = self._timing, self.step, self._timing.crawl
-        ramp, runs = timing.slowest.speed / acceleration + 2 * step, list[range]()
+        timing, step, (speed, acceleration) = self._timing, self.step, self._rail.crawl
+        ramp, runs = self._rail.slowest.speed / acceleration + 2 * step, list[range]()
         for since, until in sorted((max(start, end - far / speed) - 2 * ramp, end + ramp) for start, end, far in rides):
             first, stop = math.floor(since / step), math.ceil(until / step)
             if not runs or stop > runs[-1].stop:
@@ -103,9 +107,9 @@ class _Sampler:
         return [number * step for number in new]
 
 
-def _departures(timing: Timing, timeline: Timeline, curves: list[Curve]) -> Iterator[float]:
+def _departures(timing: Timing, rail: Rail, timeline: Timeline, curves: list[Curve]) -> Iterator[float]:
     """When a hoist that creeps from one instant to the next could have set off at a proper speed instead."""
-    speeds = {drive.speed for drive in (*timing.empty_drives, *timing.loaded_drives)}
+    speeds = {drives[hoist].speed for drives in (timing.empty_drives, timing.loaded_drives) for hoist in rail.hoists}
     for start, end, far in (ride for curve in curves for ride in timeline.rides(curve, 0)):
         yield from (end - far / speed for speed in speeds if 0.01 < far / speed < end - start - 0.01)
 
@@ -113,9 +117,11 @@ def _departures(timing: Timing, timeline: Timeline, curves: list[Curve]) -> Iter
 class _Walls:
     """What the hoists' tracks leave open to each of them."""
 
-    def __init__(self, timing: Timing, tracks: list[list[Track]]) -> None:
-        self._timing, self._tracks, line = timing, tracks, timing.line
-        self._reaches = [[end - n * timing.clearance for end in line.reach(h)] for n, h in enumerate(line.hoists)]
+    def __init__(self, timing: Timing, rail: Rail, tracks: list[list[Track]]) -> None:
+        self._rail, self._tracks, line = rail, tracks, timing.line
+        self._reaches = [
+            [end - n * rail.clearance for end in line.reach(line.hoists[h])] for n, h in enumerate(rail.hoists)
+        ]
         self._bumps: dict[tuple[int, int, Drive], list[Bump]] = {}
 
     def curves(self, timeline: Timeline, smooth: bool = True) -> tuple[list[Curve], list[Curve]]:
@@ -124,14 +130,14 @@ class _Walls:
         def lazy(low: Curve, high: Curve, drive: Drive) -> Curve:
             return timeline.lazy(low, high, drive.acceleration if smooth else math.inf)
 
-        slowest, outermost = self._timing.slowest, timeline.outermost
+        slowest, outermost = self._rail.slowest, timeline.outermost
         lows, highs = zip(*(self._of(hoist, slowest, timeline) for hoist in range(len(self._tracks))))
         limits = list(accumulate(reversed(highs[1:]), lambda one, other: outermost(-1, one, other)))[::-1]
         fences: list[Curve] = []
         for low, limit in zip(lows, limits):
             fences.append(lazy(outermost(1, low, fences[-1]) if fences else low, limit, slowest))
         curves = []
-        for hoist, (drive, low, high) in enumerate(zip(self._timing.empty_drives, lows, highs)):
+        for hoist, (drive, low, high) in enumerate(zip(self._rail.drives, lows, highs)):
             if drive != slowest:
                 low, high = self._of(hoist, drive, timeline)
             low = outermost(1, low, fences[hoist - 1]) if hoist else low

@@ -51,10 +51,10 @@ def _fitting(options: list[list[Ring]], lengths: list[int], slots: int) -> list[
     return []
 
 
-def handovers(uses: list[Use], solution: Solution, slots: int) -> Iterator[tuple[Use, Use, int]]:
+def handovers(uses: list[Use], solution: Solution, slots: int, is_place: bool) -> Iterator[tuple[Use, Use, int]]:
     """Each use, the one that takes its slot if the slots go round in turn, and how many cycles on that one is."""
     period = solution.cycle * _PARTS
-    events = _events(uses, solution)
+    events = _events(uses, solution, is_place)
     arrivals, departures = ([(n, time // period) for time, kind, n in events if kind is side] for side in (True, False))
     held = sum(lap for _, lap in departures) - sum(lap for _, lap in arrivals)
     for turn, (new, lap) in enumerate(arrivals):
@@ -63,12 +63,12 @@ def handovers(uses: list[Use], solution: Solution, slots: int) -> Iterator[tuple
         yield uses[old], uses[new], its_lap - back - lap
 
 
-def _events(uses: list[Use], solution: Solution) -> list[tuple[int, bool, int]]:
+def _events(uses: list[Use], solution: Solution, is_place: bool = True) -> list[tuple[int, bool, int]]:
     """When each use begins and ends, in the order of one cycle."""
     times, period = solution.times, solution.cycle * _PARTS
     events = []
     for number, use in enumerate(uses):
-        first = _TOUCHES if use.instant else _ARRIVES if use.step else _LOADS
+        first = _TOUCHES if use.instant else _ARRIVES if use.step or not is_place else _LOADS
         last = _TOUCHED if use.instant else _LEAVES
         events.append(((times[use.first] + use.begins) * _PARTS + first, True, number))
         events.append(((times[use.last] + use.ends) * _PARTS + last, False, number))

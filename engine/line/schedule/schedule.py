@@ -415,7 +415,7 @@ class Schedule:
         if self.result.replanned_at is not None:
             raise ValueError("a plan with a past is replanned, not retimed")
         situation = at_outset(self.line)
-        stored = trips_of(situation, self.result.moves)
+        stored = trips_of(situation, self.result)
         trips = {carrier: stored.get(carrier.name, ())[len(carrier.past) :] for carrier in situation.carriers}
         horizon = Horizon(situation, baths_of(trips))
         horizon.build(None, {carrier: situation.leeway(carrier, trip) for carrier, trip in trips.items()})

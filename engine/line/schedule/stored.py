@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
+from attrs import evolve
+
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
-from timeway.engine.line.model.compiler import Compiled
+from timeway.engine.line.model.compiler import Compiled, settle_docks
 from timeway.engine.line.model.constraints import (
     ALWAYS,
     Disjunction,
@@ -22,7 +24,8 @@ from timeway.engine.line.model.constraints import (
 )
 from timeway.engine.line.model.cycle import Plan
 from timeway.engine.line.model.network import least_cycle
-from timeway.engine.line.problem.problem import CycleProblem, Impossible
+from timeway.engine.line.problem.baths import Baths, shares_of
+from timeway.engine.line.problem.problem import CycleProblem, Impossible, Pattern
 from timeway.engine.line.problem.routes import Leg, Route
 from timeway.engine.line.problem.timing import Timing
 from timeway.engine.line.result import LineResult, Move
@@ -43,6 +46,7 @@ class _Trip(NamedTuple):
     recipe: str
     entry: int
     legs: list[tuple[int, int, int]]
+    waits: tuple[int, int]  # after loading, and before unloading
 
 
 def solution_from(plan: Plan, result: Result, budget: Budget) -> Solution | None:
@@ -64,15 +68,31 @@ def solution_from(plan: Plan, result: Result, budget: Budget) -> Solution | None
     return best
 
 
-def sizes_from(problem: CycleProblem, result: Result) -> dict[str, int]:
-    """For each group of the problem, how many of its baths it takes to cover those that the result uses."""
-    used = {name for move in getattr(result, "moves", ()) for name in (move.source, move.target)}
-    places = problem.line.places
-    pools = (stay.pool for route in problem.routes for stay in route.stays if len(stay.pool.places) > 1)
-    return {
-        pool.name: max((n for n, bath in enumerate(pool.places, 1) if places[bath].name in used), default=1)
-        for pool in pools
-    }
+def baths_from(problem: CycleProblem, result: Result) -> Baths:
+    """For each pool, the baths that the result uses."""
+    names = {name for move in getattr(result, "moves", ()) for name in (move.source, move.target)}
+    used = {number for name, number in problem.timing.index.items() if name in names}
+    return {name: used.intersection(baths) for name, baths in shares_of(problem.timing, problem.recipes)[0].items()}
+
+
+def pattern_from(line: Line, result: Result) -> Pattern:
+    """Its carriers as they enter, with their real baths. Empty if they are not the line's."""
+    if not isinstance(result, LineResult) or not result.objective or line.cycle is None:
+        return ()
+    index, period = {place.name: n for n, place in enumerate(line.places)}, result.objective * result.repeats_after
+    steps, carriers = {recipe.name: recipe.steps for recipe in line.recipes}, defaultdict(list)
+    for move in sorted(result.moves, key=lambda move: (move.step, round(move.start % period, 6) % period)):
+        carriers[move.carrier].append(move)
+    found = [(own[0].recipe, [own[0].source, *(move.target for move in own)]) for own in carriers.values()]
+    for recipe, stops in found:
+        allowed = [{bath.name for bath in line.baths(step.place)} for step in steps.get(recipe, ())]
+        if len(stops) != len(allowed) or not all(stop in names for stop, names in zip(stops, allowed)):
+            return ()
+    recipes, mix = [recipe for recipe, _ in found], list(line.cycle.carriers) * min(result.repeats_after, len(found))
+    in_turn = any(recipes[n:] + recipes[:n] == mix for n in range(len(line.cycle.carriers)))
+    if Counter(recipes) != Counter(mix) or (line.cycle.in_order and not in_turn):
+        return ()
+    return [(recipe, tuple(index[stop] for stop in stops)) for recipe, stops in found]
 
 
 def _as_stored(compiled: Compiled, result: Result) -> Solution:
@@ -83,9 +103,12 @@ def _as_stored(compiled: Compiled, result: Result) -> Solution:
     if cycle < 1:
         raise _Misfit
     period = cycle * result.repeats_after
-    trips = [
-        trip._replace(entry=trip.entry % period) for trip in _trips(compiled.timing, compiled.routes, result.moves)
-    ]
+    if isinstance(problem := compiled.problem, CycleProblem) and problem.pattern:
+        if list(pattern_from(problem.line, result)) != list(problem.pattern):
+            raise _Misfit
+        trips = _in_pattern(problem, result, period)
+        return _placed(compiled, [trip._replace(entry=trip.entry - trips[0].entry) for trip in trips], period)
+    trips = [trip._replace(entry=trip.entry % period) for trip in _trips(compiled.timing, compiled.routes, result)]
     trips = sorted((trip for trip in trips if trip.entry < cycle), key=lambda trip: trip.entry)
     copies = len(compiled.routes) // max(1, len(trips))
     trips = [trip._replace(entry=trip.entry + copy * cycle) for copy in range(copies) for trip in trips]
@@ -100,26 +123,45 @@ def order_of(line: Line, result: LineResult) -> tuple[Order, list[list[str]]] | 
 
     It covers one cycle if every cycle is timed alike, and otherwise the whole pattern.
     """
-    try:
+    with contextlib.suppress(Impossible, _Misfit):
         problem = CycleProblem(line)
         if line.groups:
-            problem = CycleProblem(line, sizes_from(problem, result))
-        cycle = _ticks(problem.timing, result.objective or 0)
-        period = cycle * result.repeats_after
-        trips = [t._replace(entry=t.entry % period) for t in _trips(problem.timing, problem.routes, result.moves)]
-    except (Impossible, _Misfit):
-        return None
-    trips.sort(key=lambda trip: trip.entry)
-    size = len(problem.routes)
-    if any((a.recipe, a.entry + cycle, a.legs) != b[1:] for a, b in zip(trips, trips[size:])):
-        size, cycle = len(trips), period
-    alike = {trip.name: [other.name for other in trips[n::size]] for n, trip in enumerate(trips[:size])}
-    routes, trips = {route.recipe.name: route for route in problem.routes}, trips[:size]
-    if not problem.in_order:
-        trips.sort(key=lambda trip: list(routes).index(trip.recipe))
-    compiled = Compiled(problem, [routes[trip.recipe] for trip in trips])
+            problem = CycleProblem(line, baths_from(problem, result))
+        cycle, size = _ticks(problem.timing, result.objective or 0), len(problem.routes)
+        trips = list(_trips(problem.timing, problem.routes, result))
+        trips = sorted((t._replace(entry=t.entry % (cycle * result.repeats_after)) for t in trips), key=_entry)
+        if all((a.recipe, a.entry + cycle, a.legs, a.waits) == b[1:] for a, b in zip(trips, trips[size:])):
+            alike = {trip.name: [other.name for other in trips[n::size]] for n, trip in enumerate(trips[:size])}
+            routes, trips = {route.recipe.name: route for route in problem.routes}, trips[:size]
+            if not problem.in_order:
+                trips.sort(key=lambda trip: list(routes).index(trip.recipe))
+            return _order_on(problem, [routes[t.recipe] for t in trips], trips, cycle), [alike[t.name] for t in trips]
+    with contextlib.suppress(Impossible, _Misfit):
+        if pattern := pattern_from(line, result):
+            problem = CycleProblem(line, pattern=pattern)
+            period = _ticks(problem.timing, result.objective or 0) * result.repeats_after
+            trips = _in_pattern(problem, result, period)
+            return _order_on(problem, problem.routes, trips, period), [[trip.name] for trip in trips]
+    return None
+
+
+def _entry(trip: _Trip) -> int:
+    return trip.entry
+
+
+def _order_on(problem: CycleProblem, routes: list[Route], trips: list[_Trip], cycle: int) -> Order:
+    compiled = Compiled(problem, routes)
     compiled.constrain_routes()
-    return Order(compiled, _placed(compiled, trips, cycle)), [alike[trip.name] for trip in trips]
+    return Order(compiled, _placed(compiled, trips, cycle))
+
+
+def _in_pattern(problem: CycleProblem, result: LineResult, period: int) -> list[_Trip]:
+    """In the order of `pattern_from`."""
+    seconds = problem.timing.seconds(period)
+    entries = sorted((m for m in result.moves if m.step == 0), key=lambda m: round(m.start % seconds, 6) % seconds)
+    own = (evolve(result, moves=tuple(m for m in result.moves if m.carrier == entry.carrier)) for entry in entries)
+    trips = (trip for route, part in zip(problem.routes, own) for trip in _trips(problem.timing, [route], part))
+    return [trip._replace(entry=trip.entry % period) for trip in trips]
 
 
 def _dealt(trips: list[_Trip], wanted: list[str]) -> list[_Trip]:
@@ -137,13 +179,15 @@ def _placed(compiled: Compiled, trips: list[_Trip], cycle: int) -> Solution:
             times[lift.start] = trip.entry + start  # second, since the two may be one event
             if lift.choice != ALWAYS:
                 choices[lift.choice] = hoist
+        settle_docks(lifts, times, *trip.waits)
     return Solution(cycle, tuple(times), tuple(choices))
 
 
-def _trips(timing: Timing, given: list[Route], moves: Iterable[Move]) -> Iterable[_Trip]:
+def _trips(timing: Timing, given: list[Route], result: LineResult) -> Iterable[_Trip]:
     routes = {route.recipe.name: route for route in given}
     carriers = defaultdict(list)
-    for move in moves:
+    starts = {(use.carrier, use.step): use.start for use in result.uses}
+    for move in result.moves:
         carriers[move.carrier, move.recipe].append(move)
     for (name, recipe), own in carriers.items():
         own.sort(key=lambda move: move.step)
@@ -151,7 +195,12 @@ def _trips(timing: Timing, given: list[Route], moves: Iterable[Move]) -> Iterabl
             raise _Misfit
         legs = [_planned(timing, leg, move) for leg, move in zip(routes[recipe].legs, own)]
         entry = legs[0][1]
-        yield _Trip(name, recipe, entry, [(hoist, start - entry, end - entry) for hoist, start, end in legs])
+        loads, unloads = starts.get((name, 0)), starts.get((name, len(own)))
+        early = 0 if loads is None else entry - _ticks(timing, loads + routes[recipe].recipe.steps[0].window.minimum)
+        late = 0 if unloads is None else _ticks(timing, unloads) - legs[-1][2]
+        yield _Trip(
+            name, recipe, entry, [(hoist, start - entry, end - entry) for hoist, start, end in legs], (early, late)
+        )
 
 
 def _planned(timing: Timing, leg: Leg, move: Move) -> tuple[int, int, int]:
@@ -251,7 +300,8 @@ def _sound(compiled: Compiled, solution: Solution) -> Solution | None:
     for route, lifts in zip(compiled.routes, compiled.by_carrier):
         for stay, (drop, lift) in zip(route.stays[1:], pairwise(lifts)):
             spare = max(0, (times[lift.start] - times[drop.end] - drop.length - stay.least) // cycle)
-            for event in range(lift.start, lifts[-1].end + 1) if spare else ():
+            last = [] if lifts[-1].unloads is None else [lifts[-1].unloads]
+            for event in (*range(lift.start, lifts[-1].end + 1), *last) if spare else ():
                 times[event] -= spare * cycle
     solution = Solution(cycle, tuple(times), choices)
 
@@ -260,6 +310,7 @@ def _sound(compiled: Compiled, solution: Solution) -> Solution | None:
 
     sound = (
         model.least_cycle <= cycle <= model.most_cycle
+        and cycle % model.step == 0
         and not _tightest((edge for edge in model.edges if edge_applies(edge, choices)), solution, 0)
         and all(_holds(item, solution) for item in model.disjunctions if applies(item, choices))
         and all(laps(count.plus) - laps(count.minus) <= count.limit for count in model.counts)

@@ -1,24 +1,29 @@
 """A batch's trips as a result in the user's terms, and back."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from timeway.engine.line.problem.batch import Hop, Situation, Trip, Trips, ends_of, finish_of, late_by, lateness_of
 from timeway.engine.line.problem.motion import Track
 from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
 from timeway.engine.line.schedule.paths import paths_between
+from timeway.engine.line.schedule.sharing import Passage, rides_of, uses_of
 
 
 def plan_result(situation: Situation, trips: Trips, cycles: Sequence[int | None] = ()) -> LineResult:
     """Without the hoists' paths. `cycles` has the rhythm of each run that keeps one."""
     seconds, moves, ends = situation.timing.seconds, tuple(_moves(situation, trips)), ends_of(situation, trips)
+    passages = list(_passages(situation, trips, moves)) if situation.resources or situation.berths else []
     return LineResult(
         name=situation.line.name,
         status="feasible",
         objective=seconds(finish_of(situation, trips)),
         resolution=situation.line.tick,
         moves=moves,
+        uses=tuple(uses_of(passages)),
+        rides=tuple(rides_of(situation.timing, passages, None, situation.rides, seconds(situation.now) or -math.inf)),
         completions=tuple(
             Completion(job.name, seconds(ends[job]), late_by(situation, job, ends[job]))
             for job in dict.fromkeys(situation.batch.carriers.values())
@@ -30,14 +35,19 @@ def plan_result(situation: Situation, trips: Trips, cycles: Sequence[int | None]
     )
 
 
-def trips_of(situation: Situation, moves: Iterable[Move]) -> dict[str, Trip]:
+def trips_of(situation: Situation, result: LineResult) -> dict[str, Trip]:
     """By carrier. Raises KeyError for a place or hoist that the line lacks."""
     index, tick = situation.timing.index, situation.timing.tick
     hoists = {hoist.name: number for number, hoist in enumerate(situation.line.hoists)}
     found = defaultdict(list)
-    for m in moves:
+    uses = {(use.carrier, use.step): use for use in result.uses}
+    last = {recipe.name: len(recipe.steps) - 1 for recipe in situation.line.recipes}
+    for m in result.moves:
         ticks = round(m.start / tick), round(m.end / tick)
-        found[m.carrier].append(Hop(m.step, index[m.source], index[m.target], hoists[m.hoist], *ticks))
+        loads, unloads = uses.get((m.carrier, 0)), uses.get((m.carrier, m.step + 1))
+        early = max(0, round((m.start - loads.end) / tick)) if loads and m.step == 0 else 0
+        late = max(0, round((unloads.start - m.end) / tick)) if unloads and m.step + 1 == last.get(m.recipe) else 0
+        found[m.carrier].append(Hop(m.step, index[m.source], index[m.target], hoists[m.hoist], *ticks, early, late))
     return {name: tuple(sorted(hops)) for name, hops in found.items()}
 
 
@@ -45,9 +55,25 @@ def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
     places, hoists, seconds = situation.line.places, situation.line.hoists, situation.timing.seconds
     whole = [(carrier, carrier.past + trips.get(carrier, ())) for carrier in (*situation.done, *trips)]
     for carrier, hops in sorted(whole, key=lambda pair: pair[1][0].start if pair[1] else 0):
-        for step, source, target, hoist, start, end in hops:
+        for step, source, target, hoist, start, end, _, _ in hops:
             names = places[source].name, places[target].name, hoists[hoist].name
             yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
+
+
+def _passages(situation: Situation, trips: Trips, moves: tuple[Move, ...]) -> Iterator[Passage]:
+    seconds, own = situation.timing.seconds, defaultdict(list)
+    for move in moves:
+        own[move.carrier].append(move)
+    for carrier in (*situation.done, *trips):
+        hops, state = carrier.past + trips.get(carrier, ()), carrier.job.on_line
+        if state and state.hoist:
+            first, since = hops[0].step + 1, seconds(hops[0].end)
+        elif state or (carrier.place is not None and not carrier.past):
+            first, since = (state.step or 0, -state.elapsed) if state else (0, carrier.since)
+        else:
+            first, since = 0, round(seconds(hops[0].start - hops[0].early) - carrier.recipe.steps[0].window.minimum, 9)
+        unloads = seconds(hops[-1].end + hops[-1].late) if carrier.moves else carrier.begins
+        yield Passage(carrier.name, carrier.recipe, first, since, own[carrier.name], unloads)
 
 
 def paths_from(situation: Situation, trips: Trips, finish: int) -> dict[str, Path]:
@@ -60,7 +86,10 @@ def paths_from(situation: Situation, trips: Trips, finish: int) -> dict[str, Pat
         if start <= beyond:
             tracks[hoist].append(timing.track(hoist, way, seconds(start), seconds(min(end, beyond))))
     for carrier, trip in trips.items():
-        for hop in trip:
+        for drop, hop in zip((None, *trip), trip):
+            if carrier.recipe.steps[hop.step].stay:
+                since = seconds(drop.end if drop else situation.wait_begins(carrier))
+                tracks[hop.hoist].append(timing.wait(hop.hoist, hop.source, since, seconds(hop.start)))
             way = situation.leg(carrier, hop.step, hop.source, hop.target).ways[hop.hoist][0]
             tracks[hop.hoist].append(timing.track(hop.hoist, way, seconds(hop.start), seconds(hop.end)))
     paths = paths_between(timing, tracks, seconds(situation.now), seconds(last))

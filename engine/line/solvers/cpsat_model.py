@@ -58,6 +58,8 @@ class SatModel:
         self.model, self.least, self.most, self.scaled = model, least, most, scaled
         self.sat = sat = cp_model.CpModel()
         self.cycle = sat.new_int_var(least, most, "T")
+        if model.step > 1:
+            sat.add(self.cycle == model.step * sat.new_int_var(0, most, ""))
         self.chosen = [{value: sat.new_bool_var("") for value in values_of(domain)} for domain in model.domains]
         for literals in self.chosen:
             sat.add_exactly_one(literals.values())

@@ -12,8 +12,21 @@ from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget, Progress
 from timeway.engine.line.model.constraints import Model, Solution
 from timeway.engine.line.model.cycle import Plan, plan_of
-from timeway.engine.line.problem.problem import ROTATION, CycleProblem, Impossible
+from timeway.engine.line.problem.baths import Baths, shares_of
+from timeway.engine.line.problem.problem import (
+    ROTATION,
+    SHARED_OUT,
+    CycleProblem,
+    Feature,
+    Impossible,
+    Pattern,
+    features_of,
+)
+from timeway.engine.line.result import LineResult
+from timeway.engine.line.schedule.moves import outline_of
 from timeway.engine.line.schedule.rotation import peak
+from timeway.engine.line.schedule.stored import baths_from, pattern_from, solution_from
+from timeway.engine.line.solvers.groups import BathChoices
 from timeway.engine.line.solvers.incumbent import Incumbent, Solver
 from timeway.engine.line.solvers.registry import Chosen, choose
 from timeway.engine.result import Status
@@ -51,7 +64,7 @@ def _fewer(model: Model, name: str, by: int) -> Model:
 
 def _same_but_in(model: Model, solution: Solution, solver: Solver, budget: Budget) -> Solution | None:
     """A solution of the tighter model with the same cycle time and no more hold."""
-    incumbent = Incumbent(solution.cycle, solution.cycle)
+    incumbent = Incumbent(solution.cycle, solution.cycle, step=model.step)
     solver.search(evolve(model, least_cycle=solution.cycle, most_cycle=solution.cycle), incumbent, budget)
     found = incumbent.best
     if found and found.holding(model) > solution.holding(model):
@@ -59,8 +72,10 @@ def _same_but_in(model: Model, solution: Solution, solver: Solver, budget: Budge
     return found if found and found.holding(model) <= solution.holding(model) else None
 
 
+BEST_RESTRICTED = "this is proved the best schedule under that restriction"
 _PROGRESS_SECONDS = 0.2
 _LONG = 50  # moves
+_PATTERN_MOVES = 400
 
 
 @frozen
@@ -71,14 +86,24 @@ class FoundCycle:
     bound: float | None = None
     plan: Plan | None = None
     solution: Solution | None = None
+    restricted_bound: float | None = None
 
 
 @define(eq=False)
 class _Attempt:
-    """The search of one plan. A line with groups has several, with more or fewer baths."""
+    """The search of one plan. A line with groups has several, with other baths."""
 
     plan: Plan
     incumbent: Incumbent | None = None
+
+    @property
+    def floor(self) -> int:
+        """For one of the line's cycles."""
+        return -(-(self.incumbent.floor if self.incumbent else self.plan.problem.least) // self.plan.problem.cycles)
+
+    @property
+    def settled(self) -> bool:
+        return bool(self.incumbent and self.incumbent.settled)
 
 
 def find_cycle(line: Line, budget: Budget, polish: bool = True) -> FoundCycle:
@@ -104,6 +129,7 @@ class _Search:
     attempts: list[_Attempt]
     _thread: int = field(factory=threading.get_ident)
     _warmed: bool = False
+    _untried: int | None = None  # no choice of baths that has no attempt is shorter; None if there is no such choice
     _told: tuple[float, int | None] = (0.0, None)
 
     @property
@@ -123,7 +149,12 @@ class _Search:
             searching.seconds -= min(0.4, 0.1 * searching.seconds)
         with contextlib.suppress(OutOfBudget):
             if ROTATION in self.attempts[0].plan.problem.restrictions:
-                self._try_bath_counts(searching)
+                self._untried = self.attempts[0].plan.problem.bound
+                free = self.line.rotation == "free" and self.chosen.name != "exhaustive"
+                with contextlib.suppress(OutOfBudget):
+                    self._try_baths(searching.share(0.4) if free else searching)
+                if free:
+                    self._try_patterns(searching)
             else:
                 self._search(self.attempts[0], searching)
         attempt, solution = self._best()
@@ -134,24 +165,46 @@ class _Search:
         bound = self._bound()
         if solution is None and self._refuted():
             return FoundCycle("infeasible", self.chosen.name, notes)
-        status: Status = "unknown" if solution is None else "optimal" if bound >= solution.cycle else "feasible"
+        problem = attempt.plan.problem
+        cycle, seconds = self._cycle(), problem.timing.seconds
+        status: Status = "unknown" if cycle is None else "optimal" if bound >= cycle else "feasible"
+        least_here = max(bound, self._restricted_bound(attempt)) if problem.restrictions else None
         if status != "optimal":
-            notes += restricted(attempt.plan.problem.restrictions)
+            shared_out = ROTATION in problem.restrictions and shares_of(problem.timing, problem.recipes)[1]
+            notes += restricted([*problem.restrictions, *[SHARED_OUT] * shared_out])
+            notes += self._verdict(problem) if cycle and least_here == cycle else ()
         self._tell(last=True)
-        return FoundCycle(status, self.chosen.name, notes, attempt.plan.timing.seconds(bound), attempt.plan, solution)
+        found = FoundCycle(status, self.chosen.name, notes, seconds(bound), attempt.plan, solution)
+        return evolve(found, restricted_bound=None if least_here is None else seconds(least_here))
 
-    def _search(self, attempt: _Attempt, budget: Budget) -> None:
+    def _verdict(self, problem: CycleProblem) -> tuple[str, ...]:
+        if ROTATION not in problem.restrictions:
+            return (BEST_RESTRICTED,)
+        free = "; with `rotation free`, cycles that differ may be faster" * (self.line.rotation != "free")
+        return (f"this is proved the best one-cycle program{free}",)
+
+    def _restricted_bound(self, best: _Attempt) -> int:
+        """A pattern of several cycles speaks for itself alone; a one-cycle program, for every choice of baths."""
+        problem, solution = best.plan.problem, self._best()[1]
+        floors = [a.floor for a in self.attempts if a is best or not (problem.pattern or a.plan.problem.pattern)]
+        floors += [] if problem.pattern or self._untried is None else [self._untried]
+        return min([*floors, *([solution.cycle // problem.cycles] if solution else [])])
+
+    def _search(self, attempt: _Attempt, budget: Budget, start: LineResult | None = None, ties: bool = True) -> None:
+        """Without `ties`, only a schedule that beats the best so far is of use."""
         model = attempt.plan.compiled.model
-        best = self._best()[1]
+        best = self._cycle()
         if attempt.incumbent is None:
             self._preparing.check()
             attempt.plan.constrain(self._preparing)
-            attempt.incumbent = Incumbent(model.least_cycle, model.most_cycle, self._tell)
+            attempt.incumbent = Incumbent(model.least_cycle, model.most_cycle, self._tell, model.step)
             if attempt.plan.fallback:
                 attempt.incumbent.offer(attempt.plan.fallback)
             self._warm_start(attempt.plan, attempt.incumbent)
-        if best and attempt.incumbent.best is not best and best.cycle <= attempt.incumbent.floor:
-            attempt.incumbent.ceiling = min(attempt.incumbent.ceiling, best.cycle - 1)
+            if start and (solution := solution_from(attempt.plan, start, budget)):
+                attempt.incumbent.offer(solution)
+        if best and (best <= attempt.floor or not ties):
+            attempt.incumbent.ceiling = min(attempt.incumbent.ceiling, (best - 1) * model.step)
         if attempt.incumbent.settled:
             return
         if self._is_long(attempt.plan):
@@ -163,68 +216,87 @@ class _Search:
 
     def _is_long(self, plan: Plan) -> bool:
         """And of the kind that the list algorithm takes."""
-        if self.chosen.name != "kernel" or len(self.line.hoists) > 1 or len(plan.compiled.lifts) <= _LONG:
+        if (
+            plan.problem.pattern
+            or any(kind is not Feature.GROUPS for kind, _, _ in features_of(self.line))
+            or self.chosen.name != "kernel"
+            or len(plan.compiled.lifts) <= _LONG
+        ):
             return False
-        return all(len(places) == 1 for places in _sizes(plan))
+        return all(len(places) == 1 for route in _places(plan.problem) for places in route)
 
     def _warm_start(self, plan: Plan, incumbent: Incumbent) -> None:
-        if start := self.budget.options.start:
-            from timeway.engine.line.schedule.stored import solution_from
+        if (start := self.budget.options.start) and (solution := solution_from(plan, start, self._preparing)):
+            incumbent.offer(solution)
+            self._warmed = True
 
-            if solution := solution_from(plan, start, self._preparing):
-                incumbent.offer(solution)
-                self._warmed = True
+    def _attempt(self, baths: Baths | None = None, pattern: Pattern = ()) -> _Attempt | None:
+        """None if it is impossible, or has been made already."""
+        try:
+            problem = CycleProblem(self.line, baths, pattern)
+        except Impossible:
+            return None
+        if any(_places(problem) == _places(attempt.plan.problem) for attempt in self.attempts):
+            return None
+        self.attempts.append(_Attempt(plan_of(problem)))
+        return self.attempts[-1]
 
-    def _try_bath_counts(self, budget: Budget) -> None:
-        """Fewer baths mean shorter rides but longer cycles, so try the counts near what the best cycle needs."""
-        seen = {_sizes(self.attempts[0].plan)}
-        if start := self.budget.options.start:
-            from timeway.engine.line.schedule.stored import sizes_from
-
-            # A stored schedule is timed for the baths that it uses.
-            with contextlib.suppress(Impossible):
-                plan = plan_of(CycleProblem(self.line, sizes_from(self.attempts[0].plan.problem, start)))
-                if _sizes(plan) not in seen:
-                    seen.add(_sizes(plan))
-                    self.attempts.append(_Attempt(plan))
-                    self._search(self.attempts[-1], budget.share(0.1))
-        self._search(self.attempts[0], budget.share(0.1))
+    def _try_baths(self, budget: Budget) -> None:
+        """Fewer baths mean shorter rides but longer cycles. Those near what the best cycle needs go first."""
+        first = self.attempts[0]
+        choices = BathChoices(first.plan.problem)
+        # A stored schedule is timed for the baths that it uses.
+        if (start := self.budget.options.start) and (attempt := self._attempt(baths_from(first.plan.problem, start))):
+            self._search(attempt, budget.share(0.1))
+        self._search(first, budget.share(0.1))
         while not budget.over:
-            for sizes in self._promising_sizes():
-                with contextlib.suppress(Impossible):
-                    plan = plan_of(CycleProblem(self.line, sizes))
-                    if _sizes(plan) not in seen:
-                        seen.add(_sizes(plan))
-                        self.attempts.append(_Attempt(plan))
-                        self._search(self.attempts[-1], budget.share(0.1))
-                        break
-            else:
-                best = self._best()[1]
-                unsettled = [a for a in self.attempts if a.incumbent and not a.incumbent.settled]
-                hopeful = [a for a in unsettled if not best or (a.incumbent and a.incumbent.floor < best.cycle)]
-                if not hopeful:
-                    return
+            if attempt := next(filter(None, map(self._attempt, choices.promising(self._cycle()))), None):
+                self._search(attempt, budget.share(0.1))
+            elif hopeful := [a for a in self.attempts if not a.settled and a.floor < (self._cycle() or math.inf)]:
                 leader = min(hopeful, key=lambda a: a.incumbent.ceiling if a.incumbent else 0)
                 self._search(leader, budget.share(0.5 if budget.left > 2 else 1))
+            else:
+                break
+        for baths in choices.every(self._cycle):
+            budget.check()
+            budget.spend(1e-3)
+            if (attempt := self._attempt(baths)) and attempt.floor < (self._cycle() or math.inf):
+                self._search(attempt, budget, ties=False)
+        self._untried = None
 
-    def _promising_sizes(self) -> list[dict[str, int]]:
-        best = self._best()[1]
-        loads: dict[str, int] = {}
-        slots: dict[str, int] = {}
-        for route in self.attempts[0].plan.compiled.routes:
-            for stay in route.stays:
-                if len(stay.pool.places) > 1:
-                    loads[stay.pool.name] = loads.get(stay.pool.name, 0) + stay.least + 1
-                    slots[stay.pool.name] = (stay.pool.slots or 1 << 30) // len(stay.pool.places)
-        cycle = best.cycle if best else 1 << 60
-        least = {name: load // (cycle * slots[name]) + 1 for name, load in loads.items()}
-        more = [{name: count + extra for name, count in least.items()} for extra in (1, 0, 2)]
-        return more + [least | {name: least[name] + 1} for name in least]
+    def _try_patterns(self, budget: Budget) -> None:
+        """Each cycle of a pattern gets its own times, starting from the best one-cycle program."""
+        best, solution = self._best()
+        starts = [outline_of(best.plan.compiled, solution)] if solution else []
+        starts += [start] if isinstance(start := self.budget.options.start, LineResult) else []
+        entering = [move.recipe for move in starts[0].moves if move.step == 0] if solution else None
+        patterns: list[tuple[Pattern, LineResult | None]] = [(pattern_from(self.line, s), s) for s in starts]
+        patterns += [(p, None) for p in BathChoices(self.attempts[0].plan.problem).in_turn(entering, self._cycle())]
+        tried = []
+        for pattern, begun in patterns:
+            fits = 0 < sum(len(places) - 1 for _, places in pattern) <= _PATTERN_MOVES
+            if fits and not budget.over and (attempt := self._attempt(pattern=pattern)):
+                tried.append(attempt)
+                self._search(attempt, budget.share(0.3), begun, ties=begun is not None)
+        for attempt in sorted(tried, key=lambda a: (a is not self._best()[0], a.floor)):
+            if not attempt.settled:
+                self._search(attempt, budget.share(0.7), ties=False)
+        if not (leader := self._best()[0]).settled:
+            self._search(leader, budget)
 
     def _best(self) -> tuple[_Attempt, Solution | None]:
         found = [(a, a.incumbent.best if a.incumbent else a.plan.fallback) for a in self.attempts]
+
+        def merit(pair: tuple[_Attempt, Solution | None]) -> tuple[float, bool]:
+            problem = pair[0].plan.problem
+            return pair[1].cycle // problem.cycles if pair[1] else math.inf, not problem.pattern
+
         # Later attempts use fewer baths, so they win a tie.
-        return min(reversed(found), key=lambda pair: pair[1].cycle if pair[1] else 1 << 62)
+        return min(reversed(found), key=merit)
+
+    def _cycle(self) -> int | None:
+        attempt, solution = self._best()
+        return solution.cycle // attempt.plan.problem.cycles if solution else None
 
     def _bound(self) -> int:
         first = self.attempts[0]
@@ -254,11 +326,11 @@ class _Search:
         progress = self.budget.options.progress
         if progress is None or threading.get_ident() != self._thread:
             return
-        best, now = self._best()[1], self.budget.elapsed
+        best, now = self._cycle(), self.budget.elapsed
         if last or now - self._told[0] >= _PROGRESS_SECONDS or (best and self._told[1] is None):
-            self._told = (now, best.cycle if best else None)
+            self._told = (now, best)
             seconds = self.attempts[0].plan.timing.seconds
-            progress(Progress(self.line.name, now, seconds(best.cycle) if best else None, seconds(self._bound())))
+            progress(Progress(self.line.name, now, seconds(best) if best else None, seconds(self._bound())))
 
 
 def _open(plan: Plan, incumbent: Incumbent, budget: Budget) -> None:
@@ -268,8 +340,8 @@ def _open(plan: Plan, incumbent: Incumbent, budget: Budget) -> None:
         incumbent.offer(solution)
 
 
-def _sizes(plan: Plan) -> frozenset[tuple[int, ...]]:
-    return frozenset(stay.pool.places for route in plan.compiled.routes for stay in route.stays)
+def _places(problem: CycleProblem) -> list[list[frozenset[int]]]:
+    return [[frozenset(stay.pool.places) for stay in route.stays] for route in problem.routes]
 
 
 def restricted(restrictions: Iterable[str]) -> tuple[str, ...]:

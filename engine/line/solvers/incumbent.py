@@ -11,9 +11,10 @@ from timeway.engine.line.model.constraints import Model, Solution
 class Incumbent:
     """No solution has a cycle time below `floor`; one above `ceiling` is of no use."""
 
-    def __init__(self, floor: int, ceiling: int, tell: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, floor: int, ceiling: int, tell: Callable[[], None] = lambda: None, step: int = 1) -> None:
         self.floor = floor
         self.ceiling = ceiling
+        self.step = step  # cycle times are multiples of it
         self.best: Solution | None = None
         self.notes: list[str] = []
         self.tell = tell
@@ -28,12 +29,12 @@ class Incumbent:
         with self._lock:
             if solution.cycle > self.ceiling:
                 return
-            self.best, self.ceiling = solution, solution.cycle - 1
+            self.best, self.ceiling = solution, solution.cycle - self.step
         self.tell()
 
     def refute_below(self, cycle: int) -> None:
         with self._lock:
-            self.floor = max(self.floor, min(cycle, self.ceiling + 1))
+            self.floor = max(self.floor, min(cycle + -cycle % self.step, self.ceiling + self.step))
         self.tell()
 
 

@@ -54,16 +54,19 @@ def admit(
         if not needed and budget.elapsed > budget.seconds + _GRACE_SECONDS:
             return False
         since, trip = entries.earliest(carrier), None
+        loaded = carrier.release + entries.loading(carrier)
         if pattern:
-            found = _shift(board, queue, index, max(shift, since - pattern[0].start))
+            found = _shift(
+                board, queue, index, max(shift, since - pattern[0].start, loaded - pattern[0].start + pattern[0].early)
+            )
             if found is not None:
                 shift, trip = found, shifted(pattern, found)
         elif budget.over and (models := planned[carrier.recipe.name]):
             # Out of time: the trips so far are run again and again, each round on an empty line.
             model = next((model for model in models if model[0].start > max(replayed, since - late - 1)), None)
-            if model is None or board.delay(carrier, model, late):
+            if model is None or model[0].start + late - model[0].early < loaded or board.delay(carrier, model, late):
                 model = models[0]
-                late = max(since, board.horizon + entries.loading(carrier)) - model[0].start
+                late = max(since, board.horizon + entries.loading(carrier)) + model[0].early - model[0].start
                 model = None if board.delay(carrier, model, late) else model
             if model:
                 trip, replayed = shifted(model, late), model[0].start

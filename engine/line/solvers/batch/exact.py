@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import chain, islice, pairwise, product
+from itertools import chain, islice, product
 
 from attrs import define, evolve
 
@@ -150,7 +150,7 @@ class Exact:
                 for carrier, own in best.items()
                 for index, baths in enumerate(self._open(carrier))
                 for bath in baths
-                if self._is_route(carrier, places := (*own[:index], bath, *own[index + 1 :]))
+                if self.situation.is_route(carrier, places := (*own[:index], bath, *own[index + 1 :]))
             )
             if (baths := next((baths for baths in changes if baths not in tried), None)) is None:
                 return
@@ -160,11 +160,6 @@ class Exact:
     def _every_choice(self) -> Iterator[Baths]:
         def routes(carrier: Carrier) -> list[tuple[int, ...]]:
             every = islice(product(*self._open(carrier)), _MOST_CHOICES)
-            return [places for places in every if self._is_route(carrier, places)]
+            return [places for places in every if self.situation.is_route(carrier, places)]
 
         return (dict(zip(self.carriers, choice)) for choice in product(*map(routes, self.carriers)))
-
-    def _is_route(self, carrier: Carrier, places: tuple[int, ...]) -> bool:
-        return all(
-            self.situation.leg(carrier, step, *way).ways for step, way in enumerate(pairwise(places), carrier.step)
-        )

@@ -11,7 +11,7 @@ from timeway.dsl.faults import InputError
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget
 from timeway.engine.line.problem.batch import Carrier, Situation, Trip
-from timeway.engine.line.schedule.moves import moves_of
+from timeway.engine.line.schedule.moves import outline_of
 from timeway.engine.line.schedule.trips import trips_of
 from timeway.engine.line.solvers.batch.admission import Queued, admissible, shifted
 from timeway.engine.line.solvers.cycle import find_cycle
@@ -36,7 +36,7 @@ def rhythm_of(situation: Situation, cycle: Cycle, budget: Budget) -> Rhythm | No
     gone = {outage.name for outage in situation.batch.outages if outage.period.maximum is None}
     places = [evolve(place, closed=True) if place.name in gone else place for place in line.places]
     try:
-        cyclic = evolve(line, places=places, batch=None, cycle=cycle, resolution=line.tick)
+        cyclic = evolve(line, places=places, batch=None, cycle=cycle, resolution=line.tick, rotation="fixed")
     except InputError:
         return None
     found_cycle = find_cycle(
@@ -44,10 +44,10 @@ def rhythm_of(situation: Situation, cycle: Cycle, budget: Budget) -> Rhythm | No
     )
     if found_cycle.plan is None or found_cycle.solution is None:
         return None
-    repeats, moves = moves_of(found_cycle.plan.compiled, found_cycle.solution)
-    recipes = {move.carrier: move.recipe for move in moves}
-    trips = [(recipes[name], trip) for name, trip in trips_of(situation, moves).items()]
-    return Rhythm(found_cycle.solution.cycle, repeats * found_cycle.solution.cycle, trips)
+    result = outline_of(found_cycle.plan.compiled, found_cycle.solution)
+    recipes = {move.carrier: move.recipe for move in result.moves}
+    trips = [(recipes[name], trip) for name, trip in trips_of(situation, result).items()]
+    return Rhythm(found_cycle.solution.cycle, result.repeats_after * found_cycle.solution.cycle, trips)
 
 
 def main_mix(waiting: Sequence[Carrier]) -> Cycle | None:

@@ -34,6 +34,7 @@ class Planning:
     proved: bool = False
     rescue_proved: bool = False  # whether no plan has less overstay
     bound: int = 0
+    restricted_bound: int = 0  # on the finish, under the situation's restrictions
     cycles: list[int | None] = field(factory=list)  # of the runs
     _empty: Board = field(init=False)
     _live: Trips = field(factory=dict)
@@ -186,7 +187,8 @@ class Planning:
             exact.soonest(budget.share(0.95))
         elif self.best is None or lateness_of(situation, self.best):
             exact.least_lateness(budget.share(0.8))
-        whole = not situation.restrictions and all(self._is_forced(carrier, allowed[carrier]) for carrier in allowed)
+        forced = all(self._is_forced(carrier, allowed[carrier]) for carrier in allowed)
+        whole, self.restricted_bound = forced and not situation.restrictions, exact.bound * forced
         self.proved = exact.proved and whole
         if exact.proved and not whole and not situation.restrictions:
             situation.notes.append("no plan is better unless it shares out the overstays or margins otherwise")

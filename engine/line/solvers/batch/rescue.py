@@ -6,7 +6,8 @@ from typing import NamedTuple
 from timeway.engine.control import Budget
 from timeway.engine.line.problem.batch import Carrier, Trips, overstay_of
 from timeway.engine.line.problem.board import Board
-from timeway.engine.line.problem.spans import FOREVER, soaking
+from timeway.engine.line.problem.problem import Claim
+from timeway.engine.line.problem.spans import FOREVER, Taken
 from timeway.engine.line.solvers.batch.exact import Exact
 from timeway.engine.line.solvers.batch.insertion import entered, led_out
 from timeway.engine.line.solvers.registry import Chosen
@@ -50,7 +51,7 @@ def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Resc
     situation = empty.situation
     best: Trips | None = None
     chance = Random(budget.options.seed)
-    order = sorted(situation.live, key=lambda carrier: carrier.moves)
+    order = sorted(situation.live, key=lambda carrier: (carrier.hoist is None, carrier.moves))
     doomed = {c: ready - due for c in order for ready, due in [situation.way_out(c)] if ready > due and c.moves}
     unavoidable = (len(doomed), sum(doomed.values()))
     for attempt in range(_ORDERS):
@@ -70,23 +71,26 @@ def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Resc
 
 def _one_by_one(board: Board, order: list[Carrier], stored: Trips, hopeful: bool) -> Trips | None:
     """A carrier keeps its slot until it is planned: for ever or, if `hopeful`, until it is due or was to leave."""
-    situation, held = board.situation, {}
+    situation, held = board.situation, dict[Carrier, list[tuple[Claim, Taken]]]()
+
+    def hold(carrier: Carrier, sign: int) -> None:
+        for claim, stay in held[carrier]:
+            board.take(claim.resource, stay, sign * claim.units)
+
     for carrier in order:
         ready, due = situation.way_out(carrier)
         until = stored[carrier][0].start if stored.get(carrier) else max(ready, min(due, ready + board.influence))
         if carrier.moves == 0:
             board.book(carrier, ())
-        elif carrier.place is not None:
-            arrived = max(situation.now - 1, situation.timing.up(carrier.since))
-            held[carrier] = (
-                board.taken[situation.pools[carrier.place]],
-                soaking(arrived, until if hopeful else FOREVER),
-            )
-            held[carrier][0].add(held[carrier][1])
+        else:
+            held[carrier] = [
+                (claim, (2 * claim.begins, 2 * (until + claim.ends) if hopeful else FOREVER))
+                for claim in situation.holding(carrier)
+            ]
+            hold(carrier, 1)
 
     def planned(carrier: Carrier, softness: int) -> bool:
-        place, stay = held[carrier]
-        place.remove(stay)
+        hold(carrier, -1)
         trip = stored.get(carrier) if softness < 0 else led_out(board, carrier, softness)
         if trip and (
             softness >= 0 or (trip[0].start >= situation.way_out(carrier)[0] and not board.delay(carrier, trip))
@@ -94,7 +98,7 @@ def _one_by_one(board: Board, order: list[Carrier], stored: Trips, hopeful: bool
             board.book(carrier, trip)
             del held[carrier]
             return True
-        place.add(stay)
+        hold(carrier, 1)
         return False
 
     for carrier in list(held):

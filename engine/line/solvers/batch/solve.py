@@ -1,6 +1,5 @@
 """A batch to its result, within the time limit."""
 
-import math
 import timeit
 
 from attrs import evolve
@@ -12,7 +11,7 @@ from timeway.engine.line.problem.outset import at_outset
 from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.engine.line.schedule.trips import paths_from, plan_result
 from timeway.engine.line.solvers.batch.planning import Planning
-from timeway.engine.line.solvers.cycle import restricted
+from timeway.engine.line.solvers.cycle import BEST_RESTRICTED, restricted
 from timeway.engine.line.solvers.registry import Chosen, check_support, choose
 from timeway.engine.result import Status
 
@@ -34,7 +33,7 @@ def chosen_for(situation: Situation, budget: Budget) -> Chosen:
 
 def searching(situation: Situation, budget: Budget) -> Budget:
     share, moves = budget.share(1), sum(carrier.moves for carrier in situation.carriers)
-    curved = not situation.line.travel and situation.timing.slowest.acceleration != math.inf
+    curved = situation.timing.is_curved
     if moves > _NOT_WORTH_RESERVING:
         reserve = moves * (_STEPS_PER_CURVED_MOVE if curved else _STEPS_PER_MOVE) * _seconds_per_step()
         # Up to twice as much where the limit allows it, since the machine may be busy.
@@ -70,4 +69,8 @@ def result_of(planning: Planning, status: Status) -> LineResult:
     finish = finish_of(situation, trips)
     bound = seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None
     plan = plan_result(situation, trips, planning.cycles)
+    if situation.restrictions and bound is not None:
+        least = max(bound, seconds(min(finish, planning.restricted_bound)))
+        notes += [BEST_RESTRICTED] * (status == "feasible" and least == plan.objective)
+        plan = evolve(plan, restricted_bound=least)
     return evolve(plan, status=status, bound=bound, solver=planning.chosen.name, notes=tuple(notes))

@@ -13,8 +13,7 @@ from typing import NamedTuple
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.model.constraints import Solution
 from timeway.engine.line.model.cycle import Plan
-from timeway.engine.line.result import LineResult
-from timeway.engine.line.schedule.moves import moves_of
+from timeway.engine.line.schedule.moves import outline_of
 from timeway.engine.line.schedule.stored import solution_from
 from timeway.engine.line.solvers.heuristics.course import WORK, Course
 from timeway.engine.line.solvers.heuristics.patterns import Patterns, Run, entry_orders
@@ -192,9 +191,7 @@ def listed(plan: Plan, incumbent: Incumbent, budget: Budget) -> Solution | None:
     if record.best is None:
         return None
     # By way of its moves, which picks the one of its equal forms that the model allows.
-    cycle, moves = plan.timing.seconds(record.best.cycle), tuple(moves_of(plan.compiled, record.best)[1])
-    result = LineResult(name=plan.timing.line.name, status="feasible", solver="ocmpest", objective=cycle, moves=moves)
-    return solution_from(plan, result, budget)
+    return solution_from(plan, outline_of(plan.compiled, record.best), budget)
 
 
 def _list(record: Record) -> None:

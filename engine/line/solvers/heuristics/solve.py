@@ -44,6 +44,7 @@ def run(line: Line, budget: Budget) -> LineResult:
         status="optimal" if record.settled else "feasible",
         objective=plan.timing.seconds(record.best.cycle // record.mixes),
         bound=bound,
+        restricted_bound=bound if plan.problem.restrictions else None,
         repeats_after=record.mixes,
     )
 

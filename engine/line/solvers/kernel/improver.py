@@ -24,13 +24,15 @@ class Neighbourhoods:
         self._moves = moves = model.whereabouts()
         number = {move.event: index for index, move in enumerate(moves)}
         self._owners = [number[start] for start in model.starts]
+        self._choices = {event: choice for choice, event in enumerate(model.choice_events)}
         self._carriers = moves[-1].carrier + 1
         plain = [self._moment, self._stretch, self._area, self._cut, self._moment_and_stretch]
         plain += [self._own_stretch, self._own_cut] if self._carriers > 1 else []
         self.kinds: list[Neighbourhood] = [self._keeping(blocks) for blocks in plain]
-        shapes: list[list[float]] = [[] for _ in range(self._carriers)]
+        shapes: list[list[tuple[float, bool]]] = [[] for _ in range(self._carriers)]
         for owner in self._owners:
-            shapes[moves[owner].carrier].append(moves[owner].progress)
+            move = moves[owner]
+            shapes[move.carrier].append((move.progress, move.event in self._choices))
         if not model.monotone and all(shape == shapes[0] for shape in shapes):
             self.kinds += [self._tail_handed_on, self._part_handed_on]
         self._spacing = 2 * model.longest_gap + 1
@@ -93,7 +95,7 @@ class Neighbourhoods:
 
     def _handed_on(self, guide: Solution, first: float, last: float) -> Solution:
         """Along part of the route, each carrier takes the times and hoists of the next one in, or the one before."""
-        events, moves = len(self._owners) // self._carriers, len(self._moves) // self._carriers
+        events, own = len(self._owners) // self._carriers, len(guide.choices) // self._carriers
         order = sorted(range(self._carriers), key=lambda carrier: guide.times[carrier * events])
         times, choices, sign = list(guide.times), list(guide.choices), self._sign()
         for place, carrier in enumerate(order):
@@ -101,8 +103,8 @@ class Neighbourhoods:
             for event, move in enumerate(self._owners[:events]):
                 if first < self._moves[move].progress < last:
                     times[carrier * events + event] = guide.times[order[other] * events + event] + laps * guide.cycle
-                    if choices:
-                        choices[carrier * moves + move] = guide.choices[order[other] * moves + move]
+                    if (choice := self._choices.get(event)) is not None:
+                        choices[carrier * own + choice] = guide.choices[order[other] * own + choice]
         return Solution(guide.cycle, tuple(times), tuple(choices))
 
     def sweeps(self, guide: Solution, size: int) -> tuple[Solution, list[int]]:
@@ -228,6 +230,7 @@ class Walk:
 
     def _dive(self, low: int, high: int) -> Solution | None:
         cycle = round(high * (low / high) ** self._chance.random() ** 1.5) if low < high else low
+        cycle += -cycle % self.shared.model.step
         self.tree.start_afresh(self.shared.incumbent.floor, min(cycle, self.shared.largest))
         return self.tree.solution() if self.tree.run(_MOST_WORK, self._patience) == Outcome.FOUND else None
 
@@ -247,7 +250,7 @@ class Walk:
         return found
 
     def _search(self, cycle: int, kept: Solution, blocks: list[int]) -> tuple[int, Solution | None]:
-        floor = self.shared.incumbent.floor
+        floor, cycle = self.shared.incumbent.floor, cycle - cycle % self.shared.model.step
         self.tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))
         outcome = self.tree.run(_MOST_WORK, _NODES + (self._moves if 2 in blocks else 0))
         return outcome, self.tree.solution() if outcome == Outcome.FOUND else None

@@ -13,6 +13,6 @@ cdef class Network(Arena):
     cdef int* seen
     cdef long long work
     cdef void add(self, int u, int v, int w, int h) noexcept nogil
-    cdef int least_cycle(self, int low, int high) noexcept nogil
+    cdef int least_cycle(self, int low, int high, int step) noexcept nogil
     cdef int _settle(self, long long cycle) noexcept nogil
     cdef int _loop(self) noexcept nogil

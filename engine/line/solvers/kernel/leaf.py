@@ -26,9 +26,9 @@ class Network(Arena):
         arc.u, arc.v, arc.w, arc.h = u, v, w, h
         self.arc_count += 1
 
-    def least_cycle(self, low: int, high: int) -> int:
-        """The least T in the range, or -1. It leaves the earliest `times`, counted from event 0."""
-        cycle = cython.cast(cython.longlong, low)
+    def least_cycle(self, low: int, high: int, step: int) -> int:
+        """The least T in the range that is a multiple of `step`, or -1. It leaves the earliest `times`."""
+        cycle = cython.cast(cython.longlong, (low + step - 1) // step * step)
         while cycle <= high:
             first = self._settle(cycle)
             if first < 0:
@@ -43,7 +43,7 @@ class Network(Arena):
                     break
             if h <= 0:
                 return -1
-            cycle = (-w + h - 1) // h
+            cycle = (-w + h * step - 1) // (h * step) * step
         return -1
 
     def _settle(self, cycle: int) -> int:

@@ -24,7 +24,7 @@ cdef class Search(Store):
     cdef Stack frames
     cdef object path
     cdef bint alive, least_hold
-    cdef int found_cycle, floor
+    cdef int found_cycle, floor, step
     cdef int* found_times
     cdef int* choice_events
     cdef int* blocks

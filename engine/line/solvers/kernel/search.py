@@ -29,13 +29,13 @@ class Search(Store):
         self.network = Network(events, self.edge_count + 2 * self.disjunction_count)
         self.holding = Holding(model)
         self.frames = Stack()
-        self.least_hold = least_hold
+        self.least_hold, self.step = least_hold, model.step
         self.cutoff = 1 << 60
         self.found_times = self.ints(events)
         self.guide_times = self.ints(events)
         self.guide_choices = self.ints(self.choice_count)
         self.blocks = self.ints(events)
-        self.choice_events = self.filled(sorted(set(model.starts)))
+        self.choice_events = self.filled(model.choice_events)
         self.random_state = (seed * 0x9E3779B97F4A7C15 + 0x1234567) % (1 << 64) | 1
         self.nodes = self.patience = 0
         self.misses = 0  # leaves that only the band's stretch let through
@@ -276,7 +276,7 @@ class Search(Store):
                 arc[0].u, arc[0].v, arc[0].w, arc[0].h = d.b_first, d.a_last, -d.a_then_b, -d.least
                 arc[1].u, arc[1].v, arc[1].w, arc[1].h = d.a_first, d.b_last, -d.b_then_a, d.least + 1
                 self.network.arc_count += 2
-        self.found_cycle = self.network.least_cycle(self.floor, self.high)
+        self.found_cycle = self.network.least_cycle(self.floor, self.high, self.step)
         for event in range(self.matrix.size):
             self.found_times[event] = self.network.times[event]
         return self.found_cycle >= 0
