@@ -234,3 +234,11 @@ def test_the_new_keys_come_back_from_json():
     assert timeway.from_json(text) == [result]
     with pytest.raises(timeway.InputError, match=r"rides\[0\].shuttle must be text"):
         timeway.from_json(text.replace('"shuttle": "X"', '"shuttle": []'))
+
+
+def test_a_ride_of_no_length_counts_where_it_is_needed():
+    text = U.replace("ride 20 s; return 15 s", "ride 0 s").replace("; lift 2 s; lower 2 s", "")
+    rows = "J In X F 0 4", "J X Out B 4 10", "K In X F 12 16", "K X Out B 16 22"
+    rides = [Ride("X", carrier, "Front", "Back", time, time) for carrier, time in (("J", 4), ("K", 16))]
+    rides.append(Ride("X", None, "Back", "Front", 4, 4))
+    assert codes(text.replace("cycle P", "batch { J: P; K: P }"), 22, *rows, rides=tuple(rides)) == []

@@ -1,7 +1,7 @@
 """`timeway verify` on the tables and programs of whole plants."""
 
 import pytest
-from test_verify_programs import judged
+from test_verify_programs import judged, rows_of
 
 import timeway
 
@@ -28,7 +28,7 @@ def codes(found):
 def of_program(text, *steps):
     (line,) = timeway.parse(text)
     keys = "Hoist", "Time", "End", "Action", "From", "Tank", "Carrier"
-    return judged(line, [dict(zip(keys, step.split(","))) for step in steps])
+    return judged(line, [dict(zip(keys, step.split(","))) | {"Block": line.name, "Recipe": ""} for step in steps])
 
 
 def test_moves_over_a_shuttle_need_neither_hoists_nor_ends():
@@ -79,3 +79,18 @@ def test_an_empty_ride_needs_its_time_across():
     moves = "H,0,2,carry,In,A,1", "H,2,12,wait,,A,", "H,12,18,carry,A,Out,1"
     assert of_program(text, *moves, "H,18,24,travel empty,Out,In,") == ([], [])
     assert codes(of_program(text, *moves, "H,18,22,travel empty,Out,In,", "H,22,24,wait,,In,")) == ["speed"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ONE.format("", "lower 2 s", "In; A 2; A 2..4; Out", "cycle P"),
+        ONE.format("lid 1 s", "lift 1 s; lower 2 s; drip 1 s; pickup 1 s", "In; A 5; A 5; Out", "cycle P"),
+        ONE.format("lid 2 s early", "", "In; A 0..1; Out", "batch { J: P }"),
+        "line L { station In; tank A; station Out; travel empty 1 s; travel loaded 2 s\n"
+        "recipe P { In; A 3 carry 2 s; A 3; Out }; cycle P }",
+    ],
+)
+def test_the_engines_own_program_passes(text):
+    (line,) = timeway.parse(text)
+    assert judged(line, rows_of(line, timeway.solve(line, workers=1))) == ([], [])

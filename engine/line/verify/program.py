@@ -68,22 +68,38 @@ class Errand(NamedTuple):
 
 def with_dips(rows: Sequence[Row], tanks: Container[str], *, repeats: bool) -> list[Row]:
     """One hoist's rows. A dip that is repeated in one of these `tanks` goes nowhere, so it gets a ride of no length."""
+
+    def near(at: int, row: Row) -> str | None:
+        """The action of a neighbouring row, if it is for the same carrier."""
+        other = rows[at % len(rows)] if repeats or 0 <= at < len(rows) else None
+        return other.action if other and other.carrier == row.carrier else None
+
     found = []
-    for row, following in zip(rows, [*rows[1:], rows[0] if repeats else None]):
-        found.append(row)
-        if row.action not in _RAISED or (row.tank or "") not in tanks:
+    for at, row in enumerate(rows):
+        if (row.tank or "") not in tanks:
+            found.append(row)
             continue
-        later = (*_RAISED[_RAISED.index(row.action) + 1 :], *LOADED_RIDES)
-        if following and following.carrier == row.carrier:
-            is_cut = following.action == row.action and following.under_way
-            if is_cut or following.action in later:
-                continue
         dip = Row(row.label, row.hoist, "carry", row.end, row.end, row.tank, row.tank, row.carrier, row.recipe)
-        found.append(dip)
+        before, after = near(at - 1, row), near(at + 1, row)
+        lands = (row.action == "lower" and before != "open lid") or (row.action, after) == ("open lid", "lower")
+        if lands and not row.under_way and before not in (*_RAISED, *LOADED_RIDES):  # its lift took no time
+            found.append(dip._replace(start=row.start, end=row.start))
+        found.append(
+            row._replace(source=row.tank)
+            if row.action == "move" and not row.source and _is_in_place(row, rows[at - 1])
+            else row
+        )
+        if row.action in _RAISED and after not in (*_RAISED[_RAISED.index(row.action) + 1 :], *LOADED_RIDES):
+            is_cut = after == row.action and rows[(at + 1) % len(rows)].under_way
+            found += [] if is_cut else [dip]
     return found
 
 
-def errands(rows: Sequence[Row], period: float | None) -> list[Errand]:
+def _is_in_place(row: Row, before: Row) -> bool:
+    return not row.under_way and (before.tank == row.tank or not row.start)
+
+
+def errands(rows: Sequence[Row], period: float | None, early: Container[str | None]) -> list[Errand]:
     """One hoist's moves. A cycle is read in the middle one of three rounds, so that its end cuts no move in two."""
     middle = range(len(rows), 2 * len(rows)) if period else range(len(rows))
     rows = [row.shifted(by) for by in (-period, 0, period) for row in rows] if period else rows
@@ -95,9 +111,11 @@ def errands(rows: Sequence[Row], period: float | None) -> list[Errand]:
             else:
                 rides.append([at])
     taken = {at: _CARRY for own in rides for at in own}
-    # Of two lids in a row, the later is opened for a lift, so the parts before each ride are claimed first.
-    firsts = [_claim(rows, own[0], -1, taken) for own in rides]
+    # Of two lids in a row, the later is opened for a lift, so the parts before each ride are claimed first,
+    # unless its tank's lid is `early`.
+    claimed = {own[0]: _claim(rows, own[0], -1, taken) for own in rides if rows[own[0]].source not in early}
     lasts = [_claim(rows, own[-1], 1, taken) for own in rides]
+    firsts = [claimed[own[0]] if own[0] in claimed else _claim(rows, own[0], -1, taken) for own in rides]
     return [
         Errand([(taken[at], rows[at]) for at in range(first, last + 1)])
         for own, first, last in zip(rides, firsts, lasts)

@@ -149,7 +149,8 @@ def _replay(
         return evolve(ride, start=ride.start - shift, end=ride.end - shift) if math.isfinite(shift) else ride
 
     left = sorted(((within(ride), ride) for ride in rides), key=lambda pair: (pair[0].start, pair[0].end))
-    for gap in gaps:
+    # Where gaps touch, a ride of no length goes to the one that needs it.
+    for gap in sorted(gaps, key=lambda gap: gap.source in (None, gap.target) or gap.target is None):
         first = bisect_left(left, gap.start - INSTANT, key=lambda pair: pair[0].start)
         last = bisect_left(left, gap.end + INSTANT, key=lambda pair: pair[0].start)
         chain = _chain(gap, {at: left[at][0] for at in range(first, last)})

@@ -28,8 +28,9 @@ def replayed(line: Line, steps: Sequence[tuple[Listed, Row]], cycle_time: float 
     aloft = _aloft(plant, programs)
     steps_twice = (a for recipe in line.recipes for a, b in pairwise(recipe.steps) if a.place == b.place)
     dipped = {bath.name for step in steps_twice for bath in line.members(step.place)}
+    early = {place.name for place in line.places if place.early}
     errands = {
-        name: program.errands(program.with_dips(rows, dipped, repeats=bool(period)), period)
+        name: program.errands(program.with_dips(rows, dipped, repeats=bool(period)), period, early)
         for name, rows in programs.items()
     }
     moves = [

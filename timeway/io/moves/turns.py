@@ -14,6 +14,7 @@ from timeway.engine.line.verify.resources import Need
 from timeway.engine.line.verify.trips import Trip, trips_of
 
 _EFFORT = 200_000  # tries, times the moves that each replays
+_FEW = 10
 
 
 def with_turns(line: Line, result: LineResult) -> LineResult:
@@ -30,7 +31,8 @@ def with_turns(line: Line, result: LineResult) -> LineResult:
             break
         needs = untried.pop()
         # Loading only ever moves sooner and unloading later, so a slot that is then lacking stays so.
-        if (times := tuple(need.start for need in needs)) in seen or _faults(line, trips, period, needs) > faults:
+        times = tuple(round(need.start % period, 5) if period else need.start for need in needs)
+        if times in seen or _faults(line, trips, period, needs) > faults:
             continue
         seen.add(times)
         if (shifts := _ways_out(plant, needs, period)) is None:
@@ -60,10 +62,14 @@ def _ways_out(plant: Plant, needs: Sequence[Need], period: float | None) -> list
         for name in need.step.uses if not need.begun and need.end > need.start else ():
             if outage := down.during(name, need.start, need.end):
                 return [(at, end_of(outage) - need.start if need.number else outage.period.minimum - need.end)]
-    for name, stays in resources.held(plant, needs).items():
-        count, when = fullest(stays, period)
-        if count > plant.counts[name]:
-            return list(_yielding(needs, name, when + INSTANT, period))
+    # A clash with soaks alone leaves no choice, so those come first.
+    soaks, turns = [need for need in needs if not need.room], [need for need in needs if need.room]
+    alone = [[*soaks, turn] for turn in turns] if soaks and len(turns) <= _FEW else []
+    for some in (*alone, needs):
+        for name, stays in resources.held(plant, some).items():
+            count, when = fullest(stays, period)
+            if count > plant.counts[name]:
+                return [(needs.index(some[at]), by) for at, by in _yielding(some, name, when + INSTANT, period)]
     return None
 
 
