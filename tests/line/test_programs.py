@@ -10,8 +10,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import timeway
+from timeway.dsl.line.draft import position as position_on
+from timeway.io.moves.table import MoveTable
+from timeway.io.plant.choices import Choices
 from timeway.output.spreadsheets import as_csv
-from timeway.testing import batches, lines
+from timeway.testing import PLANT_FEATURES, batches, lines
 
 MILLISECOND = 0.0011
 LOADED = ("lift", "drip", "hold", "carry", "open lid", "lower", "move")
@@ -35,7 +38,7 @@ def check(line, result):
             if move.hoist == hoist:
                 check_move(move, steps, None if line.batch else period)
         if result.paths:
-            check_path(line, result.paths[hoist], steps)
+            check_path(line, hoist, result.paths[hoist], steps)
         else:
             check_given_times(line, steps)
 
@@ -54,9 +57,10 @@ def check_move(move, steps, period):
     assert {step["Tank"] for _, step in own} <= {move.source, move.target, ""}
 
 
-def check_path(line, path, steps):
+def check_path(line, name, path, steps):
     times, positions = zip(*path)
-    places = {place.name: place.at for place in line.places}
+    rail = next(hoist.rail for hoist in line.hoists if hoist.name == name)
+    places = {place.name: position_on(place, rail) for place in line.places}
     steady = not any(hoist.acceleration or hoist.loaded_acceleration for hoist in line.hoists)
     for step in steps:
         origin, position = step.get("From position", step["Position"]), step["Position"]
@@ -108,6 +112,16 @@ def test_so_is_a_batch_and_its_new_plan(line, share):
     check(line, new)
 
 
+@settings(max_examples=40)
+@given(st.one_of(lines(max_hoists=2, features=PLANT_FEATURES), batches(lines(features=PLANT_FEATURES))))
+def test_so_is_a_plant_and_its_program_passes_the_verifier(line):
+    assume((result := solved(line)).objective)
+    check(line, result)
+    table = MoveTable("program.csv", as_csv([(line, result)]), {}, Choices())
+    ((_, rows),) = table.rows_by_line([line], None)
+    assert not table.completed(line, rows, None, False).faults
+
+
 def outline(text, hoist="H1"):
     (line,) = timeway.parse(text)
     result = timeway.solve(line, workers=1)
@@ -142,3 +156,39 @@ def test_a_hoist_goes_to_where_it_is_parked():
         *[("move", "Bath", 10), ("wait", "Bath", 8), ("travel empty", "Out", 2), ("wait", "Out", 18)],
         *[("travel empty", "Bath", 2), ("move", "Out", 10)],
     ]
+
+
+def test_a_place_has_its_own_pick_up_an_early_lid_a_second_dip_and_a_stay():
+    text = """line L { station In at 0 m; tank Bath at 2 m lid 2 s early pickup 3 s release 2 s
+      hoist H1 { speed 1 m/s; lift 4 s; lower 3 s }
+      recipe R { In; Bath 10 stay; Bath 8; In }; batch { J: R } }"""
+    assert outline(text) == [
+        *[("lift", "In", 4), ("carry", "Bath", 2), ("open lid", "Bath", 2), ("lower", "Bath", 3)],
+        *[("release", "Bath", 2), ("wait", "Bath", 5), ("pick up", "Bath", 3), ("lift", "Bath", 4)],
+        *[("open lid", "Bath", 2), ("lower", "Bath", 3), ("release", "Bath", 2), ("wait", "Bath", 3)],
+        *[("pick up", "Bath", 3), ("lift", "Bath", 4), ("carry", "In", 2), ("lower", "In", 3)],
+    ]
+
+
+def test_a_dip_with_no_lift_is_still_a_move():
+    text = """line L { station In at 0 m; tank Bath at 2 m; hoist H1 { speed 1 m/s; lower 3 s }
+      recipe R { In; Bath 10; Bath 8; In }; batch { J: R } }"""
+    assert outline(text)[2:5] == [("wait", "Bath", 10), ("carry", "Bath", 0), ("lower", "Bath", 3)]
+
+
+def test_a_bridge_takes_its_time_across_the_rows():
+    text = """line L { station In at 0 m; station Out at 2 m across 3 m
+      hoist H1 { speed 1 m/s; cross speed 0.5 m/s; lift 4 s; lower 3 s }
+      recipe R { In; Out }; cycle R }"""
+    assert outline(text) == [
+        *[("lift", "In", 4), ("carry", "", 4), ("carry", "Out", 2), ("lower", "Out", 3)],
+        *[("travel empty", "", 4), ("travel empty", "In", 2)],
+    ]
+
+
+def test_a_hoist_finds_a_shuttle_at_its_own_berth():
+    text = """line L { rail A { station In at 0 m; hoist H1 { speed 1 m/s; lift 2 s; lower 2 s } }
+      rail B { station Out at 0 m; hoist H2 { speed 1 m/s; lift 2 s; lower 2 s } }
+      shuttle X { berth A at 3 m; berth B at 5 m; ride 10 s }
+      recipe R { In; X; Out }; batch { J: R } }"""
+    assert outline(text, "H2")[-3:] == [("lift", "X", 2), ("carry", "Out", 5), ("lower", "Out", 2)]

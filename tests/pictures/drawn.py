@@ -31,6 +31,43 @@ AWKWARD = """line "</script><b>" {
 }
 """
 
+PLANT = """line U {
+  rail Front {
+    station Load at 0 m slots 1
+    tank Clean at 2 m lid 3 s early pickup 2 s
+    tank Rinse at 3 m
+    hoist A { speed 1 m/s; lift 5 s; lower 5 s }
+  }
+  rail "<b>Back" {
+    station Unload at 0 m slots 1
+    tank Dye at 1.5 m
+    tank Plate at 3 m slots 3
+    hoist B { speed 1 m/s; lift 5 s; lower 5 s }
+  }
+  shuttle X { berth Front at 4 m; berth "<b>Back" at 6 m; ride 20 s; return 15 s }
+  resource Power count 2
+  resource Operator count 1
+  recipe P {
+    Load 60 uses Operator; Clean 60..90; Rinse 5..9; Rinse 5..9; X ..120
+    Plate 200..260 uses Power; Dye 10..20 stay; Unload 45 uses Operator
+  }
+  cycle P
+}
+"""
+PLANT_BATCH = PLANT.replace("cycle P", "batch { J1: P; J2: P; J3: P; Operator down 100..220 }")
+BRIDGE = """line Bridge {
+  station Load at 0 m
+  tank Clean at 2 m
+  tank Etch at 4 m
+  tank Rinse at 4 m across 3 m
+  tank Anodise at 2 m across 3 m slots 2
+  station Unload at 0 m across 3 m
+  hoist H1 { speed 1 m/s; cross speed 0.4 m/s; lift 5 s; lower 5 s }
+  recipe P { Load; Clean 40..90; Etch 30..60; Rinse 10..50; Anodise 150..200; Unload }
+  cycle P
+}
+"""
+
 
 @functools.cache
 def solved(text):

@@ -9,7 +9,7 @@ from timeway.kinds import kind_of
 from timeway.output.drawing import Headline, Picture
 from timeway.output.markup import Content, Markup, join, tag
 from timeway.output.tables import Table
-from timeway.output.text import gap, number, proved_best, restricted, settings
+from timeway.output.text import WITHIN, gap, number, proved_best, restricted, settings
 
 MOST_ROWS = 2_000
 _LONG = 200  # rows, from which a table is laid out only as it comes into view
@@ -53,7 +53,7 @@ def bound(result: Result, unit: str = "") -> list[Headline]:
         return [Headline("Proved bound", number(result.bound), unit, "for schedules of any kind")]
     found = [Headline("Proved bound", number(result.bound), unit, "" if result.gap is None else gap(result.gap))]
     if within := restricted(result):
-        found.append(Headline(f"Bound {within.scope}", number(within.bound), unit, gap(within.gap)))
+        found.append(Headline("Restricted bound", number(within.bound), unit, f"{gap(within.gap)} {WITHIN}"))
     return found
 
 

@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 LONG_TABLE = 100  # rows
 _LONG_TIME = 120  # seconds
+WITHIN = "under the noted restriction"
+_ONE_CYCLE = "proved the best one-cycle program"
 _INDENT = "  "
 _STATUS = {
     "optimal": ("green", "proved"),
@@ -61,11 +63,6 @@ class Restricted(NamedTuple):
 
     bound: float
     gap: float
-    is_one_cycle: bool
-
-    @property
-    def scope(self) -> str:
-        return "among one-cycle programs" if self.is_one_cycle else "under the noted restriction"
 
 
 def restricted(result: Result) -> Restricted | None:
@@ -75,14 +72,15 @@ def restricted(result: Result) -> Restricted | None:
         return None
     if least < value and least == result.bound:
         return None
-    return Restricted(least, max(0, value - least) / value, any("one-cycle" in note for note in result.notes))
+    return Restricted(least, max(0, value - least) / value)
 
 
 def proved_best(result: Result) -> str:
     """In plain words, if nothing under its restriction is better."""
     if not (within := restricted(result)) or within.gap:
         return ""
-    return "proved the best one-cycle program" if within.is_one_cycle else f"proved the best {within.scope}"
+    # Only the solver knows whether that was its one restriction, and its note tells.
+    return _ONE_CYCLE if any(_ONE_CYCLE in note for note in result.notes) else f"proved the best {WITHIN}"
 
 
 def outcome(result: Result, unit: str = "") -> list[str]:
@@ -97,7 +95,7 @@ def outcome(result: Result, unit: str = "") -> list[str]:
         colour, status = "green", f"{result.status} ({best})"
         status += "" if result.bound is None else f"; no schedule of any kind is under {number(result.bound)}{unit}"
     elif within := restricted(result):
-        status += f"; {within.scope}, bound {number(within.bound)}{unit}, {gap(within.gap)}"
+        status += f"; {WITHIN}, bound {number(within.bound)}{unit}, {gap(within.gap)}"
     lines = [fact("Status", status, colour), fact("Solver", f"{result.solver}, {result.seconds:.3f} s")]
     return lines + [fact("Parameters", settings(result.parameters))] * bool(result.parameters)
 

@@ -13,6 +13,7 @@ from timeway.engine.line.result import Move
 from timeway.engine.line.schedule.schedule import NEAR, Course, Point, Schedule, TimedMove
 
 _DECIMALS = 3
+_LOADED_RIDES = ("move", "carry")
 
 
 class Action(NamedTuple):
@@ -39,7 +40,15 @@ def _steps_of(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course |
         *(_parts(row, hoist, schedule, course) or [Action("move", row.start, row.end, source, target, move, hold)]),
         Action("release", row.end, row.end + way.after, target, target, move),
     ]
-    return [step for step in steps if step.end > step.start + NEAR or step.source != step.target] or steps[2:3]
+    # A repeated dip has no ride. If it takes no time to lift either, a ride of no length marks the move.
+    is_lifted = any(step.action in ("lift", "drip", "hold") and step.end > step.start + NEAR for step in steps)
+    return [
+        step
+        for step in steps
+        if step.end > step.start + NEAR
+        or step.source != step.target
+        or (step.action in _LOADED_RIDES and not is_lifted)
+    ]
 
 
 def _parts(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | None) -> list[Action]:
@@ -51,16 +60,21 @@ def _parts(row: TimedMove, hoist: Hoist, schedule: Schedule, course: Course | No
     drip = next(time for time in (step.drip, source.drip, hoist.drip) if time is not None)
     lifted, arrives = row.start + lift, row.end - way.down
     departs = arrives - way.ride
+    # A bridge that needs longer across the rows than along the rail sets off across them first.
+    crosses = min(departs, arrives - abs(source.across - target.across) / (hoist.cross_speed or math.inf))
     stops = ((departs, source), (arrives, target))
-    if course is None or departs < lifted + drip - NEAR:
+    if course is None or crosses < lifted + drip - NEAR:
         return []
     if any(abs(course.at(time) - (position(place, hoist.rail) or 0)) > 0.001 for time, place in stops if time > 0):
         return []
+    rides = [Action("carry", crosses, arrives, move.source, move.target, move)]
+    if way.ride > 0 and crosses < departs - NEAR:
+        rides = [rides[0]._replace(end=departs, target=None), rides[0]._replace(start=departs, source=None)]
     return [
         Action("lift", row.start, lifted, move.source, move.source, move),
         Action("drip", lifted, lifted + drip, move.source, move.source, move),
-        Action("hold", lifted + drip, departs, move.source, move.source, move),
-        Action("carry", departs, arrives, move.source, move.target, move),
+        Action("hold", lifted + drip, crosses, move.source, move.source, move),
+        *rides,
         Action("open lid", arrives, arrives + target.lid, move.target, move.target, move),
         Action("lower", arrives + target.lid, row.end, move.target, move.target, move),
     ]
@@ -218,7 +232,9 @@ class Program:
     def _cut(self, step: Action, shift: float) -> Action | None:
         start, end, period = (round(time, _DECIMALS) for time in (step.start + shift, step.end + shift, self._period))
         first, last = max(0, start), min(period, end)
-        is_instant = start == end and step.action in ("move", "carry", "travel empty") and step.source != step.target
+        is_instant = start == end and (
+            step.action in _LOADED_RIDES or (step.action == "travel empty" and step.source != step.target)
+        )
         if not (first < last or (is_instant and 0 <= start < (math.inf if self._batch else period))):
             return None
         step, remarks = step._replace(start=first, end=last), [step.remark]

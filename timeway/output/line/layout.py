@@ -33,6 +33,12 @@ class Bar(NamedTuple):
     end: float
     lane: int
     berth: str | None = None
+    goes_on: bool = False  # at the other berth
+
+    @property
+    def over(self) -> float:
+        """By how much its end is past the stay's maximum."""
+        return 0 if self.goes_on else self.stay.over
 
 
 def rides_of(schedule: Schedule, since: float, until: float) -> list[Ride]:
@@ -62,10 +68,10 @@ def berthed(bars: Iterable[Bar], schedule: Schedule) -> Iterator[Bar]:
         shift, own = bar.start - stay.start, rides[stay.place, stay.carrier]
         if ride := next((ride for ride in own if stay.start - NEAR <= ride.start <= ride.end <= stay.end + NEAR), None):
             pieces = (
-                bar._replace(end=ride.start + shift, berth=ride.source),
+                bar._replace(end=ride.start + shift, berth=ride.source, goes_on=True),
                 bar._replace(start=ride.end + shift, berth=ride.target),
             )
-            yield from (piece for piece in pieces if piece.end > piece.start + NEAR or stay.over)
+            yield from (piece for piece in pieces if piece.end > piece.start + NEAR or piece.over)
         else:
             beside = [rails[move.hoist] for move in schedule.trips[stay.carrier] if move.step <= stay.step]
             yield bar._replace(berth=beside[-1] if beside else shuttles[stay.place].berths[0].rail)
@@ -241,13 +247,13 @@ def track_of(schedule: Schedule, hoist: Hoist, rows: Rows, since: float, until: 
     steps = [s for s in Program(schedule, hoist).unbroken() if s.end > s.start + NEAR or s.source != s.target]
     course = schedule.courses.get(hoist.name)
     has_neighbours = len(line.hoists_by_rail[hoist.rail]) > 1
-    described = list(zip(steps, _loads(steps), _aims(steps)))
+    described = list(zip(steps, _in_rows(steps, course), _loads(steps), _aims(steps)))
     return [
         Stretch(step._replace(start=step.start + shift, end=step.end + shift), points, loaded, aim)
         for shift in ((0,) if period is None else (-period, 0, period))
-        for step, loaded, aim in described
+        for step, drawn, loaded, aim in described
         if step.end + shift > since + NEAR and step.start + shift < until - NEAR
-        if (points := [(time + shift, y) for time, y in _points(step, course, rows.rails[hoist.rail], has_neighbours)])
+        if (points := [(time + shift, y) for time, y in _points(drawn, course, rows.rails[hoist.rail], has_neighbours)])
     ]
 
 
@@ -257,6 +263,17 @@ def y_on(track: list[Stretch], time: float) -> float | None:
         if before <= time < after:
             return top + (bottom - top) * (time - before) / (after - before)
     return points[-1][1] if points else None
+
+
+def _in_rows(steps: list[Action], course: Course | None) -> list[Action]:
+    """While a bridge goes only across, before or after its ride along the rail, it is drawn in its place's row."""
+    found = list(steps)
+    for at, (step, then) in enumerate(pairwise(steps)):
+        if course and step.target is None and then.source is None:
+            stands = [abs(course.at(each.start) - course.at(each.end)) < 1e-4 for each in (step, then)]
+            name = (step.source if stands[0] else None) or (then.target if stands[1] else None)
+            found[at], found[at + 1] = found[at]._replace(target=name), then._replace(source=name)
+    return found
 
 
 def _loads(steps: list[Action]) -> Iterator[bool]:

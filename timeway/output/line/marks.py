@@ -114,7 +114,7 @@ class Marks:
             self._loads(),
             (self._hoist(n, hoist, each) for n, (hoist, each) in enumerate(runs.items())),
             tag("g", map(self._label, bars), pointer_events="none", class_="labels"),
-            tag("g", (self._alarm(bar) for bar in bars if bar.stay.over), pointer_events="none"),
+            tag("g", (self._alarm(bar) for bar in bars if bar.over), pointer_events="none"),
         )
 
     def _x(self, time: float) -> float:
@@ -144,7 +144,7 @@ class Marks:
         paint = (soak if stay.kind == "soak" else handling(series)) | self._carrier(stay.carrier)
         details = self._tip(*of_bar(self.scene, bar))
         yield self._rect(bar.start, bar.end, self._lane(bar), details, rx=2, **paint)
-        if stay.over and self._shows(began := max(bar.start, bar.end - stay.over), bar.end):
+        if bar.over and self._shows(began := max(bar.start, bar.end - stay.over), bar.end):
             yield self._rect(began, bar.end, self._lane(bar), details, stroke_width=5, **OVERSTAY)
 
     def _ride(self, ride: Ride) -> Markup:
@@ -272,7 +272,7 @@ def _split(steps: list[Stretch]) -> Iterator[list[Stretch]]:
     """A hoist with one move may make it twice in a row."""
     run = steps[:1]
     for stretch in steps[1:]:
-        if any(stretch.step.action == before.step.action for before in run):
+        if stretch.step.source and any(stretch.step.action == before.step.action for before in run):
             yield run
             run = []
         run.append(stretch)

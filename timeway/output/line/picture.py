@@ -102,7 +102,7 @@ def _sections(scene: Scene) -> Iterator[Section]:
     strips = tag("div", (drawing.inline() for drawing in _strips(scene, tips=False)), class_="paper")
     lead = _DIAGRAM + " Positions are along the rail | across it." * scene.has_rows
     if is_plant := plan_view.suits(scene):
-        yield Section("The plant from above", plan_view.LEAD, plan_view.player(scene))
+        yield Section("The plant from above", plan_view.lead(scene), plan_view.player(scene))
     yield Section("Time-way diagram", "", join(viewer(scene, lead), strips))
     if not is_plant:
         yield Section("The line in motion", side_view.lead(scene), side_view.player(scene), printed=False)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Hoist, Place, Shuttle, Station
 from timeway.engine.line.schedule.schedule import Course, Load
 from timeway.output import palette
-from timeway.output.drawing import WIDTH, Drawing, fit, moved, round_step, text, tip, width_of
+from timeway.output.drawing import WIDTH, Drawing, fit, moved, points, round_step, text, tip, width_of
 from timeway.output.line.layout import Bar, spots_on
 from timeway.output.line.marks import DOWN, hoist_colour
 from timeway.output.line.scene import Scene, of_ride, of_stretch
@@ -17,11 +17,9 @@ from timeway.output.line.side_view import playing
 from timeway.output.markup import Markup, join, tag
 from timeway.output.text import counted, number
 
-LEAD = "Positions are to scale along the rails. A carrier with a shadow hangs on a hoist."
-
 _DEPTH, _CARRIER = 62, 44  # of a tank and of a carrier, across the rail
 _BROADEST, _LONGEST_NAME = 64, 110
-_MARGIN, _AISLE = 44, 50
+_MARGIN, _AISLE, _FARTHEST = 44, 50, 150
 _STEEL = "#9aa6b2"
 
 # Its words, the carrier or -1, and points of time, x and y.
@@ -31,6 +29,11 @@ _Step = tuple[str, int, list[tuple[float, float, float]]]
 def suits(scene: Scene) -> bool:
     """One row of tanks is better seen from the side."""
     return len(scene.rows.rails) > 1 or scene.has_rows
+
+
+def lead(scene: Scene) -> str:
+    shuttles = " A shuttle is amber, and its free berth is dashed." * bool(scene.line.shuttles)
+    return f"Positions are to scale along the rails.{shuttles} A carrier with a shadow hangs on a hoist."
 
 
 def player(scene: Scene) -> Markup:
@@ -79,11 +82,14 @@ class Plan:
         origins = _origins(line, list(scene.rows.rails))
         self.ends = {rail: self._ends(rail) for rail in origins}
         along = [origins[rail] + end for rail, ends in self.ends.items() for end in ends]
-        self.scale = (WIDTH - 2 * _MARGIN - 30) / ((max(along) - min(along)) or 1)
+        # A small plant is not pulled apart to fill the page.
+        longest = max(len(set(spots_on(line, rail).values())) for rail in origins)
+        length = min(WIDTH - 2 * _MARGIN - 30, _FARTHEST * longest)
+        self.scale, left = length / ((max(along) - min(along)) or 1), (WIDTH + 30 - length) / 2
         self.bays: dict[str | None, _Bay] = {}
         top = 24.0 + 18 * bool(line.rails)
         for rail in scene.rows.rails:
-            self.bays[rail] = self._bay(rail, _MARGIN + 30 + self.scale * (origins[rail] - min(along)), top)
+            self.bays[rail] = self._bay(rail, left + self.scale * (origins[rail] - min(along)), top)
             top = self.bays[rail].bottom + _AISLE + 18
         self.height = top - _AISLE + 16
         breadths = sorted(spot.breadth for bay in self.bays.values() for spot in bay.spots.values())
@@ -164,13 +170,18 @@ class Plan:
     def _berths(self, shuttle: Shuttle) -> dict[str, _Spot]:
         return {berth.rail: self.bays[berth.rail].spots[shuttle.name] for berth in shuttle.berths}
 
+    def _way(self, shuttle: Shuttle, source: str, target: str) -> list[tuple[float, float]]:
+        """Between berths that are not opposite, it keeps to the aisle."""
+        one, other = (self._berths(shuttle)[rail] for rail in (source, target))
+        aisle = min(self.bays[rail].bottom for rail in (source, target)) + _AISLE / 2 + 4
+        bends = [(one.x, aisle), (other.x, aisle)] * (abs(one.x - other.x) > 1)
+        return [(one.x, one.y), *bends, (other.x, other.y)]
+
     def _track(self, shuttle: Shuttle) -> Markup:
-        one, other = self._berths(shuttle).values()
-        details = tip(
-            f"Shuttle {shuttle.name}", f"Ride {number(shuttle.ride)} s, return {number(shuttle.return_time)} s"
-        )
-        ends = {"x1": one.x, "y1": one.y, "x2": other.x, "y2": other.y}
-        return tag("line", details, **ends, stroke="#f3e7cf", stroke_width=0.7 * min(one.breadth, other.breadth))
+        berths, times = self._berths(shuttle), f"Ride {number(shuttle.ride)} s, return {number(shuttle.return_time)} s"
+        corners, width = points(self._way(shuttle, *berths)), min(30, *(0.7 * s.breadth for s in berths.values()))
+        paint = {"fill": "none", "stroke": "#f3e7cf", "stroke_linejoin": "round"}
+        return tag("polyline", tip(f"Shuttle {shuttle.name}", times), points=corners, stroke_width=width, **paint)
 
     def _shuttle(self, count: int, shuttle: Shuttle) -> Markup:
         breadth = min(spot.breadth for spot in self._berths(shuttle).values())
@@ -197,7 +208,7 @@ class Plan:
 
     def _outset(self, mover: int) -> tuple[float, float]:
         """Where it is as the scene begins, for a drawing that stands still."""
-        path = [point for _, _, points in self.steps[mover] for point in points]
+        path = [point for _, _, own in self.steps[mover] for point in own]
         x, y = (Course(tuple((point[0], point[axis]) for point in path), None) for axis in (1, 2))
         return x.at(self.scene.since), y.at(self.scene.since)
 
@@ -245,7 +256,7 @@ class Plan:
         pitch = min(_CARRIER + 2, (_DEPTH - 4) / row.lanes)
         top = round(spot.y + (bar.lane - row.lanes / 2) * pitch + 1, 1)
         width, height = round(min(self.carrier, spot.breadth - 2), 1), round(max(1, pitch - 2), 1)
-        return bar.start, bar.end, self._number(bar.stay.carrier), spot.x, width, bar.stay.over, top, height
+        return bar.start, bar.end, self._number(bar.stay.carrier), spot.x, width, bar.over, top, height
 
     def _levels(self, load: Load) -> Iterator[tuple[float, str]]:
         for level in load.levels:
@@ -286,7 +297,10 @@ class Plan:
         steps = [(f"at {first}", -1, [at(min([scene.since, *(ride.start for ride in rides[:1])]), first)])]
         for ride in rides:
             carrier = self._number(ride.carrier) if ride.carrier else -1
-            steps.append((of_ride(scene, ride), carrier, [at(ride.start, ride.source), at(ride.end, ride.target)]))
+            way = self._way(shuttle, ride.source, ride.target)
+            gone = list(accumulate((math.dist(*leg) for leg in pairwise(way)), initial=0.0))
+            times = (round(ride.start + (ride.end - ride.start) * far / gone[-1], 3) for far in gone)
+            steps.append((of_ride(scene, ride), carrier, [(time, x, y) for time, (x, y) in zip(times, way)]))
             steps.append((f"at {ride.target}", -1, [at(ride.end, ride.target)]))
         return steps
 

@@ -153,6 +153,9 @@ def of_bar(scene: Scene, bar: Bar) -> Iterator[str]:
     yield f"{scene.name_of(stay.carrier, stay.recipe)} in {stay.place}"
     if stay.kind == "soak":
         yield f"Soak {number(stay.seconds)} s, window {of_window(stay.window)}"
+    elif (stay.carrier, stay.step) in scene.schedule.uses and stay.seconds > stay.window.minimum:
+        needs = stay.window.minimum
+        yield f"{stay.kind.capitalize()} {number(needs)} s, waiting {number(stay.seconds - needs)} s"
     else:
         yield f"{stay.kind.capitalize()} {number(stay.seconds)} s"
     yield scene.during(bar.start, bar.end) + f" at rail {bar.berth}" * bool(bar.berth)

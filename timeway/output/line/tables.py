@@ -87,7 +87,8 @@ def _programs(schedule: Schedule) -> Rows:
             duration, (origin, position) = step.end - step.start, program.positions(step)
             rides = origin is not None and position is not None and origin != position
             speed = round(abs((position or 0) - (origin or 0)) / duration, 3) if rides and duration else None
-            setting_out = (step.source, origin) if rides or step.source != step.target else (None, None)
+            sets_out = rides or step.source != step.target or step.action in ("move", "carry")
+            setting_out = (step.source, origin) if sets_out else (None, None)
             load = (step.move.carrier, step.move.recipe) if step.move else (None, None)
             head = (hoist.name, count, step.start, step.action, step.target, position, duration, step.end)
             yield *head, *setting_out, speed, *load, step.remark
