@@ -87,10 +87,10 @@ class Scene:
 
     @cached_property
     def strips(self) -> list[tuple[float, float]]:
-        """Stretches of time that can each be read across a page. Later cycles differ only in their baths."""
+        """Stretches of time that can each be read across a page. Unless rotation is free, cycles differ only in baths."""
         typical = median(move.end - move.start for move in self.result.moves) if self.result.moves else 0
         length, cycle = self.until - self.since, self.schedule.cycle_time
-        if not self.line.batch:
+        if not self.line.batch and self.line.rotation == "fixed":
             length = min(length, cycle * max(1, _ACROSS_CYCLES * typical // cycle))
         count = min(_MOST_STRIPS, math.ceil(length / (_ACROSS_BATCH * typical))) if typical > 0 else 1
         return [(self.since + length * n / count, self.since + length * (n + 1) / count) for n in range(count)]
