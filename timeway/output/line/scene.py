@@ -87,7 +87,7 @@ class Scene:
 
     @cached_property
     def strips(self) -> list[tuple[float, float]]:
-        """Stretches of time that can each be read across a page. Unless rotation is free, cycles differ only in baths."""
+        """Stretches of time that can each be read across a page. Under one program, cycles differ only in baths."""
         typical = median(move.end - move.start for move in self.result.moves) if self.result.moves else 0
         length, cycle = self.until - self.since, self.schedule.cycle_time
         if not self.line.batch and self.line.rotation == "fixed":
