@@ -94,3 +94,8 @@ def test_an_empty_ride_needs_its_time_across():
 def test_the_engines_own_program_passes(text):
     (line,) = timeway.parse(text)
     assert judged(line, rows_of(line, timeway.solve(line, workers=1))) == ([], [])
+
+
+def test_turns_are_found_for_a_resource_that_is_never_idle():
+    text = ONE.format("", "", "In 10 uses R; A 5 uses R; Out 10 uses R", "cycle P").replace("0 m", "0 m slots 1")
+    assert of_moves(text, 25, "1 In A 0", "1 A Out 7") == ([], [])
