@@ -13,7 +13,10 @@ _REST_OF_NAME = r'[^\s{};:,#"“”„]*'
 _END_OF_WORD = r'(?![^\s{};:,#"“”„(])'
 _NUMBER = r"[-−]?(?:[0-9]+(?::[0-9]+)*(?:\.[0-9]+)?|(?<![.0-9])\.[0-9]+)"
 # What follows these is a name, even if it looks like a keyword or a number.
-_NAMING = {"line": "tank|station|group|hoist|recipe", "workshop": "machine|part|transport|site|rack|bin|item"}
+_NAMING = {
+    "line": "tank|station|group|hoist|recipe|rail|shuttle|resource",
+    "workshop": "machine|part|transport|site|rack|bin|item",
+}
 
 
 def grammar() -> dict[str, Any]:

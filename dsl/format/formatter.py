@@ -47,7 +47,7 @@ def _cuts(entry: Statement) -> tuple[str, list[int]]:
     tokens, rule = entry.tokens, entry.scope.rule
     keywords = [index for index, token in enumerate(tokens) if token.type in entry.scope.keywords]
     later = [*keywords[1:], len(tokens), len(tokens)]
-    if rule == "line_statement" and entry.keyword in ("tank", "station"):
+    if rule in ("line_statement", "rail_statement") and entry.keyword in ("tank", "station"):
         return "place", [2, later[1] if len(tokens) > 2 and tokens[2].lower() == "at" else 2]
     if rule == "recipe_statement":
         return "step", [1, min([*keywords, len(tokens)])]

@@ -102,13 +102,15 @@ def _written(line: Draft) -> Iterator[tuple[float, Span | None]]:
 def faults_of(line: Draft) -> list[Fault]:
     """Every fault but those of names. A check that relies on something faulty is left out."""
     timing = list(plant_checks.layout(line))
-    if not timing:
+    has_twin_rails = len({rail.name for rail in line.rails}) < len(line.rails)
+    if not timing and not has_twin_rails:
         timing += _given_travel(line, line.travel) if line.travel else rail_checks.equipment(line)
-    if line.measured:
+    if line.measured and line.measured.table is not None:
         timing += _table(line, line.measured)
     stops = sound_stops(line)
     served = {name for hoist in line.hoists for name in hoist.serves or ()}
     can_time = served <= stops and all(fault.severity == "warning" for fault in timing) and _rows_fit(line)
+    can_time &= not has_twin_rails
     can_time &= {rail for p in line.places for rail in rails_of(p)} <= {None, *(rail.name for rail in line.rails)}
     faults = [*_outline(line), *off_grid(line), *timing, *plant_checks.steps(line, stops)]
     firsts: dict[str, int] = {}

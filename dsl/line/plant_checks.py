@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from timeway.dsl.faults import Fault, warning
 from timeway.dsl.line.draft import Draft, rails_of
-from timeway.dsl.line.parts import Hoist, Place, Recipe, Shuttle, Step
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Shuttle, Step, Travel
 
 
 def layout(line: Draft) -> Iterator[Fault]:
@@ -25,6 +25,9 @@ def layout(line: Draft) -> Iterator[Fault]:
     if line.rails and line.travel:
         message = "rails need positions and speeds; beside them, `travel` may only be a table of measured times"
         yield Fault("travel", message, line.travel.span)
+    if line.measured and (line.travel or line.measured != Travel(table=line.measured.table or ())):
+        message = "measured times are one table, beside positions and speeds; give it as `travel`"
+        yield Fault("travel", message, line.measured.span)
     for shuttle in line.shuttles:
         yield from _shuttle(shuttle)
     for group in line.groups:
@@ -59,6 +62,8 @@ def steps(line: Draft, stops: set[str]) -> Iterator[Fault]:
     for resource in line.resources:
         if resource.name in taken:
             yield Fault("duplicate", f"{resource.name} already names a tank, group or hoist", resource.span)
+    for place in (place for place in line.places if place.early and not place.lid):
+        yield warning("unused", f"`early` is for a lid, and {place.name} has none; add, say, `lid 5 s`", place.span)
     counts = {resource.name: resource.count for resource in line.resources}
     shuttles = {shuttle.name: shuttle for shuttle in line.shuttles}
     for recipe in line.recipes:
@@ -108,13 +113,13 @@ def no_crossing(line: Draft, recipe: Recipe, step: Step, following: Step) -> Fau
 
 def stays(line: Draft, recipe: Recipe) -> Iterator[Fault]:
     """One hoist makes all the moves into and out of a run of steps with `stay`."""
-    able = set(range(len(line.hoists)))
+    able, shuttles = set(range(len(line.hoists))), {shuttle.name for shuttle in line.shuttles}
     for step, following in pairwise(recipe.steps):
         names = [{bath.name for bath in line.members(each.place)} for each in (step, following)]
         own = {number for number, served in enumerate(line.served) if served & names[0] and served & names[1]}
-        if step.stay and own and able and not own & able:
+        if step.stay and step.place not in shuttles and own and able and not own & able:
             message = (
                 f"no one hoist can both bring recipe {recipe.name} to {step.place} and take it on, as `stay` needs"
             )
             yield Fault("unreachable", message, step.span)
-        able = own & able if step.stay else own
+        able = own & able if step.stay and step.place not in shuttles else own

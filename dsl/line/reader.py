@@ -25,7 +25,7 @@ from timeway.dsl.line.parts import (
     Travel,
     TravelRow,
 )
-from timeway.dsl.reading import Reading, body_of, checked, no_body, plain_row
+from timeway.dsl.reading import Reading, body_of, by_keyword, checked, no_body, plain_row
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.terms import Terms
 from timeway.dsl.syntax.tree import Statement
@@ -34,6 +34,9 @@ Entry = Job | Run | Outage | HoistAt
 
 _LISTS = {"jobs": Job, "runs": Run, "outages": Outage, "hoists": HoistAt}
 _LIVE_WORDS = ("in", "on", "from", "to", "for", "step")
+_OUTSIDE_RAILS = re.compile(
+    "rail|shuttle|resource|group|recipe|travel|cycle|batch|resolution|carriers|hold|margin|rotation"
+)
 
 
 def read_header(node: Node, terms: Terms) -> Batch:
@@ -134,7 +137,14 @@ class _LineReading(Reading):
         )
 
     def screen(self, rule: str, statement: Statement) -> None:
-        """Refuses a step like `Rinse 2` that spells a tank's name without its quotes."""
+        """Refuses a step like `Rinse 2` that spells a tank's name without its quotes, and a misplaced statement."""
+        keyword = statement.span.text.casefold().split(maxsplit=1)[0] if statement.span.text.strip() else ""
+        if rule == "rail_statement" and _OUTSIDE_RAILS.fullmatch(keyword):
+            raise error(
+                "syntax", f"`{keyword}` belongs outside the rails; move it, or close the rail with }} before it"
+            )
+        if rule in ("line_statement", "rail_statement") and keyword in ("berth", "ride", "return"):
+            raise error("syntax", f"`{keyword}` belongs inside the braces of a shuttle")
         words = statement.span.text.casefold().split(maxsplit=8) if rule == "recipe_statement" else []
         for count in range(len(words), 1, -1):
             if meant := self.stops.get(" ".join(words[:count])):
@@ -144,6 +154,13 @@ class _LineReading(Reading):
                 first = meant.split()[0]
                 other = f", or {first} {words[1]} s for a soak in {first}" if soak else ""
                 raise error("ambiguous-name", f'write "{meant}" in quotes for that tank{other}', statement.span)
+
+    def _lose_words(self, statement: Statement) -> None:
+        """With a rail go its places and hoists."""
+        super()._lose_words(statement)
+        parts = by_keyword(statement.body or ())
+        for part in (*parts["tank"], *parts["station"], *parts["hoist"]):
+            super()._lose_words(part)
 
     def _statement(self, node: Node, terms: Terms) -> None:
         statement = terms.statement
@@ -199,7 +216,8 @@ class _LineReading(Reading):
                 return self._statement(node, terms)
             no_body(terms.statement)
             given.once("clearance", terms.statement.span)
-            self.rails[-1] = evolve(self.rails[-1], clearance=terms.value(node.children[0]))
+            clearance = checked(Rail, "clearance", terms.value(node.children[0]))
+            self.rails[-1] = evolve(self.rails[-1], clearance=clearance)
             return None
 
         self.each(body_of(statement), "rail_statement", read_part)
@@ -236,7 +254,8 @@ class _LineReading(Reading):
         entry = read_entry(node, terms)
         if isinstance(entry, Outage) and node.children[0]:
             name, hoists = entry.name.casefold(), self.hoists or [Hoist("H1")]
-            if name in self.stops and all(hoist.name.casefold() != name for hoist in hoists):
+            is_other = name in self.stops or any(each.name.casefold() == name for each in self.resources)
+            if is_other and all(hoist.name.casefold() != name for hoist in hoists):
                 raise error("unknown-name", f"{entry.name} is not a hoist", terms.span(node.children[1]))
         return entry
 

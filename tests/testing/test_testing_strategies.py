@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import timeway
 from timeway import testing
 from timeway.engine.line.problem.outset import as_stated
-from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
+from timeway.testing import FEATURES, PLANT_FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]
 MANUAL = "".join((ROOT / "docs" / p).read_text("utf-8") for p in ("guides/testing.md", "reference/verification.md"))
@@ -115,7 +115,7 @@ from timeway.testing import lines"""
 
 
 def test_the_manual_lists_every_feature():
-    assert [name for names in FEATURES.values() for name in names if f"`{name}`" not in MANUAL] == []
+    assert [name for names in (*FEATURES.values(), PLANT_FEATURES) for name in names if f"`{name}`" not in MANUAL] == []
 
 
 def test_the_example_catches_its_faulty_scheduler_and_passes_the_mended_one():
@@ -131,3 +131,20 @@ def test_the_example_catches_its_faulty_scheduler_and_passes_the_mended_one():
     fault = "  # the fault: no time for the hoist to ride back"
     exec(source.replace(fault, "\n        now += line.travel.empty * (len(at) - 1)"), mended)
     mended["test_every_plan_can_be_run"]()
+
+
+PLANT_WORDS = ("rail ", "shuttle ", "resource ", " stay", " early", " across ", "rotation ")
+
+
+@given(batches(lines(max_hoists=2, features=FEATURES["lines"])))
+def test_a_plant_s_features_are_drawn_only_by_name(line):
+    assert not any(word in timeway.dumps(line) for word in PLANT_WORDS)
+    assert line.measured is None
+
+
+@given(st.integers(2, 9), st.data())
+def test_a_plant_keeps_to_its_size(most, data):
+    line = data.draw(lines(max_moves=most, max_hoists=2, always=PLANT_FEATURES))
+    moves = {recipe.name: len(recipe.steps) - 1 for recipe in line.recipes}
+    assert 0 < sum(moves[name] for name in line.cycle.carriers) <= most
+    assert line.shuttles and line.resources and line.rotation == "free"

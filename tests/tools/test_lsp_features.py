@@ -6,18 +6,23 @@ import runpy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tools_blocks import EXAMPLES, ROOT
+from tools_blocks import EXAMPLES, PLANTS, ROOT
 
+import timeway
 from timeway.dsl.syntax.grammar import keywords_of
 from timeway.formatting import read
 from timeway.kinds import KINDS
-from timeway.lsp.document import Document, Positions
-from timeway.lsp.features import hover, suggestions, symbols
+from timeway.lsp.document import Document, Positions, declared
+from timeway.lsp.features import hover, renamed, suggestions, symbols
 from timeway.lsp.glossary import meaning
 
 LINE = """param n = 2
 line Other { tank Far }
 line L { station Dock; tank "Rinse 2"; group G: "Rinse 2"; hoist Left; hoists $n { }; recipe R { Dock }
+"""
+PLANT = """line U { rail Front { station Load at 0 m; hoists 2 { } }
+rail Back { tank Plate at 1 m; hoists 1 { } }
+shuttle X { berth Front at 2 m }; resource Power count 2
 """
 STOPS = 'Dock "Rinse 2" G'
 SHOP = "workshop W { machines Saw Mill; transport Cart; site S1 at (0, 0) m; floor { zone Z at (0, 0) m }\n"
@@ -36,15 +41,20 @@ def at_cursor(text):
         ("conveyor C { pallets A B A; pallets { B C| } }", "A B"),
         ("flowrack F { lane A B; products C\n demand 2 of |", "A B C"),
         ("warehouse W { aisles at | }", "most"),
-        (LINE + "tank T at 2 |", "at closed drip lid lift lower slots wet mm cm m inch ft"),
-        (LINE + "tank T slots $n cl|", "at closed drip lid lift lower slots wet"),
+        (LINE + "tank T at 2 |", "across at closed drip early lid lift lower pickup release slots wet mm cm m inch ft"),
+        (LINE + "tank T slots $n cl|", "across at closed drip early lid lift lower pickup release slots wet"),
         (LINE + "tank |", ""),
         (LINE + "tank T slots $|", "$n"),
         (LINE + "tank T # at |", ""),
         (LINE + "tank T nonsense |", ""),
         (LINE + "recipe S { |", STOPS),
         (LINE + 'recipe S { Dock; "Rinse |', STOPS),
-        (LINE + "recipe S { Dock 60..| }", "carry drip hold"),
+        (LINE + "recipe S { Dock 60..| }", "carry drip hold stay uses"),
+        (PLANT + "rail R { |", "clearance hoist hoists station tank"),
+        (PLANT + "shuttle Y { berth |", "Front Back"),
+        (PLANT + "recipe S { |", "Load Plate X"),
+        (PLANT + "recipe S { Plate uses |", "Power"),
+        (PLANT + "batch { J: R on |", "H1 H2 H3"),
         (LINE + "hoists 2 { serves Dock, |", STOPS),
         (LINE + "cycle R, |", "R"),
         (LINE + "batch { J: 2 x |", "due for from in on priority release step to R"),
@@ -73,6 +83,12 @@ def test_completion_fits_the_place(text, offered):
         (LINE + "carriers $N|", (1, "n")),
         (LINE + "recipe S { F|ar }", None),
         (LINE + "tank DOCK; recipe S { do|ck }", None),
+        (PLANT + "shuttle Y { berth Ba|ck at 1 m }", (2, "Back")),
+        (PLANT + "recipe S { Pla|te }", (2, "Plate")),
+        (PLANT + "recipe S { X| }", (3, "X")),
+        (PLANT + "recipe S { Plate uses Po|wer }", (3, "Power")),
+        (PLANT + "batch { Po|wer down }", (3, "Power")),
+        (PLANT + "batch { H|3 down }", (2, "hoists")),
         (SHOP + "flow Saw to Mi|ll 3", (1, "Mill")),
     ],
     ids=lambda text: str(text)[-24:],
@@ -101,6 +117,44 @@ def test_a_name_leads_to_its_declaration(text, declared):
 )
 def test_hover(text, told):
     assert told in hover(*at_cursor(text))[1]
+
+
+def test_the_outline_has_each_rail_s_parts_within_it():
+    (line,) = symbols(Document(PLANT + "}"))
+    assert [(each.name, each.sort, [part.name for part in each.children]) for each in line.children] == [
+        ("Front", "rail", ["Load", "hoists"]),
+        ("Back", "rail", ["Plate", "hoists"]),
+        ("X", "shuttle", []),
+        ("Power", "resource", []),
+    ]
+
+
+@given(PLANTS, st.sampled_from(("New one", "2", "stay", "Fresh")), st.data())
+def test_renaming_changes_every_mention_and_nothing_else(line, name, data):
+    text = timeway.dumps(line)
+    document, rows = Document(text), text.splitlines()
+    names = list(declared(document.entries[0]))
+    old = names[data.draw(st.integers(0, len(names) - 1))]
+    for span, new in sorted(renamed(document, old.span, name), key=lambda edit: -edit[0].column):
+        row = rows[span.line - 1]
+        rows[span.line - 1] = row[: span.column - 1] + new + row[span.end_column - 1 :]
+    (changed,) = timeway.parse("\n".join(rows))
+    assert repr(changed) == repr(timeway.parse(text)[0]).replace(repr(old.name), repr(name))
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "cause"),
+    [
+        (PLANT + "recipe S { Pla|te } }", "load", "already a name"),
+        (PLANT + "recipe S { Pla|te } }", " ", "one line of text"),
+        (PLANT + "recipe S { Pla|te; Load 1-2 } }", "Zinc", "syntax first"),
+        (PLANT + "batch { H|3 down } }", "Left", "written out"),
+        ("param t = Plate\n" + PLANT + "recipe S { Pla|te; $t } }", "Zinc", "written out"),
+    ],
+)
+def test_an_unsafe_renaming_is_refused(text, name, cause):
+    with pytest.raises(ValueError, match=cause):
+        renamed(*at_cursor(text), name)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])

@@ -8,13 +8,15 @@ from hypothesis import strategies as st
 
 import timeway
 from timeway.dsl.syntax.grammar import keywords_of
-from timeway.testing import FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
+from timeway.testing import FEATURES, PLANT_FEATURES, batches, conveyors, flowracks, lines, warehouses, workshops
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted(ROOT.glob("examples/*.hsp"))
 
 
+PLANTS = lines(max_hoists=2, features=FEATURES["lines"] | PLANT_FEATURES)
 BLOCKS = {
+    "plant": PLANTS | batches(PLANTS),
     "line": lines(max_hoists=2),
     "batch": batches(lines(max_hoists=2)),
     "conveyor": conveyors(),

@@ -5,6 +5,7 @@ An editor counts code units from 0 in the text as typed.
 """
 
 import contextlib
+import itertools
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from timeway.dsl.faults import InputError, Span
 from timeway.dsl.names import tidy
 from timeway.dsl.syntax.grammar import Scope
 from timeway.dsl.syntax.terms import Terms
-from timeway.dsl.syntax.tree import LINE_END, USE, Statement, SyntaxTree
+from timeway.dsl.syntax.tree import LINE_END, USE, Statement, SyntaxTree, walk
 from timeway.kinds import KINDS
 
 Position = tuple[int, int]
@@ -81,7 +82,7 @@ def _one(*sorts: str) -> Role:
     return Role(sorts=sorts)
 
 
-_PLACE, _STOP = _one("tank", "station"), _one("tank", "station", "group")
+_PLACE, _STOP = _one("tank", "station", "shuttle"), _one("tank", "station", "shuttle", "group")
 _RECIPE, _HOIST, _MACHINE, _ITEM = _one("recipe"), _one("hoist"), _one("machine"), _one("item")
 # These are never declared as such, so the first mention counts, and the others may be completed from it.
 _PRODUCT, _DESTINATION = _new("product", "product"), _new("destination", "destination")
@@ -95,12 +96,18 @@ def _declaring(*keywords: str) -> dict[str, Role]:
 # By kind; then by the keyword of the braces, or else of the statement; then by the last keyword or colon before it.
 _ROLES: dict[str, dict[str, dict[str, Role]]] = {
     "line": {
-        "line": {**_declaring("tank", "station", "group", "hoist", "recipe"), ":": _PLACE, "cycle": _RECIPE},
+        "line": {
+            **_declaring("tank", "station", "group", "hoist", "recipe", "rail", "shuttle", "resource"),
+            ":": _one("tank", "station"),
+            "cycle": _RECIPE,
+        },
+        "rail": _declaring("tank", "station", "hoist"),
+        "shuttle": {"berth": _one("rail")},
         "serves": {"serves": _STOP},
-        "recipe": {"": _STOP},
+        "recipe": {"": _STOP, "uses": _one("resource")},
         "travel": {"": _PLACE},
         "batch": {
-            "": _one("hoist", *_STOP.sorts),
+            "": _one("hoist", "resource", *_STOP.sorts),
             **dict.fromkeys((":", "of"), _RECIPE),
             **dict.fromkeys(("hoist", "on"), _HOIST),
             **dict.fromkeys(("in", "from", "to", "at"), _STOP),
@@ -216,6 +223,23 @@ class Document:
         meant = _resolved(name_of(entry, token), [each for each in declared(owners[0]) if each.sort in sorts])
         return (span_of(entry, token), meant) if meant else None
 
+    def mentions(self, cursor: Span) -> list[Span]:
+        """Wherever the name at the cursor is written. Nowhere, if it comes from a parameter or from `hoists N`."""
+        owners, found = self.around(cursor)[0], self.definition(cursor)
+        if not owners or not found or found[1].sort == "parameter" or found[1].entry.keyword == "hoists":
+            return []
+        known, meant, spans = list(declared(owners[0])), found[1], []
+        for owner, entry in ((each, entry) for each in walk(owners[:1]) for entry in each.body or ()):
+            for token, role in names_in(owner, entry):
+                name, sorts = name_of(entry, token), role.sorts or (role.declares,)
+                if name.casefold() != meant.name.casefold():
+                    continue
+                if _resolved(name, [each for each in known if each.sort in sorts]) == meant:
+                    if token.startswith("$"):
+                        return []
+                    spans.append(span_of(entry, token))
+        return spans
+
     def _parameter_at(self, cursor: Span) -> tuple[Span, Declaration] | None:
         if (entry := self.around(cursor)[1]) is None:
             return None
@@ -226,16 +250,16 @@ class Document:
         return None
 
 
-def declared(owner: Statement) -> Iterator[Declaration]:
-    """Everything that is declared in a statement's braces, at any depth."""
-    hoists = 0
+def declared(owner: Statement, numbers: Iterator[int] | None = None) -> Iterator[Declaration]:
+    """Everything that is declared in a statement's braces, at any depth. Hoists' `numbers` run on from rail to rail."""
+    numbers = numbers or itertools.count(1)
     for entry in owner.body or ():
         yield from declared_by(owner, entry)
-        yield from declared(entry)
-        hoists += entry.keyword == "hoist"
-        for _ in range(_hoists_alike(entry)):
-            hoists += 1
-            yield Declaration("hoist", f"H{hoists}", span_of(entry, entry.tokens[0]), entry)
+        yield from declared(entry, numbers)
+        if entry.keyword == "hoist":
+            next(numbers)
+        for number in itertools.islice(numbers, _hoists_alike(entry)):
+            yield Declaration("hoist", f"H{number}", span_of(entry, entry.tokens[0]), entry)
 
 
 def _hoists_alike(entry: Statement) -> int:

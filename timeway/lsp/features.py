@@ -9,7 +9,7 @@ from lark import Token
 
 from timeway.dsl.faults import Span
 from timeway.dsl.names import QUOTED
-from timeway.dsl.syntax.grammar import Scope
+from timeway.dsl.syntax.grammar import Scope, keywords_of
 from timeway.dsl.syntax.tree import Statement, walk
 from timeway.dsl.writing import quoted
 from timeway.kinds import KINDS
@@ -77,6 +77,22 @@ def _after(owners: list[Statement], scope: Scope, tokens: list[Token], typed: Sp
     for word in sorted(scope.keywords[terminal] for terminal in expected & scope.keywords.keys()):
         yield Suggestion(word, "keyword", meaning(scope.grammar, word, first or word, owner.keyword))
     yield from (Suggestion(unit, "unit") for terminal, units in UNITS.items() if terminal in expected for unit in units)
+
+
+def renamed(document: Document, cursor: Span, name: str) -> list[tuple[Span, str]]:
+    """The edits that rename something of a line. Raises ValueError, with the cause, if that is not safe."""
+    owners, spans, name = document.around(cursor)[0], document.mentions(cursor), name.strip()
+    if not spans or owners[0].keyword != "line":
+        raise ValueError("only a name that is written out in a line can be renamed")
+    if not all(entry.is_whole for entry in walk(owners[:1])):
+        raise ValueError("mend this line's syntax first, or a use of the name could be missed")
+    if not name or not name.isprintable():
+        raise ValueError("a name is one line of text")
+    if any(each.name.casefold() == name.casefold() and each.span not in spans for each in declared(owners[0])):
+        raise ValueError(f"{name} is already a name in this line")
+    # Bare, a number could pass for a count, and a keyword for an option.
+    text = quoted(name, "|".join((r"[0-9].*", "x", *keywords_of("line").values())))
+    return [(span, text) for span in spans]
 
 
 _MOST_LINES = 30

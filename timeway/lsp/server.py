@@ -4,13 +4,14 @@ import asyncio
 import functools
 
 from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
 from timeway import __version__
 from timeway.dsl.faults import Fault, InputError, Span
 from timeway.formatting import formatted, read
 from timeway.lsp.document import Document, Positions
-from timeway.lsp.features import Symbol, hover, suggestions, symbols
+from timeway.lsp.features import Symbol, hover, renamed, suggestions, symbols
 
 _PAUSE = 0.15  # seconds without a key before the text is checked
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
@@ -123,6 +124,17 @@ def locate(params: types.DefinitionParams) -> types.Location | None:
     file = _opened(params.text_document.uri)
     found = file.document.definition(file.cursor(params.position))
     return None if found is None else types.Location(params.text_document.uri, file.range(found[1].span))
+
+
+@server.feature(types.TEXT_DOCUMENT_RENAME)
+def rename(params: types.RenameParams) -> types.WorkspaceEdit:
+    file = _opened(params.text_document.uri)
+    try:
+        edits = renamed(file.document, file.cursor(params.position), params.new_name)
+    except ValueError as cause:
+        raise JsonRpcInvalidParams(str(cause)) from None
+    changes = [types.TextEdit(file.range(span), text) for span, text in edits]
+    return types.WorkspaceEdit(changes={params.text_document.uri: changes})
 
 
 @server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
