@@ -1,7 +1,8 @@
 """The least cycle time of a tiny line, by trying every time on the grid. It reads only the description.
 
-One hoist may have any feature. Two hoists need constant speeds, a resolution of 1 s, whole-number positions and
-whole-number rides, so that their paths run through the points of the time and position grid.
+A hoist alone on its rail may have any feature. Two on one rail need constant speeds, a resolution of 1 s, whole-number
+positions and whole-number rides, in one row and not measured, so that their paths run through the points of the time
+and position grid.
 Each stay in a group tries every open bath, with that bath's own times and slots.
 """
 
@@ -18,7 +19,6 @@ def least_cycle(line, repeats=1):
 
     Baths and times repeat after `repeats` cycles, and are free within them, as the verifier allows.
     """
-    assert len(line.hoists) <= 2
     facts = Facts(line)
     carriers = line.cycle.carriers
     steps = [step for recipe in carriers for step in facts.routes[recipe][1:-1]]
@@ -53,12 +53,50 @@ class Facts:
         self.places = {place.name: place for place in line.places}
         self.groups = {group.name: group.baths for group in line.groups}
         self.routes = {recipe.name: recipe.steps for recipe in line.recipes}
-        self.gaps = [{way: self.gap(h, *way) for way in product(self.places, repeat=2)} for h in line.hoists]
-        # Two moves that are not consecutive are still no closer than the best detour.
-        self.detours = [dict(gaps) for gaps in self.gaps]
-        for gaps, via, a, b in product(self.detours, self.places, self.places, self.places):
-            gaps[a, b] = min(gaps[a, b], gaps[a, via] + gaps[via, b])
+        self.shuttles = {name: place for name, place in self.places.items() if hasattr(place, "berths")}
+        self.gaps, self.detours = [], []
+        for hoist in line.hoists:
+            own = [name for name in self.places if line.travel or self.spot(hoist, name) is not None]
+            rides = {way: self.empty(hoist, *way) for way in product(own, repeat=2)}
+            self.gaps.append({way: self.gap(hoist, *way) for way in rides})
+            # Two moves that are not consecutive are still no closer than the best detour.
+            for via, a, b in product(own, repeat=3):
+                rides[a, b] = min(rides[a, b], rides[a, via] + rides[via, b])
+            self.detours.append({way: self.gap(hoist, *way, ride) for way, ride in rides.items()})
         self.patience = 2 * max(max(gaps.values()) for gaps in self.gaps) + 2 * self.up(line.clearance or 0) + 1
+        self.patience += sum(2 * self.up(shuttle.ride) for shuttle in self.shuttles.values())
+
+    def spot(self, hoist, name):
+        """None if the place is not on the hoist's rail."""
+        place = self.places[name]
+        if name in self.shuttles:
+            return {berth.rail: berth.at for berth in place.berths}.get(hoist.rail)
+        return place.at if place.rail == hoist.rail else None
+
+    def neighbour(self, rank):
+        """The other hoist on its rail, if there is one."""
+        hoists = self.line.hoists
+        (other,) = [n for n, hoist in enumerate(hoists) if n != rank and hoist.rail == hoists[rank].rail] or [None]
+        return other
+
+    def clearance(self, hoist):
+        return first_given(*(r.clearance for r in self.line.rails if r.name == hoist.rail), self.line.clearance)
+
+    def own(self, what, hoist, place):
+        """A lift, lower, pickup or release."""
+        return first_given(getattr(self.places[place], what), getattr(hoist, what))
+
+    def lead(self, hoist, name):
+        place = self.places[name]
+        return self.own("pickup", hoist, name) + (0 if place.early or self.line.travel else place.lid)
+
+    def aboard(self, name, bringing, taking):
+        """The least soak on a shuttle."""
+        return self.up(self.own("release", bringing, name) + self.places[name].ride + self.own("pickup", taking, name))
+
+    def returning(self, name, rail, next_rail):
+        shuttle = self.shuttles[name]
+        return 0 if rail == next_rail else self.up(first_given(shuttle.empty_ride, shuttle.ride))
 
     def up(self, seconds):
         return math.ceil(round(seconds / self.line.tick, 6))
@@ -83,25 +121,30 @@ class Facts:
     def holds(self, step, patience):
         return self.span(step.hold or self.line.hold, patience)
 
-    def riding(self, a, b, speed, acceleration):
-        way = abs(self.places[a].at - self.places[b].at)
-        if not acceleration or not way:
-            return way / speed
-        peak = min(speed, math.sqrt(way * acceleration))
-        return way / peak + peak / acceleration
+    def riding(self, hoist, a, b, speed, acceleration):
+        way = abs(self.spot(hoist, a) - self.spot(hoist, b))
+        along = way / speed
+        if acceleration and way:
+            peak = min(speed, math.sqrt(way * acceleration))
+            along = way / peak + peak / acceleration
+        across = abs(self.places[a].across - self.places[b].across) / (hoist.cross_speed or math.inf)
+        return max(along, across, self.listed(self.line.measured, a, b) if self.line.measured else 0)
+
+    def listed(self, travel, a, b):
+        return next(row for row in travel.table if row.place == a).times[list(self.places).index(b)]
 
     def apart(self, a, b):
         return abs(list(self.places).index(a) - list(self.places).index(b))
 
-    def gap(self, hoist, a, b):
+    def empty(self, hoist, a, b):
         travel = self.line.travel
         if travel is None:
-            empty = self.riding(a, b, hoist.speed, hoist.acceleration) + self.places[b].lid
-        elif travel.table:
-            empty = next(row for row in travel.table if row.place == a).times[list(self.places).index(b)]
-        else:
-            empty = travel.empty * self.apart(a, b)
-        return self.up(hoist.release + empty + hoist.pickup)
+            return self.riding(hoist, a, b, hoist.speed, hoist.acceleration)
+        return self.listed(travel, a, b) if travel.table else travel.empty * self.apart(a, b)
+
+    def gap(self, hoist, a, b, ride=None):
+        ride = self.empty(hoist, a, b) if ride is None else ride
+        return self.up(self.own("release", hoist, a) + ride + self.lead(hoist, b))
 
     def lowering(self, hoist, place):
         return self.places[place].lid + first_given(self.places[place].lower, hoist.lower)
@@ -112,12 +155,12 @@ class Facts:
         source = self.places[step.place]
         rising = first_given(source.lift, hoist.lift) + first_given(step.drip, source.drip, hoist.drip)
         speed, acceleration = hoist.loaded_speed or hoist.speed, hoist.loaded_acceleration or hoist.acceleration
-        whole = rising + self.riding(step.place, target, speed, acceleration) + self.lowering(hoist, target)
+        whole = rising + self.riding(hoist, step.place, target, speed, acceleration) + self.lowering(hoist, target)
         return self.up(max(whole, step.carry or 0))
 
     def may_work(self, hoist, place):
         left, right = self.line.reach(hoist)
-        within = self.line.travel or left <= self.places[place].at <= right
+        within = self.line.travel or left <= first_given(self.spot(hoist, place), math.inf) <= right
         return within and (hoist.serves is None or any(place in self.groups.get(n, [n]) for n in hoist.serves))
 
     def durations(self, recipe, choose):
@@ -125,6 +168,7 @@ class Facts:
             choose(
                 self.duration(hoist, source, target.place)
                 for hoist, source, target in product(self.line.hoists, self.stays(step), self.stays(following))
+                if self.line.travel or None not in (self.spot(hoist, source.place), self.spot(hoist, target.place))
             )
             + self.holds(step, 0).start
             for step, following in pairwise(self.routes[recipe])
@@ -147,20 +191,26 @@ def first_given(*values):
     return next(value for value in values if value is not None)
 
 
+VISITS, ENDS = object(), object()
+
+
 class Way(NamedTuple):
-    """One way to make a move."""
+    """One way to make a move; or a hoist's `waiting` over a tank."""
 
     length: int
     source: str
     target: str
     hoist: int
+    waiting: bool = False
 
 
 class Search:
     """Places the moves one by one, carrier by carrier, in one period. A placed move is a (phase, way) pair.
 
     What is taken is kept as sets of half ticks, one bit each. A tick's first half is for drops, its second for the
-    start of loading and for lifts. `taken[place][n]` has the half ticks at which more than n carriers are there.
+    start of loading and for lifts. `taken[name][n]` has the half ticks at which more than n carriers are in a place,
+    or more than n units of a resource in use. `taken[VISITS]` lists the stays on shuttles, and `taken[ENDS]` the
+    loadings and unloadings that have yet to be given their resources.
     """
 
     def __init__(self, facts, carriers, period, patience):
@@ -171,11 +221,12 @@ class Search:
     def finds_one(self):
         taken = {name: place.slots and (0,) * place.slots for name, place in self.facts.places.items()}
         taken[None] = self.line.carriers and (0,) * self.line.carriers
-        return self.enter(0, 0, (), taken)
+        taken |= {resource.name: (0,) * resource.count for resource in self.line.resources}
+        return self.enter(0, 0, (), taken | {VISITS: (), ENDS: ()})
 
     def enter(self, carrier, last_entry, moves, taken):
         if carrier == len(self.carriers):
-            return self.consecutive_moves_fit(moves)
+            return self.consecutive_moves_fit(moves) and self.staffed(taken, taken[ENDS])
         first = self.facts.routes[self.carriers[carrier]][0]
         loading = self.facts.up(first.window.minimum)
         follows = self.line.cycle.in_order or self.carriers[carrier] == self.carriers[carrier - 1]
@@ -183,26 +234,77 @@ class Search:
         for lift, way in self.choices(carrier, 0, lifts, moves):
             now = self.take(taken, way.source, 2 * (lift - loading) + 1, 2 * lift + 2) if loading else taken
             now = self.take(now, None, 2 * (lift - loading), 2 * (lift + way.length))
+            if now and loading and first.uses:
+                now = now | {ENDS: (*now[ENDS], (first.uses, way.source, lift - loading, lift, -1))}
             if now and self.stay(carrier, lift, 1, lift + way.length, (*moves, (lift % self.period, way)), now):
                 return True
         return False
 
     def stay(self, carrier, entry, number, drop, moves, taken):
+        came = moves[-1][1]
         steps = self.facts.routes[self.carriers[carrier]]
-        step = evolve(steps[number], place=moves[-1][1].target)
+        step = evolve(steps[number], place=came.target)
         if number == len(steps) - 1:
             gone = 2 * (drop + self.facts.up(step.window.minimum))
             now = self.take(self.take(taken, step.place, 2 * drop, max(gone, 2 * drop + 1)), None, 2 * drop, gone)
+            if now and step.uses and gone > 2 * drop:
+                now = now | {ENDS: (*now[ENDS], (step.uses, step.place, drop, gone // 2, 1))}
             return bool(now) and self.enter(carrier + 1, entry, moves, now)
         lifts = [drop + soak for soak in self.facts.soaks(step, self.patience)]
         for lift, way in self.choices(carrier, number, lifts, moves, step.place):
-            if not (now := self.take(taken, step.place, 2 * drop, 2 * lift + 2)):
+            if not (now := self.use(self.take(taken, step.place, 2 * drop, 2 * lift + 2), step.uses, drop, lift)):
                 return False
-            end = lift + way.length
+            end, placed = lift + way.length, [(lift % self.period, way)]
             now = self.take(now, None, 2 * drop, 2 * end)
-            if now and self.stay(carrier, entry, number + 1, end, (*moves, (lift % self.period, way)), now):
+            if way.target == way.source:
+                now = self.take(now, step.place, 2 * lift + 2, 2 * end)
+            if now and step.place in self.facts.shuttles:
+                now = self.visit(now, came, drop, lift, way)
+            if step.stay:
+                wait = Way(lift - drop, step.place, step.place, way.hoist, waiting=True)
+                if way.hoist != came.hoist or not self.phases(wait, (*moves, *placed)) >> drop % self.period & 1:
+                    continue
+                placed.insert(0, (drop % self.period, wait))
+            if now and self.stay(carrier, entry, number + 1, end, (*moves, *placed), now):
                 return True
         return False
+
+    def use(self, taken, resources, start, end):
+        for resource in resources:
+            taken = self.take(taken, resource, 2 * start, 2 * end)
+        return taken
+
+    def staffed(self, taken, ends):
+        """Loading may be sooner and unloading later, while the carrier keeps its slot."""
+        if not ends:
+            return True
+        (uses, place, start, end, side), *rest = ends
+        for shift in range(0, side * self.period, side):
+            since, until = (2 * (start + shift), 2 * start) if side < 0 else (2 * end, 2 * (end + shift))
+            kept = self.take(self.take(taken, place, since + (side < 0), until + (side < 0)), None, since, until)
+            if not kept:
+                return False
+            if (now := self.use(kept, uses, start + shift, end + shift)) and self.staffed(now, rest):
+                return True
+        return False
+
+    def visit(self, taken, came, drop, lift, way):
+        """A shuttle is taken from the start of lowering to the end of lifting, and may then have to change berth."""
+        facts, name = self.facts, way.source
+        bringing, taking = self.line.hoists[came.hoist], self.line.hoists[way.hoist]
+        if lift - drop < facts.aboard(name, bringing, taking):
+            return None
+        start, end = (
+            drop - facts.up(facts.own("lower", bringing, name)),
+            lift + facts.up(facts.own("lift", taking, name)),
+        )
+        visits = (*taken[VISITS], (name, start % self.period, end - start, bringing.rail, taking.rail))
+        own = sorted(visit[1:] for visit in visits if visit[0] == name)
+        own.append((own[0][0] + self.period, *own[0][1:]))
+        for (begun, length, _, left_at), (due, _, wanted_at, _) in pairwise(own):
+            if begun + length + facts.returning(name, left_at, wanted_at) > due:
+                return None
+        return taken | {VISITS: visits}
 
     def choices(self, carrier, number, lifts, moves, source=None):
         """Each (lift, way) that suits the moves placed so far; none if that is so for any later move."""
@@ -221,7 +323,7 @@ class Search:
         ways = [
             Way(facts.duration(hoist, source, target.place) + hold, source.place, target.place, rank)
             for source, target in product(facts.stays(step), facts.stays(following))
-            if source.place != target.place or source is step
+            if (source.place == target.place) == (step.place == following.place)
             for hold in facts.holds(step, self.patience)
             for rank, hoist in enumerate(self.line.hoists)
             if facts.may_work(hoist, source.place) and facts.may_work(hoist, target.place)
@@ -231,14 +333,12 @@ class Search:
     def fits_alone(self, way):
         if way.length + self.facts.detours[way.hoist][way.target, way.source] > self.period:
             return False
-        if len(self.line.hoists) == 1:
+        if (other := self.facts.neighbour(way.hoist)) is None:
             return True
-        left, right = self.extreme(way), self.extreme(way)
-        if way.hoist == 0:
-            right = [self.line.reach(self.line.hoists[1])[1]]
-        else:
-            left = [self.line.reach(self.line.hoists[0])[0]]
-        return min(right) - max(left) >= self.line.clearance
+        hoist = self.line.hoists[other]
+        left, right = self.line.reach(hoist)
+        room = right - max(self.extreme(way)) if other > way.hoist else min(self.extreme(way)) - left
+        return room >= self.facts.clearance(hoist)
 
     def phases(self, way, moves):
         """When a move may start, given the others: one bit for each tick."""
@@ -250,41 +350,55 @@ class Search:
     def offsets(self, first, second):
         """How long after the first move the second may start: one bit for each tick of two periods."""
         period = self.period
-        if first.hoist == second.hoist:
+        if first.hoist == second.hoist and (first.waiting or second.waiting):
+            # No move starts during a wait.
+            allowed = range(period)
+            if not second.waiting:
+                allowed = range(first.length, period)
+            elif not first.waiting:
+                allowed = [offset for offset in allowed if -offset % period >= second.length]
+        elif first.hoist == second.hoist:
             gaps = self.facts.detours[first.hoist]
             latest = period - second.length - gaps[second.target, first.source]
             allowed = range(first.length + gaps[first.target, second.source], latest + 1)
+        elif second.hoist != self.facts.neighbour(first.hoist):
+            allowed = range(period)
         else:
+            clearance = self.facts.clearance(self.line.hoists[first.hoist])
             mine, theirs, side = self.extreme(first), self.extreme(second), second.hoist - first.hoist
             allowed = [
                 offset
                 for offset in range(period)
-                if all(side * (theirs[t - offset] - mine[t]) >= self.line.clearance for t in range(period))
+                if all(side * (theirs[t - offset] - mine[t]) >= clearance for t in range(period))
             ]
         return sum(1 << offset for offset in allowed) * (1 + (1 << period))
 
     def extreme(self, way):
         """Of the positions that a hoist can have at each tick, given this move, the farthest from the other hoist."""
-        hoist, period = self.line.hoists[way.hoist], self.period
-        source, target = self.facts.places[way.source], self.facts.places[way.target]
-        ride = abs(target.at - source.at) / (hoist.loaded_speed or hoist.speed)
+        facts, hoist, period = self.facts, self.line.hoists[way.hoist], self.period
+        source, target = facts.spot(hoist, way.source), facts.spot(hoist, way.target)
+        ride = abs(target - source) / (hoist.loaded_speed or hoist.speed)
         assert self.line.tick == 1 and ride == int(ride) and not hoist.acceleration
-        arrives = way.length - self.facts.lowering(hoist, way.target)
+        assert not hoist.cross_speed and not self.line.measured
+        arrives = way.length - facts.lowering(hoist, way.target)
+        before, after = facts.lead(hoist, way.source), facts.own("release", hoist, way.target)
+        before, after = (0, 0) if way.waiting else (int(before), int(after))
         forced = {
-            tick % period: target.at + (source.at - target.at) * min(1, max(0, (arrives - tick) / ride))
-            for tick in range(-int(hoist.pickup + source.lid), way.length + int(hoist.release) + 1)
+            tick % period: target + (source - target) * min(1, max(0, (arrives - tick) / (ride or 1)))
+            for tick in range(-before, way.length + after + 1)
         }
-        released, due = way.length + hoist.release, period - hoist.pickup - source.lid
-        away, nearest = ((-1, max), (1, min))[way.hoist]
-        speed, limit = away * hoist.speed, self.line.reach(hoist)[way.hoist]
+        released, due = way.length + after, period - before
+        is_right = way.hoist > facts.neighbour(way.hoist)
+        away, nearest = ((-1, max), (1, min))[is_right]
+        speed, limit = away * hoist.speed, self.line.reach(hoist)[is_right]
         return [
-            forced.get(t, nearest(limit, target.at + speed * (t - released), source.at + speed * (due - t)))
+            forced.get(t, nearest(limit, target + speed * (t - released), source + speed * (due - t)))
             for t in range(period)
         ]
 
     def consecutive_moves_fit(self, moves):
         for hoist, gaps in enumerate(self.facts.gaps):
-            own = sorted((phase, way) for phase, way in moves if way.hoist == hoist)
+            own = sorted((phase, way) for phase, way in moves if way.hoist == hoist and not way.waiting)
             own += [(phase + self.period, way) for phase, way in own[:1]]
             if any(start + a.length + gaps[a.target, b.source] > due for (start, a), (due, b) in pairwise(own)):
                 return False
