@@ -258,10 +258,7 @@ def _situation_at(line: Line, stored: Schedule, trips: dict[str, Trip], now: int
     for carrier in situation.carriers:
         _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.result.loading.get(carrier.name))
         if carrier.place is not None and not carrier.moves and has_own_instant(carrier.recipe.steps[-1]):
-            carrier.unloads = min(
-                situation.timing.seconds(now), unloads.get((carrier.name, carrier.step), carrier.since)
-            )
-            carrier.unloads = max(carrier.unloads, carrier.since)
+            carrier.unloads = max(carrier.since, unloads.get((carrier.name, carrier.step), carrier.since))
     situation.rides = [r for r in stored.result.rides if r.carrier is None and r.start < situation.timing.seconds(now)]
     situation.retire()
     _check_room(situation)

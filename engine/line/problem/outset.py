@@ -11,12 +11,13 @@ from timeway.dsl.line.block import Line
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.problem import FIXED, Claim, has_own_instant
-from timeway.engine.line.problem.routes import Leg
+from timeway.engine.line.problem.routes import Leg, Resource
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.problem.timing import standing_way
 
 _UNDER_WAY = "a move that is under way is finished without any further hold"
-_IN_TURN = "a carrier that has made its last move is unloaded as soon as it can be"
+_FLEETING = "even a soak of no length waits for a resource that is down"
+_IN_TURN = "a carrier that has made its last move has its time of unloading fixed first"
 
 
 def at_outset(line: Line) -> Situation:
@@ -38,6 +39,7 @@ def as_stated(line: Line) -> Situation:
         situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
         spans.append(stated.span)
     _check_clearance(situation, spans)
+    _check_shuttles(situation)
     return situation
 
 
@@ -50,6 +52,27 @@ def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
             names = f"hoists {hoists[one.hoist].name} and {hoists[other.hoist].name}"
             message = f"{names} cannot keep their clearance; check where each is, and how long its move has lasted"
             raise error("no-room", message, span)
+
+
+def _check_shuttles(situation: Situation) -> None:
+    """A carrier that is on a shuttle, or being lifted off it, came after the one before had gone."""
+    timing, visits = situation.timing, []
+    for carrier in situation.live:
+        for hop in (hop for hop in carrier.past if hop.source in situation.berths):
+            least = situation.stay(carrier, hop.step, hop.source).least
+            visits.append((carrier, hop.step, hop.source, hop.start - least, hop.start))
+        if carrier.place in situation.berths and (not carrier.past or carrier.since <= 0):
+            visits.append((carrier, carrier.step, carrier.place, timing.up(carrier.since), FOREVER))
+    free: dict[Resource, tuple[int, str]] = {}
+    for carrier, step, place, dropped, lifted in sorted(visits, key=lambda visit: visit[4]):
+        for claim in situation.claims_at(carrier, step, place):
+            since, other = free.get(claim.resource, (-FOREVER, ""))
+            if claim.resource.kind != "resource" and dropped + claim.begins < since:
+                message = (
+                    f"{carrier.name} cannot have been on {situation.line.places[place].name} so soon after {other}"
+                )
+                raise error("no-slot", f"{message}; check how long each has been where it is", carrier.job.span)
+            free[claim.resource] = lifted + claim.ends, carrier.name
 
 
 def put_on_line(situation: Situation, carrier: Carrier, state: OnLine) -> None:
@@ -88,6 +111,8 @@ def completed(situation: Situation) -> Situation:
     hoists = [hoist.name for hoist in line.hoists]
     _fix_docks(situation)
     _fix_shuttles(situation)
+    if situation.fleeting & situation.outages.keys():
+        situation.restrictions.append(_FLEETING)
     for outage in sorted(situation.batch.outages, key=lambda outage: outage.period.minimum):
         if outage.at is not None:
             start = max(situation.now, timing.down(outage.period.minimum))
@@ -115,6 +140,9 @@ def _fix_docks(situation: Situation) -> None:
         claims = [c for c in situation.claims_at(carrier, carrier.step, carrier.place or 0) if not c.resource.places]
         seconds, start = carrier.recipe.steps[carrier.step].window.minimum, carrier.begins
         board, waits = Board(situation), carrier.step > 0
+        for other in situation.live if start >= timing.seconds(now) else ():
+            for held in situation.holding(other) if other.moves else ():
+                board.take(held.resource, (2 * held.begins, 2 * (situation.way_out(other)[0] + held.ends)), held.units)
         while waits:
             first, last = max(now - 1, timing.down(start)), timing.up(start + seconds)
             outages = timing.seconds(now) <= start and carrier.since <= timing.seconds(now)

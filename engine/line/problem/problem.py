@@ -158,8 +158,8 @@ class Problem:
         """
         assert stay.rails
         place, (arrives, leaves) = stay.pool.places[0], stay.rails
-        lowering = self.timing.up(at_berth(self.timing, place, arrives).lower)
-        lifting = self.timing.up(at_berth(self.timing, place, leaves).lift)
+        lowering = self.timing.up(at_berth(self.timing, place, arrives).lower) + stay.early
+        lifting = self.timing.up(at_berth(self.timing, place, leaves).lift) + stay.late
         back = self.return_of(place)
         return [
             Claim(

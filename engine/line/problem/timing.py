@@ -1,7 +1,7 @@
 """A line's hoists and places as times: what one move takes, and what lies between two moves."""
 
 import math
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 from timeway.dsl import limits
@@ -123,12 +123,12 @@ class Timing:
         return row
 
     def _across(self, hoist: int, here: int, there: int) -> float:
-        """The time to change rows. A point of the rail may be in any row."""
+        """The time to change rows. A hoist that stands at a point of the rail may be in any row."""
         places, speed = self.line.places, self.line.hoists[hoist].cross_speed
-        if not self.has_rows or speed is None or here == there:
+        if not self.has_rows or speed is None or there >= len(places):
             return 0
-        rows = ([p] if p < len(places) else self.rail_of[hoist].places for p in (here, there))
-        return max(abs(places[a].across - places[b].across) for a, b in product(*rows)) / speed
+        rows = [here] if here < len(places) else self.rail_of[hoist].places
+        return max(abs(places[row].across - places[there].across) for row in rows) / speed
 
     def _measured(self, here: int, there: int) -> float:
         return self._table[here][there] if here in self._table and there in self._table else 0
@@ -177,7 +177,10 @@ class Timing:
     def spot(self, hoist: int, at: float) -> int:
         """Numbers a point of a hoist's rail as if it were a place."""
         own, places = self.rail_of[hoist], len(self.line.places)
-        known: tuple[int, ...] = (*(() if self.has_rows else own.places), *range(places, len(own.positions)))
+        known: tuple[int, ...] = (
+            *(() if self.has_rows or self._table else own.places),
+            *range(places, len(own.positions)),
+        )
         if (number := next((n for n in known if own.positions[n] == at), None)) is not None:
             return number
         for rail in self.rails:
@@ -200,7 +203,7 @@ class Timing:
         ends = [end for hoist in rail.hoists for end in line.reach(line.hoists[hoist])]
         flight = rail.crawl.time(max(ends) - min(ends) + len(rail.hoists) * rail.clearance)
         flight += 2 * max((time for row in self._table.values() for time in row), default=0)
-        flight += max(self._across(hoist, len(line.places), len(line.places) + 1) for hoist in rail.hoists)
+        flight += max(self._across(hoist, len(line.places), place) for hoist in rail.hoists for place in rail.places)
         # Between them, two hoists cover the rail in up to four rides.
         restarts = 4 * rail.slowest.speed / rail.crawl.acceleration
         return self.up(standing + max(place.lid for place in line.places) + flight + restarts) + 1

@@ -33,6 +33,12 @@ class Order:
     def edges(self) -> list[Edge]:
         return [*self._plain, *self._crowded]
 
+    @property
+    def is_kept(self) -> bool:
+        """Whether the solution's own times keep every edge."""
+        times, cycle = self.solution.times, self.solution.cycle
+        return all(times[v] - times[u] <= w + h * cycle for u, v, w, h, *_ in self.edges)
+
     def critical_loop(self) -> Loop | None:
         """The loop that sets this order's least cycle time. A wait for one of many slots is the last resort."""
         times, cycle = self.solution.times, self.solution.cycle

@@ -406,10 +406,7 @@ class Schedule:
         every = self.line.cycle and self.line.cycle.every and self.line.cycle.every.maximum
         longest = order.solution.cycle if cycles > 1 else self.timing.down(every) if every else None
         solution = _kept(order, keys, lifts, times, longest)
-        result = result_of(compiled, solution)
-        return evolve(
-            result, objective=self.timing.seconds(solution.cycle // cycles), repeats_after=result.repeats_after * cycles
-        )
+        return result_of(compiled, solution)
 
     def _retimed_batch(self, keys: list[tuple[str, int]], starts: list[int]) -> LineResult:
         if self.result.replanned_at is not None:
@@ -421,6 +418,8 @@ class Schedule:
         horizon.build(None, {carrier: situation.leeway(carrier, trip) for carrier, trip in trips.items()})
         lifts = {(carrier.name, lift.step): lift for carrier, own in horizon.trips.items() for lift in own}
         order = Order(horizon, horizon.solution(trips, FOREVER >> 8))
+        if begun := [key for key in keys if key not in lifts]:
+            raise Clash(begun)
         times = [start - horizon.origin for start in starts]
         trips = horizon.read(_kept(order, keys, [lifts[key] for key in keys], times, order.solution.cycle))
         result = plan_result(situation, trips)

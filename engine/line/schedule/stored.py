@@ -135,7 +135,9 @@ def order_of(line: Line, result: LineResult) -> tuple[Order, list[list[str]]] | 
             routes, trips = {route.recipe.name: route for route in problem.routes}, trips[:size]
             if not problem.in_order:
                 trips.sort(key=lambda trip: list(routes).index(trip.recipe))
-            return _order_on(problem, [routes[t.recipe] for t in trips], trips, cycle), [alike[t.name] for t in trips]
+            order = _order_on(problem, [routes[trip.recipe] for trip in trips], trips, cycle)
+            if order.is_kept or not line.groups:
+                return order, [alike[trip.name] for trip in trips]
     with contextlib.suppress(Impossible, _Misfit):
         if pattern := pattern_from(line, result):
             problem = CycleProblem(line, pattern=pattern)
