@@ -55,7 +55,9 @@ def assert_cycles_agree(line):
 
 
 def assert_batches_agree(line):
-    assume(is_playable(line))
+    # The brute force lets one parking make the hoist late for the next only before its first move.
+    if not is_playable(line) or sum(outage.at is not None for outage in line.batch.outages) > 1:
+        reject()
     try:
         best = least(line, most_states=5_000)
     except TooManyStates:
