@@ -95,6 +95,8 @@ def test_refused_values(usual, wanted, words):
         ("tank T at $p", "1 m", "apart"),
         ("hoists $p; hold $p..", "1", "apart"),
         ("carriers $p", "A", "apart"),
+        ("resource Power count $p", "1", "lower"),
+        ("shuttle X { ride $p; return $p }", "9 s", "higher"),
     ],
 )
 def test_what_is_cheaper_follows_from_the_use(use, value, direction):

@@ -57,12 +57,12 @@ _RECIPE_FOLLOWS = r'\s*[x×*]?\s*(?!in\s+order\b|every\s)[\w"“„$]'
 _USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
     "line": (
         (r"\s(down|every)\s.*", "", "apart"),
-        (r"\b(hoists|slots|carriers|speed|acceleration)\s+", "", "lower"),
+        (r"\b(hoists|slots|carriers|count|speed|acceleration)\s+", "", "lower"),
         (r"^(cycle|\S+\s+cycles?\s+of)(\s+|\s.*,\s*)", _RECIPE_FOLLOWS, "mix"),
         (r":\s*", r"\s*[x×*]\s|\s+(?!(s|sec|min|h)\b)[^\W\d]", "mix"),
         (r"(\.\.|\+/?-|±)\s*", "", "lower"),
         ("", r"\s*[a-z]*\s*\.\.", "higher"),
-        (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|margin|clearance)\s+", "", "higher"),
+        (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|ride|return|margin|clearance)\s+", "", "higher"),
     ),
     "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
     "warehouse": ((r"\bspeed\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),

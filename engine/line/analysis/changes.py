@@ -26,7 +26,8 @@ _Part = TypeVar("_Part", Hoist, Place, Step, Travel)
 class Change:
     """`optimal` and `feasible` come with the cycle time of a verified schedule; `no_gain` is proved.
 
-    `kind` is that of the statement, which gets the value `to`, or else `speed` or `lifting`.
+    `kind` is that of the statement, which gets the value `to`, or else `speed` or `lifting`. With `restricted`,
+    the search came to its end under a safe restriction: within that, no shorter cycle exists.
     """
 
     action: str
@@ -37,6 +38,7 @@ class Change:
     status: Outcome = "untried"
     cycle_time: float | None = None
     gain: float = 0
+    restricted: bool = False
 
 
 class _Candidate(NamedTuple):
@@ -66,9 +68,14 @@ def _tried(change: Change, edit: Callable[[], Line], cycle_time: float, budget: 
 
     trial = best_schedule(shorter, budget)
     if (reached := trial.result.objective) is None:
-        return evolve(change, status="no_gain" if trial.refuted else "unknown")
+        return (
+            evolve(change, status="no_gain")
+            if trial.refuted
+            else evolve(change, status="unknown", restricted=trial.exhausted)
+        )
     status: Outcome = "optimal" if trial.result.status == "optimal" else "feasible"
-    return evolve(change, status=status, cycle_time=reached, gain=round(cycle_time - reached, 9))
+    restricted = status != "optimal" and trial.result.restricted_bound == reached
+    return evolve(change, status=status, cycle_time=reached, gain=round(cycle_time - reached, 9), restricted=restricted)
 
 
 def _required(line: Line) -> float:
@@ -77,10 +84,10 @@ def _required(line: Line) -> float:
 
 def _easings(line: Line, links: tuple[Link, ...]) -> Iterator[_Candidate]:
     for statement in statements_of(line):
-        if statement.kind != "every_maximum":
+        if statement.kind not in ("every_maximum", "uses"):  # for a use, one more unit is offered instead
             to = _a_little_easier(line, statement)
             seconds = [abs(link.seconds) for link in links if _bears_on(statement, link)]
-            change = Change(wording(statement, to), statement.kind, statement, to, bool(seconds))
+            change = Change(wording(line, statement, to), statement.kind, statement, to, bool(seconds))
             promise = sum(seconds) * (0.5 if statement.is_count else _A_LITTLE) + len(seconds)
             yield _Candidate(change, partial(eased, line, {statement: to}), promise)
 
@@ -105,6 +112,14 @@ def _bears_on(statement: Statement, link: Link) -> bool:
             return link.kind in ("minimum", "maximum")
         case "slots":
             return link.place == statement.place and link.kind != "maximum"
+        case "count":
+            return (link.kind, link.place) == ("resource", statement.resource)
+        case "ride":
+            return link.kind in ("minimum", "shuttle") and link.place == statement.place
+        case "return":
+            return (link.kind, link.place) == ("shuttle", statement.place)
+        case "stay":
+            return here and link.kind in ("minimum", "move")
         case kind:
             return (kind, link.kind) in (("carriers", "carrier"), ("in_order", "order"))
 
@@ -122,13 +137,18 @@ def _speeds(line: Line, links: tuple[Link, ...]) -> Iterator[_Candidate]:
 
 
 def faster(line: Line) -> Line:
-    """Higher top speeds or, where times are given, shorter times."""
-    if not (travel := line.travel):
-        return edited(line, hoists=[_scaled(hoist, 1 + _A_LITTLE, "speed", "loaded_speed") for hoist in line.hoists])
+    """Higher top speeds and, where times are given or measured, shorter times."""
     factor = 1 / (1 + _A_LITTLE)
-    table = travel.table and [evolve(row, times=[time * factor for time in row.times]) for row in travel.table]
+    if not line.travel:
+        hoists = [_scaled(hoist, 1 + _A_LITTLE, "speed", "loaded_speed", "cross_speed") for hoist in line.hoists]
+        return edited(line, hoists=hoists, measured=line.measured and _shorter(line.measured, factor))
     recipes = [evolve(r, steps=[_scaled(step, factor, "carry") for step in r.steps]) for r in line.recipes]
-    return edited(line, travel=evolve(_scaled(travel, factor, "empty", "loaded"), table=table), recipes=recipes)
+    return edited(line, travel=_shorter(line.travel, factor), recipes=recipes)
+
+
+def _shorter(travel: Travel, factor: float) -> Travel:
+    table = travel.table and [evolve(row, times=[time * factor for time in row.times]) for row in travel.table]
+    return evolve(_scaled(travel, factor, "empty", "loaded"), table=table)
 
 
 def quicker_lifting(line: Line) -> Line:

@@ -99,7 +99,7 @@ def mends_of(line: Line, suspects: Sequence[Statement], budget: Budget) -> tuple
         share = budget.quiet(1 / min(len(suspects) - number, 4))
         if statement.kind == "every_maximum":
             trial = best_schedule(partial(eased, line, {statement: None}), share)
-            mend = _mend(statement, trial.result.objective, trial.result.status == "optimal", trial)
+            mend = _mend(line, statement, trial.result.objective, trial.result.status == "optimal", trial)
         else:
             trial = any_schedule(partial(eased, line, {statement: None}), share.quiet(0.5))
             mend = _least(line, statement, trial, share) if trial.found else None
@@ -113,7 +113,7 @@ def mends_of(line: Line, suspects: Sequence[Statement], budget: Budget) -> tuple
 def _least(line: Line, statement: Statement, without: Trial, budget: Budget) -> Mend | None:
     """Doubles the change until it is enough, then halves the range."""
     if statement.value is None:
-        return _mend(statement, None, True, without)
+        return _mend(line, statement, None, True, without)
     best, to, proved = without, 0.0 if statement.eases_downward else None, True
     short, enough = 0, None
     while not budget.over and enough != short + 1:
@@ -126,11 +126,11 @@ def _least(line: Line, statement: Statement, without: Trial, budget: Budget) -> 
             best, to, enough = trial, value, steps
         else:
             short, proved = steps, trial.refuted
-    return _mend(statement, to, proved and enough == short + 1, best)
+    return _mend(line, statement, to, proved and enough == short + 1, best)
 
 
-def _mend(statement: Statement, to: float | None, smallest: bool, trial: Trial) -> Mend | None:
+def _mend(line: Line, statement: Statement, to: float | None, smallest: bool, trial: Trial) -> Mend | None:
     if trial.result.objective is None:
         return None
     by = None if to is None or statement.value is None else round(abs(to - statement.value), 9)
-    return Mend(wording(statement, to), statement, to, by, smallest, trial.result.objective)
+    return Mend(wording(line, statement, to), statement, to, by, smallest, trial.result.objective)

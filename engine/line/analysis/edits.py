@@ -1,13 +1,13 @@
 """Copies of a line with statements edited, eased or left out. Each keeps the original's grid and source spans."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from attrs import asdict, evolve
 
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Hoist, Place, Recipe, Station
+from timeway.dsl.line.parts import Hoist, Place, Recipe, Shuttle, Station
 from timeway.dsl.window import Window
 from timeway.engine.line.analysis.statements import Statement, whole_rail
 
@@ -60,10 +60,13 @@ def eased(line: Line, easings: Easings) -> Line:
         by_step.setdefault((statement.recipe, statement.step), {})[statement.kind] = value
     new = by_step.get((None, None), {})
     every = line.cycle.every and _window(line.cycle.every, new, "every_")
+    counts = {s.resource: value for s, value in easings.items() if s.kind == "count"}
+    freed = {(s.recipe, s.step, s.resource) for s, to in easings.items() if s.resource and to is None}
     return edited(
         line,
         places=_places(line, easings),
-        recipes=[_recipe(recipe, by_step) for recipe in line.recipes],
+        recipes=[_recipe(recipe, by_step, freed) for recipe in line.recipes],
+        resources=[evolve(each, count=int(counts.get(each.name) or each.count)) for each in line.resources],
         hoists=[_hoist(line, hoist, easings) for hoist in line.hoists],
         cycle=evolve(line.cycle, every=every, in_order=line.cycle.in_order and "in_order" not in new),
         hold=_window(line.hold, new, "hold_"),
@@ -82,7 +85,7 @@ def stepped(line: Line, statement: Statement, steps: int) -> float:
     return round((math.floor(value / line.tick + _NOISE) + steps) * line.tick, 9)
 
 
-def wording(statement: Statement, value: float | None) -> str:
+def wording(line: Line, statement: Statement, value: float | None) -> str:
     """The easing as an instruction."""
     kind = statement.kind
     if statement.value is None:
@@ -91,7 +94,11 @@ def wording(statement: Statement, value: float | None) -> str:
             "closed": f"open {statement.place}",
             "reach": f"let {statement.hoist} travel the whole rail and past its ends",
             "serves": f"let {statement.hoist} serve every place",
+            "stay": f"let the hoist leave {statement.recipe} in {statement.place}",
+            "uses": f"let {statement.recipe} do without {statement.resource} at {statement.place}",
         }[kind]
+    if kind == "count" and value is not None:
+        return f"add {value - statement.value:.10g} to the count of {statement.resource}, making {value:.10g}"
     if statement.is_count and value is not None:
         added, noun = value - statement.value, "slot" if kind == "slots" else "carrier"
         more = f"a {noun}" if added == 1 else f"{added:.10g} {noun}s"
@@ -100,6 +107,9 @@ def wording(statement: Statement, value: float | None) -> str:
     subject = {
         "slots": f"the slots of {statement.place}",
         "carriers": "the carriers",
+        "count": f"the count of {statement.resource}",
+        "ride": f"the ride of {statement.place}",
+        "return": f"the empty return of {statement.place}",
         "margin": "the margin",
         "every": f"the {end} cycle time",
         "hold": f"the {end} hold",
@@ -108,8 +118,9 @@ def wording(statement: Statement, value: float | None) -> str:
         subject += f" of {statement.recipe} {'above' if kind.startswith('hold') else 'in'} {statement.place}"
     if value is None:
         return f"remove the limit on {subject}" if statement.is_count else f"remove {subject}"
-    verb = "lower" if statement.eases_downward else "raise"
-    return f"{verb} {subject} from {statement.value:.10g} s to {value:.10g} s"
+    verb = "shorten" if kind in ("ride", "return") else "lower" if statement.eases_downward else "raise"
+    drags = kind == "ride" and any(car.name == statement.place and car.return_time > value for car in line.shuttles)
+    return f"{verb} {subject} from {statement.value:.10g} s to {value:.10g} s" + ", and its return too" * drags
 
 
 def _window(window: Window, new: Mapping[str, float | None], prefix: str = "") -> Window:
@@ -117,12 +128,17 @@ def _window(window: Window, new: Mapping[str, float | None], prefix: str = "") -
     return window if (least, most) == (window.minimum, window.maximum) else rewritten(window, least or 0, most)
 
 
-def _recipe(recipe: Recipe, by_step: Mapping[Any, Mapping[str, float | None]]) -> Recipe:
+def _recipe(recipe: Recipe, by_step: Mapping[Any, Mapping[str, float | None]], freed: Container[object]) -> Recipe:
+    """`freed` has (recipe, step, resource) for a use that is left out, and (None, None, resource) for all of them."""
     steps = list(recipe.steps)
     for number, step in enumerate(steps):
         if new := by_step.get((recipe.name, number)):
             hold = step.hold and _window(step.hold, new, "hold_")
-            steps[number] = evolve(step, window=_window(step.window, new), hold=hold)
+            stay = step.stay and "stay" not in new
+            steps[number] = evolve(step, window=_window(step.window, new), hold=hold, stay=stay)
+        if step.uses:
+            uses = [n for n in step.uses if (recipe.name, number, n) not in freed and (None, None, n) not in freed]
+            steps[number] = evolve(steps[number], uses=uses)
     return evolve(recipe, steps=steps)
 
 
@@ -133,6 +149,9 @@ def _places(line: Line, easings: Easings) -> list[Place]:
         name = statement.place or ""
         if statement.kind == "closed":
             places[name] = evolve(places[name], closed=False)
+        elif statement.kind in ("ride", "return") and isinstance(shuttle := places[name], Shuttle):
+            ride, back = (value or 0, shuttle.empty_ride) if statement.kind == "ride" else (shuttle.ride, value or 0)
+            places[name] = evolve(shuttle, ride=ride, empty_ride=back and min(back, ride))  # no return may be slower
         elif statement.kind == "slots" and value is None:
             for bath in baths.get(name, [name]):
                 places[bath] = evolve(Station(**asdict(places[bath], recurse=False)), slots=None)
@@ -144,5 +163,5 @@ def _places(line: Line, easings: Easings) -> list[Place]:
 
 def _hoist(line: Line, hoist: Hoist, easings: Easings) -> Hoist:
     kinds = {statement.kind for statement in easings if statement.hoist == hoist.name}
-    reach = whole_rail(line) if "reach" in kinds else hoist.reach
+    reach = whole_rail(line, hoist.rail) if "reach" in kinds else hoist.reach
     return evolve(hoist, reach=reach, serves=None if "serves" in kinds else hoist.serves)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 from attrs import evolve, field, frozen
 
@@ -11,6 +12,7 @@ from timeway.dsl.fields import is_count, optional, plain
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget
 from timeway.engine.line.analysis.edits import rewritten, with_cycle, with_every
+from timeway.engine.line.analysis.trials import is_verdict
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.schedule import exact
 from timeway.engine.line.solve import verified
@@ -103,12 +105,19 @@ def best_multiple(line: Line, up_to: int | None, budget: Budget, single: LineRes
         name=line.name,
         status=status,
         seconds=exact(budget.elapsed),
-        notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
+        notes=tuple(dict.fromkeys(n for times, result in enumerate(results, 1) for n in _notes(result, times))),
         times=best.times if best.cycle_time else None,
         per_carrier=best.per_carrier,
         multiples=tuple(rows),
         result=results[best.times - 1],
     )
+
+
+def _notes(result: LineResult, subject: int | str) -> Iterator[str]:
+    """The notes of several searches stand together, so a verdict names its own: a multiple, or a product alone."""
+    name = f"{subject} alone" if isinstance(subject, str) else f"{subject} times " * (subject > 1) + "the mix"
+    for note in result.notes:
+        yield f"for {name}, {result.objective:.10g} s{note.removeprefix('this')}" if is_verdict(note) else note
 
 
 def _pace(row: Multiple) -> float:
@@ -202,7 +211,8 @@ def mixing_gain(line: Line, budget: Budget) -> MixingGain:
     worst_first: tuple[Status, ...] = ("infeasible", "unknown", "feasible", "optimal")
     totals = [product.carriers * product.cycle_time for product in alone if product.cycle_time]
     separate = exact(sum(totals)) if len(totals) == len(alone) else None
-    notes = [note for result in results for note in result.notes]
+    subjects: list[int | str] = [1, *([] if only else counts)]
+    notes = [note for result, subject in zip(results, subjects) for note in _notes(result, subject)]
     if every:
         notes.append(f"the gain compares the least cycle times, without `every {every}`")
     return MixingGain(

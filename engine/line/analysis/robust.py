@@ -11,10 +11,11 @@ from timeway.dsl import limits
 from timeway.dsl.faults import InputError, error
 from timeway.dsl.fields import in_range, optional, plain
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Step
+from timeway.dsl.line.parts import Shuttle, Step
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.analysis.edits import edited, rewritten, with_every
 from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, soaks_of
+from timeway.engine.line.analysis.trials import is_exhausted, is_verdict
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.schedule import Schedule, exact
 from timeway.engine.line.solve import verified
@@ -60,7 +61,8 @@ def most_robust(line: Line, cycle_time: float | None, budget: Budget) -> Robust:
         result = verified(line, first)
         answer = Robust(name=line.name, status=first.status, notes=first.notes, cycle_time=cycle_time, result=result)
     else:
-        answer = _Widening(line, first, first.plan.timing.seconds(first.solution.cycle), budget).run()
+        ticks = first.solution.cycle // first.plan.problem.cycles
+        answer = _Widening(line, first, first.plan.timing.seconds(ticks), budget).run()
     seconds = exact(budget.elapsed)
     return evolve(answer, seconds=seconds, result=evolve(answer.result, seconds=seconds))
 
@@ -74,7 +76,11 @@ def _at(line: Line, cycle_time: float, budget: Budget) -> FoundCycle:
         return FoundCycle("infeasible", budget.options.solver, (f"the line requires `every {every}`",))
     found = find_cycle(with_every(line, cycle_time, cycle_time), budget)
     # Nothing is known of shorter cycles.
-    return evolve(found, status="feasible" if found.solution else found.status, bound=None)
+    notes = tuple(note for note in found.notes if not is_verdict(note))
+    if found.status == "unknown" and is_exhausted(found):
+        notes += ("under that restriction, it is proved that this cycle time has no schedule",)
+    status = "feasible" if found.solution else found.status
+    return evolve(found, status=status, notes=notes, bound=None, restricted_bound=None)
 
 
 class _Margins:
@@ -108,7 +114,8 @@ def _ceilings(line: Line, step: Step, cycle_time: float) -> Iterator[float]:
             yield max(line.tick, room * cycle_time + bath.wet - least)
         else:
             middle = bath.wet + math.floor(((least + most) / 2 - bath.wet) / line.tick) * line.tick
-            yield exact(max(min(soak - least, most - soak) for soak in (middle, middle + line.tick)))
+            spare = most - bath.ride if isinstance(bath, Shuttle) else most
+            yield exact(min(spare, max(min(soak - least, most - soak) for soak in (middle, middle + line.tick))))
 
 
 class _Widening:
@@ -168,6 +175,8 @@ class _Widening:
                 bound = aim
             else:
                 self.restrictions = found.notes
+                if last and is_exhausted(found):
+                    self.restrictions += ("under that restriction, the margin is proved largest",)
                 if last:
                     break
         return margins[bound]

@@ -132,15 +132,15 @@ class _Order:
     def __init__(self, plan: Plan, solution: Solution, budget: Budget) -> None:
         self._leeway, self._timing = Leeway(plan, solution, budget), plan.timing
         every = plan.timing.line.cycle and plan.timing.line.cycle.every
-        self._now = solution.cycle, solution.cycle
+        self._now, self._cycles = (solution.cycle, solution.cycle), plan.problem.cycles
         self._any = (
-            max(1, self._timing.up(every.minimum)) if every else 1,
-            self._timing.down(every.maximum) if every and every.maximum is not None else None,
+            self._cycles * (max(1, self._timing.up(every.minimum)) if every else 1),
+            self._cycles * self._timing.down(every.maximum) if every and every.maximum is not None else None,
         )
 
     def cycle_times(self) -> Range:
         less, more = (self._leeway.push([Edge(0, 0, 0, h, Rule.ORDER)], *self._any).ticks for h in (-1, 1))
-        return Range(self._timing.seconds(-less), self._plus(0, more))
+        return Range(self._each(-less), None if more == ENDLESS else self._each(more))
 
     def ageing(self, soaks: Sequence[Soaking]) -> Ageing:
         first = min(soaks, key=lambda soak: soak.shortest)
@@ -156,7 +156,7 @@ class _Order:
             same_times=spare,
             same_cycle_time=self._plus(spare, here.ticks),
             same_order=self._plus(spare, anywhere.ticks),
-            cycle_time=None if anywhere.ticks == ENDLESS else self._timing.seconds(anywhere.solution.cycle),
+            cycle_time=None if anywhere.ticks == ENDLESS else self._each(anywhere.solution.cycle),
         )
 
     def with_ranges(self, slack: SoakSlack, soak: Soaking) -> SoakSlack:
@@ -166,6 +166,10 @@ class _Order:
             more = max(more, self._leeway.push([soak.longer_by(0)], *cycles).ticks)
             ranges.append(Range(exact(soak.shortest - self._timing.seconds(less)), self._plus(soak.longest, more)))
         return evolve(slack, at_cycle_time=ranges[0], at_any_cycle_time=ranges[1])
+
+    def _each(self, ticks: int) -> float:
+        """The cycle time, from the length of the whole pattern."""
+        return self._timing.seconds(ticks // self._cycles)
 
     def _plus(self, seconds: float, ticks: int) -> float | None:
         return None if ticks == ENDLESS else exact(seconds + self._timing.seconds(ticks))

@@ -54,7 +54,11 @@ def fleets(line: Line, size: int) -> list[Fleet]:
 def clearance_of(line: Line) -> float:
     """As stated, or else enough for two hoists to work at the two closest places."""
     positions = sorted({place.at or 0 for place in line.places})
-    return line.clearance or max(0.001, round(min((b - a for a, b in pairwise(positions)), default=1), 9))
+    return _stated_clearance(line) or max(0.001, round(min((b - a for a, b in pairwise(positions)), default=1), 9))
+
+
+def _stated_clearance(line: Line) -> float | None:
+    return line.clearance_on(line.hoists[0].rail)
 
 
 def _freed(line: Line, hoists: tuple[Hoist, ...], reach: tuple[float, float]) -> tuple[Hoist, ...]:
@@ -122,6 +126,11 @@ class Target:
 
 
 def required_cycle_time(line: Line, cycle_time: float | None) -> float:
+    """Raises InputError if the line cannot be sized."""
+    if len(line.rails) > 1:
+        message = f"line {line.name} has several rails, and the fewest hoists can be found only for one"
+        advice = "make each rail's `hoists` a parameter, and compare them with `timeway sweep`"
+        raise error("unsupported", f"{message}; {advice}", line.rails[1].span)
     if cycle_time is not None:
         return Target(cycle_time).cycle_time
     assert line.cycle is not None
@@ -197,7 +206,7 @@ class _Search:
         notes = []
         if self.line.travel and fewest is None:
             notes.append("more hoists cannot be tried: they need positions and speeds in place of `travel`")
-        if self.line.clearance is None and len(counts) > 1:
+        if _stated_clearance(self.line) is None and len(counts) > 1:
             gap = clearance_of(self.line)
             notes.append(f"no `clearance` is stated, so it is taken as {gap:.10g} m, the least gap between two places")
         if budget.cancelled:

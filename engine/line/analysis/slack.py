@@ -95,7 +95,9 @@ class Leeway:
         crowding: list[Edge] = []
         while True:
             self._budget.check()
-            ticks, cycle = _best_within(cuts)
+            # A pattern of several cycles lasts a whole number of ticks for each.
+            ticks, cycle = _best_within([cut._replace(h=cut.h * self._model.step) for cut in cuts])
+            cycle *= self._model.step
             tight = [edge._replace(w=edge.w - ticks) for edge in edges]
             found = earliest(len(self._model.starts), [*self._active, *crowding, *tight], cycle, self._solution.times)
             if isinstance(found, Loop):

@@ -1,5 +1,6 @@
 """The statements of a line that can be eased or left out. Routes, the mix, travel and clearance always stay."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -7,6 +8,7 @@ from attrs import frozen
 
 from timeway.dsl.faults import Span
 from timeway.dsl.line.block import Line
+from timeway.dsl.line.draft import position
 from timeway.dsl.line.parts import Recipe
 from timeway.dsl.window import Window
 
@@ -24,6 +26,11 @@ Kind = Literal[
     "closed",
     "reach",
     "serves",
+    "count",
+    "uses",
+    "stay",
+    "ride",
+    "return",
 ]
 
 
@@ -41,26 +48,28 @@ class Statement:
     file: str | None = None
     line: int | None = None
     text: str | None = None
+    resource: str | None = None
 
     @property
     def is_count(self) -> bool:
-        return self.kind in ("slots", "carriers")
+        return self.kind in ("slots", "carriers", "count")
 
     @property
     def eases_downward(self) -> bool:
-        return self.kind.endswith("minimum") or self.kind == "margin"
+        return self.kind.endswith("minimum") or self.kind in ("margin", "ride", "return")
 
 
 def statements_of(line: Line) -> list[Statement]:
-    steps = (found for recipe in line.running for found in _steps(recipe))
-    return [*_rail(line), *_places(line), *steps, *_settings(line)]
+    steps = (found for recipe in line.running for found in _steps(line, recipe))
+    return [*_rail(line), *_places(line), *_shuttles(line), *steps, *_resources(line), *_settings(line)]
 
 
-def whole_rail(line: Line) -> tuple[float, float]:
-    """A reach with which any hoist gets to any place, while the others wait beyond the ends."""
-    room = (len(line.hoists) - 1) * (line.clearance or 0)
-    ends = [end for hoist in line.hoists for end in line.reach(hoist)]
-    ends += [(place.at or 0) + side for place in line.places for side in (-room, room)]
+def whole_rail(line: Line, rail: str | None) -> tuple[float, float]:
+    """A reach with which any hoist of a rail gets to any place on it, while the others wait beyond the ends."""
+    hoists = [hoist for hoist in line.hoists if hoist.rail == rail]
+    room = (len(hoists) - 1) * (line.clearance_on(rail) or 0)
+    ends = [end for hoist in hoists for end in line.reach(hoist)]
+    ends += [at + side for place in line.places if (at := position(place, rail)) is not None for side in (-room, room)]
     return min(ends), max(ends)
 
 
@@ -69,22 +78,28 @@ def _stated(kind: Kind, meaning: str, span: Span | None, value: float | None = N
     return Statement(kind, meaning, value, **about, **source)  # type: ignore[arg-type]
 
 
-def _steps(recipe: Recipe) -> Iterator[Statement]:
-    last = len(recipe.steps) - 1
+def _steps(line: Line, recipe: Recipe) -> Iterator[Statement]:
+    last, shuttles = len(recipe.steps) - 1, {shuttle.name for shuttle in line.shuttles}
     for number, step in enumerate(recipe.steps):
         about = {"recipe": recipe.name, "step": number, "place": step.place}
         least, most = step.window.minimum, step.window.maximum
         visits = [index for index in range(1, last) if recipe.steps[index].place == step.place]
         where = step.place + (f" (visit {visits.index(number) + 1})" if number in visits and len(visits) > 1 else "")
+        stays = "is on" if step.place in shuttles else "soaks in"
         if least:
-            doing = {0: "loads at", last: "unloads at"}.get(number, "soaks in")
+            doing = {0: "loads at", last: "unloads at"}.get(number, stays)
             meaning = f"{recipe.name} {doing} {where} for {'at least ' * (0 < number < last)}{least:.10g} s"
             yield _stated("minimum", meaning, step.span, least, **about)
         if most is not None and 0 < number < last:
-            meaning = f"{recipe.name} soaks in {where} for at most {most:.10g} s"
+            meaning = f"{recipe.name} {stays} {where} for at most {most:.10g} s"
             yield _stated("maximum", meaning, step.span, most, **about)
         if step.hold:
             yield from _holds(step.hold, f" with {recipe.name} above {where}", step.span, **about)
+        if step.stay:
+            yield _stated("stay", f"the hoist stays with {recipe.name} over {where}", step.span, **about)
+        for name, units in Counter(step.uses).items():
+            meaning = f"{recipe.name} uses {f'{units} of ' * (units > 1)}{name} at {where}"
+            yield _stated("uses", meaning, step.span, resource=name, **about)
 
 
 def _holds(hold: Window, where: str, span: Span | None, **about: Any) -> Iterator[Statement]:
@@ -99,6 +114,7 @@ def _holds(hold: Window, where: str, span: Span | None, **about: Any) -> Iterato
 def _places(line: Line) -> Iterator[Statement]:
     used = {step.place for recipe in line.running for step in recipe.steps}
     members = {bath for group in line.groups if group.name in used for bath in group.baths}
+    used -= {shuttle.name for shuttle in line.shuttles}  # a shuttle can have no other number of slots
     for place in line.places:
         if place.closed and place.name in members:
             yield _stated("closed", f"{place.name} is closed", place.span, place=place.name)
@@ -108,10 +124,27 @@ def _places(line: Line) -> Iterator[Statement]:
             yield _stated("slots", f"{name} holds {_carriers(slots)} at a time", span, slots, place=name)
 
 
+def _shuttles(line: Line) -> Iterator[Statement]:
+    used = {step.place for recipe in line.running for step in recipe.steps}
+    for shuttle in (shuttle for shuttle in line.shuttles if shuttle.name in used):
+        name, span = shuttle.name, shuttle.span
+        if ride := shuttle.ride:
+            yield _stated("ride", f"{name} takes {ride:.10g} s to cross with a carrier", span, ride, place=name)
+        if back := shuttle.return_time:
+            yield _stated("return", f"{name} takes {back:.10g} s to return empty", span, back, place=name)
+
+
+def _resources(line: Line) -> Iterator[Statement]:
+    used = {name for recipe in line.running for step in recipe.steps for name in step.uses}
+    for each in (each for each in line.resources if each.name in used):
+        meaning = f"there {'is' if each.count == 1 else 'are'} only {each.count} of {each.name}"
+        yield _stated("count", meaning, each.span, each.count, resource=each.name)
+
+
 def _rail(line: Line) -> Iterator[Statement]:
     for hoist in line.hoists if not line.travel else ():
         left, right = line.reach(hoist)
-        if (left, right) != whole_rail(line):
+        if (left, right) != whole_rail(line, hoist.rail):
             meaning = f"{hoist.name} stays between {left:.10g} m and {right:.10g} m"
             yield _stated("reach", meaning, hoist.spans.get("reach"), hoist=hoist.name)
         if hoist.serves is not None:

@@ -46,9 +46,24 @@ class _Enough(threading.Event):
 
 
 def concluded(line: Line, found_cycle: FoundCycle, budget: Budget) -> Trial:
-    restricted = found_cycle.plan is None or bool(found_cycle.plan.problem.restrictions)
-    ended = found_cycle.status == "infeasible" or (found_cycle.status == "unknown" and restricted and not budget.over)
-    return Trial(evolve(verified(line, found_cycle), seconds=round(budget.elapsed, 6)), ended)
+    return Trial(evolve(verified(line, found_cycle), seconds=round(budget.elapsed, 6)), is_exhausted(found_cycle))
+
+
+def is_exhausted(found: FoundCycle) -> bool:
+    """Under a restriction, its bound must lie past every cycle time that was open: a search may stop early."""
+    if found.status != "unknown" or found.plan is None:
+        return found.solution is None
+    if found.restricted_bound is None:
+        return False
+    problem, model = found.plan.problem, found.plan.compiled.model
+    least = problem.timing.up(found.restricted_bound) * problem.cycles
+    built = model.most_cycle > 1  # else time ran out before the model had its range
+    return (built and least > model.most_cycle) or (problem.longest is not None and least > problem.longest)
+
+
+def is_verdict(note: str) -> bool:
+    """Such a note is about one search's cycle time, and must not pass for a claim about another's."""
+    return note.startswith("this is proved")
 
 
 def best_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:

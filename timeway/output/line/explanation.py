@@ -18,10 +18,12 @@ from timeway.engine.line.schedule.chain import Chain
 from timeway.output.line import report as schedule
 from timeway.output.text import counted, fact, notes, number, outcome, paragraphs, table, title
 
-_NO_GAIN: dict[Outcome, str] = {
-    "no_gain": "proved to gain nothing",
-    "unknown": "gave no shorter cycle",
-    "untried": "left untried",
+# By a change's status, and whether it was settled under a restriction.
+_NO_GAIN: dict[tuple[Outcome, bool], str] = {
+    ("no_gain", False): "proved to gain nothing",
+    ("unknown", True): "proved to gain nothing under the restriction",
+    ("unknown", False): "gave no shorter cycle",
+    ("untried", False): "left untried",
 }
 
 
@@ -119,12 +121,15 @@ def _changes(why: Explanation, cycle_time: float) -> list[str]:
     gains = [change for change in why.changes if change.gain]
     lines = [_heading("What one change buys, each solved again" if gains else "No single change was found to help")]
     lines += table((">Line", "Change", ">Cycle", ">Gain", ">", "Status"), (_gain(c, cycle_time) for c in gains))
-    others = Counter(change.status for change in why.changes if not change.gain)
+    others = Counter((change.status, change.restricted) for change in why.changes if not change.gain)
     if others:
         tally = ", ".join(f"{others[status]} {text}" for status, text in _NO_GAIN.items() if status in others)
         lines.append(f"  Of {counted(others.total(), 'other change' if gains else 'change')}: {tally}.")
     if gains and why.status != "optimal":
-        lines.append(f"  As {number(cycle_time)} s is not proved best, part of a gain may need no change.")
+        proved = (
+            "proved best only under a restriction" if why.result.restricted_bound == cycle_time else "not proved best"
+        )
+        lines.append(f"  As {number(cycle_time)} s is {proved}, part of a gain may need no change.")
     return lines
 
 
@@ -135,7 +140,7 @@ def _gain(change: Change, cycle_time: float) -> tuple[str, ...]:
         f"{number(cycle_time - change.gain)} s",
         f"{number(change.gain)} s",
         f"{change.gain / cycle_time:.1%}",
-        change.status,
+        "best under the restriction" if change.restricted else change.status,
     )
 
 
