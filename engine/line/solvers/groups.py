@@ -3,10 +3,12 @@
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator
-from itertools import count, pairwise
+from itertools import count, islice, pairwise, product
 
 from timeway.engine.line.problem.baths import Baths, narrowings, shares_of
 from timeway.engine.line.problem.problem import CycleProblem, Pattern
+
+_PATTERNS = 12
 
 
 class BathChoices:
@@ -56,7 +58,8 @@ class BathChoices:
         """For the promising choices: carriers that enter in this order, each taking the next bath of every pool."""
         routes = {route.recipe.name: route for route in self._problem.routes}
         mix = (entering or [route.recipe.name for route in self._problem.routes])[: len(self._problem.routes)]
-        for baths in (*self.promising(cycle), self._shares):
+        choices = (*self.promising(cycle), *islice(self.every(lambda: cycle), _PATTERNS))
+        for baths, backwards in product(choices, (False, True)):
             visits = Counter(name for recipe in mix for name in self._pools(recipe))
             cycles = math.lcm(*(len(own) // math.gcd(len(own), visits[name]) for name, own in baths.items()))
             turns, pattern = {name: count() for name in baths}, []
@@ -67,7 +70,7 @@ class BathChoices:
                     if before and before.step.place == stay.step.place:
                         places.append(places[-1])
                     elif name := self._owners.get(stay.pool.places[0]):
-                        places.append(sorted(baths[name])[next(turns[name]) % len(baths[name])])
+                        places.append(sorted(baths[name], reverse=backwards)[next(turns[name]) % len(baths[name])])
                     else:
                         places.append(stay.pool.places[0])
                 pattern.append((recipe, tuple(places)))

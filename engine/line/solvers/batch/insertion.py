@@ -68,8 +68,8 @@ def led_out(board: Board, carrier: Carrier, soft_steps: int) -> Trip | None:
         closed = board.closed(resource, 2 * arrived, FOREVER, outages=False, units=units)
         evicted = min([evicted, *(begin // 2 - ends for begin, end in closed if end > 2 * arrived)])
     if carrier.hoist is not None:
-        since, shape = situation.wait_begins(carrier), board.shape(carrier.hoist, standing_way(carrier.place), 0)
-        evicted = min([evicted, *(a - 1 for a, b in board.barred(shape, since, FOREVER, outages=False) if b >= since)])
+        since, shape = situation.wait_begins(carrier), board.shape(carrier.hoist, standing_way(carrier.place), 1)
+        evicted = min([evicted, *(a for a, b in board.barred(shape, since, FOREVER, outages=False) if b >= since)])
     for careful in (True, False) if situation.line.margin and soft_steps < 2 else (False,):
         limit = FOREVER if soft_steps else due - careful * situation.margin(carrier, carrier.step, carrier.place)
         last = min(limit, evicted, max(ready, board.horizon))
@@ -167,9 +167,7 @@ class _Insertion:
             closed = board.closed(resource, 2 * (first + begins), 2 * (last + ends), units=units)
             blocks += [(begin // 2 - ends, (end + 1) // 2 - begins) for begin, end in closed]
         if waiting is not None:
-            blocks += [
-                (a - 1, b + 1) for a, b in board.barred(board.shape(waiting, standing_way(place), 0), first, last)
-            ]
+            blocks += [(a, b + 1) for a, b in board.barred(board.shape(waiting, standing_way(place), 1), first, last)]
         found, opens = [], first
         for closes, reopens in sorted(blocks):
             found.append((opens, min(last, closes)))
