@@ -81,7 +81,7 @@ def _stated(kind: Kind, meaning: str, span: Span | None, value: float | None = N
 def _steps(line: Line, recipe: Recipe) -> Iterator[Statement]:
     last, shuttles = len(recipe.steps) - 1, {shuttle.name for shuttle in line.shuttles}
     for number, step in enumerate(recipe.steps):
-        about = {"recipe": recipe.name, "step": number, "place": step.place}
+        about: dict[str, Any] = {"recipe": recipe.name, "step": number, "place": step.place}
         least, most = step.window.minimum, step.window.maximum
         visits = [index for index in range(1, last) if recipe.steps[index].place == step.place]
         where = step.place + (f" (visit {visits.index(number) + 1})" if number in visits and len(visits) > 1 else "")
