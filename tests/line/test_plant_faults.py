@@ -70,3 +70,26 @@ def test_no_move_of_one_tick_slips_into_a_stay():
       batch least lateness { J1: A due 22; J2: B due 26; T4 down 7..11 }
     }"""
     assert timeway.solve(timeway.parse(text)[0]).status == "optimal"
+
+
+def test_a_bridge_that_stays_over_a_tank_is_in_its_row():
+    text = """line L {
+      station Load at 0 m across 2 m; tank T at 5 m across 3 m; station Unload at 6 m
+      hoist H { speed 2 m/s; cross speed 1 m/s; lift 2; lower 1 }
+      recipe P { Load; T 12..23 stay; Unload }; batch { J: P in T for 21 s }
+    }"""
+    (line,) = timeway.parse(text)
+    assert timeway.replan(line, timeway.solve(line), 0).result.objective == 6
+
+
+def test_cpsat_takes_lateness_beside_holds_and_an_operator():
+    text = """line L {
+      station Load at 0 m slots 1; tank A at 1 m across 3 m lift 4 drip 4; tank B at 2 m across 1 m
+      station Unload at 4 m slots 1; resource Operator count 2; clearance 1 m; carriers 3; hold 0..2; resolution 2 s
+      hoists 2 { speed 1 m/s; cross speed 1 m/s; lift 2; lower 4; reach -1 m .. 5 m }
+      recipe P { Load 8.. drip 2 hold 0.. uses Operator uses Operator; A 0..8 hold 0..
+                 B 24.. drip 2 hold 0.. uses Operator; Unload }
+      batch least lateness { J: 2 P due 34 priority 2; H1 at -1 m; H2 at Load }
+    }"""
+    (line,) = timeway.parse(text)
+    assert timeway.solve(line, solver="cpsat", workers=1).lateness == timeway.solve(line).lateness

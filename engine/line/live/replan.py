@@ -50,7 +50,8 @@ def duties_at(
             # Its path does not show all that the way from there takes.
             duties.append(last)
             where = line.places[last.way.target].name if where == timing.at(number, last.way.target) else where
-        duties.append(standing(situation, number, where, now, now))
+        waits = [line.places[c.place or 0].name for c in situation.live if c.hoist == number and timing.has_rows]
+        duties.append(standing(situation, number, waits[0] if waits and not last else where, now, now))
     return duties
 
 

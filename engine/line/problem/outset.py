@@ -17,6 +17,7 @@ from timeway.engine.line.problem.timing import standing_way
 
 _UNDER_WAY = "a move that is under way is finished without any further hold"
 _FLEETING = "even a soak of no length waits for a resource that is down"
+_ANY_ROW = "a bridge that stands at no named place is taken to be in the farthest row"
 _IN_TURN = "a carrier that has made its last move has its time of unloading fixed first"
 
 
@@ -124,6 +125,8 @@ def completed(situation: Situation) -> Situation:
             # The duty has to end some time, but no plan may wait for that.
             for hoist in range(len(hoists)) if outage.period.maximum is None else ():
                 situation.hoist_outages.setdefault(hoist, []).append((end - timing.longest_influence(), FOREVER))
+    if timing.has_rows and any(duty.way.source >= len(line.places) for duty in situation.duties):
+        situation.restrictions.append(_ANY_ROW)
     now, places = timing.seconds(situation.now), Counter(carrier.place for carrier in situation.live)
     arriving = {carrier.place or 0 for carrier in situation.live if carrier.since > now}
     if any(places[place] > (line.places[place].slots or FOREVER) for place in arriving):

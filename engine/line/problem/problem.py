@@ -245,7 +245,8 @@ class CycleProblem(Problem):
         else:
             pools = pools_of(timing, self.recipes, baths or {})
             routes = {r.name: route(timing, r, [pools[step.place] for step in r.steps]) for r in self.recipes}
-            if line.groups and not all(are_alike(line, *item) for item in pools.items()):
+            turns = line.rotation == "free" and any(len(pool.places) > 1 for pool in pools.values())
+            if turns or (line.groups and not all(are_alike(line, *item) for item in pools.items())):
                 self.restrictions.append(ROTATION)
             if not self.in_order:
                 # Counting time from the rarest recipe leaves the fewest equal rotations of a cycle.

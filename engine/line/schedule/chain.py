@@ -95,7 +95,8 @@ class _Teller:
             kind: Kind = "minimum" if rule == Rule.MINIMUM else "maximum"
             step = max(a.step, b.step)
             place = self._place(a, step)
-            text = f"{self._name(a)} soaks in {place}, at its {kind}"
+            does = "rides" if self.compiled.routes[a.carrier].stays[step].rails else "soaks in"
+            text = f"{self._name(a)} {does} {place}, at its {kind}"
             return self._link(kind, ticks, text if rule == Rule.MINIMUM else f"back over: {text}", a, step, place)
         if rule == Rule.ORDER:
             return self._link("order", ticks, f"{self._name(b)} keeps its place in the entry order", b)
@@ -219,4 +220,6 @@ def bottleneck_of(timing: Timing, cycle_time: float, chain: Chain | None) -> Bot
     (kind, name), seconds = max(taken.items(), key=lambda item: item[1])
     share = f"{round(seconds, 6):.10g} s of the chain" + f"'s {chain.seconds:.10g} s" * (seconds <= chain.seconds)
     reason = f"hoist {name}: its work takes {share}" if kind == "hoist" else f"{name}: stays there take {share}"
+    if kind == "tank" and any(shuttle.name == name for shuttle in timing.line.shuttles):
+        reason = f"shuttle {name}: its rides take {share}"
     return Bottleneck(kind, name, reason)

@@ -126,7 +126,9 @@ class SatModel:
 
     def _within(self, u: int, v: int) -> int:
         """The least x[v] - x[u], for events of one move."""
-        return 0 if u == v else -self._lengths[v, u]
+        if u == v or (v, u) in self._lengths:
+            return 0 if u == v else -self._lengths[v, u]
+        return -self._lengths[self.model.starts[u], u] - self._lengths[v, self.model.starts[v]]
 
     def _phase(self, event: int) -> IntVar:
         start = self.model.starts[event]
