@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from attrs import define
 
@@ -26,10 +27,13 @@ from timeway.engine.line.model.constraints import (
 )
 from timeway.engine.line.problem.problem import FIXED, LOADED, Claim, Problem, has_own_instant
 from timeway.engine.line.problem.routes import Leg, Resource, Route, waiting_leg
-from timeway.engine.line.problem.spacing import Spacing
+from timeway.engine.line.problem.spacing import Spacing, Spacings
 from timeway.engine.line.problem.timing import Timing
 
 _RULES = {"place": Rule.SLOT, "stock": Rule.CARRIERS, "shuttle": Rule.SHUTTLE, "resource": Rule.RESOURCE}
+_Needs = list[tuple[Spacing, Rule, int | None]]
+# By the kinds of two legs, for all the models of a line.
+_KNOWN: WeakKeyDictionary[Spacings, dict[tuple[int, int], _Needs]] = WeakKeyDictionary()
 
 
 @define
@@ -207,7 +211,6 @@ class Compiled:
 
     def _waits(self) -> None:
         """A hoist that stays over a tank makes no move meanwhile, and its neighbours keep clear of it."""
-        known: dict[tuple[Leg, Leg], list[tuple[Spacing, Rule, int | None]]] = {}
         standing = {leg: waiting_leg(leg) for leg in dict.fromkeys(wait.lift.leg for wait in self.waits)}
         others = [(b.leg, b.choice, ((b.start, 0), (b.end, 0)), b) for b in self.lifts if self.waits]
         for drop, lift, first, begins, late in self.waits:
@@ -215,9 +218,7 @@ class Compiled:
             for other, choice, of_b, b in others:
                 if other is b.leg and (b is drop or b is lift):
                     continue
-                if (leg, other) not in known:
-                    known[leg, other] = self._guarded_spacings(leg, other)
-                for need, rule, pairs in known[leg, other]:
+                for need, rule, pairs in self._needs(leg, other):
                     (u, at_u), (v, at_v) = of_a[need.a_first], of_a[need.a_last]
                     (x, at_x), (y, at_y) = of_b[need.b_first], of_b[need.b_last]
                     guard = (ALWAYS, ALWAYS, 0) if pairs is None else (lift.choice, choice, pairs)
@@ -283,22 +284,35 @@ class Compiled:
     def _shared_rail(self, budget: Budget) -> None:
         longest = max(max(lift.leg.ticks.values()) + lift.leg.least_hold for lift in self.lifts)
         self.model.longest_gap = longest + self.timing.longest_influence()
-        known: dict[tuple[Leg, Leg], list[tuple[Spacing, Rule, int | None]]] = {}
-        for index, a in enumerate(self.lifts):
-            for hoist in a.leg.ways:
-                last, turn = a.end if a.leg.holds else a.start, self.spacings.turn(hoist, a.leg, a.leg)
-                self.model.edges.append(Edge(a.start, last, -turn, 1, Rule.HOIST, a.choice, 1 << hoist))
-            for b in self.lifts[index + 1 :]:
-                if (a.leg, b.leg) not in known:
-                    budget.check()
-                    known[a.leg, b.leg] = self._guarded_spacings(a.leg, b.leg)
-                of_a, of_b = (a.start, a.end), (b.start, b.end)
-                for (a_first, a_last, b_first, b_last, a_then_b, b_then_a), rule, pairs in known[a.leg, b.leg]:
-                    events = (of_a[a_first], of_a[a_last], of_b[b_first], of_b[b_last])
-                    guard = (ALWAYS, ALWAYS, 0) if pairs is None else (a.choice, b.choice, pairs)
-                    self.model.disjunctions.append(disjunction_of((*events, a_then_b, b_then_a, rule, *guard)))
+        legs = {self.spacings.kind(lift.leg): lift.leg for lift in self.lifts}
+        lifts = [((lift.start, lift.end), lift.choice, self.spacings.kind(lift.leg)) for lift in self.lifts]
+        rows: dict[int, dict[int, _Needs]] = {}
+        for index, (of_a, choice, kind) in enumerate(lifts):
+            leg, later = legs[kind], lifts[index + 1 :]
+            for hoist in leg.ways:
+                turn = self.spacings.turn(hoist, leg, leg)
+                self.model.edges.append(Edge(of_a[0], of_a[leg.holds], -turn, 1, Rule.HOIST, choice, 1 << hoist))
+            if kind not in rows:
+                budget.check()
+                rows[kind] = {other: self._needs(leg, legs[other]) for other in {other for _, _, other in later}}
+            row = rows[kind]
+            self.model.disjunctions += [
+                disjunction_of(
+                    (of_a[u], of_a[v], of_b[x], of_b[y], ahead, behind, rule, ALWAYS, ALWAYS, 0)
+                    if pairs is None
+                    else (of_a[u], of_a[v], of_b[x], of_b[y], ahead, behind, rule, choice, theirs, pairs)
+                )
+                for of_b, theirs, other in later
+                for (u, v, x, y, ahead, behind), rule, pairs in row[other]
+            ]
 
-    def _guarded_spacings(self, a: Leg, b: Leg) -> list[tuple[Spacing, Rule, int | None]]:
+    def _needs(self, a: Leg, b: Leg) -> _Needs:
+        known, kinds = _KNOWN.setdefault(self.spacings, {}), (self.spacings.kind(a), self.spacings.kind(b))
+        if kinds not in known:
+            known[kinds] = self._guarded_spacings(a, b)
+        return known[kinds]
+
+    def _guarded_spacings(self, a: Leg, b: Leg) -> _Needs:
         """Each distinct spacing, with the pairs of hoists that need at least as much; None stands for all pairs."""
         needs: dict[Spacing, int] = {}
         reasons: dict[Spacing, Rule] = {}

@@ -38,10 +38,10 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], given: Baths) -> dic
 
     # One hoist must reach all of a pool, and the window must take the spread, so far baths may have to go.
     for owner, baths in chosen.items():
-        whole, before = shares[owner], possible()
+        whole = shares[owner]
         baths[:] = [bath for bath in whole if bath in given.get(owner, whole)] or whole
         if owner not in given and possible() < len(recipes):
-            _most_that_work(baths, whole, before, possible)
+            _most_that_work(baths, whole, possible)
     return pools()
 
 
@@ -92,8 +92,9 @@ def _pool(line: Line, name: str, places: list[int]) -> Resource:
     return Resource(name, tuple(places), None if None in slots else sum(filter(None, slots)))
 
 
-def _most_that_work(baths: list[int], whole: list[int], before: int, possible: Callable[[], int]) -> None:
+def _most_that_work(baths: list[int], whole: list[int], possible: Callable[[], int]) -> None:
     baths[:] = whole[:1]
+    before = possible()
     for bath in whole[1:]:
         baths.append(bath)
         if possible() < before:

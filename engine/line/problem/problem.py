@@ -96,10 +96,11 @@ class Impossible(Exception):
 class Problem:
     """What a cycle and a batch have in common."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, like: "Problem | None" = None) -> None:
+        """It shares the times and spacings that have been worked out for `like`, a problem of the same line."""
         self.line = line
-        self.timing = Timing(line)
-        self.spacings = Spacings(self.timing)
+        self.timing: Timing = like.timing if like else Timing(line)
+        self.spacings: Spacings = like.spacings if like else Spacings(self.timing)
         self.in_order, self.cycles = False, 1
         self.stock = Resource("the carriers", (), line.carriers, "stock")
         self.resources = {each.name: Resource(each.name, (), each.count, "resource") for each in line.resources}
@@ -226,11 +227,13 @@ class CycleProblem(Problem):
     With a `pattern`, that is the cycle: it spans `cycles` of the line's own, and its carriers have real baths.
     """
 
-    def __init__(self, line: Line, baths: Baths | None = None, pattern: Pattern = ()) -> None:
+    def __init__(
+        self, line: Line, baths: Baths | None = None, pattern: Pattern = (), like: Problem | None = None
+    ) -> None:
         assert line.cycle is not None
         if line.dead_ends:
             raise Impossible(line.dead_ends)
-        super().__init__(line)
+        super().__init__(line, like)
         timing, entering, every = self.timing, line.cycle.carriers, line.cycle.every
         named, counts = {recipe.name: recipe for recipe in line.recipes}, Counter(entering)
         self.recipes = {named[name]: count for name, count in counts.items()}

@@ -143,11 +143,9 @@ def leg_between(timing: Timing, before: Stay, after: Stay) -> Leg:
     hold = step.hold or timing.line.hold
     leg = Leg(step, {}, {}, timing.up(hold.minimum), None if hold.maximum is None else timing.down(hold.maximum), 0)
     dips = step.place == after.step.place
-    pairs = [(source, target) for source in sources for target in targets if not dips or source == target]
-    for hoist, served in enumerate(timing.served):
-        on_rail = before.rails is None or before.rails[1] == timing.rail_of[hoist].name
-        if pairs and on_rail and served.issuperset(sources + targets):
-            ways = leg.ways[hoist] = [timing.way(hoist, step, source, target) for source, target in pairs]
+    for hoist, ways in timing.ways(step, sources, targets, dips).items():
+        if before.rails is None or before.rails[1] == timing.rail_of[hoist].name:
+            leg.ways[hoist] = ways
             leg.ticks[hoist] = ways[0].ticks
             if len(ways) > 1:
                 leg.ticks[hoist] = max(way.ticks for way in ways)

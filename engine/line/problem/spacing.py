@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from timeway.engine.line.problem.motion import Flank, flanks, separation
+from timeway.engine.line.problem.motion import Flank, flanks
 from timeway.engine.line.problem.routes import Leg
+from timeway.engine.line.problem.separation import Retreat, separation
 from timeway.engine.line.problem.timing import Timing, Way
 
 START, END = 0, 1
@@ -24,22 +25,37 @@ class Spacing(NamedTuple):
     b_then_a: int
 
 
-class _Piece(NamedTuple):
-    """A part of a leg whose shape does not depend on the hold, with the flanks of each of its ways."""
+# A part of a leg whose shape does not depend on the hold: its first and last instants, and the flanks of each way.
+_Outline = tuple[int, int, tuple[tuple[Flank, Flank], ...]]
 
+
+class _Piece(NamedTuple):
     first: int
     last: int
-    flanks: tuple[tuple[Flank, Flank], ...]
+    coming: list[Retreat]
+    going: list[Retreat]
 
 
 class Spacings:
+    """What it works out is kept by the legs' figures, so like recipes and other choices of baths share it."""
+
     def __init__(self, timing: Timing) -> None:
         self._timing = timing
-        self._pieces: dict[tuple[Leg, int, int], int] = {}
-        self._shapes: list[tuple[_Piece, ...]] = []
-        self._shape_numbers: dict[tuple[_Piece, ...], int] = {}
+        self._kinds: dict[Leg, int] = {}
+        self._kind_numbers: dict[object, int] = {}
+        self._pieces: dict[tuple[int, int, int], int] = {}
+        self._shapes: list[list[_Piece]] = []
+        self._shape_numbers: dict[tuple[_Outline, ...], int] = {}
         self._clear: dict[tuple[int, int, float], list[Spacing]] = {}
         self._extreme_ways: dict[tuple[Leg, int], tuple[_Offsets, _Offsets]] = {}
+
+    def kind(self, leg: Leg) -> int:
+        """Legs of one kind need the same spacings."""
+        if leg not in self._kinds:
+            ways = tuple((hoist, leg.ticks[hoist], *own) for hoist, own in leg.ways.items())
+            figures = (ways, leg.least_hold, leg.holds, leg.starts_late)
+            self._kinds[leg] = self._kind_numbers.setdefault(figures, len(self._kind_numbers))
+        return self._kinds[leg]
 
     def turn(self, hoist: int, a: Leg, b: Leg) -> int:
         """Ticks from a's last instant to b's start, when one hoist does b after a."""
@@ -103,28 +119,24 @@ class Spacings:
         return self._clear[key]
 
     def _clear_of(self, a: _Piece, b: _Piece, distance: float) -> Spacing | None:
-        gaps = [
-            (a_then_b, separation(going_b, coming_a, distance) or 0.0)
-            for coming_a, going_a in a.flanks
-            for coming_b, going_b in b.flanks
-            if (a_then_b := separation(going_a, coming_b, distance)) is not None
-        ]
-        if not gaps:
+        a_then_b = separation(a.going, b.coming, distance)
+        if a_then_b is None:
             return None
-        return Spacing(a.first, a.last, b.first, b.last, *(self._timing.up(max(column)) for column in zip(*gaps)))
+        b_then_a = separation(b.going, a.coming, distance) or 0.0
+        return Spacing(a.first, a.last, b.first, b.last, self._timing.up(a_then_b), self._timing.up(b_then_a))
 
     def _shape(self, leg: Leg, hoist: int, side: int) -> int:
         """Numbers the leg's outline, so that like hoists and like recipes share their computed gaps."""
-        key = (leg, hoist, side)
+        key = (self.kind(leg), hoist, side)
         if key not in self._pieces:
             shape = self._outline(leg, hoist, side)
             if shape not in self._shape_numbers:
                 self._shape_numbers[shape] = len(self._shapes)
-                self._shapes.append(shape)
+                self._shapes.append([_piece(*outline) for outline in shape])
             self._pieces[key] = self._shape_numbers[shape]
         return self._pieces[key]
 
-    def _outline(self, leg: Leg, hoist: int, side: int) -> tuple[_Piece, ...]:
+    def _outline(self, leg: Leg, hoist: int, side: int) -> tuple[_Outline, ...]:
         timing = self._timing
         length = 0 if leg.holds else leg.ticks[hoist] + leg.least_hold
         tracks = [
@@ -136,9 +148,13 @@ class Spacings:
         if leg.holds:
             standing = [t._replace(target=t.source, arrive=t.depart, done=t.depart) for t in tracks]
             parts = [(START, END, standing), (END, END, [t._replace(begin=t.depart) for t in tracks])]
+        slowest = timing.rail_of[hoist].slowest
         return tuple(
-            _Piece(
-                first, last, tuple(dict.fromkeys(flanks(track, side, timing.rail_of[hoist].slowest) for track in found))
-            )
+            (first, last, tuple(dict.fromkeys(flanks(track, side, slowest) for track in found)))
             for first, last, found in parts
         )
+
+
+def _piece(first: int, last: int, ways: tuple[tuple[Flank, Flank], ...]) -> _Piece:
+    coming, going = ([Retreat(flank) for flank in dict.fromkeys(side)] for side in zip(*ways))
+    return _Piece(first, last, coming, going)

@@ -73,6 +73,7 @@ class Timing:
         self._table = {self.index[row.place]: list(row.times) for row in table or ()}
         self._empty_rows = {(0, place): row for place, row in self._table.items()} if line.travel else {}
         self._influence: int | None = None
+        self._ways: dict[object, dict[int, list[Way]]] = {}
 
     @property
     def is_curved(self) -> bool:
@@ -141,6 +142,18 @@ class Timing:
             own.lower if given.lower is None else given.lower,
             own.release if given.release is None else given.release,
         )
+
+    def ways(self, step: Step, sources: tuple[int, ...], targets: tuple[int, ...], dips: bool) -> dict[int, list[Way]]:
+        """By the hoists that serve all of these places. A dip ends in the bath where it began."""
+        key = (step.drip, step.carry, sources, targets, dips)
+        if key not in self._ways:
+            pairs = [(source, target) for source in sources for target in targets if not dips or source == target]
+            self._ways[key] = {
+                hoist: [self.way(hoist, step, source, target) for source, target in pairs]
+                for hoist, served in enumerate(self.served)
+                if pairs and served.issuperset(sources + targets)
+            }
+        return self._ways[key]
 
     def way(self, number: int, step: Step, source: int, target: int) -> Way:
         hoist, start, end = self.line.hoists[number], self.line.places[source], self.line.places[target]

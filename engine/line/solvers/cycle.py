@@ -233,7 +233,7 @@ class _Search:
     def _attempt(self, baths: Baths | None = None, pattern: Pattern = ()) -> _Attempt | None:
         """None if it is impossible, or has been made already."""
         try:
-            problem = CycleProblem(self.line, baths, pattern)
+            problem = CycleProblem(self.line, baths, pattern, like=self.attempts[0].plan.problem)
         except Impossible:
             return None
         if any(_places(problem) == _places(attempt.plan.problem) for attempt in self.attempts):
