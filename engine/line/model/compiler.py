@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -24,6 +24,7 @@ from timeway.engine.line.model.constraints import (
     Spread,
     Whereabouts,
     disjunction_of,
+    edge_of,
 )
 from timeway.engine.line.problem.problem import FIXED, LOADED, Claim, Problem, has_own_instant
 from timeway.engine.line.problem.routes import Leg, Resource, Route, waiting_leg
@@ -31,6 +32,8 @@ from timeway.engine.line.problem.spacing import Spacing, Spacings
 from timeway.engine.line.problem.timing import Timing
 
 _RULES = {"place": Rule.SLOT, "stock": Rule.CARRIERS, "shuttle": Rule.SHUTTLE, "resource": Rule.RESOURCE}
+_SURELY = (ALWAYS, ALWAYS, 0)  # no guard
+_AT_ONCE = 10_000  # disjunctions between looks at the budget
 _Needs = list[tuple[Spacing, Rule, int | None]]
 # By the kinds of two legs, for all the models of a line.
 _KNOWN: WeakKeyDictionary[Spacings, dict[tuple[int, int], _Needs]] = WeakKeyDictionary()
@@ -93,6 +96,7 @@ class Compiled:
         self.by_carrier: list[list[Lift]] = []
         self.uses: dict[Resource, list[Use]] = {}
         self.waits: list[Wait] = []
+        claims: dict[Route, list[Claim]] = {}
         for carrier, route in enumerate(routes):
             lifts = self._trip(carrier, route.recipe, 0, route.legs, True)
             self.waits += [
@@ -102,8 +106,10 @@ class Compiled:
             ]
             self.lifts += lifts
             self.by_carrier.append(lifts)
-            for step, stay in enumerate(route.stays):
-                self._note_uses(carrier, lifts, problem.claims(route.recipe, step, stay))
+            if route not in claims:
+                stays = enumerate(route.stays)
+                claims[route] = [claim for step, stay in stays for claim in problem.claims(route.recipe, step, stay)]
+            self._note_uses(carrier, lifts, claims[route])
         for carrier, route in enumerate(routes if problem.stock.slots else ()):
             self._note_uses(carrier, self.by_carrier[carrier], [problem.stock_claim(route.recipe)])
 
@@ -201,13 +207,13 @@ class Compiled:
         return found
 
     def _soaks(self, route: Route, lifts: list[Lift]) -> None:
-        edges = self.model.edges
-        for stay, (drop, lift) in zip(route.stays[1:], pairwise(lifts)):
-            edges.append(Edge(lift.start, drop.end, -drop.length - stay.least, 0, Rule.MINIMUM))
+        edges, minimum, maximum, canonical = self.model.edges, Rule.MINIMUM, Rule.MAXIMUM, Rule.CANONICAL
+        for stay, drop, lift in zip(route.stays[1:], lifts, lifts[1:]):
+            edges.append(edge_of((lift.start, drop.end, -drop.length - stay.least, 0, minimum, ALWAYS, 0)))
             if stay.most is not None:
-                edges.append(Edge(drop.end, lift.start, drop.length + stay.most, 0, Rule.MAXIMUM))
+                edges.append(edge_of((drop.end, lift.start, drop.length + stay.most, 0, maximum, ALWAYS, 0)))
             # A soak a whole cycle longer than needed can drop that cycle, and nothing else changes.
-            edges.append(Edge(drop.end, lift.start, drop.length + stay.least - 1, 1, Rule.CANONICAL))
+            edges.append(edge_of((drop.end, lift.start, drop.length + stay.least - 1, 1, canonical, ALWAYS, 0)))
 
     def _waits(self) -> None:
         """A hoist that stays over a tank makes no move meanwhile, and its neighbours keep clear of it."""
@@ -221,7 +227,7 @@ class Compiled:
                 for need, rule, pairs in self._needs(leg, other):
                     (u, at_u), (v, at_v) = of_a[need.a_first], of_a[need.a_last]
                     (x, at_x), (y, at_y) = of_b[need.b_first], of_b[need.b_last]
-                    guard = (ALWAYS, ALWAYS, 0) if pairs is None else (lift.choice, choice, pairs)
+                    guard = _SURELY if pairs is None else (lift.choice, choice, pairs)
                     gaps = need.a_then_b + at_v - at_x, need.b_then_a + at_y - at_u
                     self.model.disjunctions.append(Disjunction(u, v, x, y, *gaps, rule, *guard))
             others.append((leg, lift.choice, of_a, lift))
@@ -251,15 +257,15 @@ class Compiled:
         number = {leg: index for index, leg in enumerate(legs)}
         lifts = [(lift.start, lift.end, number[lift.leg]) for lift in self.lifts]
         rule, model = Rule.HOIST, self.model
-        for index, (start, end, a) in enumerate(lifts):
-            if index % 64 == 63:
+        model.edges += [edge_of((start, end, -turns[a][a], 1, rule, ALWAYS, 0)) for start, end, a in lifts]
+        pairs = combinations(lifts, 2)
+        while some := [
+            (start, end, first, last, turns[a][b], turns[b][a], rule, ALWAYS, ALWAYS, 0)
+            for (start, end, a), (first, last, b) in islice(pairs, _AT_ONCE)
+        ]:
+            model.disjunctions += map(disjunction_of, some)
+            if len(some) == _AT_ONCE:
                 budget.check()
-            row = turns[a]
-            model.edges.append(Edge(start, end, -row[a], 1, rule))
-            model.disjunctions += [
-                disjunction_of((start, end, first, last, row[b], turns[b][a], rule, ALWAYS, ALWAYS, 0))
-                for first, last, b in lifts[index + 1 :]
-            ]
         model.longest_gap = max(map(max, turns))
         model.flow = self._flow(turns, [leg for _, _, leg in lifts])
 
@@ -267,7 +273,8 @@ class Compiled:
         routes = dict.fromkeys(self.routes)
         pools = dict.fromkeys(stay.pool for route in routes for stay in route.stays[1:-1])
         dips = any(a.step.place == b.step.place for route in routes for a, b in pairwise(route.stays))
-        if dips or self.waits or any(lift.docks for lift in self.lifts) or any(pool.slots != 1 for pool in pools):
+        docks = any(lifts[0].docks or lifts[-1].docks for lifts in self.by_carrier if lifts)
+        if dips or docks or self.waits or any(pool.slots != 1 for pool in pools):
             return None
         numbers = {pool: number for number, pool in enumerate(pools, 1)}
         legs: list[tuple[int, int, int, int | None, int, int | None]] = []
@@ -336,9 +343,9 @@ class Compiled:
         model, slots, rule = self.model, resource.slots, self.rule_of(resource)
         # A soak of no length takes no resource, so it may even lie within another's use.
         if slots == 1 and resource not in self.problem.fleeting:
-            model.edges += [Edge(use.first, use.last, use.begins - use.ends, 1, rule) for use in uses]
+            model.edges += [edge_of((use.first, use.last, use.begins - use.ends, 1, rule, ALWAYS, 0)) for use in uses]
             model.disjunctions += [
-                Disjunction(a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule)
+                disjunction_of((a.first, a.last, b.first, b.last, a.ends - b.begins, b.ends - a.begins, rule, *_SURELY))
                 for a, b in combinations(uses, 2)
             ]
         elif slots is not None:

@@ -67,7 +67,8 @@ class Disjunction(NamedTuple):
     pairs: int = 0
 
 
-# From a tuple of all ten fields. It is three times as quick as the constructor, and a model has very many.
+# From a tuple of all the fields. These are three times as quick as the constructors, and a model has very many.
+edge_of = cast("Callable[[tuple[int, ...]], Edge]", partial(tuple.__new__, Edge))
 disjunction_of = cast("Callable[[tuple[int, ...]], Disjunction]", partial(tuple.__new__, Disjunction))
 
 

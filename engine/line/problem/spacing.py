@@ -90,18 +90,18 @@ class Spacings:
             return [[self.turn(hoist, a, b) for b in legs] for a in legs]
         timing = self._timing
         ways = [leg.ways[hoist][0] for leg in legs]
-        starts = list({(way.source, way.before): None for way in ways})
+        starts = list(dict.fromkeys([(way.source, way.before) for way in ways]))
         column = {start: number for number, start in enumerate(starts)}
         columns = [column[way.source, way.before] for way in ways]
-        rows: dict[tuple[int, float], list[int]] = {}
+        rows: dict[tuple[int, float, int], list[int]] = {}
         table = []
         for leg, way in zip(legs, ways):
-            if (way.target, way.after) not in rows:
+            busy, after = 0 if leg.holds else way.ticks + leg.least_hold, way.after
+            if (key := (way.target, after, busy)) not in rows:
                 empty = timing.empty_from(hoist, way.target)
-                gaps = timing.each_up([way.after + empty[source] + before for source, before in starts])
-                rows[way.target, way.after] = [gaps[number] for number in columns]
-            busy = 0 if leg.holds else way.ticks + leg.least_hold
-            table.append([busy + gap for gap in rows[way.target, way.after]])
+                gaps = timing.each_up([after + empty[source] + before for source, before in starts])
+                rows[key] = [busy + gaps[number] for number in columns]
+            table.append(rows[key][:])
         return table
 
     def between(self, a: Leg, hoist_a: int, b: Leg, hoist_b: int) -> list[Spacing]:

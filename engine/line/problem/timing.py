@@ -1,7 +1,7 @@
 """A line's hoists and places as times: what one move takes, and what lies between two moves."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from timeway.dsl import limits
@@ -147,12 +147,11 @@ class Timing:
         """By the hoists that serve all of these places. A dip ends in the bath where it began."""
         key = (step.drip, step.carry, sources, targets, dips)
         if key not in self._ways:
-            pairs = [(source, target) for source in sources for target in targets if not dips or source == target]
-            self._ways[key] = {
-                hoist: [self.way(hoist, step, source, target) for source, target in pairs]
-                for hoist, served in enumerate(self.served)
-                if pairs and served.issuperset(sources + targets)
-            }
+            found = self._ways[key] = {}
+            for hoist, served in enumerate(self.served):
+                for source, target in product(sources, targets) if served.issuperset(sources + targets) else ():
+                    if not dips or source == target:
+                        found.setdefault(hoist, []).append(self.way(hoist, step, source, target))
         return self._ways[key]
 
     def way(self, number: int, step: Step, source: int, target: int) -> Way:

@@ -93,7 +93,8 @@ def _slots_needed(compiled: Compiled, solution: Solution, repeats: int, baths: _
     for pool, uses in compiled.places.items():
         if pool.name not in groups and (pool.slots or 0) > 1:
             needed[pool.name] = peak(uses, solution)
-        for name in dict.fromkeys(compiled.routes[use.carrier].stays[use.step].step.place for use in uses):
+        names = (compiled.routes[use.carrier].stays[use.step].step.place for use in uses)
+        for name in dict.fromkeys(names) if groups else ():
             if name in groups and name not in needed:
                 places = {timing.index[bath.name] for bath in timing.line.baths(name)}
                 found = list(_uses_of(places, compiled, solution.cycle, repeats, baths))

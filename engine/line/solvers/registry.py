@@ -24,7 +24,7 @@ class Chosen(NamedTuple):
 
 
 def check_support(name: str, line: Line) -> None:
-    for feature, example, span in features_of(line):
+    for feature, example, span in () if name in _MODULES else features_of(line):
         if feature is Feature.BATCH and feature not in SUPPORT.get(name, Feature):
             raise error("unsupported", f"{name} plans cycles only; use `auto`", span)
         if feature not in SUPPORT.get(name, Feature):

@@ -21,6 +21,8 @@ cdef class Tour(Arena):
     cdef int* content
     cdef int* made
     cdef int* places
+    cdef int* unmade
+    cdef int unmade_count
     cdef int* ends
     cdef float* excesses
     cdef Stack leads
@@ -33,7 +35,8 @@ cdef class Tour(Arena):
     cdef void _follow(self, Store store, int move) noexcept nogil
     @cython.locals(other=int)
     cdef bint _lead(self, Store store, int move, bint impose) noexcept nogil
-    cdef bint _is_made(self, int move) noexcept nogil
+    @cython.locals(count=int, place=int)
+    cdef inline void _list_unmade(self) noexcept nogil
     cdef Lead* _at(self, int index) noexcept nogil
     cdef int _pair(self, int a, int b) noexcept nogil
     cdef int _wrap(self, int first, int second) noexcept nogil

@@ -29,6 +29,7 @@ class Tour(Arena):
         self.content = self.ints(self.zones.width)
         self.made = self.ints(self.moves)
         self.places = self.ints(self.moves)
+        self.unmade = self.ints(self.moves)
         self.ends = self.ints(self.moves + 1)  # by length: where its leads end
         self.excesses = cython.cast(cython.p_float, self.zeroed(self.moves, 4))
         self.leads = Stack()
@@ -77,12 +78,12 @@ class Tour(Arena):
 
     def _step(self, store: Store) -> bool:
         """Makes the next move if only one can be next, and otherwise asks about the two most promising."""
-        for move in range(self.moves):
-            self.excesses[move] = INFINITY
+        self._list_unmade()
         self._follow(store, -1)
         best, rival = -1, -1
-        for move in range(self.moves):
-            if self.excesses[move] <= 0.1 and not self._is_made(move) and self._lead(store, move, False):
+        for number in range(self.unmade_count):
+            move = self.unmade[number]
+            if self.excesses[move] <= 0.1 and self._lead(store, move, False):
                 if best < 0 or self.excesses[move] < self.excesses[best]:
                     best, rival = move, best
                 else:
@@ -124,8 +125,9 @@ class Tour(Arena):
     def _lead(self, store: Store, move: int, impose: bool) -> bool:
         """Whether the move can come before all that are still to be made."""
         store.work += 2 * self.moves
-        for other in range(self.moves):
-            if other != move and not self._is_made(other):
+        for number in range(self.unmade_count):
+            other = self.unmade[number]
+            if other != move:
                 index, wrap = self._pair(move, other), self._wrap(move, other)
                 d = store.disjunctions + index
                 if not d.least <= wrap <= d.most:
@@ -134,8 +136,12 @@ class Tour(Arena):
                     return False
         return True
 
-    def _is_made(self, move: int) -> bool:
-        return self.places[move] < self.length and self.made[self.places[move]] == move
+    def _list_unmade(self) -> None:
+        count = 0
+        for move in range(self.moves):
+            self.unmade[count], self.excesses[move], place = move, INFINITY, self.places[move]
+            count += cython.cast(cython.int, (place >= self.length) | (self.made[place] != move))
+        self.unmade_count = count
 
     def _at(self, index: int) -> Any:
         return cython.cast(cython.pointer[Lead], self.leads.items) + index

@@ -35,17 +35,23 @@ cdef class Zones(Arena):
     cdef Column* columns
     cdef int* packed
     cdef int* tanks
+    cdef int* choices
     cdef int* table
     cdef int* salts
     cdef int mask
     cdef Stack keys, offsets, arcs, first_arcs
+    @cython.locals(count=int, index=int, tank=int, number=int)
     cdef bint _expand(self) noexcept nogil
+    @cython.locals(rows=int, full=int)
+    cdef inline int _cost(self, int number) noexcept nogil
+    @cython.locals(latest=int, arrival=int)
+    cdef inline bint _leaves_time(self, int* key, int number) noexcept nogil
     @cython.locals(full=int, rows=int, tank=int)
     cdef inline void _list_tanks(self, int* content) noexcept nogil
     cdef void _unpack(self, int* key) noexcept nogil
     cdef void _make(self, int* key, int number) noexcept nogil
     cdef inline void _look_ahead(self, int number) noexcept nogil
-    @cython.locals(now=int, start=int, other=int, bound=int, soonest=int)
+    @cython.locals(now=int, start=int, other=int, bound=int, soonest=int, target=int, soaked=int)
     cdef inline bint _advance(self, int row, Move* move, int gap, int* new) noexcept nogil
     @cython.locals(slot=cython.uint, code=cython.uint)
     cdef unsigned int _slot(self, int* key, int size) noexcept nogil

@@ -38,7 +38,7 @@ class Zones(Arena):
         self.rows, self.cleared = self.ints(self.width + 1), self.filled([-FAR] * self.width)
         self.columns = cython.cast(cython.pointer[Column], self.zeroed(self.width, cython.sizeof(Column)))
         self.packed, self.tanks = self.ints(self.width * (self.width + 2)), self.ints(self.width)
-        self.salts = self.ints(self.width * (self.width + 2))
+        self.choices, self.salts = self.ints(self.width), self.ints(self.width * (self.width + 2))
         salt = cython.declare(cython.uint, 1)
         for index in range(self.width * (self.width + 2)):
             salt = (salt ^ salt >> 13) * 1654435761 + 1
@@ -75,16 +75,42 @@ class Zones(Arena):
         return cython.cast(cython.pointer[Arc], self.arcs.items + self.first_arcs.items[zone])
 
     def _expand(self) -> bool:
-        self._unpack(self.key(self.expanded))
-        for tank in range(self.width):
-            key = self.key(self.expanded)  # the keys move as they grow
+        key, count = self.key(self.expanded), 0
+        self._unpack(key)
+        for index in range(self.full_count + 1):
+            tank = self.tanks[index - 1] if index else 0
             number = key[CONTENT + tank] if tank else key[ENTRY]
-            target = self.moves[number].target
-            if (tank == 0 or number != 0) and (target == tank or key[CONTENT + target] == 0):
-                self._make(key, number)
+            move = self.moves + number
+            if move.target == tank or key[CONTENT + move.target] == 0:
+                self.work += self._cost(number)
+                self.choices[count] = number
+                count += self._leaves_time(key, number)
+        for index in range(count):
+            self._make(self.key(self.expanded), self.choices[index])  # the keys move as they grow
         self.expanded += 1
         self.first_arcs.grow(1)[0] = self.arcs.size
         return not (self.keys.overflowed or self.arcs.overflowed)
+
+    def _cost(self, number: int) -> int:
+        """By the size of the table after a move."""
+        move = self.moves + number
+        rows, full = self.row_count - move.tied, self.full_count - (move.source != 0)
+        if move.target:
+            rows, full = rows + move[1].tied, full + 1
+        return 100 + 10 * rows * full
+
+    def _leaves_time(self, key: Any, number: int) -> bool:
+        """Whether the hoist can go from this move straight to each other lift that has a maximum. Many moves fail."""
+        move, gaps = self.moves + number, self.gaps + number * self.move_count
+        gap, latest = self.gaps[key[LAST] * self.move_count + number], -FAR
+        for index in range(1, self.row_count):
+            row = self.rows[index]
+            old = self.before + row * self.width
+            arrival = (
+                max(old[0] + gap, old[move.source] if move.source else -FAR) + move.length + gaps[key[CONTENT + row]]
+            )
+            latest = max(latest, arrival if row != move.source else -FAR)
+        return latest <= 0
 
     def _list_tanks(self, content: Any) -> None:
         """Lists the full tanks, and the rows that the table has."""
@@ -109,17 +135,15 @@ class Zones(Arena):
         """Adds the arc of one move, unless that breaks a maximum now or makes it certain to."""
         width, move, content = self.width, self.moves + number, self.packed + CONTENT
         gap = self.gaps[key[LAST] * self.move_count + number]
-        memcpy(self.packed, key, 4 * (CONTENT + width))
         self.packed[LAST] = number
-        if move.source == 0:
-            self.packed[ENTRY] = move.following
-        content[move.source] = 0
+        self.packed[ENTRY] = key[ENTRY] if move.source else move.following
+        for tank in range(width):  # not memcpy: reading back what that has just written stalls the processor
+            content[tank] = key[CONTENT + tank] if tank != move.source else 0
         content[move.target] = number + 1 if move.target else 0
         self._list_tanks(content)
         self._look_ahead(number)
-        self.work += 100 + 10 * self.row_count * self.full_count
         new = self.packed + CONTENT + width
-        for index in range(self.row_count):
+        for index in range(self.row_count - 1, -1, -1):  # row 0 cannot fail
             if not self._advance(self.rows[index], move, gap, new + index * (self.full_count + 1)):
                 return
         weight = new[0]
@@ -136,7 +160,9 @@ class Zones(Arena):
             column, tank = self.columns + other, self.tanks[other]
             waiting = self.moves + content[tank]
             column.gap, column.length = gaps[content[tank]], waiting.length
-            column.blocker = waiting.target if waiting.target > tank and content[waiting.target] else 0
+            column.blocker = waiting.target * cython.cast(
+                cython.int, (waiting.target > tank) & (content[waiting.target] != 0)
+            )
             column.unblocked = self.gaps[content[column.blocker] * self.move_count + content[tank]]
 
     def _advance(self, row: int, move: Any, gap: int, new: Any) -> bool:
@@ -148,15 +174,15 @@ class Zones(Arena):
             start = max(old[0] + gap, old[move.source] if move.source else -FAR)
             now = start + move.length
         lifted = self.before + move.source * self.width if move.tied else self.nothing
-        new[0] = now
+        new[0], target, soaked = now, move.target, now + move.least
         for other in range(self.full_count - 1, -1, -1):
             column, tank = self.columns + other, self.tanks[other]
             bound = max(old[tank], start + lifted[tank])
-            bound = now + move.least if tank == move.target else bound
+            bound += (soaked - bound) * cython.cast(cython.int, tank == target)
             # A bound says nothing if the hoist cannot be there by then, with the next tank cleared.
             soonest = max(now + column.gap, cleared[column.blocker] + column.unblocked)
             cleared[tank] = max(bound, soonest) + column.length
-            new[other + 1] = -FAR if bound <= soonest else bound
+            new[other + 1] = bound - (bound + FAR) * cython.cast(cython.int, bound <= soonest)  # -FAR, with no branch
         return row == 0 or cleared[row] <= self.moves[self.packed[CONTENT + row]].length
 
     def _number(self, size: int) -> int:
