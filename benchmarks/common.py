@@ -21,9 +21,9 @@ class Run(NamedTuple):
     seconds: float
 
 
-def arguments(description: str | None) -> argparse.ArgumentParser:
+def arguments(description: str | None, files: str = "+") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE.hsp")
+    parser.add_argument("files", nargs=files, type=Path, metavar="FILE.hsp")
     parser.add_argument("--match", default="", metavar="REGEX", help="only the lines whose name matches")
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="per line (default 60)")
     parser.add_argument("--solver", default="auto", help="Timeway's solver (default auto)")

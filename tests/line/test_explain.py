@@ -125,7 +125,7 @@ def test_bottlenecks(parts, kind, best):
 def test_a_cancelled_analysis_claims_nothing(cycle):
     cancel = threading.Event()
     cancel.set()
-    line = one_tank(cycle=cycle)
+    line = one_tank(tank="slots 2", cycle=cycle)  # with one slot, the bounds settle it with no search
     why = explain(line, cancel=cancel)
     assert why.status in ("feasible", "unknown")
     assert {change.status for change in why.changes} <= {"untried"}

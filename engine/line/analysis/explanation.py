@@ -11,11 +11,13 @@ from timeway.engine.line.analysis.conflict import Conflict, Mend, conflict_of, m
 from timeway.engine.line.analysis.edits import with_every
 from timeway.engine.line.analysis.statements import Statement
 from timeway.engine.line.analysis.trials import concluded
+from timeway.engine.line.problem.bounds import Bound
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.chain import Bottleneck, Chain, bottleneck_of
 from timeway.engine.line.schedule.schedule import Schedule
 from timeway.engine.line.solve import verified
-from timeway.engine.line.solvers.cycle import find_cycle
+from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
 from timeway.engine.result import Status
 
 
@@ -40,6 +42,7 @@ class Explanation:
     chain: Chain | None = None
     changes: tuple[Change, ...] = ()
     result: LineResult = field(repr=False)
+    bound: Bound | None = None  # the strongest that needs no search; the result's own may be higher
 
 
 def explain(line: Line, options: Options) -> Explanation:
@@ -56,6 +59,9 @@ def explain(line: Line, options: Options) -> Explanation:
             found_cycle, trial, nearest = freely, concluded(line, freely, budget), None
     result = trial.result
     known = Explanation(name=line.name, status=result.status, cycle_time=result.objective, result=result)
+    bound = _bound(line, found_cycle)
+    if bound and (trial.found or not trial.exhausted or bound.cycle_time > _longest_cycle(line)):
+        known = evolve(known, bound=bound)
     if trial.found:
         known = _why_not_faster(line, known, budget)
     else:
@@ -64,6 +70,13 @@ def explain(line: Line, options: Options) -> Explanation:
     if budget.cancelled and not any("interrupted" in note for note in notes):
         notes += ("the analysis was interrupted",)
     return evolve(known, notes=notes, seconds=round(budget.elapsed, 6))
+
+
+def _bound(line: Line, found: FoundCycle) -> Bound | None:
+    try:
+        return (found.plan.problem if found.plan else CycleProblem(line)).reason
+    except Impossible:
+        return None
 
 
 def _longest_cycle(line: Line) -> float:

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
+from functools import cached_property
 from operator import add
 from typing import NamedTuple, cast
 
 from timeway.dsl.faults import Span
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Recipe, Shuttle, Step
-from timeway.engine.line.problem import bounds
+from timeway.engine.line.problem import bounds, traffic
 from timeway.engine.line.problem.baths import Baths, are_alike, pools_of
 from timeway.engine.line.problem.routes import Leg, Resource, Route, Stay, at_berth, handlings, route
 from timeway.engine.line.problem.spacing import Spacings
@@ -22,6 +23,8 @@ SLOWEST = "hoists give way to each other at the pace of the slowest"
 SHORT_CUTS = "the travel table has detours that beat the direct way, and none is used"
 UNLIKE = "a shuttle is timed for the slowest hoist at its berth"
 BRIDGE = "a bridge that shares its rail changes rows first, and rides along the rail as late as it can"
+
+_FEW_MOVES = 30
 
 # A carrier's instants are numbered along its route. FIXED is time 0 itself. Where loading or unloading takes a
 # resource, the end of the one and the start of the other are instants of their own.
@@ -262,10 +265,33 @@ class CycleProblem(Problem):
         # The cycle times that the description allows.
         self.shortest = self.cycles * (max(1, timing.up(every.minimum)) if every else 1)
         self.longest = None if not every or every.maximum is None else self.cycles * timing.down(every.maximum)
-        # No cycle is shorter than `least` with these baths, or than `bound` with any.
-        self.least = self.bound = max(self.shortest, bounds.least_by_load(self.routes, timing))
-        if pattern or self.restrictions[:1] == [ROTATION] or UNLIKE in self.restrictions:
-            self.bound = max(self.shortest, self.cycles * bounds.least_with_any_baths(timing, self.recipes))
+        # No cycle is shorter than `least` with these baths. The search of a small line is over before more would pay.
+        self.least = max(self.shortest, bounds.least_by_load(self.routes, timing))
+        if self.restrictions or len(line.hoists) > 1 or sum([len(found.legs) for found in self.routes]) > _FEW_MOVES:
+            self.least = max(self.least, self._load_here.ticks(timing))
+
+    @cached_property
+    def _load_here(self) -> bounds.Load:
+        return bounds.heaviest(traffic.with_these_baths(self.timing, self.routes))
+
+    @cached_property
+    def _load(self) -> bounds.Load:
+        if not self.restrictions:
+            return self._load_here
+        return bounds.heaviest(traffic.with_any_baths(self.timing, self.recipes))
+
+    @cached_property
+    def bound(self) -> int:
+        """No cycle is shorter, with any baths and under no restriction."""
+        return max(self.shortest if self.restrictions else self.least, self.cycles * self._load.ticks(self.timing))
+
+    @property
+    def reason(self) -> bounds.Bound:
+        """What `bound` rests on, for one of the line's own cycles."""
+        if self.shortest >= self.cycles * self._load.ticks(self.timing) and self.shortest > self.cycles:
+            seconds = self.timing.seconds(self.shortest // self.cycles)
+            return bounds.Bound(seconds, "cycle_time", (), "`every` allows no shorter cycle")
+        return self._load.bound(self.timing)
 
     def lateness(self, recipe: Recipe, step: int) -> int:
         return next(route for route in self.routes if route.recipe is recipe).stays[step].late

@@ -34,6 +34,8 @@ def explanation_report(line: Line, why: Explanation) -> str:
     head.append(fact("Status", "infeasible (proved impossible)", "red") if why.status == "infeasible" else _status(why))
     if why.bottleneck:
         head.append(fact("Bottleneck", why.bottleneck.reason))
+    if why.bound:
+        head.append(fact("At least", f"{number(why.bound.cycle_time)} s: {why.bound.reason}"))
     if why.nearest_cycle_time is not None:
         head.append(fact("Nearest cycle", f"{number(why.nearest_cycle_time)} s has a schedule"))
     parts = []
