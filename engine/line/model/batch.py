@@ -104,6 +104,10 @@ class Horizon(Compiled):
     def not_after(self, lift: Lift, time: int) -> None:
         self.model.edges.append(Edge(0, lift.end, time - self.origin - lift.length, 0, Rule.ORDER))
 
+    def in_turn(self, out: Lift, into: Lift) -> None:
+        """The one move starts before the other ends."""
+        self.model.edges.append(Edge(into.end, out.start, into.length - 1, 0, Rule.ORDER))
+
     def solution(self, trips: Trips, cycle: int) -> Solution:
         times, choices = [0] * len(self.model.starts), [0] * len(self.model.domains)
         hops = [hop for carrier in self.trips for hop in trips[carrier]]

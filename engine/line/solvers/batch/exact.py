@@ -10,6 +10,7 @@ from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.model.batch import Baths, Horizon, baths_of
 from timeway.engine.line.model.constraints import Model, Solution, most_needed
 from timeway.engine.line.problem.batch import Carrier, Situation, Trips, ends_of, lateness_of, overstay_of
+from timeway.engine.line.solvers.batch.orders import Draft
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.line.solvers.registry import Chosen
 
@@ -36,6 +37,31 @@ class Exact:
             floors.append(self._soonest(horizon, share))
         if floors and (self.proved or self._choices() == 1):
             self.bound = max(self.bound, min(floors))
+
+    def retime(self, budget: Budget) -> None:
+        """Like `soonest`, with the best plan's baths only."""
+        for horizon, share in islice(self._models(budget, choosing=False), 1):
+            self._soonest(horizon, share)
+
+    def follow(self, draft: Draft, latest: int, budget: Budget) -> Trips | None:
+        """A plan in which the carriers take the draft's turns in the tanks, and which ends by `latest`."""
+        assert self.best is not None
+        baths = dict(baths_of({carrier: self.best[carrier] for carrier in self.carriers}))
+        for carrier in draft.order:
+            places = tuple(draft.baths.get((carrier, step), place) for step, place in enumerate(baths[carrier]))
+            baths[carrier] = places if self.situation.is_route(carrier, places) else baths[carrier]
+        horizon = Horizon(self.situation, baths)
+        try:
+            horizon.build(budget, self.allowed)
+        except OutOfBudget:
+            return None
+        for (first, step), (second, later) in draft.turns:
+            horizon.in_turn(horizon.trips[first][step], horizon.trips[second][later - 1])
+        model = horizon.model
+        model.least_cycle, model.most_cycle = horizon.cycle(min(latest, self.bound)), horizon.cycle(latest)
+        incumbent = Incumbent(model.least_cycle, model.most_cycle, lambda: self.tell(None))
+        self.chosen.solver.search(model, incumbent, budget)
+        return horizon.read(incumbent.best) if incumbent.best else None
 
     def least_overstay(self, budget: Budget) -> None:
         for horizon, share in self._models(budget):

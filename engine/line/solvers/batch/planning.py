@@ -2,19 +2,21 @@
 
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
 
 from attrs import define, field
 
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, Progress
-from timeway.engine.line.problem.batch import Carrier, Situation, Trips, cost_of, finish_of, lateness_of, least_finish
+from timeway.engine.line.problem.batch import Carrier, Situation, Trips, cost_of, finish_of, lateness_of
 from timeway.engine.line.problem.board import Board
+from timeway.engine.line.problem.finish import Relaxation
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.solvers.batch.admission import Queued, admissible, admit, fill
 from timeway.engine.line.solvers.batch.exact import Exact
 from timeway.engine.line.solvers.batch.insertion import earliest_lift
+from timeway.engine.line.solvers.batch.orders import Sketch
 from timeway.engine.line.solvers.batch.patterns import main_mix, on_rhythm, rhythm_of
 from timeway.engine.line.solvers.batch.rescue import obstacles, rescued
 from timeway.engine.line.solvers.registry import Chosen
@@ -22,6 +24,9 @@ from timeway.engine.result import Status
 
 MODELLED_MOVES = 220
 SMALL = 70  # moves that a model handles better than any pattern
+_MOST_SKETCHED = 100  # carriers
+_MOST_STEPS = 4000  # of annealing, for one draft
+_FINALISTS = 3
 
 
 @define
@@ -34,9 +39,11 @@ class Planning:
     proved: bool = False
     rescue_proved: bool = False  # whether no plan has less overstay
     bound: int = 0
+    bound_rests_on: str = ""
     restricted_bound: int = 0  # on the finish, under the situation's restrictions
     cycles: list[int | None] = field(factory=list)  # of the runs
     _empty: Board = field(init=False)
+    _relaxation: Relaxation = field(init=False)
     _live: Trips = field(factory=dict)
     _thread: int = field(factory=threading.get_ident)
     _told: float = -1
@@ -51,7 +58,9 @@ class Planning:
         if situation.line.dead_ends:
             situation.notes += situation.line.dead_ends
             return "infeasible"
-        self._empty, self.bound = Board(situation), least_finish(situation)
+        self._empty = Board(situation)
+        self._relaxation = Relaxation(self._empty)
+        self.bound, self.bound_rests_on = self._relaxation.least_finish()
         rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
         if rescue.trips is None:
             situation.notes += obstacles(self._empty, False, budget)
@@ -68,12 +77,54 @@ class Planning:
         return "optimal" if (self.proved or self._meets_bound()) and rescue.proved else "feasible"
 
     def _improve(self, moves: int) -> None:
+        situation, budget, modelled = self.situation, self.budget, moves <= MODELLED_MOVES
         if moves > SMALL:
-            self._rhythms(self.budget.share(0.3 if moves <= MODELLED_MOVES else 0.85))
-        if moves <= MODELLED_MOVES:
-            self._model(self.budget)
-        else:
-            self._reorder(self.budget, len(self.situation.carriers))
+            self._rhythms(budget.share(0.3 if modelled else 0.85))
+            if self._has_orders():
+                if modelled and self._model(budget.share(0.06, work=1.2)):
+                    return
+                self._drafts(budget.share(0.8), modelled)
+        if modelled and (self._model(budget) or budget.used > 0.9):
+            return
+        if modelled and self._has_orders():
+            self._drafts(budget.share(0.7), modelled)
+        self._reorder(budget, len(situation.carriers))
+        if not budget.over and not self._meets_bound():
+            situation.notes.append("the search stopped early: there are too many choices of baths to try them all")
+
+    def _has_orders(self) -> bool:
+        """Whether the order of entry is there to be chosen, for the soonest finish."""
+        batch, waiting = self.situation.batch, self.situation.waiting
+        unlike = len({carrier.recipe.name for carrier in waiting}) > 1 and len(waiting) <= _MOST_SKETCHED
+        return unlike and self.best is not None and batch.aim == "finish" and not batch.in_order
+
+    def _drafts(self, budget: Budget, modelled: bool) -> None:
+        """Times one sketched order after another, and then gives the best few a freer search."""
+        situation, chance, sketch = self.situation, self._chance, Sketch(self._relaxation)
+        drafting, plans, seen = budget.share(0.75 if modelled else 1), list[Trips](), set()
+        steps = min(_MOST_STEPS, 25 * len(situation.waiting) ** 2)
+        while self.best is not None and not drafting.over and not self._meets_bound():
+            # Insertion cannot move what is booked, so it needs more room than a model does.
+            padding = chance.uniform(0.5, 1.8) if modelled else chance.uniform(1, 5)
+            order = self._in_order_of_entry()
+            if steps < _MOST_STEPS or chance.random() < 0.3:
+                chance.shuffle(order)  # or every draft would be much like the best plan
+            draft = sketch.annealed(order, steps, padding, chance, drafting)
+            board, lingers = self._board_of(self._live), chance.random() < 0.5
+            if admit(board, [(carrier, None) for carrier in draft.order], drafting, lingers):
+                self._keep(board.trips)
+            if modelled and not drafting.over and (turns := tuple(draft.turns)) not in seen:
+                seen.add(turns)
+                latest = situation.now + (finish_of(situation, self.best) - situation.now) * 21 // 20
+                if plan := self._exact(self.best).follow(draft, latest, drafting.share(1, work=0.2)):
+                    plans.append(plan)
+                    self._keep(plan)
+            self._tell()
+        plans = sorted(plans, key=lambda plan: finish_of(situation, plan))[:_FINALISTS]
+        for number, plan in enumerate(plans if not self._meets_bound() else ()):
+            exact = self._exact(plan)
+            exact.retime(budget.share(1 / (len(plans) - number)))
+            self._keep(exact.best or plan)
 
     def _meets_bound(self) -> bool:
         if self.best is None:
@@ -179,25 +230,38 @@ class Planning:
         if queues:
             self._offer(*queues, fills=True)
 
-    def _model(self, budget: Budget) -> None:
+    def _exact(self, start: Trips | None) -> Exact:
         situation = self.situation
         allowed = {carrier: situation.leeway(carrier, trip) for carrier, trip in self._live.items()}
-        exact = Exact(situation, situation.carriers, allowed, self.chosen, self.best, bound=self.bound, tell=self._tell)
+
+        def tell(finish: int | None) -> None:
+            self._tell(min(finish, finish_of(situation, self.best)) if finish and self.best else finish)
+
+        return Exact(situation, situation.carriers, allowed, self.chosen, start, bound=self.bound, tell=tell)
+
+    def _model(self, budget: Budget) -> bool:
+        """Says whether nothing is left to search."""
+        situation, exact = self.situation, self._exact(self.best)
+        allowed = exact.allowed
         if situation.batch.aim == "finish":
             exact.soonest(budget.share(0.95))
         elif self.best is None or lateness_of(situation, self.best):
             exact.least_lateness(budget.share(0.8))
         forced = all(self._is_forced(carrier, allowed[carrier]) for carrier in allowed)
-        whole, self.restricted_bound = forced and not situation.restrictions, exact.bound * forced
+        whole, self.restricted_bound = (
+            forced and not situation.restrictions,
+            max(self.restricted_bound, exact.bound * forced),
+        )
         self.proved = exact.proved and whole
         if exact.proved and not whole and not situation.restrictions:
             situation.notes.append("no plan is better unless it shares out the overstays or margins otherwise")
         exact.polish(budget)
         self.best = exact.best
-        if whole:
-            self.bound = exact.bound
+        if whole and exact.bound > self.bound:
+            self.bound, self.bound_rests_on = exact.bound, "the search"
+        return exact.proved or self._meets_bound()
 
-    def _is_forced(self, carrier: Carrier, leeway: dict[int, int]) -> bool:
+    def _is_forced(self, carrier: Carrier, leeway: Mapping[int, int]) -> bool:
         """Whether every plan loses that much. If not, one that shares the loss out otherwise might end sooner."""
         situation = self.situation
         return all(

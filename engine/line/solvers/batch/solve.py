@@ -68,6 +68,8 @@ def result_of(planning: Planning, status: Status) -> LineResult:
         notes.append(AVOIDABLE)
     finish = finish_of(situation, trips)
     bound = seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None
+    if status == "feasible" and aims_at_finish and planning.bound < finish and planning.bound_rests_on:
+        notes.append(f"the bound rests on {planning.bound_rests_on}")
     plan = plan_result(situation, trips, planning.cycles)
     if situation.restrictions and bound is not None:
         least = max(bound, seconds(min(finish, planning.restricted_bound)))
