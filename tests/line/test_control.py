@@ -10,12 +10,12 @@ import timeway
 SOLVERS = pytest.mark.parametrize("solver", ["auto", "cpsat"])
 
 
-def long_line(groups):
+def long_line(groups, spread=170):
     """Too many moves to prove within any test."""
     tanks = "; ".join(f"tank T{n} at {n + 1} m" for n in range(16))
     stops = [*(f"T{n}" for n in range(14)), "G" if groups else "T14"]
     routes = [
-        "; ".join(f"{at} {(soak := 40 + n * by % 170)}..{4 * soak}" for n, at in enumerate(stops)) for by in (37, 53)
+        "; ".join(f"{at} {(soak := 40 + n * by % spread)}..{4 * soak}" for n, at in enumerate(stops)) for by in (37, 53)
     ]
     return timeway.parse(f"""line Long {{ station In at 0 m; {tanks}; station Out at 17 m; group G: T14, T15
         hoist H1 {{ speed 1 m/s; lift 3 s; lower 3 s }}; hoist H2 {{ speed 1 m/s; lift 3 s; lower 3 s }}; clearance 1 m
@@ -75,6 +75,7 @@ def test_a_run_that_the_clock_cut_short_says_that_it_may_not_repeat():
 
 def test_an_error_in_the_progress_function_reaches_the_caller_and_leaves_no_thread():
     before, calls = set(threading.enumerate()), iter(range(2))
+    # With short soaks no tank sets the cycle, so no bound ends the search early.
     with pytest.raises(StopIteration):
-        timeway.solve(long_line(False), workers=2, time_limit=600, progress=lambda _: next(calls))
+        timeway.solve(long_line(False, spread=30), workers=2, time_limit=600, progress=lambda _: next(calls))
     assert set(threading.enumerate()) <= before
