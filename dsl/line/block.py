@@ -24,7 +24,8 @@ class Line(Draft):
     """A plating line: its places, recipes and hoists, and a `cycle` or a `batch` to schedule.
 
     A plant with several `rails` has shuttles among its places. `resources` are shared by the steps that use them. With
-    `rotation="free"`, each cycle of a group's pattern may have its own times and hoists.
+    `rotation="free"`, each cycle of a group's pattern may have its own times and hoists. With `zones="fixed"`,
+    each hoist keeps to one stretch of its rail.
 
     Building one raises InputError, with every fault found, unless it is sound.
     """
@@ -187,6 +188,11 @@ def _distinct_moves(line: Draft, steps: tuple[Step, ...], stops: set[str]) -> li
 
 def _outline(line: Draft) -> Iterator[Fault]:
     if line.batch:
+        if line.zones == "fixed":
+            message = (
+                "`zones fixed` is for cycles; in a batch, give each hoist its `reach` or the tanks that it `serves`"
+            )
+            yield Fault("unsupported", message, line.spans.get("zones", line.span))
         if line.cycle:
             yield Fault("conflict", f"line {line.name} has both a `cycle` and a `batch`; keep one", line.batch.span)
     elif line.cycle is None or not line.cycle.mix:

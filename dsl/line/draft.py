@@ -61,6 +61,7 @@ class Draft:
         default=(), kw_only=True, converter=sequence, validator=each(is_a(Resource))
     )
     rotation: Literal["fixed", "free"] = field(default="fixed", kw_only=True, validator=one_of("fixed", "free"))
+    zones: Literal["free", "fixed"] = field(default="free", kw_only=True, validator=one_of("free", "fixed"))
     # A table that was given as `travel` beside positions and speeds. `travel` is then None.
     measured: Travel | None = field(default=None, kw_only=True, validator=optional(is_a(Travel)))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)

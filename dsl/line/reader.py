@@ -182,10 +182,10 @@ class _LineReading(Reading):
                 self.resources.append(
                     Resource(terms.name(name), terms.value(count) if count else 1, span=statement.span)
                 )
-            case "rotation":
+            case "rotation" | "zones" as setting:
                 no_body(statement)
-                self.once("rotation", statement.span)
-                self.settings["rotation"] = "free"
+                self.once(str(setting), statement.span)
+                self.settings[str(setting)] = "free" if setting == "rotation" else "fixed"
             case "travel":
                 self._travel(node, terms)
             case "batch":

@@ -40,7 +40,14 @@ def write_line(line: Line) -> str:
         [*_places(line), *groups, *shared, *([_travel(travel)] if travel else [])],
         hoists
         + options(
-            line, clearance=length, carriers=number, hold=window, margin=duration, resolution=duration, rotation=str
+            line,
+            clearance=length,
+            carriers=number,
+            hold=window,
+            margin=duration,
+            resolution=duration,
+            rotation=str,
+            zones=str,
         ),
         [_recipe(recipe, openings) for recipe in line.recipes],
         [f"cycle {_mix(line.cycle)}"] if line.cycle else [],

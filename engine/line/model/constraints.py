@@ -117,6 +117,19 @@ class Flow(NamedTuple):
         return a * len(self.moves) - a * (a + 1) // 2 + b - a - 1
 
 
+class Rounds(NamedTuple):
+    """The moves of several hoists. The constraints imply all of this; it only aids the search.
+
+    `turns[a][b]` is the least time from the start of one move to the start of another on the same hoist, at least 1,
+    or None if no hoist can make both.
+    """
+
+    starts: list[int]
+    choices: list[int]
+    turns: list[list[int | None]]
+    rails: list[range]  # the hoists of each
+
+
 class Whereabouts(NamedTuple):
     """Which moves lie near each other, for choosing neighbourhoods."""
 
@@ -142,6 +155,10 @@ class Model:
     holds: list[Hold] = field(factory=list)
     whereabouts: Callable[[], list[Whereabouts]] = list  # worked out on demand: most lines are proved without
     flow: Flow | None = None
+    rounds: Callable[[], Rounds | None] = lambda: None  # on demand too
+    # Pairs of choices from left to right. In fixed zones, the first's hoist is not to the right of the second's.
+    ranks: list[tuple[int, int]] = field(factory=list)
+    zoned: bool = False  # whether the ranks are constraints
     monotone: bool = False  # whether a longer cycle is never harder
     longest_gap: int = 0  # in any disjunction
 
@@ -159,6 +176,9 @@ class Solution:
             - hold.ticks[0 if hold.choice < 0 else self.choices[hold.choice]]
             for hold in model.holds
         )
+
+    def keeps_zones(self, model: Model) -> bool:
+        return not model.zoned or all(self.choices[a] <= self.choices[b] for a, b in model.ranks)
 
     def wrap(self, disjunction: Disjunction) -> int:
         return (self.times[disjunction.b_first] - self.times[disjunction.a_last] - disjunction.a_then_b) // self.cycle

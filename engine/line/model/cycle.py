@@ -1,13 +1,18 @@
 """A cycle made ready for the solvers: its model, the cycle times to search, and the trivial schedule."""
 
-from itertools import pairwise
+from bisect import insort
+from collections import Counter
+from functools import cache, partial
+from itertools import pairwise, product
 
 from attrs import define, evolve
 
+from timeway.dsl.line.parts import Recipe
 from timeway.engine.control import Budget
 from timeway.engine.line.model.compiler import Compiled, settle_docks
 from timeway.engine.line.model.constraints import ALWAYS, Solution, most_needed
-from timeway.engine.line.problem.problem import CycleProblem
+from timeway.engine.line.model.rounds import ranks_of, rounds_of
+from timeway.engine.line.problem.problem import ZONES, CycleProblem
 from timeway.engine.line.problem.routes import Leg, Route
 from timeway.engine.line.problem.spacing import Spacings
 from timeway.engine.line.problem.timing import Timing
@@ -102,6 +107,8 @@ class Plan:
     def constrain(self, budget: Budget) -> "Plan":
         model, longest = self.compiled.model, self.problem.longest
         self.compiled.constrain(budget)
+        if model.domains:
+            model.rounds = cache(partial(rounds_of, self.compiled))
         most = self.fallback.cycle if self.fallback else max(model.least_cycle, most_needed(model))
         model.most_cycle = most if longest is None else min(most, longest)
         return self
@@ -111,9 +118,37 @@ def plan_of(problem: CycleProblem) -> Plan:
     compiled = Compiled(problem, problem.routes)
     step = compiled.model.step = problem.cycles
     compiled.model.least_cycle = -(-problem.least // step) * step
+    if compiled.model.domains:
+        compiled.model.ranks, compiled.model.zoned = ranks_of(compiled), ZONES in problem.restrictions
     fallback = one_at_a_time(compiled)
+    if fallback and not fallback.keeps_zones(compiled.model):
+        fallback = None
     if fallback:
         fallback = evolve(fallback, cycle=-(-max(fallback.cycle, problem.shortest) // step) * step)
     if fallback and problem.longest is not None and fallback.cycle > problem.longest:
         fallback = None
     return Plan(problem, compiled, fallback)
+
+
+def repeated(small: Plan, solution: Solution, plan: Plan) -> Solution | None:
+    """A smaller mix's schedule, with the same baths, run as often as this mix needs. Spare places stay empty."""
+    own, wanted = (Counter(route.recipe for route in each.compiled.routes) for each in (small, plan))
+    copies = max(-(-count // own[recipe]) for recipe, count in wanted.items())
+    cycle, (starts, choices) = copies * solution.cycle, (plan.compiled.model.starts, plan.compiled.model.domains)
+    if not plan.problem.shortest <= cycle <= (plan.problem.longest or cycle):
+        return None
+    trips = list(zip(small.compiled.routes, small.compiled.by_carrier))
+    origin = next(solution.times[lifts[0].start] for r, lifts in trips if r.recipe is plan.compiled.routes[0].recipe)
+    places: dict[Recipe, list[tuple[int, int]]] = {recipe: [] for recipe in own}
+    for (number, (route, lifts)), copy in product(enumerate(trips), range(copies)):
+        entry = (solution.times[lifts[0].start] - origin) % solution.cycle + copy * solution.cycle
+        insort(places[route.recipe], (entry, number))
+    times, hoists = [0] * len(starts), [0] * len(choices)
+    for route, lifts in zip(plan.compiled.routes, plan.compiled.by_carrier):
+        entry, number = places[route.recipe].pop(0)
+        for lift, like in zip(lifts, trips[number][1]):
+            for event, other in zip((lift.start, lift.end, *lift.docks), (like.start, like.end, *like.docks)):
+                times[event] = solution.times[other] - solution.times[trips[number][1][0].start] + entry
+            if lift.choice != ALWAYS:
+                hoists[lift.choice] = solution.choices[like.choice]
+    return Solution(cycle, tuple(times), tuple(hoists))

@@ -19,6 +19,7 @@ from timeway.engine.line.problem.timing import Timing
 ROTATION = "a group's baths take turns at the same point of every cycle, timed for the farthest one in use"
 IN_TURN = "the baths take turns in one fixed order, which repeats after {} cycles"
 SHARED_OUT = "a bath that several steps could use is kept for one of them"
+ZONES = "each hoist keeps to one stretch, and shares only the moves across its borders"
 SLOWEST = "hoists give way to each other at the pace of the slowest"
 SHORT_CUTS = "the travel table has detours that beat the direct way, and none is used"
 UNLIKE = "a shuttle is timed for the slowest hoist at its berth"
@@ -262,6 +263,8 @@ class CycleProblem(Problem):
         if causes := [cause for found in distinct if not found.possible for cause in found.obstacles()]:
             raise Impossible(tuple(causes), tuple(self.restrictions))
         self.note_restrictions(leg for found in distinct for leg in found.legs)
+        if line.zones == "fixed" and len(timing.rails) < len(line.hoists):
+            self.restrictions.append(ZONES)
         # The cycle times that the description allows.
         self.shortest = self.cycles * (max(1, timing.up(every.minimum)) if every else 1)
         self.longest = None if not every or every.maximum is None else self.cycles * timing.down(every.maximum)

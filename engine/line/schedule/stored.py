@@ -313,6 +313,7 @@ def _sound(compiled: Compiled, solution: Solution) -> Solution | None:
     sound = (
         model.least_cycle <= cycle <= model.most_cycle
         and cycle % model.step == 0
+        and solution.keeps_zones(model)
         and not _tightest((edge for edge in model.edges if edge_applies(edge, choices)), solution, 0)
         and all(_holds(item, solution) for item in model.disjunctions if applies(item, choices))
         and all(laps(count.plus) - laps(count.minus) <= count.limit for count in model.counts)

@@ -63,6 +63,9 @@ class SatModel:
         self.chosen = [{value: sat.new_bool_var("") for value in values_of(domain)} for domain in model.domains]
         for literals in self.chosen:
             sat.add_exactly_one(literals.values())
+        hoists = [sum(value * taken for value, taken in literals.items()) for literals in self.chosen]
+        for a, b in model.ranks if model.zoned else ():
+            sat.add(hoists[a] <= hoists[b])
         self._lengths = self._move_lengths()
         # An event's time, less the laps of its move's start.
         self.phase = [self._phase(event) for event in range(len(model.starts))]

@@ -9,9 +9,10 @@ from functools import partial
 from attrs import define, evolve, field, frozen
 
 from timeway.dsl.line.block import Line
+from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, OutOfBudget, Progress
 from timeway.engine.line.model.constraints import Model, Solution
-from timeway.engine.line.model.cycle import Plan, plan_of
+from timeway.engine.line.model.cycle import Plan, plan_of, repeated
 from timeway.engine.line.problem.baths import Baths, shares_of
 from timeway.engine.line.problem.problem import (
     ROTATION,
@@ -26,7 +27,7 @@ from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.moves import outline_of
 from timeway.engine.line.schedule.rotation import peak
 from timeway.engine.line.schedule.stored import baths_from, pattern_from, solution_from
-from timeway.engine.line.solvers.groups import BathChoices
+from timeway.engine.line.solvers.groups import BathChoices, baths_of
 from timeway.engine.line.solvers.incumbent import Incumbent, Solver
 from timeway.engine.line.solvers.registry import Chosen, choose
 from timeway.engine.result import Status
@@ -75,7 +76,10 @@ def _same_but_in(model: Model, solution: Solution, solver: Solver, budget: Budge
 BEST_RESTRICTED = "this is proved the best schedule under that restriction"
 _PROGRESS_SECONDS = 0.2
 _LONG = 50  # moves
+_EASY = 20
+_LARGE_MIX = 80
 _PATTERN_MOVES = 400
+_CHOICES = 200  # of baths, on a line that is not easy
 
 
 @frozen
@@ -95,6 +99,7 @@ class _Attempt:
 
     plan: Plan
     incumbent: Incumbent | None = None
+    share: float = 0.001  # of the limit, for its last turn
 
     @property
     def floor(self) -> int:
@@ -148,8 +153,10 @@ class _Search:
             searching = searching.share(1)
             searching.seconds -= min(0.4, 0.1 * searching.seconds)
         with contextlib.suppress(OutOfBudget):
-            if ROTATION in self.attempts[0].plan.problem.restrictions:
-                self._untried = self.attempts[0].plan.problem.bound
+            rotates = ROTATION in self.attempts[0].plan.problem.restrictions
+            self._untried = self.attempts[0].plan.problem.bound if rotates else None
+            self._repeat_a_smaller_mix(searching.share(0.4))
+            if rotates:
                 free = self.line.rotation == "free" and self.chosen.name != "exhaustive"
                 with contextlib.suppress(OutOfBudget):
                     self._try_baths(searching.share(0.4) if free else searching)
@@ -201,12 +208,13 @@ class _Search:
             if attempt.plan.fallback:
                 attempt.incumbent.offer(attempt.plan.fallback)
             self._warm_start(attempt.plan, attempt.incumbent)
-            if start and (solution := solution_from(attempt.plan, start, budget)):
+            if start and (solution := solution_from(attempt.plan, start, self.budget)):
                 attempt.incumbent.offer(solution)
         if best and (best <= attempt.floor or not ties):
             attempt.incumbent.ceiling = min(attempt.incumbent.ceiling, (best - 1) * model.step)
         if attempt.incumbent.settled:
             return
+        attempt.incumbent.is_behind = not ties and attempt is not self._best()[0]
         if self._is_long(attempt.plan):
             from timeway.engine.line.solvers.kernel import portfolio
 
@@ -249,20 +257,62 @@ class _Search:
         if (start := self.budget.options.start) and (attempt := self._attempt(baths_from(first.plan.problem, start))):
             self._search(attempt, budget.share(0.1))
         self._search(first, budget.share(0.1))
+        others, leading = choices.every(self._cycle), 0.0
         while not budget.over:
+            leader, before = self._best()[0], budget.used
+            near = choices.near(leader.plan.problem, self._cycle()) if not leader.settled or self._untried else ()
             if attempt := next(filter(None, map(self._attempt, choices.promising(self._cycle()))), None):
-                self._search(attempt, budget.share(0.1))
-            elif hopeful := [a for a in self.attempts if not a.settled and a.floor < (self._cycle() or math.inf)]:
-                leader = min(hopeful, key=lambda a: a.incumbent.ceiling if a.incumbent else 0)
-                self._search(leader, budget.share(0.5 if budget.left > 2 else 1))
+                self._search(attempt, _slice(budget, 0.05), self._so_far())
+            elif not leader.settled and leading <= before / 2:
+                self._search(leader, _slice(budget, 0.1))
+                leading += budget.used - before
+            elif self._untried is not None and len(self.attempts) < _CHOICES * (1 + 20 * leader.settled):
+                if (baths := next(others, None)) is None:
+                    self._untried = None
+                elif (attempt := self._attempt(baths)) and leader.settled and self._is_hopeful(attempt):
+                    self._search(attempt, _slice(budget, 0.003), ties=False)
+                budget.spend(1e-3)
+            elif self._untried is not None and (attempt := next(filter(None, map(self._attempt, near)), None)):
+                self._search(attempt, _slice(budget, 0.02), self._so_far())
+            elif hopeful := [*filter(self._is_hopeful, self.attempts if self._untried is None else [leader])]:
+                # The weakest bound is the only one that counts.
+                weakest = min(hopeful, key=lambda attempt: attempt.floor)
+                weakest.share = min(0.05, 2 * weakest.share)
+                self._search(weakest, _slice(budget, weakest.share), self._so_far(), ties=False)
+            elif hopeful := [*filter(self._is_hopeful, self.attempts)]:
+                self._search(min(hopeful, key=lambda a: a.floor), _slice(budget, 0.02), self._so_far(), ties=False)
             else:
-                break
-        for baths in choices.every(self._cycle):
-            budget.check()
-            budget.spend(1e-3)
-            if (attempt := self._attempt(baths)) and attempt.floor < (self._cycle() or math.inf):
-                self._search(attempt, budget, ties=False)
-        self._untried = None
+                return
+
+    def _is_hopeful(self, attempt: _Attempt) -> bool:
+        return not attempt.settled and attempt.floor < (self._cycle() or math.inf)
+
+    def _so_far(self) -> LineResult | None:
+        """The best schedule, as a start for other baths. It is not worth the trouble where proofs come easily."""
+        best, solution = self._best()
+        is_hard = len(best.plan.compiled.lifts) > _EASY
+        return outline_of(best.plan.compiled, solution) if solution and is_hard else None
+
+    def _repeat_a_smaller_mix(self, budget: Budget) -> None:
+        """A large mix is too much to search from nothing."""
+        cycle, problem = self.line.cycle, self.attempts[0].plan.problem
+        moves = len(self.attempts[0].plan.compiled.lifts)
+        if cycle is None or cycle.in_order or moves <= _LARGE_MIX or max(problem.recipes.values()) == 1:
+            return
+
+        def waste(copies: int) -> float:
+            small = sum(-(-count // copies) * (len(recipe.steps) - 1) for recipe, count in problem.recipes.items())
+            return small * copies * (1 + small / 500)
+
+        copies = min(range(2, max(problem.recipes.values()) + 1), key=waste)
+        mix = Cycle({recipe.name: -(-count // copies) for recipe, count in problem.recipes.items()})
+        quiet = evolve(budget, options=evolve(budget.options, progress=None, start=None))
+        found = find_cycle(evolve(self.line, cycle=mix, rotation="fixed", resolution=self.line.tick), quiet, False)
+        if found.plan and found.solution:
+            attempt = self._attempt(baths_of(found.plan.problem)) or self.attempts[0]
+            if set(map(tuple, _places(attempt.plan.problem))) == set(map(tuple, _places(found.plan.problem))):
+                known = (repeated(found.plan, found.solution, attempt.plan), attempt.plan.fallback)
+                attempt.plan.fallback = min(filter(None, known), key=lambda each: each.cycle, default=None)
 
     def _try_patterns(self, budget: Budget) -> None:
         """Each cycle of a pattern gets its own times, starting from the best one-cycle program."""
@@ -331,6 +381,11 @@ class _Search:
             self._told = (now, best)
             seconds = self.attempts[0].plan.timing.seconds
             progress(Progress(self.line.name, now, seconds(best) if best else None, seconds(self._bound())))
+
+
+def _slice(budget: Budget, share: float) -> Budget:
+    """A share of the whole, rather than of what is left."""
+    return budget.share(min(1, share / max(1e-9, 1 - budget.used)))
 
 
 def _open(plan: Plan, incumbent: Incumbent, budget: Budget) -> None:

@@ -127,7 +127,8 @@ def assignments(model: Model, least: int, ceiling: Callable[[], int], budget: Bu
         problem.addVariable(number, domain)
     problem.addConstraint(Consistent(), list(range(len(domains))))
     for values in problem.getSolutionIter():
-        yield walk.assignment(values)
+        if (assignment := walk.assignment(values)).solution.keeps_zones(model):
+            yield assignment
 
 
 class _Variable(NamedTuple):

@@ -11,6 +11,11 @@ from timeway.engine.line.problem.problem import CycleProblem, Pattern
 _PATTERNS = 12
 
 
+def baths_of(problem: CycleProblem) -> dict[str, frozenset[int]]:
+    used = {place for route in problem.routes for stay in route.stays for place in stay.pool.places}
+    return {name: frozenset(baths) & used for name, baths in shares_of(problem.timing, problem.recipes)[0].items()}
+
+
 class BathChoices:
     def __init__(self, problem: CycleProblem) -> None:
         self._problem, timing, line = problem, problem.timing, problem.line
@@ -39,6 +44,15 @@ class BathChoices:
         sizes = [{name: size + extra for name, size in least.items()} for extra in (1, 0, 2)]
         sizes += [least | {name: least[name] + 1} for name in least]
         return [{name: self._shares[name][:size] for name, size in own.items()} for own in sizes]
+
+    def near(self, problem: CycleProblem, cycle: int | None) -> Iterator[Baths]:
+        """With one pool narrowed, or given one more bath."""
+        own = baths_of(problem)
+        for name, baths in own.items():
+            parts = narrowings(problem.timing, sorted(baths), self._neighbours[name])
+            yield from (own | {name: part} for part in parts if self._suffice(name, part, cycle, 1))
+        for name, baths in own.items():
+            yield from (own | {name: baths | {bath}} for bath in self._shares[name] if bath not in baths)
 
     def every(self, best: Callable[[], int | None]) -> Iterator[Baths]:
         """Each choice that could beat the `best` cycle time so far, and that no other is sure to match."""

@@ -17,6 +17,8 @@ class Incumbent:
         self.step = step  # cycle times are multiples of it
         self.best: Solution | None = None
         self.notes: list[str] = []
+        self.paused: object = None  # a solver's unfinished search, to go on with
+        self.is_behind = False  # whether another model has a better schedule, so that a bound is worth more here
         self.tell = tell
         self._lock = threading.Lock()
 

@@ -13,4 +13,6 @@ cdef class Assignment(Arena):
     cdef long long* distances
     cdef long long work
     cdef long long solve(self) noexcept nogil
+    cdef long long solve_afresh(self) noexcept nogil
+    cdef long long _complete(self) noexcept nogil
     cdef void _augment(self, int start) noexcept nogil

@@ -26,6 +26,26 @@ class Assignment(Arena):
                 cheapest = min(cheapest, costs[column] - prices[column])
             if cheapest < costs[own] - prices[own]:
                 self.row_of[own] = self.column_of[row] = -1
+        return self._complete()
+
+    def solve_afresh(self) -> int:
+        """The same from the prices alone, for when the rows are others than last time."""
+        size, prices = self.size, self.prices
+        for column in range(size):
+            self.row_of[column] = -1
+        for row in range(size):
+            costs, best = self.costs + row * size, 0
+            for column in range(1, size):
+                lead = costs[best] - prices[best] - costs[column] + prices[column]
+                if lead > 0 or (lead == 0 and self.row_of[best] >= 0):
+                    best = column
+            self.column_of[row] = best if self.row_of[best] < 0 else -1
+            if self.row_of[best] < 0:
+                self.row_of[best] = row
+        return self._complete()
+
+    def _complete(self) -> int:
+        size = self.size
         for row in range(size):
             if self.column_of[row] < 0:
                 self._augment(row)

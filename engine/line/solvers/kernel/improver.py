@@ -231,8 +231,11 @@ class Walk:
     def _dive(self, low: int, high: int) -> Solution | None:
         cycle = round(high * (low / high) ** self._chance.random() ** 1.5) if low < high else low
         cycle += -cycle % self.shared.model.step
+        # Fixed zones leave far fewer ways to go wrong.
+        self.tree.zoned = self.shared.model.zoned or (bool(self.shared.model.ranks) and self._chance.random() < 0.5)
         self.tree.start_afresh(self.shared.incumbent.floor, min(cycle, self.shared.largest))
-        return self.tree.solution() if self.tree.run(_MOST_WORK, self._patience) == Outcome.FOUND else None
+        outcome, self.tree.zoned = self.tree.run(_MOST_WORK, self._patience), self.shared.model.zoned
+        return self.tree.solution() if outcome == Outcome.FOUND else None
 
     def _search_near(self, tactic: _Tactic, neighbourhood: Neighbourhood, guide: Solution) -> Solution | None:
         chance = self._chance
@@ -261,10 +264,14 @@ class Improver:
         self.shared = shared
         self.spent = 0
         self.needed = False  # whether no proof is in sight
+        self.is_rivalled = False  # whether the proof's bound is worth having even if it never ends
         self._walks: dict[int, Walk] = {}
         self._fruitful_until = 0
 
     def weight(self, worker: int) -> float:
+        if self.is_rivalled:
+            eager = self.spent <= 2 * self._fruitful_until + 1e9 and not self.shared.incumbent.is_behind
+            return 2 if eager else 0.4
         return 12 if self.needed else 0.5 if self.spent <= 2 * self._fruitful_until else 0.1
 
     def step(self, worker: int, work: int) -> int:

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable
 from typing import Protocol
 
-from attrs import define, field
+from attrs import define, evolve, field
 
-from timeway.engine.line.model.constraints import Model
+from timeway.engine.line.model.constraints import Model, Rounds
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.line.solvers.kernel.search import Outcome, Path, Search
 from timeway.engine.line.solvers.kernel.tour import Tour
@@ -71,9 +71,14 @@ class _Seat:
 
 
 class Ladder:
-    def __init__(self, shared: Shared, roots: Callable[[int], list[Job]], width: float) -> None:
-        """`roots` gives the jobs that together cover every schedule up to a cycle time."""
-        self.shared, self.roots = shared, roots
+    def __init__(
+        self, shared: Shared, roots: Callable[[int], list[Job]], width: float, rounds: Rounds | None = None
+    ) -> None:
+        """`roots` gives the jobs that together cover every schedule up to a cycle time.
+
+        With `rounds` it heeds the hoists' workload, which costs more for each node and saves most of them.
+        """
+        self.shared, self.roots, self.rounds = shared, roots, rounds
         self.spent = 0
         self.stuck = False
         self._width = width
@@ -103,6 +108,8 @@ class Ladder:
     def step(self, worker: int, work: int) -> int:
         if worker not in self._seats:
             self._seats[worker] = _Seat(Search(self.shared.model, self.shared.seed + worker))
+            if self.rounds:
+                self._seats[worker].tree.weigh(self.rounds)
         seat = self._seats[worker]
         tree, done = seat.tree, seat.tree.work_done
         while tree.work_done - done < work and not self.shared.incumbent.settled and not self.stuck:
@@ -162,7 +169,7 @@ class Ladder:
 
     def _trim(self, band: _Band) -> None:
         """A band was too wide if it is far harder than the last, or its leaves fail. What it has refuted stays so."""
-        hard = band.nodes > band.patience and band.high - band.low > band.low // 64
+        hard = band.nodes > band.patience and band.high - band.low > band.low // (128 if self.rounds else 64)
         if hard or band.misses >= 8 + band.nodes // 64:
             band.high, band.patience, band.misses = (band.low + band.high) // 2, 2 * band.nodes, 0
             self._width /= 2
@@ -177,6 +184,30 @@ class Ladder:
                 self._slope = max(8, (self._slope + slope) / 2)
             # While trees are tiny, setting a band up is the main cost.
             widest = 0.2 if band.nodes < 6 else 0.1 if band.nodes < 40 else 0.05 if band.nodes < 300 else 0.035
-            self._width = max(0.004, min(widest, 3 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)))
+            widest = min(widest, 0.015) if self.rounds and band.nodes >= 300 else widest
+            self._width = max(
+                0.008 if self.rounds else 0.004,
+                min(widest, 3 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)),
+            )
             self.shared.leader = self
         self.shared.incumbent.refute_below(band.high + 1)
+
+
+class Zoning:
+    """The best schedule in fixed zones, as a first one. There are few ways to draw the borders, so it is soon found."""
+
+    def __init__(self, shared: Shared, rounds: Rounds) -> None:
+        self.spent, self._main = 0, shared.incumbent
+        self._own = Incumbent(self._main.floor, self._main.ceiling, step=self._main.step)
+        zoned = evolve(shared, model=evolve(shared.model, zoned=True), incumbent=self._own, leader=None)
+        self._ladder = Ladder(zoned, lambda high: [((), None)], 0.05, rounds)
+
+    def weight(self, worker: int) -> float:
+        self._own.ceiling = min(self._own.ceiling, self._main.ceiling)
+        return 0 if self._own.settled else self._ladder.weight(worker) * (2 if self.spent < 1e9 else 0.1)
+
+    def step(self, worker: int, work: int) -> int:
+        done = self._ladder.step(worker, work)
+        if self._own.best:
+            self._main.offer(self._own.best)
+        return done

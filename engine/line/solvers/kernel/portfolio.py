@@ -10,7 +10,7 @@ from timeway.engine.control import Budget
 from timeway.engine.line.model.constraints import Model, Rule, Solution
 from timeway.engine.line.solvers.incumbent import Incumbent
 from timeway.engine.line.solvers.kernel.improver import Improver
-from timeway.engine.line.solvers.kernel.ladder import Ladder, Shared, Task
+from timeway.engine.line.solvers.kernel.ladder import Ladder, Shared, Task, Zoning
 from timeway.engine.line.solvers.kernel.search import Outcome, Search
 from timeway.engine.line.solvers.kernel.survey import Survey
 
@@ -19,6 +19,8 @@ _WORK_PER_UNIT = 5e8
 _LEAST_SLICE, _MOST_SLICE = 300_000, 4_000_000
 # A small line is done before threads or neighbourhoods would pay.
 _ALONE = 6_000_000
+_UNWEIGHED = 3_000_000
+_MOST_WEIGHED = 250  # events
 _PROOF_ONLY = 10_000_000
 _UNAIDED = 100_000_000
 _VERY_LONG = 150  # events
@@ -31,7 +33,11 @@ def search(model: Model, incumbent: Incumbent, budget: Budget, opening: Callable
     largest = _largest_cycle(model)
     if incumbent.floor <= largest:
         allowance = _WORK_PER_UNIT * min(budget.work, budget.options.time_limit * budget.options.threads)
-        _Portfolio(Shared(model, incumbent, budget.options.seed, largest, allowance), budget, opening).run()
+        portfolio = incumbent.paused
+        if not isinstance(portfolio, _Portfolio) or portfolio.shared.model is not model:
+            portfolio = _Portfolio(Shared(model, incumbent, budget.options.seed, largest, allowance), opening)
+        portfolio.run(budget)
+        incumbent.paused = None if incumbent.settled else portfolio
     if incumbent.floor > largest and not incumbent.settled and not budget.over:
         from timeway.engine.line.solvers import cpsat
 
@@ -71,8 +77,10 @@ def _largest_cycle(model: Model) -> int:
 
 
 class _Portfolio:
-    def __init__(self, shared: Shared, budget: Budget, opening: Callable[[], None] | None) -> None:
-        self.shared, self.budget, self.opening = shared, budget, opening
+    def __init__(self, shared: Shared, opening: Callable[[], None] | None) -> None:
+        self.shared, self.opening = shared, opening
+        self.zoning: Zoning | None = None
+        self._weighed = not shared.model.domains
         # On a very long line, the first slice alone takes more work than the whole opening.
         self._unaided = 0 if len(shared.model.starts) > _VERY_LONG else _UNAIDED
         self.ladder = Ladder(shared, lambda high: [((), None)], 0.1)
@@ -84,7 +92,9 @@ class _Portfolio:
         self.stopped = False
         self.failures: list[BaseException] = []
 
-    def run(self) -> None:
+    def run(self, budget: Budget) -> None:
+        """It goes on from where an earlier run stopped."""
+        self.budget, self.stopped = budget, False
         self._work(0, until=_ALONE)
         threads = min(self.budget.options.threads, 1 + _MOST_COPIED // (len(self.shared.model.disjunctions) + 1))
         others = [threading.Thread(target=self._help, args=(worker,), daemon=True) for worker in range(1, threads)]
@@ -117,6 +127,8 @@ class _Portfolio:
                 opening, self.opening = self.opening, None
                 opening()
                 continue
+            if not self._weighed and self.spent >= _UNWEIGHED:
+                self._weigh()
             work = min(_MOST_SLICE, _LEAST_SLICE + self.spent // 16)
             with self.shared.lock:
                 task, weight = self._choose(worker, work)
@@ -129,13 +141,22 @@ class _Portfolio:
             if worker == 0:
                 self.shared.incumbent.tell()
 
+    def _weigh(self) -> None:
+        """Once several hoists have proved not to be easy, and before any other worker starts."""
+        self._weighed, model = True, self.shared.model
+        if len(model.starts) <= _MOST_WEIGHED and (rounds := model.rounds()):
+            self.ladder = self.shared.leader = Ladder(self.shared, lambda high: [((), None)], 0.03, rounds)
+            if not model.zoned and any(domain & domain - 1 for domain in model.domains):
+                self.zoning = Zoning(self.shared, rounds)
+
     def _choose(self, worker: int, work: int) -> tuple[Task, float]:
         """A slice counts as the longer the less its task weighs, and the one that would end first goes."""
         ladders = [ladder for ladder in (self.ladder, self.survey.ladder) if ladder]
-        tasks: list[Task] = [self.survey, *ladders]
+        tasks: list[Task] = [self.survey, *ladders, *([self.zoning] if self.zoning else [])]
         weights = {task: w for task in tasks if (w := task.weight(worker))}
         if self.spent >= _PROOF_ONLY or not weights:
             self.improver.needed = not any(ladder.hopeful for ladder in ladders) and not self.survey.promising
+            self.improver.is_rivalled = self.ladder.rounds is not None
             weights[self.improver] = self.improver.weight(worker)
         for task in weights:
             self.turns[task] = max(self.turns.get(task, self.now), self.now - work / weights[task])

@@ -3,7 +3,9 @@ from timeway.engine.line.solvers.kernel.holding cimport Holding
 from timeway.engine.line.solvers.kernel.leaf cimport Network
 from timeway.engine.line.solvers.kernel.matrix cimport FAR
 from timeway.engine.line.solvers.kernel.memory cimport Stack
+from timeway.engine.line.solvers.kernel.ratings cimport Ratings
 from timeway.engine.line.solvers.kernel.store cimport PATIENCE, SURELY, Disjunction, Store
+from timeway.engine.line.solvers.kernel.successors cimport Successors
 from timeway.engine.line.solvers.kernel.tour cimport Tour
 
 # A wrap count's range, or for `what` < 0 the values (in `least`) of choice -1 - what.
@@ -12,7 +14,8 @@ cdef struct Decision:
 
 cdef struct Frame:
     Decision taken, other
-    int has_other, matrix_mark, trail_mark, open_count, toured
+    int has_other, matrix_mark, trail_mark, open_count, toured, split
+    float spare  # of the fullest hoists' time, before the decision
 
 cpdef enum Outcome:
     EXHAUSTED, FOUND, PAUSED, GAVE_UP
@@ -35,6 +38,9 @@ cdef class Search(Store):
     cdef public long long nodes, misses, cutoff
     cdef public float noise
     cdef Tour tour
+    cdef Successors successors
+    cdef Ratings ratings
+    cdef bint _try(self, Frame* frame) noexcept nogil
     cdef void _enter(self, Frame* frame) noexcept nogil
     cdef int _tightest(self) noexcept nogil
     cdef int _most_failed(self) noexcept nogil
@@ -46,7 +52,7 @@ cdef class Search(Store):
     cdef bint _backtrack(self) noexcept nogil
     cdef bint _branch(self) noexcept nogil
     cdef void _split_wrap(self, int index, Frame* frame) noexcept nogil
-    cdef void _split_choice(self, int choice, Frame* frame) noexcept nogil
+    cdef void _split_choice(self, int choice, int value, Frame* frame) noexcept nogil
     cdef bint _leaf(self) noexcept nogil
     cdef Frame* _frame(self, Py_ssize_t depth) noexcept nogil
     cdef Py_ssize_t _depth(self) noexcept nogil

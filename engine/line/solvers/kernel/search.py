@@ -8,10 +8,12 @@ from cython.cimports.timeway.engine.line.solvers.kernel.holding import Holding
 from cython.cimports.timeway.engine.line.solvers.kernel.leaf import Network
 from cython.cimports.timeway.engine.line.solvers.kernel.matrix import FAR
 from cython.cimports.timeway.engine.line.solvers.kernel.memory import Stack
+from cython.cimports.timeway.engine.line.solvers.kernel.ratings import Ratings
 from cython.cimports.timeway.engine.line.solvers.kernel.store import PATIENCE, SURELY, Store
+from cython.cimports.timeway.engine.line.solvers.kernel.successors import Successors
 from cython.cimports.timeway.engine.line.solvers.kernel.tour import Tour
 
-from timeway.engine.line.model.constraints import Model, Solution
+from timeway.engine.line.model.constraints import Model, Rounds, Solution
 
 if TYPE_CHECKING:
     from cython.cimports.timeway.engine.line.solvers.kernel.search import Decision, Frame
@@ -41,6 +43,15 @@ class Search(Store):
         self.misses = 0  # leaves that only the band's stretch let through
         self.tour: Any = None
         self.noise = 0.0
+        self.successors: Any = None
+        self.ratings: Any = None
+
+    def weigh(self, rounds: Rounds) -> None:
+        """From the next start, it heeds the hoists' workload, and branches on whatever has failed soonest."""
+        self.successors, self.ratings = (
+            Successors(rounds),
+            Ratings(self.disjunction_count, self.choice_count, self.values),
+        )
 
     def start(self, low: int, high: int, path: Path = (), tour: Tour | None = None) -> None:
         """Prepares to search cycle times from `low` to `high`, below the decisions of `path`.
@@ -170,6 +181,8 @@ class Search(Store):
                 return False
             if self.least_hold and not self.holding.limit(self, self.cutoff - 1):
                 return False
+            if self.successors is not None and not self.successors.fit(self):
+                return False
             if not self.changed:
                 return not self.least_hold or self.holding.least(self) < self.cutoff
         return False
@@ -184,7 +197,7 @@ class Search(Store):
                 if self.tour is not None:
                     self.tour.length = frame.toured
                 frame.taken, frame.has_other = frame.other, False
-                self.alive = self._take(frame.taken)
+                self.alive = self._try(frame)
                 return True
             self.frames.size -= cython.sizeof(Frame) // 4
         return False
@@ -192,25 +205,46 @@ class Search(Store):
     def _branch(self) -> bool:
         """Takes half of an open decision: a wrap count that surely matters, else a hoist. False at a leaf."""
         asked = -1 if self.tour is None else self.tour.question
-        index = asked if asked >= 0 else self._tightest()
-        choice = self._most_failed() if index < 0 else -1
+        split, value = -1, 0
+        if self.ratings is None:
+            index = asked if asked >= 0 else self._tightest()
+            choice = self._most_failed() if index < 0 else -1
+            while choice >= 0 and self.domains[choice] >> value & 1 == 0:
+                value += 1
+        else:
+            index, choice = self.ratings.best(self), -1
+            split = index
+            if index >= self.disjunction_count:
+                choice, value = (
+                    (index - self.disjunction_count) // self.values,
+                    (index - self.disjunction_count) % self.values,
+                )
         if index < 0 and choice < 0:
             return False
         frame = cython.cast(cython.pointer[Frame], self.frames.grow(cython.sizeof(Frame) // 4))
         if choice >= 0:
-            self._split_choice(choice, frame)
+            self._split_choice(choice, value, frame)
         else:
             self._split_wrap(index, frame)
             if asked >= 0 and self.tour.answer < FAR and not frame.taken.least <= self.tour.answer <= frame.taken.most:
                 frame.taken, frame.other = frame.other, frame.taken
-        frame.has_other = True
+        frame.has_other, frame.split = True, split
+        frame.spare = 1 if self.successors is None else 1.001 - self.successors.fullest
         self._enter(frame)
         return True
 
     def _enter(self, frame: Any) -> None:
         frame.open_count, frame.matrix_mark, frame.trail_mark = self.open_count, self.matrix.mark(), self.trail.size
         frame.toured = 0 if self.tour is None else self.tour.length
-        self.alive = self._take(frame.taken)
+        self.alive = self._try(frame)
+
+    def _try(self, frame: Any) -> bool:
+        alive = self._take(frame.taken)
+        if self.ratings is not None:
+            upper = 1 if frame.taken.most == FAR else 0
+            room = 1 + max(0, 1 - self.successors.fullest) / frame.spare if alive else 0
+            self.ratings.note(frame.split, upper, self._depth(), room)
+        return alive
 
     def _tightest(self) -> int:
         """The open disjunction with the least room for its size and its failures."""
@@ -247,11 +281,11 @@ class Search(Store):
         if room_above * (1 + self.noise * self._random()) > room_below * (1 + self.noise * self._random()):
             frame.taken, frame.other = frame.other, frame.taken
 
-    def _split_choice(self, choice: int, frame: Any) -> None:
+    def _split_choice(self, choice: int, value: int, frame: Any) -> None:
         domain = self.domains[choice]
-        lowest = domain & (~domain + 1)
+        lowest = domain & ((cython.cast(cython.uint, 2) << value) - 1)
         frame.taken.what, frame.taken.least, frame.taken.most = -1 - choice, lowest, 0
-        frame.other.what, frame.other.least, frame.other.most = -1 - choice, domain & ~lowest, 0
+        frame.other.what, frame.other.least, frame.other.most = -1 - choice, domain & ~lowest, FAR
         if self._random() < 0.5:
             frame.taken, frame.other = frame.other, frame.taken
 

@@ -39,6 +39,9 @@ cdef class Store(Arena):
     cdef float* choice_failures
     cdef int* counts
     cdef int* spreads
+    cdef int* ranks
+    cdef int rank_count
+    cdef public bint zoned
     cdef unsigned long long* rows_of
     cdef bint changed, monotone
     cdef long long work, patience
@@ -71,6 +74,9 @@ cdef class Store(Arena):
     cdef bint _rule_out(self, Disjunction* d) noexcept nogil
     @cython.final
     cdef bint _guarded_edges(self) noexcept nogil
+    @cython.final
+    @cython.locals(left=cython.uint, right=cython.uint)
+    cdef bint _zones(self) noexcept nogil
     @cython.final
     cdef bint _counts(self) noexcept nogil
     @cython.final

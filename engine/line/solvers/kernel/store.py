@@ -39,6 +39,8 @@ class Store(Arena):
         self.choice_failures = cython.cast(cython.p_float, self.zeroed(self.choice_count, 4))
         self.spread_count = len(model.spreads)
         self.spreads = self.filled([number for spread in model.spreads for number in spread])
+        self.rank_count, self.zoned = len(model.ranks), model.zoned
+        self.ranks = self.filled([choice for pair in model.ranks for choice in pair])
         self.count_count = len(model.counts)
         self.counts = self.filled(
             [n for c in model.counts for n in (c.limit, len(c.plus), len(c.minus), *c.plus, *c.minus)]
@@ -156,7 +158,7 @@ class Store(Arena):
         self.changed = True
         while self.changed:
             self.changed = False
-            if not (self._guarded_edges() and self._disjunctions() and self._counts()):
+            if not (self._zones() and self._guarded_edges() and self._disjunctions() and self._counts()):
                 return False
         return True
 
@@ -262,6 +264,20 @@ class Store(Arena):
                 left_a |= cython.cast(cython.uint, partners != 0) << value
                 left_b |= partners
         return self.keep(d.choice_a, left_a) and self.keep(d.choice_b, left_b)
+
+    def _zones(self) -> bool:
+        """From left to right, no move's hoist is to the left of the one before; and then back again."""
+        for index in range(self.rank_count if self.zoned else 0):
+            left = self.domains[self.ranks[2 * index]]
+            if not self.keep(self.ranks[2 * index + 1], ~((left & (~left + 1)) - 1)):
+                return False
+        for index in range(self.rank_count - 1 if self.zoned else -1, -1, -1):
+            right = self.domains[self.ranks[2 * index + 1]]
+            for shift in range(5):
+                right |= right >> (1 << shift)
+            if not self.keep(self.ranks[2 * index], right):
+                return False
+        return True
 
     def _guarded_edges(self) -> bool:
         cells, stride = self.matrix.cells, self.matrix.stride
