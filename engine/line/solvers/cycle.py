@@ -1,9 +1,10 @@
 """The search for a line's least cycle time, and what it may claim."""
 
+from copy import copy
 import contextlib
 import math
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 
 from attrs import define, evolve, field, frozen
@@ -76,6 +77,7 @@ def _same_but_in(model: Model, solution: Solution, solver: Solver, budget: Budge
 BEST_RESTRICTED = "this is proved the best schedule under that restriction"
 _PROGRESS_SECONDS = 0.2
 _LONG = 50  # moves
+_WORK_PER_MOVE, _WORK_PER_DISJUNCTION = 1e-4, 1e-5  # in making a further model
 _EASY = 20
 _LARGE_MIX = 80
 _PATTERN_MOVES = 400
@@ -123,7 +125,11 @@ def find_cycle(line: Line, budget: Budget, polish: bool = True) -> FoundCycle:
         from timeway.engine.line.solvers.exhaustive import check_size
 
         check_size(first.compiled.model)
-    return _Search(line, chosen, budget, [_Attempt(first)]).run(polish)
+    search = _Search(line, chosen, budget, [_Attempt(first)])
+    try:
+        return search.run(polish)
+    finally:
+        search.attempts.clear()  # or the models would wait for the garbage collector
 
 
 @define
@@ -134,6 +140,8 @@ class _Search:
     attempts: list[_Attempt]
     _thread: int = field(factory=threading.get_ident)
     _warmed: bool = False
+    _searching: Budget = field(init=False)
+    _asked: set[Hashable] = field(factory=set)
     _untried: int | None = None  # no choice of baths that has no attempt is shorter; None if there is no such choice
     _told: tuple[float, int | None] = (0.0, None)
 
@@ -152,6 +160,7 @@ class _Search:
             # Drawing and verifying a plant's paths comes after the search.
             searching = searching.share(1)
             searching.seconds -= min(0.4, 0.1 * searching.seconds)
+        self._searching = searching
         with contextlib.suppress(OutOfBudget):
             rotates = ROTATION in self.attempts[0].plan.problem.restrictions
             self._untried = self.attempts[0].plan.problem.bound if rotates else None
@@ -197,18 +206,19 @@ class _Search:
         floors += [] if problem.pattern or self._untried is None else [self._untried]
         return min([*floors, *([solution.cycle // problem.cycles] if solution else [])])
 
-    def _search(self, attempt: _Attempt, budget: Budget, start: LineResult | None = None, ties: bool = True) -> None:
+    def _search(self, attempt: _Attempt, budget: Budget, start: Callable[[], LineResult | None] = lambda: None, ties: bool = True) -> None:
         """Without `ties`, only a schedule that beats the best so far is of use."""
         model = attempt.plan.compiled.model
         best = self._cycle()
         if attempt.incumbent is None:
             self._preparing.check()
             attempt.plan.constrain(self._preparing)
+            budget.spend(_WORK_PER_DISJUNCTION * len(model.disjunctions) * (attempt is not self.attempts[0]))
             attempt.incumbent = Incumbent(model.least_cycle, model.most_cycle, self._tell, model.step)
             if attempt.plan.fallback:
                 attempt.incumbent.offer(attempt.plan.fallback)
             self._warm_start(attempt.plan, attempt.incumbent)
-            if start and (solution := solution_from(attempt.plan, start, self.budget)):
+            if (begun := start()) and (solution := solution_from(attempt.plan, begun, self.budget)):
                 attempt.incumbent.offer(solution)
         if best and (best <= attempt.floor or not ties):
             attempt.incumbent.ceiling = min(attempt.incumbent.ceiling, (best - 1) * model.step)
@@ -228,7 +238,6 @@ class _Search:
             plan.problem.pattern
             or any(kind is not Feature.GROUPS for kind, _, _ in features_of(self.line))
             or self.chosen.name != "kernel"
-            or len(plan.compiled.lifts) <= _LONG
         ):
             return False
         return all(len(places) == 1 for route in _places(plan.problem) for places in route)
@@ -240,6 +249,10 @@ class _Search:
 
     def _attempt(self, baths: Baths | None = None, pattern: Pattern = ()) -> _Attempt | None:
         """None if it is impossible, or has been made already."""
+        if (key := (frozenset((name, frozenset(own)) for name, own in (baths or {}).items()), *pattern)) in self._asked:
+            return None
+        self._asked.add(key)
+        self._searching.spend(_WORK_PER_MOVE * len(self.attempts[0].plan.compiled.lifts))
         try:
             problem = CycleProblem(self.line, baths, pattern, like=self.attempts[0].plan.problem)
         except Impossible:
@@ -261,26 +274,25 @@ class _Search:
         while not budget.over:
             leader, before = self._best()[0], budget.used
             near = choices.near(leader.plan.problem, self._cycle()) if not leader.settled or self._untried else ()
-            if attempt := next(filter(None, map(self._attempt, choices.promising(self._cycle()))), None):
-                self._search(attempt, _slice(budget, 0.05), self._so_far())
-            elif not leader.settled and leading <= before / 2:
+            if not leader.settled and leading <= before / 2:
                 self._search(leader, _slice(budget, 0.1))
                 leading += budget.used - before
+            elif attempt := next(filter(None, map(self._attempt, choices.promising(self._cycle()))), None):
+                self._search(attempt, _slice(budget, 0.05), self._so_far)
             elif self._untried is not None and len(self.attempts) < _CHOICES * (1 + 20 * leader.settled):
                 if (baths := next(others, None)) is None:
                     self._untried = None
                 elif (attempt := self._attempt(baths)) and leader.settled and self._is_hopeful(attempt):
                     self._search(attempt, _slice(budget, 0.003), ties=False)
-                budget.spend(1e-3)
             elif self._untried is not None and (attempt := next(filter(None, map(self._attempt, near)), None)):
-                self._search(attempt, _slice(budget, 0.02), self._so_far())
+                self._search(attempt, _slice(budget, 0.02), self._so_far)
             elif hopeful := [*filter(self._is_hopeful, self.attempts if self._untried is None else [leader])]:
                 # The weakest bound is the only one that counts.
                 weakest = min(hopeful, key=lambda attempt: attempt.floor)
                 weakest.share = min(0.05, 2 * weakest.share)
-                self._search(weakest, _slice(budget, weakest.share), self._so_far(), ties=False)
+                self._search(weakest, _slice(budget, weakest.share), self._so_far, ties=False)
             elif hopeful := [*filter(self._is_hopeful, self.attempts)]:
-                self._search(min(hopeful, key=lambda a: a.floor), _slice(budget, 0.02), self._so_far(), ties=False)
+                self._search(min(hopeful, key=lambda a: a.floor), _slice(budget, 0.02), self._so_far, ties=False)
             else:
                 return
 
@@ -327,7 +339,7 @@ class _Search:
             fits = 0 < sum(len(places) - 1 for _, places in pattern) <= _PATTERN_MOVES
             if fits and not budget.over and (attempt := self._attempt(pattern=pattern)):
                 tried.append(attempt)
-                self._search(attempt, budget.share(0.3), begun, ties=begun is not None)
+                self._search(attempt, budget.share(0.3), partial(copy, begun), ties=begun is not None)
         for attempt in sorted(tried, key=lambda a: (a is not self._best()[0], a.floor)):
             if not attempt.settled:
                 self._search(attempt, budget.share(0.7), ties=False)

@@ -4,6 +4,7 @@ A neighbourhood gives each move a block. Moves of one block keep their hoists an
 Two blocks slide past each other, which is how a carrier gains or loses a cycle on its way.
 """
 
+from functools import partial
 import math
 from collections.abc import Callable
 from random import Random
@@ -41,11 +42,20 @@ class Neighbourhoods:
         elif not model.domains and (self._spacing * len(moves) ** 2 * 4) < 1 << 31:
             self.kinds.append(self.sweeps)
 
+        # With all orders free, and only the hoists kept. Once those are fixed, timing is easy.
+        self.loose = [self._keeping(partial(self._hoists_only, blocks)) for blocks in (self._area, self._stretch, self._areas)]
+
     def by_event(self, blocks: list[int]) -> list[int]:
         return blocks if len(blocks) == len(self._owners) else [blocks[owner] for owner in self._owners]
 
     def _keeping(self, blocks: Callable[[Solution, int], list[int]]) -> Neighbourhood:
         return lambda guide, size: (guide, blocks(guide, size))
+
+    def _hoists_only(self, blocks: Callable[[Solution, int], list[int]], guide: Solution, size: int) -> list[int]:
+        return [block and number for number, block in enumerate(blocks(guide, size), 1)]
+
+    def _areas(self, guide: Solution, size: int) -> list[int]:
+        return list(map(min, *(self._area(guide, size // 3 + 1) for _ in range(3))))
 
     def _moment(self, guide: Solution, size: int) -> list[int]:
         since = self._chance.randrange(guide.cycle)
@@ -142,6 +152,7 @@ def _free_least(keys: list[float], size: int) -> list[int]:
 
 
 _NODES = 200  # for one neighbourhood
+_WEIGHED_NODES = 1500
 _DOWNHILL = 0.45  # the share of steps that ask for a shorter cycle
 _HEAT = 0.003  # how much longer the others may make it, on average
 _STALL = 30  # steps for each move without a record, before a fresh start
@@ -159,6 +170,7 @@ class _Tactic:
     gain: float = 0
     work: float = 1
     turn: float = 0
+    weighs: bool = False  # whether its tree heeds the hoists' workload
 
 
 class Walk:
@@ -172,11 +184,20 @@ class Walk:
         self._near = Neighbourhoods(shared.model, self._chance)
         self._moves = len(set(shared.model.starts))
         self._tactics = [_Tactic(kind) for kind in (None, *self._near.kinds)]
+        self._weighing = self.tree
+        if shared.rounds:
+            self._weighing = Search(shared.model, shared.seed + 2000 + worker)
+            self._weighing.weigh(shared.rounds)
+            self._tactics += [_Tactic(kind, weighs=True) for kind in self._near.loose]
         self._guide: Solution | None = None
         self._known: Solution | None = None  # the best of any worker, a step ago
         self._record = 0  # the shortest cycle since the last fresh start
         self._stalled = 0
         self._patience = 6 * self._moves
+
+    @property
+    def work_done(self) -> int:
+        return self.tree.work_done + (0 if self._weighing is self.tree else self._weighing.work_done)
 
     def step(self) -> None:
         incumbent = self.shared.incumbent
@@ -211,7 +232,7 @@ class Walk:
             self._start_from(best)
 
     def _try(self, tactic: _Tactic, guide: Solution) -> None:
-        before = self.tree.work_done
+        before = self.work_done
         if tactic.neighbourhood:
             found = self._search_near(tactic, tactic.neighbourhood, guide)
         else:
@@ -223,7 +244,7 @@ class Walk:
             gain = math.log(self._record / found.cycle)
             self._start_from(found)
         # Time goes to the tactics that have lately gained most for their work, and some to each.
-        work = self.tree.work_done - before
+        work = self.work_done - before
         tactic.gain, tactic.work = 0.9 * tactic.gain + gain, 0.9 * tactic.work + work
         leading = max(other.gain / other.work for other in self._tactics)
         tactic.turn += work / (0.1 + tactic.gain / tactic.work / (leading + 1e-11))
@@ -244,7 +265,7 @@ class Walk:
             cycle = guide.cycle - 1 - int(guide.cycle * tactic.bite * chance.expovariate(1))
         else:
             cycle = min(guide.cycle, self._record) + int(chance.expovariate(1) * _HEAT * guide.cycle)
-        outcome, found = self._search(cycle, *neighbourhood(guide, int(tactic.size + chance.random())))
+        outcome, found = self._search(cycle, *neighbourhood(guide, int(tactic.size + chance.random())), tactic.weighs)
         if cycle < guide.cycle:
             tactic.bite = max(0.0005, min(0.05, tactic.bite * (1.5 if found else 0.85)))
         if cycle < guide.cycle and not found:
@@ -252,11 +273,12 @@ class Walk:
             tactic.size = max(2, min(self._moves, tactic.size * growth))
         return found
 
-    def _search(self, cycle: int, kept: Solution, blocks: list[int]) -> tuple[int, Solution | None]:
+    def _search(self, cycle: int, kept: Solution, blocks: list[int], weighs: bool = False) -> tuple[int, Solution | None]:
         floor, cycle = self.shared.incumbent.floor, cycle - cycle % self.shared.model.step
-        self.tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))
-        outcome = self.tree.run(_MOST_WORK, _NODES + (self._moves if 2 in blocks else 0))
-        return outcome, self.tree.solution() if outcome == Outcome.FOUND else None
+        tree, nodes = (self._weighing, _WEIGHED_NODES) if weighs else (self.tree, _NODES + self._moves * (2 in blocks))
+        tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))
+        outcome = tree.run(_MOST_WORK, nodes)
+        return outcome, tree.solution() if outcome == Outcome.FOUND else None
 
 
 class Improver:
@@ -264,12 +286,12 @@ class Improver:
         self.shared = shared
         self.spent = 0
         self.needed = False  # whether no proof is in sight
-        self.is_rivalled = False  # whether the proof's bound is worth having even if it never ends
         self._walks: dict[int, Walk] = {}
         self._fruitful_until = 0
 
     def weight(self, worker: int) -> float:
-        if self.is_rivalled:
+        if self.shared.rounds:
+            # The bound is worth having even if the proof never ends.
             eager = self.spent <= 2 * self._fruitful_until + 1e9 and not self.shared.incumbent.is_behind
             return 2 if eager else 0.4
         return 12 if self.needed else 0.5 if self.spent <= 2 * self._fruitful_until else 0.1
@@ -278,9 +300,9 @@ class Improver:
         if worker not in self._walks:
             self._walks[worker] = Walk(self.shared, worker)
         walk, incumbent = self._walks[worker], self.shared.incumbent
-        done, best = walk.tree.work_done, incumbent.best
-        while walk.tree.work_done - done < work and not incumbent.settled:
+        done, best = walk.work_done, incumbent.best
+        while walk.work_done - done < work and not incumbent.settled:
             walk.step()
         if incumbent.best is not best:
             self._fruitful_until = self.spent + work
-        return walk.tree.work_done - done
+        return walk.work_done - done

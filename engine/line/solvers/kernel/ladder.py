@@ -21,6 +21,7 @@ class Shared:
     seed: int
     largest: int  # the greatest cycle time whose sums stay within the kernel's integers
     allowance: float  # the work that the whole search can expect to get
+    rounds: Rounds | None = None  # once several hoists have proved not to be easy
     leader: "Task | None" = None  # the last to raise the floor
     lock: threading.Lock = field(factory=threading.Lock)
 
@@ -44,6 +45,7 @@ Job = tuple[Path, Workload | None]
 
 # By how much the work may grow from one band to the next. Narrower bands repeat work; wider ones prune less.
 _GROWTH = 2.5
+_TRY_NODES = 1500
 
 
 @define(eq=False)
@@ -169,7 +171,7 @@ class Ladder:
 
     def _trim(self, band: _Band) -> None:
         """A band was too wide if it is far harder than the last, or its leaves fail. What it has refuted stays so."""
-        hard = band.nodes > band.patience and band.high - band.low > band.low // (128 if self.rounds else 64)
+        hard = band.nodes > band.patience and band.high - band.low > band.low // 64
         if hard or band.misses >= 8 + band.nodes // 64:
             band.high, band.patience, band.misses = (band.low + band.high) // 2, 2 * band.nodes, 0
             self._width /= 2
@@ -184,7 +186,6 @@ class Ladder:
                 self._slope = max(8, (self._slope + slope) / 2)
             # While trees are tiny, setting a band up is the main cost.
             widest = 0.2 if band.nodes < 6 else 0.1 if band.nodes < 40 else 0.05 if band.nodes < 300 else 0.035
-            widest = min(widest, 0.015) if self.rounds and band.nodes >= 300 else widest
             self._width = max(
                 0.008 if self.rounds else 0.004,
                 min(widest, 3 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)),
@@ -194,20 +195,46 @@ class Ladder:
 
 
 class Zoning:
-    """The best schedule in fixed zones, as a first one. There are few ways to draw the borders, so it is soon found."""
+    """Schedules in fixed zones, as first ones. There are few ways to draw the borders, so they are soon found.
+
+    Short tries at single cycle times climb until one succeeds. Then a ladder finds the best of them.
+    """
 
     def __init__(self, shared: Shared, rounds: Rounds) -> None:
-        self.spent, self._main = 0, shared.incumbent
-        self._own = Incumbent(self._main.floor, self._main.ceiling, step=self._main.step)
+        self.spent, self._shared, main = 0, shared, shared.incumbent
+        self._own = Incumbent(main.floor, main.ceiling, step=main.step)
         zoned = evolve(shared, model=evolve(shared.model, zoned=True), incumbent=self._own, leader=None)
         self._ladder = Ladder(zoned, lambda high: [((), None)], 0.05, rounds)
+        self._tree: Search | None = Search(zoned.model, shared.seed)
+        self._tree.weigh(rounds)
+        self._tried, self._trying, self._until = main.floor, 0, 0
 
     def weight(self, worker: int) -> float:
-        self._own.ceiling = min(self._own.ceiling, self._main.ceiling)
-        return 0 if self._own.settled else self._ladder.weight(worker) * (2 if self.spent < 1e9 else 0.1)
+        self._own.ceiling = min(self._own.ceiling, self._shared.ceiling)
+        if self._tree:
+            return 20 * (worker == 0)
+        if self._own.settled or self._shared.model.zoned:
+            return 0
+        return self._ladder.weight(worker) * (1 if self.spent < 2e9 else 0.1)
 
     def step(self, worker: int, work: int) -> int:
-        done = self._ladder.step(worker, work)
+        done = self._climb(self._tree, work) if self._tree else self._ladder.step(worker, work)
         if self._own.best:
-            self._main.offer(self._own.best)
+            self._shared.incumbent.offer(self._own.best)
         return done
+
+    def _climb(self, tree: Search, work: int) -> int:
+        before = tree.work_done
+        if not self._trying:
+            self._tried += 1 + self._tried // 32 if self._tried < 2 * self._shared.incumbent.floor else 1 + self._tried // 8
+            if self._tried >= self._own.ceiling:
+                self._tree = None
+                return 0
+            self._trying, self._until = self._tried + -self._tried % self._own.step, tree.nodes + _TRY_NODES
+            tree.start_afresh(self._shared.incumbent.floor, min(self._trying, self._shared.largest))
+        outcome = tree.run(work, max(1, self._until - tree.nodes))
+        if outcome == Outcome.FOUND:
+            self._own.offer(tree.solution())
+        if outcome != Outcome.PAUSED or tree.nodes >= self._until:
+            self._trying = 0
+        return tree.work_done - before

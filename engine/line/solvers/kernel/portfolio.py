@@ -96,11 +96,13 @@ class _Portfolio:
         """It goes on from where an earlier run stopped."""
         self.budget, self.stopped = budget, False
         self._work(0, until=_ALONE)
+        if not self._going():
+            return
         threads = min(self.budget.options.threads, 1 + _MOST_COPIED // (len(self.shared.model.disjunctions) + 1))
         others = [threading.Thread(target=self._help, args=(worker,), daemon=True) for worker in range(1, threads)]
         started = []
         try:
-            for thread in others if self._going() else ():
+            for thread in others:
                 thread.start()
                 started.append(thread)
             self._work(0)
@@ -145,8 +147,9 @@ class _Portfolio:
         """Once several hoists have proved not to be easy, and before any other worker starts."""
         self._weighed, model = True, self.shared.model
         if len(model.starts) <= _MOST_WEIGHED and (rounds := model.rounds()):
+            self.shared.rounds = rounds
             self.ladder = self.shared.leader = Ladder(self.shared, lambda high: [((), None)], 0.03, rounds)
-            if not model.zoned and any(domain & domain - 1 for domain in model.domains):
+            if any(domain & domain - 1 for domain in model.domains):
                 self.zoning = Zoning(self.shared, rounds)
 
     def _choose(self, worker: int, work: int) -> tuple[Task, float]:
@@ -156,7 +159,6 @@ class _Portfolio:
         weights = {task: w for task in tasks if (w := task.weight(worker))}
         if self.spent >= _PROOF_ONLY or not weights:
             self.improver.needed = not any(ladder.hopeful for ladder in ladders) and not self.survey.promising
-            self.improver.is_rivalled = self.ladder.rounds is not None
             weights[self.improver] = self.improver.weight(worker)
         for task in weights:
             self.turns[task] = max(self.turns.get(task, self.now), self.now - work / weights[task])

@@ -11,6 +11,7 @@ cdef class Ratings(Arena):
     cdef float* ratings
     cdef float* usual
     cdef int of_split(self, int choice, int value) noexcept nogil
+    cdef bint prefers_upper(self, int split) noexcept nogil
     cdef void note(self, int split, int side, int depth, float room) noexcept nogil
     @cython.locals(domain=cython.uint)
     cdef int best(self, Store store) noexcept nogil

@@ -25,6 +25,10 @@ class Ratings(Arena):
     def of_split(self, choice: int, value: int) -> int:
         return self.wraps + choice * self.values + value
 
+    def prefers_upper(self, split: int) -> bool:
+        """The side that has failed less. A refutation needs both anyway."""
+        return self.ratings[2 * split + 1] > self.ratings[2 * split]
+
     def note(self, split: int, side: int, depth: int, room: float) -> None:
         """`room` is 0 if that side failed at once, and otherwise the more the less it took from the hoists' time."""
         usual, rating = self.usual + min(depth, DEPTHS - 1), self.ratings + 2 * split + side

@@ -228,6 +228,8 @@ class Search(Store):
             self._split_wrap(index, frame)
             if asked >= 0 and self.tour.answer < FAR and not frame.taken.least <= self.tour.answer <= frame.taken.most:
                 frame.taken, frame.other = frame.other, frame.taken
+        if self.ratings is not None and self.ratings.prefers_upper(split) != (frame.taken.most == FAR):
+            frame.taken, frame.other = frame.other, frame.taken
         frame.has_other, frame.split = True, split
         frame.spare = 1 if self.successors is None else 1.001 - self.successors.fullest
         self._enter(frame)
