@@ -22,6 +22,7 @@ _LINE = {
     **dict.fromkeys(
         ("rotation", "free"), "`rotation free`: each cycle of a group's pattern has its own times and hoists"
     ),
+    **dict.fromkeys(("zones", "fixed"), "`zones fixed`: each hoist keeps to one stretch, which the solver picks"),
     "recipe": "a route: each step is a place or group, then the window of its soak",
     "travel": "given times from a place to its neighbour, or a table of empty times, which may stand beside speeds",
     "cycle": "the mix to repeat for ever, as in `cycle 2 A, B`",

@@ -30,7 +30,7 @@ _UNREADABLE = ("status", "number", "unknown", "missing", "duplicate", "route", "
 _OF_WINDOWS = ("soak-short", "soak-long", "sequence", "overstay")
 _OF_PATHS = ("clearance", "path", "standing", "speed", "acceleration", "reach")
 # Without paths, clearance is judged only for hoists that can do their own work.
-_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked", "stay")
+_OF_WORK = ("clearance", "hoist-late", "reach", "serves", "parked", "stay", "zone")
 
 
 def read(block: Block, schedule: object, cycle_time: object, wrapped: bool) -> tuple[Result, list[Violation]]:

@@ -1,6 +1,8 @@
 """What a cycle's moves ask of several hoists as a whole: their rounds, and their order along each rail."""
 
-from itertools import pairwise
+from itertools import pairwise, product
+
+from attrs import evolve
 
 from timeway.engine.line.model.compiler import Compiled
 from timeway.engine.line.model.constraints import Rounds
@@ -12,12 +14,13 @@ def rounds_of(compiled: Compiled) -> Rounds | None:
     """None if a move could start at the same instant as the one before it, or sooner."""
     legs = list(dict.fromkeys(lift.leg for lift in compiled.lifts))
     least: dict[tuple[Leg, Leg], int] = {}
-    for hoist in range(len(compiled.timing.served)):
-        own = [leg for leg in legs if hoist in leg.ways]
-        for a, row in zip(own, compiled.spacings.turns(hoist, own) if own else ()):
-            busy = a.ticks[hoist] + a.least_hold if a.holds else 0
-            for b, turn in zip(own, row):
-                least[a, b] = min(busy + turn, least.get((a, b), busy + turn))
+    spacings = compiled.spacings
+    kinds = [evolve(hoist, name="any", reach=None, serves=None) for hoist in compiled.timing.line.hoists]
+    numbers = [kinds.index(kind) for kind in kinds]
+    for a, b in product(legs, legs):
+        # Like hoists take the same time.
+        if hoists := {numbers[hoist]: hoist for hoist in a.ways if hoist in b.ways}.values():
+            least[a, b] = min(spacings.turn(h, a, b) + (a.ticks[h] + a.least_hold) * a.holds for h in hoists)
     if min(least.values()) < 1:
         return None
     lifts = compiled.lifts

@@ -37,11 +37,15 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], given: Baths) -> dic
         return sum(route(timing, recipe, [now[step.place] for step in recipe.steps]).possible for recipe in recipes)
 
     # One hoist must reach all of a pool, and the window must take the spread, so far baths may have to go.
+    wholes = {o: [bath for bath in shares[o] if bath in given.get(o, shares[o])] or shares[o] for o in chosen}
+    single, chosen = chosen, wholes
+    if given.keys() >= {owner for owner in wholes if len(shares[owner]) > 1} or possible() == len(recipes):
+        return pools()
+    chosen = single
     for owner, baths in chosen.items():
-        whole = shares[owner]
-        baths[:] = [bath for bath in whole if bath in given.get(owner, whole)] or whole
+        before, baths[:] = possible(), wholes[owner]
         if owner not in given and possible() < len(recipes):
-            _most_that_work(baths, whole, possible)
+            _most_that_work(baths, wholes[owner], before, possible)
     return pools()
 
 

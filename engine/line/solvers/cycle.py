@@ -1,10 +1,10 @@
 """The search for a line's least cycle time, and what it may claim."""
 
-from copy import copy
 import contextlib
 import math
 import threading
 from collections.abc import Callable, Hashable, Iterable
+from copy import copy
 from functools import partial
 
 from attrs import define, evolve, field, frozen
@@ -206,7 +206,13 @@ class _Search:
         floors += [] if problem.pattern or self._untried is None else [self._untried]
         return min([*floors, *([solution.cycle // problem.cycles] if solution else [])])
 
-    def _search(self, attempt: _Attempt, budget: Budget, start: Callable[[], LineResult | None] = lambda: None, ties: bool = True) -> None:
+    def _search(
+        self,
+        attempt: _Attempt,
+        budget: Budget,
+        start: Callable[[], LineResult | None] = lambda: None,
+        ties: bool = True,
+    ) -> None:
         """Without `ties`, only a schedule that beats the best so far is of use."""
         model = attempt.plan.compiled.model
         best = self._cycle()
@@ -235,7 +241,8 @@ class _Search:
     def _is_long(self, plan: Plan) -> bool:
         """And of the kind that the list algorithm takes."""
         if (
-            plan.problem.pattern
+            len(plan.compiled.lifts) <= _LONG
+            or plan.problem.pattern
             or any(kind is not Feature.GROUPS for kind, _, _ in features_of(self.line))
             or self.chosen.name != "kernel"
         ):

@@ -32,6 +32,7 @@ def _cycle(line: Line, result: LineResult) -> list[Violation]:
     plant = Plant(line, uses=result.uses)
     trips = trips_of(plant, result.moves, found)
     found += claims.cycle(line, result, trips)
+    found += claims.zones(plant, trips)
     found += check_routes(plant, trips)
     found += check_slots(plant, trips, period, result.slots_needed)
     found += shuttles.check(plant, trips, period, result.rides)

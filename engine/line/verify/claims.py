@@ -1,13 +1,13 @@
 """What a result says of itself: its status, figures and carriers, and the order in which they enter."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, permutations
 
 from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.line.result import Completion, LineResult, RunTimes
-from timeway.engine.line.verify.plant import INSTANT, Plant, is_number, misstated, on_grid, quoted, seconds
+from timeway.engine.line.verify.plant import INSTANT, Plant, is_number, misstated, on_grid, position, quoted, seconds
 from timeway.engine.line.verify.trips import Leg, Trip
 from timeway.engine.result import Violation
 
@@ -252,3 +252,23 @@ def _runs(batch: Batch, listed: Sequence[RunTimes], trips: Mapping[str, Trip]) -
         yield from misstated("run", f"the first entry of run {number}", times.first_entry, min(starts))
         yield from misstated("run", f"the last entry of run {number}", times.last_entry, max(starts))
         yield from misstated("run", f"the end of run {number}", times.end, end)
+
+
+def zones(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:
+    """With `zones fixed`, no hoist makes a move that lies wholly beyond one of a hoist on that side."""
+    order = {name: number for number, name in enumerate(plant.hoists)}
+    spans: dict[tuple[str, float, float], Leg] = {}
+    for trip in trips if plant.line.zones == "fixed" else ():
+        for leg in trip.legs:
+            ends = []
+            for step, place in zip(trip.steps[leg.move.step :], (leg.source, leg.target)):
+                baths = [plant.places[bath] for bath in plant.groups.get(step.place, ())]
+                spots = [position(bath) for bath in baths if not bath.closed] or [position(place)]
+                ends.append(round((min(spots) + max(spots)) / 2, 6))
+            spans.setdefault((leg.hoist.name, min(ends), max(ends)), leg)
+    for ((one, _, right), a), ((other, left, _), b) in permutations(spans.items(), 2):
+        if a.hoist.rail == b.hoist.rail and order[one] > order[other] and right <= left:
+            moves = [f"from {leg.source.name} to {leg.target.name}" for leg in (a, b)]
+            message = f"hoist {one} moves {moves[0]}, which is left of {other}'s move {moves[1]}; the zones are fixed"
+            yield Violation("zone", message, hoist=one)
+            return

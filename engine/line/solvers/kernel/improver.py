@@ -4,9 +4,9 @@ A neighbourhood gives each move a block. Moves of one block keep their hoists an
 Two blocks slide past each other, which is how a carrier gains or loses a cycle on its way.
 """
 
-from functools import partial
 import math
 from collections.abc import Callable
+from functools import partial
 from random import Random
 
 from attrs import define
@@ -43,7 +43,9 @@ class Neighbourhoods:
             self.kinds.append(self.sweeps)
 
         # With all orders free, and only the hoists kept. Once those are fixed, timing is easy.
-        self.loose = [self._keeping(partial(self._hoists_only, blocks)) for blocks in (self._area, self._stretch, self._areas)]
+        self.loose = [
+            self._keeping(partial(self._hoists_only, blocks)) for blocks in (self._area, self._stretch, self._areas)
+        ]
 
     def by_event(self, blocks: list[int]) -> list[int]:
         return blocks if len(blocks) == len(self._owners) else [blocks[owner] for owner in self._owners]
@@ -273,7 +275,9 @@ class Walk:
             tactic.size = max(2, min(self._moves, tactic.size * growth))
         return found
 
-    def _search(self, cycle: int, kept: Solution, blocks: list[int], weighs: bool = False) -> tuple[int, Solution | None]:
+    def _search(
+        self, cycle: int, kept: Solution, blocks: list[int], weighs: bool = False
+    ) -> tuple[int, Solution | None]:
         floor, cycle = self.shared.incumbent.floor, cycle - cycle % self.shared.model.step
         tree, nodes = (self._weighing, _WEIGHED_NODES) if weighs else (self.tree, _NODES + self._moves * (2 in blocks))
         tree.start_near(floor, max(floor, min(cycle, self.shared.largest)), kept, self._near.by_event(blocks))

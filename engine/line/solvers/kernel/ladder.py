@@ -187,7 +187,7 @@ class Ladder:
             # While trees are tiny, setting a band up is the main cost.
             widest = 0.2 if band.nodes < 6 else 0.1 if band.nodes < 40 else 0.05 if band.nodes < 300 else 0.035
             self._width = max(
-                0.008 if self.rounds else 0.004,
+                0.02 if self.rounds else 0.004,
                 min(widest, 3 * self._width, math.log(_GROWTH) / self._slope * (widest / 0.035)),
             )
             self.shared.leader = self
@@ -226,7 +226,9 @@ class Zoning:
     def _climb(self, tree: Search, work: int) -> int:
         before = tree.work_done
         if not self._trying:
-            self._tried += 1 + self._tried // 32 if self._tried < 2 * self._shared.incumbent.floor else 1 + self._tried // 8
+            self._tried += (
+                1 + self._tried // 32 if self._tried < 2 * self._shared.incumbent.floor else 1 + self._tried // 8
+            )
             if self._tried >= self._own.ceiling:
                 self._tree = None
                 return 0
