@@ -43,9 +43,9 @@ def pools_of(timing: Timing, recipes: Mapping[Recipe, int], given: Baths) -> dic
         return pools()
     chosen = single
     for owner, baths in chosen.items():
-        before, baths[:] = possible(), wholes[owner]
+        baths[:] = wholes[owner]
         if owner not in given and possible() < len(recipes):
-            _most_that_work(baths, wholes[owner], before, possible)
+            _most_that_work(baths, wholes[owner], possible)
     return pools()
 
 

@@ -141,7 +141,7 @@ class _Search:
     _thread: int = field(factory=threading.get_ident)
     _warmed: bool = False
     _searching: Budget = field(init=False)
-    _asked: set[Hashable] = field(factory=set)
+    _asked: set[object] = field(factory=set)
     _untried: int | None = None  # no choice of baths that has no attempt is shorter; None if there is no such choice
     _told: tuple[float, int | None] = (0.0, None)
 
