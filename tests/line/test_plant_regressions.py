@@ -93,3 +93,13 @@ def test_cpsat_takes_lateness_beside_holds_and_an_operator():
     }"""
     (line,) = timeway.parse(text)
     assert timeway.solve(line, solver="cpsat", workers=1).lateness == timeway.solve(line).lateness
+
+
+def test_a_hoist_that_has_stood_since_its_move_sets_off_as_an_empty_one():
+    text = """line L {
+      station Load at 0 m; tank A at 1 m; tank B at 2 m wet 0.2; station Unload at 4 m; clearance 2 m; resolution 0.1
+      hoists 2 { speed 1 m/s; loaded speed 0.5 m/s; acceleration 2 m/s2; loaded acceleration 0.5 m/s2; lower 0.1
+                 reach -2 m .. 6 m }
+      recipe P { Load hold 0.1; B 3.2; A 0.2; Unload }; cycle 2 P
+    }"""
+    assert timeway.solve(timeway.parse(text)[0], workers=1).objective == 28.4

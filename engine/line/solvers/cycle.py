@@ -3,7 +3,7 @@
 import contextlib
 import math
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from functools import partial
 
@@ -12,7 +12,7 @@ from attrs import define, evolve, field, frozen
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle
 from timeway.engine.control import Budget, OutOfBudget, Progress
-from timeway.engine.line.model.constraints import Model, Solution
+from timeway.engine.line.model.constraints import Solution
 from timeway.engine.line.model.cycle import Plan, plan_of, repeated
 from timeway.engine.line.problem.baths import Baths, shares_of
 from timeway.engine.line.problem.problem import (
@@ -26,53 +26,12 @@ from timeway.engine.line.problem.problem import (
 )
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.moves import outline_of
-from timeway.engine.line.schedule.rotation import peak
 from timeway.engine.line.schedule.stored import baths_from, pattern_from, solution_from
 from timeway.engine.line.solvers.groups import BathChoices, baths_of
-from timeway.engine.line.solvers.incumbent import Incumbent, Solver
+from timeway.engine.line.solvers.incumbent import Incumbent
+from timeway.engine.line.solvers.polish import polished
 from timeway.engine.line.solvers.registry import Chosen, choose
 from timeway.engine.result import Status
-
-
-def polished(plan: Plan, solution: Solution, solver: Solver, budget: Budget) -> tuple[Solution, bool]:
-    """The better solution, and whether its hold is proved least."""
-    model, proved = plan.compiled.model, True
-    least = sum(lift.leg.least_hold for lift in plan.compiled.lifts if lift.leg.holds)
-    if solution.holding(model) > least:
-        solution, proved = solver.least_hold(model, solution, budget)
-    # Freeing slots is a courtesy, so it may not make a quick solve slow.
-    budget = budget.share(1, max(1, budget.spent))
-    if budget.options.work_limit is None:
-        budget.seconds = min(budget.seconds, max(2, 2 * (budget.parent or budget).elapsed))
-    for pool, uses in plan.compiled.places.items():
-        if pool.slots is None or pool.slots == 1:
-            continue
-        load = sum(plan.compiled.routes[use.carrier].stays[use.step].least for use in uses)
-        while (needed := peak(uses, solution)) > max(1, -(-load // solution.cycle)) and not budget.over:
-            leaner = _same_but_in(
-                _fewer(model, pool.name, pool.slots - needed + 1), solution, solver, budget.share(0.5)
-            )
-            if leaner is None:
-                break
-            solution = leaner
-        model = _fewer(model, pool.name, pool.slots - needed)
-    return solution, proved
-
-
-def _fewer(model: Model, name: str, by: int) -> Model:
-    counts = [count._replace(limit=count.limit - by) if count.name == name else count for count in model.counts]
-    return evolve(model, counts=counts)
-
-
-def _same_but_in(model: Model, solution: Solution, solver: Solver, budget: Budget) -> Solution | None:
-    """A solution of the tighter model with the same cycle time and no more hold."""
-    incumbent = Incumbent(solution.cycle, solution.cycle, step=model.step)
-    solver.search(evolve(model, least_cycle=solution.cycle, most_cycle=solution.cycle), incumbent, budget)
-    found = incumbent.best
-    if found and found.holding(model) > solution.holding(model):
-        found, _ = solver.least_hold(model, found, budget)
-    return found if found and found.holding(model) <= solution.holding(model) else None
-
 
 BEST_RESTRICTED = "this is proved the best schedule under that restriction"
 _PROGRESS_SECONDS = 0.2
@@ -154,8 +113,8 @@ class _Search:
 
     def run(self, polish: bool) -> FoundCycle:
         compiled = self.attempts[0].plan.compiled
-        polish = polish and bool(compiled.model.holds or any((pool.slots or 0) > 1 for pool in compiled.places))
-        searching = self.budget.share(0.96) if polish else self.budget
+        takes_time = compiled.model.holds or compiled.model.domains or any((p.slots or 0) > 1 for p in compiled.places)
+        searching = self.budget.share(0.96) if polish and takes_time else self.budget
         if not self.line.travel and len(compiled.lifts) > 30:
             # Drawing and verifying a plant's paths comes after the search.
             searching = searching.share(1)

@@ -47,7 +47,7 @@ def check(plant: Plant, work: Work, whole: Mapping[str, Track], at_rest: Contain
         if hoist.acceleration or hoist.loaded_acceleration:
             # A chord cut short would seem to need a harder push. The segments keep their numbers.
             chords = whole[name].since(plant.now, whole_segments=True)
-            yield from _acceleration(hoist, chords, loaded, name in at_rest)
+            yield from _acceleration(hoist, chords, work[name], name in at_rest)
         yield from _standing(track, work[name], plant.now)
     for rail, hoists in plant.rails.items():
         for left, right in pairwise(hoist.name for hoist in hoists):
@@ -88,21 +88,37 @@ def _speed(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[Violation]:
             yield Violation("speed", message, hoist=hoist.name, time=start, amount=excess)
 
 
-def _runs(hoist: Hoist, track: Track, loaded: set[int]) -> Iterator[tuple[float, float, float]]:
-    """Each segment's start, its speed, and how far the speed at either end of it may differ from that."""
+def _runs(hoist: Hoist, track: Track, tasks: Sequence[Task]) -> Iterator[tuple[float, float, float, float]]:
+    """Each segment's start, its speed, and how far the speed at its first and last point may differ from that."""
     accelerations = limits(hoist, loaded=False)[1], limits(hoist, loaded=True)[1]
+    loaded = _loaded(track, tasks)
+    # A standstill may begin in a move and end long after it, or the other way round.
+    begun, ended = _loaded_at(track, tasks, 0), _loaded_at(track, tasks, 1)
     start, here = track.points[0]
     for number, (end, there) in enumerate(track.points[1:]):
         if (span := end - start) >= _BRIEF:
             speed = (there - here) / span
-            play = accelerations[number in loaded] * min(span, _SAMPLE) / 2
-            yield start, speed, play + _ROUNDING * (1 + abs(speed)) / span
+            noise = _ROUNDING * (1 + abs(speed)) / span
+            ends = (number in own if speed == 0 else number in loaded for own in (begun, ended))
+            first, last = (accelerations[laden] * min(span, _SAMPLE) / 2 + noise for laden in ends)
+            yield start, speed, first, last
             start, here = end, there
 
 
-def _acceleration(hoist: Hoist, track: Track, loaded: set[int], from_rest: bool) -> Iterator[Violation]:
-    runs = [(0.0, 0.0, 0.0)] * from_rest + list(_runs(hoist, track, loaded))
-    for (_, before, play), (time, after, more_play) in pairwise(runs + runs[:1] if track.period else runs):
+def _loaded_at(track: Track, tasks: Iterable[Task], end: int) -> set[int]:
+    """The segments whose first (0) or last (1) point lies within a move."""
+    found = set()
+    for start, finish, _ in tasks:
+        for number in track.segments(start, finish):
+            since = track.times[number + end] - start + _BRIEF
+            if 0 <= (since % track.period if track.period else since) <= finish - start + 2 * _BRIEF:
+                found.add(number)
+    return found
+
+
+def _acceleration(hoist: Hoist, track: Track, tasks: Sequence[Task], from_rest: bool) -> Iterator[Violation]:
+    runs = [(0.0, 0.0, 0.0, 0.0)] * from_rest + list(_runs(hoist, track, tasks))
+    for (_, before, _, play), (time, after, more_play, _) in pairwise(runs + runs[:1] if track.period else runs):
         if (excess := abs(after - before) - play - more_play) > HAIR:
             message = (
                 f"hoist {hoist.name} goes from {figure(before)} m/s to {figure(after)} m/s at {seconds(time)}, "

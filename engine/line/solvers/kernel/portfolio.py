@@ -68,6 +68,13 @@ def least_hold(model: Model, solution: Solution, budget: Budget) -> tuple[Soluti
     return solution, False
 
 
+def centred(model: Model, solution: Solution, sides: list[tuple[int, int, int, int]]) -> Solution:
+    """See `Search.centred`. No hold grows."""
+    if solution.cycle > _largest_cycle(model):
+        return solution
+    return Search(model).centred(solution, [(hold.start, hold.end) for hold in model.holds], sides)
+
+
 def _largest_cycle(model: Model) -> int:
     """No event is later than the least times before it, plus two cycles for each; the kernel's sums stay in 2**28."""
     if model.monotone:

@@ -53,6 +53,7 @@ cdef class Search(Store):
     cdef bint _branch(self) noexcept nogil
     cdef void _split_wrap(self, int index, Frame* frame) noexcept nogil
     cdef void _split_choice(self, int choice, int value, Frame* frame) noexcept nogil
+    cdef bint _widen(self, int* sides, int count, int slack, bint freezing) noexcept nogil
     cdef bint _leaf(self) noexcept nogil
     cdef Frame* _frame(self, Py_ssize_t depth) noexcept nogil
     cdef Py_ssize_t _depth(self) noexcept nogil

@@ -117,6 +117,42 @@ class Search(Store):
                 self.fix(d, wrap, wrap)
         return True
 
+    def centred(
+        self, guide: Solution, kept: Sequence[tuple[int, int]], sides: Sequence[tuple[int, int, int, int]]
+    ) -> Solution:
+        """The guide's order and hoists, with the most slack: the least as great as it can be, then the next, and so on.
+
+        A side (u, v, w, most) is x[v] - x[u] <= w, which wants up to `most` of slack. `kept` pairs keep their distance.
+        """
+        self.start_near(guide.cycle, guide.cycle, guide, [1] * self.matrix.size)
+        for u, v in kept:
+            self.alive = self.alive and self.matrix.add(u, v, self.guide_times[v] - self.guide_times[u])
+        if not self.alive:
+            return guide
+        numbers, count = self.filled([number for side in sides for number in side]), len(sides)
+        most = cython.declare(cython.int, max([side[3] for side in sides], default=0))
+        slack, step = 0, 1
+        while slack < most:
+            mark = self.matrix.mark()
+            if self._widen(numbers, count, slack + step, step == 1) or step == 1:
+                slack, step = slack + step, 2 * step
+            else:
+                self.matrix.undo(mark)
+                step = max(1, step // 4)
+        times = [-self.matrix.cells[event * self.matrix.stride] for event in range(self.matrix.size)]
+        return guide if self.matrix.trail.overflowed else Solution(guide.cycle, tuple(times), guide.choices)
+
+    def _widen(self, sides: Any, count: int, slack: int, freezing: bool) -> bool:
+        """False if a side cannot have that much. If `freezing`, it keeps what it has, and the others go on."""
+        whole = True
+        for index in range(count):
+            side = sides + 4 * index
+            if side[3] > 0 and not self.matrix.add(side[0], side[1], side[2] - min(slack, side[3])):
+                if not freezing:
+                    return False
+                side[3], whole = 0, False
+        return whole
+
     def run(self, work: int, nodes: int = 1 << 60) -> int:
         """Searches on for about this much work or this many nodes, and returns an Outcome."""
         until = cython.declare(cython.longlong, self._work() + work)
