@@ -10,7 +10,7 @@ import sys
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -45,6 +45,26 @@ def option(command: F) -> F:
     return out(mark(command))
 
 
+def table_option(command: F) -> F:
+    """For a command whose files hold results. It need not pass `--table` on."""
+    return click.option(
+        "--table",
+        metavar="NAME",
+        expose_value=False,
+        callback=lambda context, _, value: context.meta.update({"timeway.table": value}),
+        help="The table that CSV files hold, such as transports or rotation.",
+    )(command)
+
+
+def _table() -> str | None:
+    return cast("str | None", click.get_current_context().meta.get("timeway.table"))
+
+
+def check_table(paths: Sequence[str]) -> None:
+    if _table() is not None and ".csv" not in map(ending, paths):
+        raise error("option", "--table picks the table of a CSV file, so it needs `--out FILE.csv`")
+
+
 def decimal() -> str:
     return str(click.get_current_context().meta["timeway.decimal"])
 
@@ -76,7 +96,7 @@ def write(path: str, solved: Solved, faults: list[Fault], data: bytes | None = N
     empty = [f"{block.kind} {block.name}" for block, result in solved if result.status in _NO_PLAN]
     if len(empty) == len(solved) and keeps(path, faults):
         return
-    data = rendered(path, solved, decimal()) if data is None else data
+    data = rendered(path, solved, decimal(), _table()) if data is None else data
     if empty and _may_hold_a_plan(path):
         stored = _records(path)
         if stored is None:  # it cannot be taken apart by block

@@ -59,6 +59,7 @@ class _Plans:
 @console.json_option
 @search_options
 @outputs.option
+@outputs.table_option
 def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out: Sequence[str], **asked: Any) -> int:
     """Plan a running batch anew, and show what changed.
 

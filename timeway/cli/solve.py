@@ -9,7 +9,7 @@ from attrs import define, evolve, field
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
 from timeway.cli.running import EXITS, cancel_on_interrupt, check_solver, fail, progress_line, search_options
-from timeway.dsl.faults import Fault, warning
+from timeway.dsl.faults import Fault, error, warning
 from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.engine.result import Result
@@ -21,25 +21,33 @@ from timeway.kinds import kind_of
 @console.json_option
 @search_options
 @click.option("--start", type=inputs.FILE, metavar="RESULT.json", help="Begin from stored results, matched by name.")
+@click.option(
+    "--follow", multiple=True, type=inputs.FILE, metavar="CYCLE.json", help="Hold runs to a stored cycle; repeatable."
+)
 @outputs.option
-def command(files: Sequence[str], as_json: bool, start: str | None, out: Sequence[str], **asked: Any) -> int:
+@outputs.table_option
+def command(
+    files: Sequence[str], as_json: bool, start: str | None, follow: Sequence[str], out: Sequence[str], **asked: Any
+) -> int:
     """Solve every block in the files.
 
     `-` reads standard input. Ctrl-C stops the search and prints the best result so far.
     """
     options = Options(**asked)
+    outputs.check_table(out)
     for path in out:
-        outputs.check(path, files)
-    inputs.read_once([*files, start or ""])
+        outputs.check(path, [*files, *follow])
+    inputs.read_once([*files, *follow, start or ""])
     blocks = inputs.blocks_of(files)
     strangers = check_solver(options.solver, blocks)
     run = _Run(inputs.warnings_of(blocks))
     run.warn("other-solver", (f"a {kind} has no solver {options.solver}, so it gets `auto`" for kind in strangers))
     starts = _starts(start, blocks, run)
+    followed = _followed(follow, blocks)
     with cancel_on_interrupt() as cancel:
-        for block, stored in zip(blocks, starts):
+        for block, stored, cycles in zip(blocks, starts, followed):
             solver = "auto" if block.kind in strangers else options.solver
-            result = run.solve(block, evolve(options, solver=solver, cancel=cancel, start=stored))
+            result = run.solve(block, evolve(options, solver=solver, cancel=cancel, start=stored, cycles=cycles))
             if result and not as_json and not run.show(block, result) and not out:
                 return Exit.PIPE_CLOSED
         run.write(out)
@@ -60,6 +68,22 @@ def _starts(path: str | None, blocks: Sequence[Block], run: "_Run") -> list[Resu
     ]
     run.warn("no-start", texts)
     return starts
+
+
+def _followed(paths: Sequence[str], blocks: Sequence[Block]) -> list[tuple[Result, ...]]:
+    """Each block's stored cycles: all of them if it alone has runs, and otherwise those of its name."""
+    takers = [block for block in blocks if getattr(getattr(block, "batch", None), "runs", None)]
+    found: dict[int, list[Result]] = {id(block): [] for block in blocks}
+    for path in paths:
+        if not (results := inputs.results_of(path)):
+            raise error("stored-cycle", f"{inputs.name_of(path)} holds no result")
+        for result in results:
+            if not (own := [block for block in takers if len(takers) == 1 or block.name == result.name]):
+                message = f"{inputs.name_of(path)} cannot be followed: there is no line {result.name} with runs"
+                raise error("stored-cycle", message)
+            for block in own:
+                found[id(block)].append(result)
+    return [tuple(found[id(block)]) for block in blocks]
 
 
 @define

@@ -38,10 +38,12 @@ def write(
     result: Result | Sequence[Result],
     *,
     decimal: str = ".",
+    table: str | None = None,
 ) -> None:
     """Writes a block's result, or a list of blocks' results, in the format that the path's ending names.
 
-    With `decimal=","` a CSV file has decimal commas and semicolons.
+    With `decimal=","` a CSV file has decimal commas and semicolons. `table` names the one that it holds, such as
+    "transports"; other formats have no use for it.
     Raises InputError if a result does not pass the verifier, or the file cannot be written.
     """
     from timeway.api import verify
@@ -54,13 +56,15 @@ def write(
         raise TypeError(f"write takes one result for each block, not {len(results)} for {len(blocks)}")
     if decimal not in DECIMALS:
         raise error("option", f'decimal must be "." or ",", not {decimal!r}')
+    if not isinstance(table, str | None):
+        raise TypeError(f"table takes a name, not {type(table).__name__}")
     check(path := os.fspath(path))
     solved = list(zip(blocks, results))
     for each, its in solved:
         if violations := verify(each, its):
             told = f"cannot write {path}: the result does not fit {each.kind} {each.name}"
             raise InputError(Fault("unsound", f"{told}: {violation}") for violation in violations)
-    replace(path, rendered(path, solved, decimal))
+    replace(path, rendered(path, solved, decimal, table))
 
 
 def as_json(solved: Solved) -> bytes:
@@ -100,11 +104,11 @@ def check_place(path: str) -> None:
         raise unwritable(path, obstacle)
 
 
-def rendered(path: str, solved: Solved, decimal: str) -> bytes:
+def rendered(path: str, solved: Solved, decimal: str, table: str | None = None) -> bytes:
     render: Callable[..., bytes] = resolve_name(FORMATS[ending(path)])
     solved = [(block, with_settings(block, result)) for block, result in solved]
     try:
-        return render(solved, decimal) if ending(path) == ".csv" else render(solved)
+        return render(solved, decimal, table) if ending(path) == ".csv" else render(solved)
     except OSError as cause:  # a workbook is put together in temporary files
         raise unwritable(path, cause.strerror) from None
 

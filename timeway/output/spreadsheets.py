@@ -35,12 +35,26 @@ def main_table(solved: Sequence[tuple[Block, Result]]) -> Table:
 
 
 def all_tables(solved: Sequence[tuple[Block, Result]]) -> list[Table]:
-    """The summary first. Blocks share each table that has the same name."""
-    parts: dict[str, list[tuple[str, Table]]] = {"Summary": []}
-    for name, result, tables in _named(solved):
-        for table in (_summary(result, tables.figures), tables.main, *tables.others):
+    """The leading ones first, then the summary. Blocks share each table that has the same name."""
+    named = list(_named(solved))
+    first = (table.name for _, _, tables in named for table in tables.leading)
+    parts: dict[str, list[tuple[str, Table]]] = {name: [] for name in (*first, "Summary")}
+    for name, result, tables in named:
+        for table in (*tables.leading, _summary(result, tables.figures), tables.main, *tables.others):
             parts.setdefault(table.name, []).append((name, table))
     return [_stacked(name, shared) for name, shared in parts.items()]
+
+
+def named_table(solved: Sequence[tuple[Block, Result]], name: str) -> Table:
+    """Any table of the workbook. Case does not matter, and a space may be written as `-` or `_`."""
+    tables = {_key(table.name): table for table in all_tables(solved)}
+    if _key(name) not in tables:
+        raise error("option", f"there is no table {name!r}; the tables here are {', '.join(tables)}")
+    return tables[_key(name)]
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_]+", "-", name.strip().lower())
 
 
 def of_block(name: str, table: Table) -> Table:
@@ -85,8 +99,8 @@ def _tidy(cell: Cell) -> Cell:
     return int(rounded) if rounded == int(rounded) else rounded
 
 
-def as_csv(solved: Solved, decimal: str = ".") -> bytes:
-    return csv_of(main_table(solved), decimal)
+def as_csv(solved: Solved, decimal: str = ".", table: str | None = None) -> bytes:
+    return csv_of(main_table(solved) if table is None else named_table(solved, table), decimal)
 
 
 def csv_of(table: Table, decimal: str = ".") -> bytes:

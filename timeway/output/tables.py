@@ -16,8 +16,12 @@ class Table:
 
 @frozen
 class Tables:
-    """`figures` are the block's part of the summary. `main` is the table that a CSV file holds."""
+    """`figures` are the block's part of the summary. `main` is the table that a CSV file holds, unless another is named.
+
+    In a workbook, `leading` come before all else.
+    """
 
     figures: Mapping[str, Cell]
     main: Table
     others: Sequence[Table] = ()
+    leading: Sequence[Table] = ()

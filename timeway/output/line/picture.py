@@ -14,6 +14,7 @@ from timeway.output.line.diagram import left_out, viewer
 from timeway.output.line.marks import legend_of
 from timeway.output.line.scene import Critical, Scene, critical_of
 from timeway.output.line.tables import tables_of
+from timeway.output.line.transports import transport_tables
 from timeway.output.markup import join, tag
 from timeway.output.parts import bound, table, tabulated
 from timeway.output.text import clock, counted, number
@@ -63,6 +64,8 @@ def _of_batch(schedule: Schedule) -> Iterator[Headline]:
 _FEW_MOVES, _NARROW = 20, 860
 _DIAGRAM = "A bar is a carrier in a tank, and a line is the way of a hoist."
 _LISTS = {
+    "Transports": "The controller's program. Each part of a row waits for the transport named under “after”.",
+    "Rotation": "The bath that each group's name stands for, and all else that changes from cycle to cycle.",
     "Overstays": "These carriers were on the line already, and are not lifted in time.",
     "Moves and soaks": "Each move, with the soak that it begins.",
 }
@@ -101,6 +104,7 @@ def _sections(scene: Scene) -> Iterator[Section]:
     # Paper cannot be panned, so it gets the strips of the SVG file.
     strips = tag("div", (drawing.inline() for drawing in _strips(scene, tips=False)), class_="paper")
     lead = _DIAGRAM + " Positions are along the rail | across it." * scene.has_rows
+    yield from _transports(scene.schedule)
     if is_plant := plan_view.suits(scene):
         yield Section("The plant from above", plan_view.lead(scene), plan_view.player(scene))
     yield Section("Time-way diagram", "", join(viewer(scene, lead), strips))
@@ -112,6 +116,14 @@ def _sections(scene: Scene) -> Iterator[Section]:
     if not scene.line.batch:
         yield _chain(scene)
     yield from _lists(scene.schedule)
+
+
+def _transports(schedule: Schedule) -> Iterator[Section]:
+    if not schedule.line.travel and any(hoist.name not in schedule.courses for hoist in schedule.line.hoists):
+        return  # waiting places come from the paths
+    for each in transport_tables(schedule):
+        if rows := list(each.rows):
+            yield Section(each.name, _LISTS[each.name], table(each.columns, rows))
 
 
 def _chain(scene: Scene) -> Section:

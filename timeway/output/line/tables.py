@@ -7,6 +7,7 @@ from timeway.dsl.line.block import Line
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.program import Program
 from timeway.engine.line.schedule.schedule import Schedule, exact
+from timeway.output.line.transports import ROTATION, TRANSPORTS, transport_tables
 from timeway.output.tables import Cell, Table, Tables
 
 Rows = Iterator[tuple[Cell, ...]]
@@ -35,7 +36,8 @@ _RESOURCES = ("Resource", "Count", "Peak", "Mean", "Load (%)")
 
 def tables(line: Line, result: LineResult) -> Tables:
     if result.objective is None:
-        return Tables({}, Table("Programs", _PROGRAM, ()))
+        leading = Table("Transports", TRANSPORTS, ()), Table("Rotation", ROTATION, ())
+        return Tables({}, Table("Programs", _PROGRAM, ()), leading=leading)
     return tables_of(Schedule(line, result))
 
 
@@ -56,7 +58,8 @@ def tables_of(schedule: Schedule) -> Tables:
     if line.resources:
         others += Table("Resource uses", _USES, _uses(schedule)), Table("Resources", _RESOURCES, _resources(schedule))
     summary |= {"Restricted bound (s)": schedule.result.restricted_bound}
-    return Tables(summary | {"Resolution (s)": line.tick}, Table("Programs", _PROGRAM, _programs(schedule)), others)
+    programs = Table("Programs", _PROGRAM, _programs(schedule))
+    return Tables(summary | {"Resolution (s)": line.tick}, programs, others, transport_tables(schedule))
 
 
 def _of_cycle(schedule: Schedule) -> dict[str, Cell]:
