@@ -39,6 +39,7 @@ class Options:
     progress: Callable[[Progress], object] | None = None
     cancel: threading.Event | None = field(default=None, validator=_is_event)
     start: Result | None = None  # an earlier result to begin from
+    cycles: tuple[Result, ...] = ()  # stored cycles, for a batch's runs to follow
 
     @property
     def threads(self) -> int:

@@ -15,10 +15,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "api": ("load", "parse", "solve", "verify"),
     "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "move_orders", "safety"),
+    "commissioning": ("changeover",),
     "formatting": ("dumps",),
     "io.plant.conversion": ("import_tables",),
     "output.files": ("write",),
     "replanning": ("replan",),
+    "retiming": ("retime",),
     "sweeping.running": ("sweep",),
     "io.json.reading": ("from_json",),
     "io.json.writing": ("to_json",),
@@ -81,6 +83,7 @@ __all__ = [
     "Window",
     "__version__",
     "best_multiple",
+    "changeover",
     "dumps",
     "explain",
     "fewest_hoists",
@@ -92,6 +95,7 @@ __all__ = [
     "move_orders",
     "parse",
     "replan",
+    "retime",
     "safety",
     "solve",
     "sweep",
@@ -103,6 +107,7 @@ __all__ = [
 if TYPE_CHECKING:
     from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, move_orders, safety
     from timeway.api import load, parse, solve, verify
+    from timeway.commissioning import changeover
     from timeway.dsl.faults import Fault, InputError
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line
@@ -131,6 +136,7 @@ if TYPE_CHECKING:
     from timeway.io.plant.conversion import import_tables
     from timeway.output.files import write
     from timeway.replanning import replan
+    from timeway.retiming import retime
     from timeway.sweeping.running import sweep
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 

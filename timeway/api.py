@@ -2,10 +2,11 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack, overload
 
+from timeway.dsl.faults import error
 from timeway.dsl.source import read_text
 from timeway.engine.control import Options, Progress
 from timeway.engine.result import Result, Violation
@@ -63,6 +64,7 @@ class _SolveOptions(TypedDict, total=False):
     seed: int
     work_limit: float | None
     start: Result | None
+    cycles: Sequence[Result]
     progress: Callable[[Progress], object] | None
     cancel: threading.Event | None
 
@@ -88,6 +90,7 @@ def solve(
     seed: int = 0,
     work_limit: float | None = None,
     start: Result | None = None,
+    cycles: Sequence[Result] = (),
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
@@ -95,12 +98,17 @@ def solve(
 
     The search begins from `start`, an earlier result for this block or one like it. `progress` is called on this
     thread a few times a second. Setting `cancel`, from any thread, ends the search and returns the best result so far.
+    A batch's runs follow the stored `cycles` of their mixes exactly; one that fits no run is an InputError.
     """
     kind = kind_of(block)
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function of one argument, not {type(progress).__name__}")
     if start is not None and not isinstance(start, kind.result_class):
         raise TypeError(f"start must be one {kind.result_class.__name__}, not {type(start).__name__}")
+    if not isinstance(cycles, Sequence) or not all(isinstance(cycle, Result) for cycle in cycles):
+        raise TypeError("cycles must be a list of results")
+    if cycles and not getattr(getattr(block, "batch", None), "runs", None):
+        raise error("stored-cycle", f"{block.kind} {block.name} has no runs to follow a stored cycle")
     options = Options(
         time_limit=time_limit,
         solver=solver,
@@ -108,6 +116,7 @@ def solve(
         seed=seed,
         work_limit=work_limit,
         start=start,
+        cycles=tuple(cycles),
         progress=progress,
         cancel=cancel,
     )

@@ -103,7 +103,7 @@ class Kind:
         result = cast("Result", resolve_name(self.solver)(block, options))
         if options.work_limit is not None and result.seconds >= options.time_limit and result.status != "optimal":
             result = evolve(result, notes=(*result.notes, _UNREPEATABLE))
-        if options.start is not None:
+        if options.start is not None and not options.cycles:
             result = no_worse(result, options.start, lambda kept: self.verify(block, kept))
         return with_settings(block, result)
 

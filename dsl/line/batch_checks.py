@@ -53,8 +53,8 @@ def _outline(batch: Batch) -> Iterator[Fault]:
     for run in batch.runs:
         if not run.cycle.mix:
             yield Fault("missing", "a run needs at least one recipe", run.span)
-        if run.cycle.every:
-            yield Fault("conflict", "a run takes no `every`: a batch finishes as soon as it can", run.span)
+        if run.cycle.every and run.cycle.every.maximum == 0:
+            yield Fault("range", "a cycle time must be more than 0 s", run.span)
 
 
 def _jobs(batch: Batch) -> Iterator[Fault]:

@@ -80,6 +80,7 @@ def _holds(tick: float, seconds: float) -> bool:
 
 def _windows(line: Draft) -> Iterator[tuple[Window, Span | None]]:
     windows = [line.hold, line.cycle and line.cycle.every]
+    windows += [run.cycle.every for run in line.batch.runs] if line.batch else []
     windows += [window for recipe in line.recipes for step in recipe.steps for window in (step.window, step.hold)]
     return ((window, window.span) for window in windows if window)
 

@@ -192,7 +192,7 @@ ONE_FAULT = [
     last("J: A on H1 from Clean; H1 at 0 m", "conflict", "cannot be given this position"),
     last("J: A; H1 at 0 m; H1 at 1 m", "conflict", "already has a position"),
     last("J: A; Cu1 down 1..2 at 3 m", "conflict", "not a hoist"),
-    last("2 cycles of A every 90", "conflict", "no `every`"),
+    last("2 cycles of A every 0", "range", "more than 0 s"),
     last("J: A on H2 from Dock", "unreachable", "H2 cannot carry from Dock to Clean"),
     last("J: A; H1 at 301", "unreachable", "cannot stand at 6 m"),
     last("J: A; H2 at 0.5 m", "unreachable", "neighbours room"),

@@ -162,6 +162,8 @@ def _refuse(line: Line, message: str) -> InputError:
 def _outset(line: Line, stored: LineResult) -> Situation:
     if line.batch is None:
         raise error("replan", f"line {line.name} runs a cycle; only a batch is replanned", line.span)
+    if any(run.cycle.every for run in line.batch.runs):
+        raise _refuse(line, "a new plan cannot hold a run to its `every`; take that out")
     if stored.objective is None or (stored.moves and not stored.completions):
         raise _refuse(line, "the stored result is not a plan for a batch")
     if not all(0 <= began <= (stored.replanned_at or 0) for began in stored.loading.values()):

@@ -139,6 +139,21 @@ class Board:
                     return final + 1 - start
         return 0
 
+    def has_room(self, trips: Trips, shift: int) -> bool:
+        """Whether the places and resources take all these shifted trips at once."""
+        taken, fits = [], True
+        for carrier, trip in trips.items():
+            for resource, (begin, end), units, _, _ in self._claims(carrier, trip):
+                begin, end = begin + 2 * shift, end + 2 * shift
+                if fits and begin <= 2 * self.horizon:
+                    full = self.taken[resource].full(begin, end, units)
+                    fits = not any(since < end and begin < min(until, end) for since, until in full)
+                    self.take(resource, (begin, end), units)
+                    taken.append((resource, (begin, end), units))
+        for resource, stay, units in taken:
+            self.take(resource, stay, -units)
+        return fits
+
     def book(self, carrier: Carrier, trip: Trip) -> None:
         self.trips[carrier] = trip
         for start, shape in self._work(carrier, trip):

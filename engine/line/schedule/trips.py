@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from timeway.engine.line.problem.batch import Hop, Situation, Trip, Trips, ends_of, finish_of, late_by, lateness_of
@@ -12,8 +12,10 @@ from timeway.engine.line.schedule.paths import paths_between
 from timeway.engine.line.schedule.sharing import Passage, rides_of, uses_of
 
 
-def plan_result(situation: Situation, trips: Trips, cycles: Sequence[int | None] = ()) -> LineResult:
-    """Without the hoists' paths. `cycles` has the rhythm of each run that keeps one."""
+def plan_result(
+    situation: Situation, trips: Trips, cycles: Sequence[int | None] = (), paces: Mapping[int, float] | None = None
+) -> LineResult:
+    """Without the hoists' paths. `cycles` has each run's rhythm; `paces`, in seconds, those that are held to."""
     seconds, moves, ends = situation.timing.seconds, tuple(_moves(situation, trips)), ends_of(situation, trips)
     passages = list(_passages(situation, trips, moves)) if situation.resources or situation.berths else []
     return LineResult(
@@ -30,7 +32,7 @@ def plan_result(situation: Situation, trips: Trips, cycles: Sequence[int | None]
             if job in ends
         ),
         overstays=tuple(_overstays(situation, moves)),
-        runs=tuple(_runs(situation, cycles, moves)),
+        runs=tuple(_runs(situation, cycles, paces or {}, moves)),
         lateness=None if situation.batch.aim == "finish" else lateness_of(situation, trips),
     )
 
@@ -116,7 +118,9 @@ def _overstays(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Overst
                 yield Overstay(move.carrier, move.step, move.source, over)
 
 
-def _runs(situation: Situation, cycles: Sequence[int | None], moves: tuple[Move, ...]) -> Iterator[RunTimes]:
+def _runs(
+    situation: Situation, cycles: Sequence[int | None], held: Mapping[int, float], moves: tuple[Move, ...]
+) -> Iterator[RunTimes]:
     entries = {move.carrier: move.start for move in moves if move.step == 0}
     ends = {move.carrier: move.end for move in moves}
     for number, (run, jobs) in enumerate(zip(situation.batch.runs, situation.batch.run_jobs)):
@@ -125,4 +129,5 @@ def _runs(situation: Situation, cycles: Sequence[int | None], moves: tuple[Move,
         # Without a rhythm, or where filling its gaps has beaten it, the mean time from one cycle to the next.
         paces = [round((own[-size] - own[0]) / (run.cycles - 1), 3)] if run.cycles > 1 else []
         paces += [situation.timing.seconds(cycle)] if cycle else []
-        yield RunTimes(min(paces, default=own[-1] - own[0]), own[0], own[-1], max(ends[job.name] for job in jobs))
+        pace = held.get(number, min(paces, default=own[-1] - own[0]))
+        yield RunTimes(pace, own[0], own[-1], max(ends[job.name] for job in jobs))

@@ -58,6 +58,7 @@ def _batch(line: Line, batch: Batch, result: LineResult) -> list[Violation]:
         found += check_totals(batch, result, trips)
         found += live.overstays(trips, result.overstays)
     found += check_entries(plant, batch, trips)
+    found += claims.run_paces(line, batch, trips)
     found += check_routes(plant, trips)
     found += live.check(plant, trips, result.notes)
     found += check_slots(plant, trips, None, result.slots_needed)

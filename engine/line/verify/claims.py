@@ -6,6 +6,7 @@ from itertools import groupby, pairwise, permutations
 from timeway.dsl.line.batch import Batch
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle
+from timeway.dsl.window import Window
 from timeway.engine.line.result import Completion, LineResult, RunTimes
 from timeway.engine.line.verify.plant import INSTANT, Plant, is_number, misstated, on_grid, position, quoted, seconds
 from timeway.engine.line.verify.trips import Leg, Trip
@@ -182,6 +183,34 @@ def _priorities(plant: Plant, new: Mapping[str, Leg]) -> Iterator[Violation]:
         last[own] = max(leg, last.get(own, leg), key=_start)
 
 
+def _is_within(time: float, window: Window) -> bool:
+    return window.minimum - INSTANT <= time and (window.maximum is None or time <= window.maximum + INSTANT)
+
+
+def run_paces(line: Line, batch: Batch, trips: Sequence[Trip]) -> Iterator[Violation]:
+    """Each entry follows its like of the cycle before within `every`; with `rotation free`, on average over some."""
+    entries = {trip.carrier: trip.legs[0].move.start for trip in trips}
+    for number, (run, jobs) in enumerate(zip(batch.runs, batch.run_jobs), 1):
+        if (every := run.cycle.every) is None or any(job.name not in entries for job in jobs):
+            continue
+        names = sorted((job.name for job in jobs), key=entries.__getitem__)
+        alike = [[name for name in names if batch.carriers[name].recipe == own] for own in dict(run.cycle.mix)]
+        first = None
+        for lag in range(1, run.cycles if line.rotation == "free" else 2):
+            pairs = (pair for own in alike for pair in zip(own, own[lag * len(own) // run.cycles :]))
+            off = next(((a, b) for a, b in pairs if not _is_within((entries[b] - entries[a]) / lag, every)), None)
+            first = off and (first or off)
+            if off is None:
+                break
+        if first:
+            a, b = first
+            message = (
+                f"carrier {b} enters {seconds(entries[b] - entries[a])} after carrier {a} of the cycle before, "
+                f"but run {number} has `every {every}`"
+            )
+            yield Violation("run", message, carrier=b, time=entries[b])
+
+
 def _run_order(batch: Batch, new: Mapping[str, Leg]) -> Iterator[Violation]:
     runs = [[new[job.name] for job in jobs if job.name in new] for jobs in batch.run_jobs]
     for run, legs in zip(batch.runs, runs):
@@ -252,6 +281,10 @@ def _runs(batch: Batch, listed: Sequence[RunTimes], trips: Mapping[str, Trip]) -
         yield from misstated("run", f"the first entry of run {number}", times.first_entry, min(starts))
         yield from misstated("run", f"the last entry of run {number}", times.last_entry, max(starts))
         yield from misstated("run", f"the end of run {number}", times.end, end)
+        every = batch.runs[number - 1].cycle.every
+        if every and not (is_number(times.cycle) and _is_within(times.cycle, every)):
+            message = f"the cycle time of run {number} is given as {quoted(times.cycle)}, outside `every {every}`"
+            yield Violation("run", message)
 
 
 def zones(plant: Plant, trips: Iterable[Trip]) -> Iterator[Violation]:

@@ -22,9 +22,18 @@ _MOST_MOVES = 130  # in a cycle that is to be found in seconds
 class Rhythm(NamedTuple):
     """A cycle's trips in the order of entry, with their recipes. They repeat after `period` ticks."""
 
-    cycle: int
+    repeats: int  # cycles in a period
     period: int
     trips: list[tuple[str, Trip]]
+
+    @property
+    def cycle(self) -> int:
+        return self.period // self.repeats
+
+    def trip(self, recipe: str, turn: int) -> Trip:
+        """That of the recipe's carrier number `turn`, from 0."""
+        own = [trip for name, trip in self.trips if name == recipe]
+        return shifted(own[turn % len(own)], turn // len(own) * self.period)
 
     def unrolled(self) -> Iterator[tuple[str, Trip]]:
         return ((recipe, shifted(trip, lap * self.period)) for lap in count() for recipe, trip in self.trips)
@@ -47,7 +56,7 @@ def rhythm_of(situation: Situation, cycle: Cycle, budget: Budget) -> Rhythm | No
     result = outline_of(found_cycle.plan.compiled, found_cycle.solution)
     recipes = {move.carrier: move.recipe for move in result.moves}
     trips = [(recipes[name], trip) for name, trip in trips_of(situation, result).items()]
-    return Rhythm(found_cycle.solution.cycle, result.repeats_after * found_cycle.solution.cycle, trips)
+    return Rhythm(result.repeats_after, result.repeats_after * found_cycle.solution.cycle, trips)
 
 
 def main_mix(waiting: Sequence[Carrier]) -> Cycle | None:

@@ -14,10 +14,11 @@ from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.finish import Relaxation
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.solvers.batch.admission import Queued, admissible, admit, fill
+from timeway.engine.line.solvers.batch.commissioned import keeps_pace, refusal, soonest
 from timeway.engine.line.solvers.batch.exact import Exact
 from timeway.engine.line.solvers.batch.insertion import earliest_lift
 from timeway.engine.line.solvers.batch.orders import Sketch
-from timeway.engine.line.solvers.batch.patterns import main_mix, on_rhythm, rhythm_of
+from timeway.engine.line.solvers.batch.patterns import Rhythm, main_mix, on_rhythm, rhythm_of
 from timeway.engine.line.solvers.batch.rescue import obstacles, rescued
 from timeway.engine.line.solvers.registry import Chosen
 from timeway.engine.result import Status
@@ -42,6 +43,8 @@ class Planning:
     bound_rests_on: str = ""
     restricted_bound: int = 0  # on the finish, under the situation's restrictions
     cycles: list[int | None] = field(factory=list)  # of the runs
+    commissioned: dict[int, tuple[int, Rhythm]] = field(factory=dict)  # by run: a stored cycle's number and trips
+    paces: dict[int, float] = field(factory=dict)  # by run: the cycle time of one that is held to its cycle
     _empty: Board = field(init=False)
     _relaxation: Relaxation = field(init=False)
     _live: Trips = field(factory=dict)
@@ -139,16 +142,18 @@ class Planning:
         return board
 
     def _offer(self, *queues: Sequence[Queued], fills: bool = False, shift: int = -FOREVER) -> None:
-        board, batch = self._board_of(self._live), self.situation.batch
-        for queue in queues:
-            entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
-            if not admit(board, queue, self.budget, shift=shift, needed=self.best is None):
-                return
-            if fills and not batch.in_order and not any(run.cycle.in_order for run in batch.runs):
-                fill(
-                    board, [carrier for carrier, _ in queue], max(entries, default=0) if batch.runs else 0, self.budget
-                )
-        self._keep(board.trips)
+        board = self._board_of(self._live)
+        if all(self._let_in(board, queue, fills, shift) for queue in queues):
+            self._keep(board.trips)
+
+    def _let_in(self, board: Board, queue: Sequence[Queued], fills: bool, shift: int = -FOREVER) -> bool:
+        batch = self.situation.batch
+        entries = [trip[0].start + 1 for carrier, trip in board.trips.items() if carrier.place is None]
+        if not admit(board, queue, self.budget, shift=shift, needed=self.best is None):
+            return False
+        if fills and not batch.in_order and not any(run.cycle.in_order for run in batch.runs):
+            fill(board, [carrier for carrier, _ in queue], max(entries, default=0) if batch.runs else 0, self.budget)
+        return True
 
     def _keep(self, trips: Trips) -> bool:
         """Says whether the plan is no worse than the best."""
@@ -179,7 +184,8 @@ class Planning:
         waiting = self.situation.waiting
         if self.situation.batch.runs:
             self._runs(waiting)
-        if self.best is None or not self.situation.batch.runs:
+        held = self.commissioned or any(run.cycle.every for run in self.situation.batch.runs)
+        if not self.situation.batch.runs or (self.best is None and not held):
             self._urgent_plans(waiting)
 
     def _urgent_plans(self, waiting: list[Carrier]) -> None:
@@ -202,15 +208,41 @@ class Planning:
         in_runs = {carrier for carriers in runs for carrier in carriers}
         # A job released later need not go first, whatever its priority.
         others = self._urgent_first([carrier for carrier in waiting if carrier not in in_runs])
-        queues: list[list[Queued]] = [[(carrier, None) for carrier in others if carrier.release == self.situation.now]]
-        for number, (run, carriers) in enumerate(zip(batch.runs, runs)):
-            rhythm = rhythm_of(self.situation, run.cycle, self.budget.share(0.8 / (len(runs) - number)))
+        board, now = self._board_of(self._live), self.situation.now
+        fits = self._let_in(board, [(carrier, None) for carrier in others if carrier.release == now], True)
+        for index, (run, carriers) in enumerate(zip(batch.runs, runs)):
+            budget = self.budget.share(0.8 / (len(runs) - index))
+            stored = self.commissioned.get(index)
+            rhythm = stored[1] if stored else rhythm_of(self.situation, run.cycle, budget)
             self.cycles.append(rhythm and rhythm.cycle)
-            queues.append(on_rhythm(self.situation, rhythm, carriers) if rhythm else [(c, None) for c in carriers])
+            if stored or run.cycle.every:
+                fits = fits and self._hold(board, index, rhythm, carriers)
+            else:
+                queue = on_rhythm(self.situation, rhythm, carriers) if rhythm else [(c, None) for c in carriers]
+                fits = fits and self._let_in(board, queue, True)
             self._tell()
-        self._offer(
-            *queues, [(carrier, None) for carrier in others if carrier.release > self.situation.now], fills=True
-        )
+        if fits and self._let_in(board, [(carrier, None) for carrier in others if carrier.release > now], True):
+            self._keep(board.trips)
+
+    def _hold(self, board: Board, index: int, rhythm: Rhythm | None, carriers: list[Carrier]) -> bool:
+        """Books a run that may not leave its cycle."""
+        situation, cycle = self.situation, self.situation.batch.runs[index].cycle
+        found = rhythm and soonest(board, rhythm, carriers, self.budget)
+        if rhythm and found and keeps_pace(situation, cycle, found[0]):
+            for carrier, trip in found[0].items():
+                board.book(carrier, trip)
+            self.paces[index] = round(situation.timing.seconds(rhythm.period) / rhythm.repeats, 9)
+            return True
+        if rhythm is None:
+            why = f"no cycle was found for run {index + 1} within `every {cycle.every}`"
+        elif found:
+            why = f"the cycles of run {index + 1} differ, and it has too few to keep `every {cycle.every}` on average"
+        else:
+            why = f"the cycle of run {index + 1} needs something that stays out of service"
+        if index in self.commissioned:
+            raise refusal(situation.line, self.commissioned[index][0], why)
+        situation.notes.append(why)
+        return False
 
     def _rhythms(self, budget: Budget) -> None:
         """Many like carriers run best in a cycle: all in one mix, or one recipe after another."""

@@ -10,6 +10,7 @@ from timeway.engine.line.problem.batch import Situation, finish_of, overstay_of
 from timeway.engine.line.problem.outset import at_outset
 from timeway.engine.line.result import AVOIDABLE, LineResult
 from timeway.engine.line.schedule.trips import paths_from, plan_result
+from timeway.engine.line.solvers.batch.commissioned import matched, stored_rhythm
 from timeway.engine.line.solvers.batch.planning import Planning
 from timeway.engine.line.solvers.cycle import BEST_RESTRICTED, restricted
 from timeway.engine.line.solvers.registry import Chosen, check_support, choose
@@ -23,6 +24,8 @@ _NOT_WORTH_RESERVING = 300  # moves
 def solve_batch(line: Line, budget: Budget) -> LineResult:
     situation = at_outset(line)
     planning = Planning(situation, chosen_for(situation, budget), searching(situation, budget))
+    for index, (number, stored) in matched(line, budget.options.cycles).items():
+        planning.commissioned[index] = number, stored_rhythm(situation, stored, number)
     return drawn(planning, result_of(planning, planning.run()))
 
 
@@ -70,7 +73,7 @@ def result_of(planning: Planning, status: Status) -> LineResult:
     bound = seconds(finish if status == "optimal" else min(finish, planning.bound)) if aims_at_finish else None
     if status == "feasible" and aims_at_finish and planning.bound < finish and planning.bound_rests_on:
         notes.append(f"the bound rests on {planning.bound_rests_on}")
-    plan = plan_result(situation, trips, planning.cycles)
+    plan = plan_result(situation, trips, planning.cycles, planning.paces)
     if situation.restrictions and bound is not None:
         least = max(bound, seconds(min(finish, planning.restricted_bound)))
         notes += [BEST_RESTRICTED] * (status == "feasible" and least == plan.objective)
