@@ -165,6 +165,8 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     assert run("verify c.hsp c.json") == 0
     rows = (tmp_path / "c.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
     assert {row.partition(",")[0] for row in rows} == {"start-up", "changeover", "run-out"}
+    assert run("changeover a.hsp a.json --table transports --out t.csv") == 0
+    assert "Lift after" in (tmp_path / "t.csv").read_text(encoding="utf-8-sig")
     assert run("solve day.hsp --follow b.json") == 0
     capsys.readouterr()
     for command, cause in (("solve day.hsp --follow a.json", "no run has"), ("changeover a.hsp day.json", "a batch")):

@@ -28,6 +28,7 @@ from timeway.output.line.changeover import cut, outline, report
 @console.json_option
 @click.option("--time-limit", default="60", callback=seconds, metavar="SECONDS", help="For the search.  [default: 60]")
 @outputs.option
+@outputs.table_option
 def command(file: str, first: str, second: str | None, as_json: bool, time_limit: float, out: Sequence[str]) -> int:
     """Start up, change over and run out stored cycles.
 
@@ -36,6 +37,7 @@ def command(file: str, first: str, second: str | None, as_json: bool, time_limit
     """
     paths = [first] if second is None else [first, second]
     inputs.read_once([file, *paths])
+    outputs.check_table(out)
     for path in out:
         outputs.protect(path, [file, *paths])
         (files.check_place if outputs.ending(path) == ".hsp" else files.check)(path)
@@ -86,7 +88,9 @@ def _write(path: str, found: Changeover, faults: list[Fault]) -> None:
         from timeway.output import spreadsheets
 
         if ending == ".csv":
-            data = spreadsheets.csv_of(cut(found, spreadsheets.main_table(solved)), outputs.decimal())
+            name = outputs.table()
+            whole = spreadsheets.main_table(solved) if name is None else spreadsheets.named_table(solved, name)
+            data = spreadsheets.csv_of(cut(found, whole), outputs.decimal())
         else:
             tables = [cut(found, table) for table in spreadsheets.all_tables(solved)]
             data = spreadsheets.workbook_of([spreadsheets.of_block(found.line.name, outline(found)), *tables])

@@ -56,12 +56,12 @@ def table_option(command: F) -> F:
     )(command)
 
 
-def _table() -> str | None:
+def table() -> str | None:
     return cast("str | None", click.get_current_context().meta.get("timeway.table"))
 
 
 def check_table(paths: Sequence[str]) -> None:
-    if _table() is not None and ".csv" not in map(ending, paths):
+    if table() is not None and ".csv" not in map(ending, paths):
         raise error("option", "--table picks the table of a CSV file, so it needs `--out FILE.csv`")
 
 
@@ -96,7 +96,7 @@ def write(path: str, solved: Solved, faults: list[Fault], data: bytes | None = N
     empty = [f"{block.kind} {block.name}" for block, result in solved if result.status in _NO_PLAN]
     if len(empty) == len(solved) and keeps(path, faults):
         return
-    data = rendered(path, solved, decimal(), _table()) if data is None else data
+    data = rendered(path, solved, decimal(), table()) if data is None else data
     if empty and _may_hold_a_plan(path):
         stored = _records(path)
         if stored is None:  # it cannot be taken apart by block

@@ -51,17 +51,31 @@ def outline(found: Changeover) -> Table:
 
 
 def cut(found: Changeover, whole: Table) -> Table:
-    """A table of the whole plan without the rows that begin while it is steady. One with no times stays whole."""
+    """A table of the whole plan without the rows that begin while it is steady. One with no times stays whole.
+
+    A steady transport that a short program's interlock names is kept, or the name would lead nowhere.
+    """
     column = next((index for index, name in enumerate(whole.columns) if name in _STARTS), None)
     if column is None:
         return whole
+    numbers = [index for index, name in enumerate(whole.columns) if name == "Transport"]
+    interlocks = [index for index, name in enumerate(whole.columns) if numbers and name.endswith(" after")]
 
     def rows() -> Iterator[tuple[Cell, ...]]:
-        for row in whole.rows:
-            time = row[column]
-            for program in found.programs if isinstance(time, int | float) else ():
-                assert isinstance(time, int | float)
-                if (program.start <= time or not program.leaves) and (time < program.end or not program.joins):
-                    yield program.name, round(time - program.start, 6), *row
+        placed = [(_within(found, row[column]), row) for row in whole.rows]
+        named = {name for own, row in placed if own for index in interlocks for name in str(row[index]).split()}
+        for own, row in placed:
+            if own or any(f"T{row[index]}" in named for index in numbers):
+                yield *(own or ("steady", None)), *row
 
     return Table(whole.name, ("Program", "Program time (s)", *whole.columns), rows())
+
+
+def _within(found: Changeover, time: Cell) -> tuple[str, float] | None:
+    """The short program that runs then, and its own time."""
+    if isinstance(time, int | float):
+        for program in found.programs:
+            if (program.start <= time or not program.leaves) and (time < program.end or not program.joins):
+                own = round(time - program.start, 6)
+                return program.name, int(own) if own == int(own) else own
+    return None
