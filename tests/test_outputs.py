@@ -49,7 +49,7 @@ def test_a_csv_file_is_the_program_in_the_form_that_excel_opens():
 def test_a_batch_has_its_sheets_with_numbers_as_numbers():
     run("solve", "-", "--out", "out.xlsx", stdin=BATCH.replace("Stock", "Old: Part in Bath for 47 s; Stock"))
     book = sheets()
-    assert list(book) == ["Summary", "Programs", "Moves and soaks", "Jobs", "Overstays", "Hoists"]
+    assert list(book) == ["Transports", "Summary", "Programs", "Moves and soaks", "Jobs", "Overstays", "Hoists"]
     assert {("Finishing time (s)", 118), ("Overstays", 1)} <= set(picked(book["Summary"], "Figure", "Value"))
     assert picked(book["Jobs"], "Job", "Completion (s)", "Late (s)") == [("Old", 10, None), ("Stock", 118, 18)]
     assert picked(book["Overstays"], "Carrier", "Tank", "Over by (s)") == [("Old", "Bath", 7)]

@@ -58,7 +58,7 @@ class _Plans:
 @inputs.set_option
 @console.json_option
 @search_options
-@outputs.option
+@outputs.option_without_program
 @outputs.table_option
 def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out: Sequence[str], **asked: Any) -> int:
     """Plan a running batch anew, and show what changed.
@@ -67,6 +67,7 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
     frozen time after it, as far as they still can. A TIME is written as in the language: 90, '15 min' or 00:15:00.
     """
     options = Options(**asked)
+    outputs.check_table(out)
     for path in out:
         outputs.check(path, [file, stored])
     blocks, results = inputs.with_results(file, stored)

@@ -10,7 +10,7 @@ two rails, needs more.
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from attrs import define
 from timeway.dsl.faults import error
 from timeway.engine.line.problem.motion import Track
 from timeway.engine.line.result import Ride
-from timeway.engine.line.schedule.schedule import NEAR, Course, Schedule, TimedMove
+from timeway.engine.line.schedule.schedule import NEAR, Course, Schedule, TimedMove, exact
 
 _APART = 2e-4  # metres: more than the rounding of a waiting place
 END = "end"
@@ -84,6 +84,12 @@ class _Leg:
         return 0 if abs(self.goal - self.origin) < _APART / 4 else 1 if self.goal > self.origin else -1
 
 
+def is_past(schedule: Schedule, work: TimedMove | Ride | None) -> bool:
+    """Whether it is a batch's move that was over before the plan begins."""
+    now = (schedule.result.replanned_at or 0) if schedule.line.batch else -math.inf
+    return isinstance(work, TimedMove) and work.end + work.way.after <= now + NEAR
+
+
 def placed_at(schedule: Schedule, name: str) -> float | None:
     """When a hoist needs a row that only places it: one that shares a rail, and is not simply at its next source."""
     line, rows = schedule.line, schedule.legs.get(name)
@@ -93,7 +99,7 @@ def placed_at(schedule: Schedule, name: str) -> float | None:
     if not line.batch:
         return None if rows else 0
     now = schedule.result.replanned_at or 0
-    first = next((row for row in rows if row.end + row.way.after > now + NEAR), None)
+    first = next((row for row in rows if not is_past(schedule, row)), None)
     if first is None:
         return now
     begins = first.start - first.way.before
@@ -110,7 +116,7 @@ def guards_of(schedule: Schedule, series: list[list[Task]], cycles: int) -> dict
         if len(rail.hoists) > 1 and series:
             own = [list(_legs(schedule, hoist, chains[schedule.line.hoists[hoist].name])) for hoist in rail.hoists]
             _Rail(schedule, own, rail.clearance, cycles).interlock()
-            for task, legs in groupby((leg for legs in own for leg in legs), lambda leg: leg.task[:2]):
+            for task, legs in groupby((leg for each in own for leg in each), lambda leg: leg.task[:2]):
                 found[task[0], task[1]] = _guards(list(legs))
     for shuttle in schedule.line.shuttles:
         for task, part, interlock in _crossings(schedule, shuttle.name, chains, cycles):
@@ -124,7 +130,7 @@ def _guards(legs: list[_Leg]) -> Guards:
     if legs[0].task.work is None:
         return Guards(waits=tuple(Wait(leg.goal, leg.guard) for leg in legs))
     approach, carry, *rest = legs
-    waits = tuple(Wait(leg.goal, leg.guard) for leg in rest if leg.side)
+    waits = tuple(Wait(leg.goal, leg.guard) for leg in rest if leg.side or leg.guard)
     return Guards(approach=approach.guard, carry=carry.guard, waits=waits)
 
 
@@ -161,7 +167,7 @@ def _legs(schedule: Schedule, hoist: int, tasks: list[Task]) -> Iterator[_Leg]:
     for task in tasks:
         if isinstance(row := task.work, TimedMove):
             track = timing.track(hoist, row.way, task.start, task.start + row.end - row.start)
-            spans += [(task, track)] * (track.done > now + NEAR)
+            spans += [(task, track)] * (not is_past(schedule, row))
         else:
             here = round(course.at(task.start), 4)
             spans.append((task, Track(here, here, task.start, task.start, task.start, task.start, drive)))
@@ -170,7 +176,7 @@ def _legs(schedule: Schedule, hoist: int, tasks: list[Task]) -> Iterator[_Leg]:
     begins = [track.begin for _, track in spans]
     begins.append(max(schedule.period, now) if is_batch else begins[0] + schedule.period)
     gaps, approaches = [], list[_Run | None]()
-    for turn, ((task, track), until) in enumerate(zip(spans, begins[1:]), 1):
+    for turn, ((_, track), until) in enumerate(zip(spans, begins[1:]), 1):
         to_a_move = spans[turn % len(spans)][0].work is not None and not (is_batch and turn == len(spans))
         gaps.append(runs := _runs(course, track.done, until, to_a_move))
         approaches.append(runs.pop() if to_a_move and runs else None)
@@ -301,45 +307,56 @@ class _Rail:
                 is_clear = not earlier.guard.follows or leg.side * (earlier.goal - leg.goal) >= 0
                 if its > needed[1] or (its == needed[1] and is_clear):
                     return True
-                if its < needed[1] - 8:
-                    break
+                if its < needed[1]:
+                    break  # guards on a neighbour seldom go back, and one too many does no harm
         return False
+
+
+_DROP, _CROSS, _LIFT, _RETURN = range(4)
+
+
+class _Visit(NamedTuple):
+    """Something that happens to a shuttle, in this lap of the pattern, and the rails at which it begins and ends."""
+
+    time: float
+    kind: int
+    task: Task
+    lap: int
+    source: str | None
+    target: str | None
 
 
 def _crossings(
     schedule: Schedule, shuttle: str, chains: dict[str, list[Task]], cycles: int
 ) -> Iterator[tuple[Task, str, Interlock]]:
     """A shuttle waits for each lowering and lifting, and each of them for the ride before it."""
-    laps = (0,) if schedule.line.batch else (-1, 0, 1)
-    visits: list[tuple[float, int, int, Task, int]] = []
+    rails, visits = {hoist.name: hoist.rail for hoist in schedule.line.hoists}, list[_Visit]()
     for task in (task for tasks in chains.values() for task in tasks):
-        work, events = task.work, list[tuple[float, int]]()
-        if isinstance(work, TimedMove):
-            events += [(task.start + work.end - work.start, _DROP)] * (work.move.target == shuttle)
-            events += [(task.start, _LIFT)] * (work.move.source == shuttle)
+        if isinstance(work := task.work, TimedMove):
+            rail = rails[task.hoist]
+            if work.move.target == shuttle:
+                visits.append(_Visit(task.start + work.end - work.start, _DROP, task, 0, rail, rail))
+            if work.move.source == shuttle:
+                visits.append(_Visit(task.start, _LIFT, task, 0, rail, rail))
         elif work and work.shuttle == shuttle:
-            events.append((task.start, _RETURN if work.carrier is None else _CROSS))
-        visits += (
-            (round(time + lap * schedule.period, 6), kind, task.number, task, lap)
-            for time, kind in events
-            for lap in laps
-        )
-    for (_, was, _, before, then), (_, kind, _, task, lap) in pairwise(_in_turn(visits)):
-        if lap == 0 and (was in (_CROSS, _RETURN) or kind in (_CROSS, _RETURN)) and before.hoist != task.hoist:
-            phase = "released" if was == _DROP else "lifted" if was == _LIFT else END
-            interlock = Interlock(before.number, phase, before.cycle + then * cycles - task.cycle)
-            yield task, "lower" if kind == _DROP else "lift", interlock
+            kind = _RETURN if work.carrier is None else _CROSS
+            visits.append(_Visit(task.start, kind, task, 0, work.source, work.target))
+    laps = (0,) if schedule.line.batch else (-2, -1, 0, 1)
+    visits = [v._replace(time=exact(v.time + lap * schedule.period), lap=lap) for lap in laps for v in visits]
+    for before, visit in pairwise(_in_turn(visits)):
+        if visit.lap == 0 and (before.task.hoist == shuttle) != (visit.task.hoist == shuttle):
+            phase = "released" if before.kind == _DROP else "lifted" if before.kind == _LIFT else END
+            interlock = Interlock(before.task.number, phase, before.task.cycle + before.lap * cycles - visit.task.cycle)
+            yield visit.task, "lower" if visit.kind == _DROP else "lift", interlock
 
 
-_DROP, _CROSS, _LIFT, _RETURN = range(4)
-
-
-def _in_turn(visits: Sequence[tuple[float, int, int, Task, int]]) -> Iterator[tuple[float, int, int, Task, int]]:
-    """By time. What happens at one instant goes on round from where the shuttle was: drop, cross, lift, return."""
-    last = _RETURN
-    for _, same in groupby(sorted(visits, key=lambda visit: visit[:3]), lambda visit: visit[0]):
+def _in_turn(visits: list[_Visit]) -> Iterator[_Visit]:
+    """By time. What happens at one instant goes on from where the shuttle is: drop, cross, lift, return."""
+    kind, rail = _RETURN, None
+    for _, same in groupby(sorted(visits, key=lambda visit: visit.time), lambda visit: visit.time):
         left = list(same)
         while left:
-            left.remove(visit := min(left, key=lambda visit: (visit[1] - last - 1) % 4))
-            last = visit[1]
-            yield visit
+            order = (_CROSS, _LIFT, _DROP, _RETURN) if kind in (_DROP, _CROSS) else (_DROP, _RETURN, _CROSS, _LIFT)
+            ranks = [(rail not in (None, visit.source), order.index(visit.kind)) for visit in left]
+            yield (visit := left.pop(ranks.index(min(ranks))))
+            kind, rail = visit.kind, visit.target

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from attrs import evolve, fields, frozen
 
+from timeway.dsl.faults import error
 from timeway.engine.line.result import Ride
-from timeway.engine.line.schedule.interlocks import Guards, Interlock, Task, Wait, guards_of, placed_at
+from timeway.engine.line.schedule.interlocks import Guards, Interlock, Task, Wait, guards_of, is_past, placed_at
 from timeway.engine.line.schedule.schedule import Schedule, TimedMove, exact
+from timeway.engine.line.verify.interlocks import meetings
 
 __all__ = ["Interlock", "Transport", "Transports", "Turn", "Wait"]
 
@@ -77,6 +79,11 @@ class Transports:
                 for cycle, run in enumerate(runs if row.varies else (), 1)
             )
         self.rotation.sort(key=lambda turn: turn.cycle)
+        past = {tasks[0].number for tasks in series if is_past(schedule, tasks[0].work)}
+        ahead = [[row for row in self.in_cycle(n + 1) if row.number not in past] for n in range(self.cycles)]
+        for one, other in meetings(schedule.line, ahead):
+            told = f"the interlocks found for line {schedule.line.name} do not keep transports {one} and {other} apart"
+            raise error("unsound", f"{told}; this is a bug in Timeway")
 
     def in_cycle(self, cycle: int) -> list[Transport]:
         """Every row as it is run in this cycle, counted from 1."""

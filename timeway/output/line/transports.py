@@ -56,8 +56,8 @@ def _varying(program: Transports, row: Transport) -> list[str]:
 
 
 def _cells(row: Transport) -> dict[str, Cell]:
-    """Several waiting places, and their interlocks, are joined by `then`."""
-    places: Cell = " then ".join(f"{wait.position:.4f}".rstrip("0").rstrip(".") for wait in row.waits)
+    """Several waiting places, and their interlocks, are joined by `then`. A leading minus would look like a formula."""
+    places = " then ".join(f"{wait.position:.4f}".rstrip("0").rstrip(".") for wait in row.waits)
     leaves = [_told(wait.after) for wait in row.waits]
     return {
         "Transport": row.number,
@@ -69,7 +69,7 @@ def _cells(row: Transport) -> dict[str, Cell]:
         "Drip (s)": row.drip or None,
         "Hold (s)": row.hold or None,
         "Stay": "yes" if row.stays else None,
-        "Wait at (m)": row.waits[0].position if len(row.waits) == 1 else places or None,
+        "Wait at (m)": row.waits[0].position if len(row.waits) == 1 else f"first {places}" if places else None,
         **dict(zip(_INTERLOCKS, map(_told, (row.approach, row.lift, row.carry, row.lower)))),
         "Leave after": " then ".join(each or "none" for each in leaves) if any(leaves) else None,
         "Carrier": row.carrier,
