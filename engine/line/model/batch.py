@@ -15,6 +15,7 @@ from timeway.engine.line.problem.board import fixed_leg
 from timeway.engine.line.problem.problem import FIXED
 from timeway.engine.line.problem.routes import Resource
 from timeway.engine.line.problem.spans import FOREVER
+from timeway.engine.line.problem.timing import Cautious
 
 Baths = Mapping[Carrier, tuple[int, ...]]  # for each step still to come, the present one first
 
@@ -74,6 +75,13 @@ class Horizon(Compiled):
         self._waits()
         if budget:
             self._share(budget)
+        if isinstance(situation.line, Cautious):
+            # What has happened need not have left the time to spare that a plan does.
+            past = {event for lift in self._duties for event in (lift.start, lift.end)}
+            model.disjunctions = [
+                d._replace(a_then_b=0, b_then_a=0) if d.rule <= Rule.CLEARANCE and {*d[:4]} <= past else d
+                for d in model.disjunctions
+            ]
         for lift in self.lifts[len(self._duties) :]:
             self._hoist_outages(lift)
         for drop, lift, first, begins, _ in self.waits:

@@ -53,6 +53,7 @@ class Carrier:
     step: int = 0
     place: int | None = None
     since: float = 0
+    due: float | None = None  # for a dispatcher, whose clock may pass the limits of a job's own times
     unloads: float | None = None  # with no move left: when unloading starts, if not on arrival
     hoist: int | None = None  # the one that stays over it
 
@@ -93,18 +94,20 @@ class Situation(Problem):
         self._stays: dict[tuple[str, int, int, bool], Stay] = {}
         self._legs: dict[tuple[str, int, int, int], Leg] = {}
         self._claims: dict[tuple[str, int, int, bool], list[Claim]] = {}
-        hoists = [hoist.name for hoist in line.hoists]
         for outage in line.batch.outages:
             end = FOREVER if outage.period.maximum is None else timing.up(outage.period.maximum)
-            period = (timing.down(outage.period.minimum), end)
-            if outage.name in hoists:
-                self.hoist_outages.setdefault(hoists.index(outage.name), []).append(period)
-            elif outage.name in self.resources:
-                self.outages.setdefault(self.resources[outage.name], []).append(period)
-            else:
-                baths = [outage.name] if outage.name in timing.index else [b.name for b in line.baths(outage.name)]
-                for bath in baths:
-                    self.outages.setdefault(self.pools[timing.index[bath]], []).append(period)
+            self.note_outage(outage.name, (timing.down(outage.period.minimum), end))
+
+    def note_outage(self, name: str, period: tuple[int, int]) -> None:
+        """Of a hoist, a resource, a place or a group."""
+        hoists, index = [hoist.name for hoist in self.line.hoists], self.timing.index
+        if name in hoists:
+            self.hoist_outages.setdefault(hoists.index(name), []).append(period)
+        elif name in self.resources:
+            self.outages.setdefault(self.resources[name], []).append(period)
+        else:
+            for bath in [name] if name in index else [bath.name for bath in self.line.baths(name)]:
+                self.outages.setdefault(self.pools[index[bath]], []).append(period)
 
     @property
     def live(self) -> list[Carrier]:

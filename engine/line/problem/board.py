@@ -157,13 +157,17 @@ class Board:
     def book(self, carrier: Carrier, trip: Trip) -> None:
         self.trips[carrier] = trip
         for start, shape in self._work(carrier, trip):
-            index = bisect_right(self._starts, start)
-            self._starts.insert(index, start)
-            self._booked.insert(index, shape)
-            self._longest = max(self._longest, shape.length)
+            self.engage(start, shape)
         for resource, stay, units, _, _ in self._claims(carrier, trip):
             self.take(resource, stay, units)
             self.busy_until = max(self.busy_until, stay[1] // 2)
+
+    def engage(self, start: int, shape: Shape) -> None:
+        """Books a hoist for a move or a wait."""
+        index = bisect_right(self._starts, start)
+        self._starts.insert(index, start)
+        self._booked.insert(index, shape)
+        self._longest = max(self._longest, shape.length)
 
     def cancel(self, carrier: Carrier) -> None:
         trip = self.trips.pop(carrier)

@@ -102,7 +102,8 @@ def route(timing: Timing, recipe: Recipe, pools: Sequence[Resource]) -> Route:
 def stay_at(timing: Timing, recipe: Recipe, number: int, pool: Resource) -> Stay:
     step = recipe.steps[number]
     if number in (0, len(recipe.steps) - 1):
-        return Stay(step, pool, timing.up(step.window.minimum), None)
+        least = timing.up(step.window.minimum)
+        return Stay(step, pool, least + (timing.delay if number else 0), None, late=timing.delay)
     places, window, margin = timing.line.places, step.window, timing.line.margin
     driest = wettest = places[pool.places[0]].wet
     for place in pool.places[1:]:
@@ -113,6 +114,11 @@ def stay_at(timing: Timing, recipe: Recipe, number: int, pool: Resource) -> Stay
         rails = timing.line.rails_along(recipe)
         stay.rails = rails[number - 1], rails[number]
         stay.least = max(stay.least, timing.up(crossing(timing, pool.places[0], stay.rails)))
+    if timing.delay:
+        # Against a late drop, and then a late lift, as far as the window has room.
+        stay.least += int(max(0, min(timing.delay, stay.room)))
+        stay.most = stay.most and stay.most - int(max(0, min(timing.delay, stay.room // 2)))
+        stay.late = timing.delay
     return stay
 
 
@@ -161,7 +167,7 @@ def _absorb(leg: Leg, before: Stay, after: Stay) -> None:
     stay = own if own.room >= min(leg.spread, other.room) else other
     leg.starts_late = stay is before
     if leg.starts_late:
-        stay.late = leg.spread
+        stay.late += leg.spread
     else:
         stay.early = leg.spread
     if stay.most is not None:

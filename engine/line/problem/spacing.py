@@ -5,7 +5,7 @@ from typing import NamedTuple
 from timeway.engine.line.problem.motion import Flank, flanks
 from timeway.engine.line.problem.routes import Leg
 from timeway.engine.line.problem.separation import Retreat, separation
-from timeway.engine.line.problem.timing import Timing, Way
+from timeway.engine.line.problem.timing import Cautious, Timing, Way
 
 START, END = 0, 1
 _Offsets = list[tuple[Way, int]]
@@ -60,7 +60,7 @@ class Spacings:
     def turn(self, hoist: int, a: Leg, b: Leg) -> int:
         """Ticks from a's last instant to b's start, when one hoist does b after a."""
         timing = self._timing
-        busy = 0 if a.holds else a.ticks[hoist] + a.least_hold
+        busy = timing.delay + (0 if a.holds else a.ticks[hoist] + a.least_hold)
         firsts, seconds = a.ways[hoist], b.ways[hoist]
         if len(firsts) == len(seconds) == 1:
             empty = timing.empty_from(hoist, firsts[0].target)[seconds[0].source]
@@ -96,7 +96,7 @@ class Spacings:
         rows: dict[tuple[int, float, int], list[int]] = {}
         table = []
         for leg, way in zip(legs, ways):
-            busy, after = 0 if leg.holds else way.ticks + leg.least_hold, way.after
+            busy, after = timing.delay + (0 if leg.holds else way.ticks + leg.least_hold), way.after
             if (key := (way.target, after, busy)) not in rows:
                 empty = timing.empty_from(hoist, way.target)
                 gaps = timing.each_up([after + empty[source] + before for source, before in starts])
@@ -123,7 +123,10 @@ class Spacings:
         if a_then_b is None:
             return None
         b_then_a = separation(b.going, a.coming, distance) or 0.0
-        return Spacing(a.first, a.last, b.first, b.last, self._timing.up(a_then_b), self._timing.up(b_then_a))
+        ahead, behind = (self._timing.up(seconds) + self._timing.delay for seconds in (a_then_b, b_then_a))
+        if isinstance(self._timing.line, Cautious) and a.last == b.last == START:
+            ahead, behind = max(1, ahead), max(1, behind)
+        return Spacing(a.first, a.last, b.first, b.last, ahead, behind)
 
     def _shape(self, leg: Leg, hoist: int, side: int) -> int:
         """Numbers the leg's outline, so that like hoists and like recipes share their computed gaps."""

@@ -4,6 +4,8 @@ import math
 from itertools import pairwise, product
 from typing import NamedTuple
 
+from attrs import field, frozen
+
 from timeway.dsl import limits
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.draft import position
@@ -33,6 +35,16 @@ class Handling(NamedTuple):
     lift: float
     lower: float
     release: float
+
+
+@frozen
+class Cautious(Line):
+    """A line whose plans hold though any move ends up to `delay` seconds late.
+
+    Of two moves that could meet, the one that goes first also starts first. So it is known to be under way.
+    """
+
+    delay: float = field(default=0, kw_only=True)
 
 
 class Rail:
@@ -72,6 +84,7 @@ class Timing:
         table = (line.travel or line.measured or Travel()).table
         self._table = {self.index[row.place]: list(row.times) for row in table or ()}
         self._empty_rows = {(0, place): row for place, row in self._table.items()} if line.travel else {}
+        self.delay = self.up(line.delay) if isinstance(line, Cautious) else 0
         self._influence: int | None = None
         self._ways: dict[object, dict[int, list[Way]]] = {}
 
@@ -203,7 +216,7 @@ class Timing:
     def longest_influence(self) -> int:
         """Ticks from the end of one move after which any other move may start."""
         if self._influence is None:
-            self._influence = max(map(self._influence_on, self.rails))
+            self._influence = max(map(self._influence_on, self.rails)) + self.delay
         return self._influence
 
     def _influence_on(self, rail: Rail) -> int:

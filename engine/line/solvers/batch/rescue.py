@@ -47,7 +47,7 @@ class Rescue(NamedTuple):
     proved: bool
 
 
-def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Rescue:
+def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget, modelled: int = _MOST_MOVES) -> Rescue:
     situation = empty.situation
     best: Trips | None = None
     chance = Random(budget.options.seed)
@@ -64,7 +64,7 @@ def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget) -> Resc
             break
         if attempt:
             order = sorted(order, key=lambda c: min(situation.way_out(c)[1], empty.horizon) * (1 + chance.random()))
-    if sum(carrier.moves for carrier in order) > _MOST_MOVES:
+    if sum(carrier.moves for carrier in order) > modelled:
         return Rescue(best, False)
     return _together(empty, best, set(doomed), chosen, budget)
 
