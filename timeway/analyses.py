@@ -3,6 +3,7 @@
 Each time limit covers the whole analysis. Setting `cancel`, from any thread, ends it with what is known so far.
 """
 
+import os
 import threading
 
 from timeway.api import displayed
@@ -12,6 +13,7 @@ from timeway.dsl.reading import Block
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.analysis import explanation, mixing, orders, robust, sizing
 from timeway.engine.line.analysis import safety as slack
+from timeway.engine.line.result import LineResult
 from timeway.kinds import kind_of
 
 
@@ -80,6 +82,7 @@ def fewest_hoists(
 
 def safety(
     line: Line,
+    plan: LineResult | str | os.PathLike[str] | None = None,
     *,
     time_limit: float = 60,
     solver: str = "auto",
@@ -87,9 +90,18 @@ def safety(
     seed: int = 0,
     cancel: threading.Event | None = None,
 ) -> slack.Safety:
-    """The best schedule with each soak's slack, how far each minimum can grow, and what its move order allows."""
+    """The best schedule with each soak's slack, how far each minimum can grow, and what its move order allows.
+
+    Given a `plan`, a result or the path of a table, it is of that very schedule; InputError is raised if it is unsound.
+    """
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
-    answer = slack.safety(line, Budget(options))
+    if isinstance(plan, str | os.PathLike):
+        from timeway.retiming import plan_in
+
+        plan = plan_in(line, plan)
+    if plan is not None and not isinstance(plan, LineResult):
+        raise TypeError(f"plan must be one LineResult or the path of a table, not {type(plan).__name__}")
+    answer = slack.safety(line, Budget(options)) if plan is None else slack.stored_safety(line, plan, Budget(options))
     displayed(line, answer.result)
     return answer
 

@@ -9,14 +9,15 @@ from attrs import asdict, evolve
 from timeway.analyses import move_orders, refusal
 from timeway.cli import console, inputs, outputs
 from timeway.cli.console import Exit
-from timeway.cli.running import EXITS, F, cancel_on_interrupt, check_solver, fail, with_options
+from timeway.cli.running import EXITS, F, cancel_on_interrupt, check_solver, fail, seconds, with_options
 from timeway.dsl import limits
-from timeway.dsl.faults import Fault, InputError, warning
+from timeway.dsl.faults import Fault, InputError, error, warning
 from timeway.dsl.line.block import Line
+from timeway.dsl.reading import Block
 from timeway.engine.control import Budget, Options
 from timeway.engine.line.analysis.mixing import mix
 from timeway.engine.line.analysis.robust import Robust, Wanted, most_robust
-from timeway.engine.line.analysis.safety import safety
+from timeway.engine.line.analysis.safety import Safety, safety, stored_safety
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result
 from timeway.output.line.mixing import mix_report
@@ -55,7 +56,10 @@ def options(command: F) -> F:
 
 def cycles_of(files: Sequence[str]) -> tuple[list[Line], list[Fault]]:
     """The lines that run a cycle, and the warnings shown, among them one for each block that is skipped."""
-    blocks = inputs.blocks_of(files)
+    return _cycles_among(inputs.blocks_of(files))
+
+
+def _cycles_among(blocks: Sequence[Block]) -> tuple[list[Line], list[Fault]]:
     refusals = [fault for block in blocks if (fault := refusal(block))]
     cycles = [block for block in blocks if isinstance(block, Line) and not block.batch]
     if not cycles:
@@ -72,13 +76,15 @@ def ask(
     answer: Callable[[Line, Options], A],
     report: Callable[[Line, A], str],
     keep: Callable[[list[Fault]], Exit] | None = None,
+    blocks: Sequence[Block] = (),
 ) -> int:
     """Answers for each line, and gives the exit status. A line that fails does not cost the others their answers.
 
     `keep` is called at the end, to write files; it adds to the faults that it is given.
+    `blocks` are those of the files, if they have been read already.
     """
     wanted = Options(**asked)
-    lines, faults = cycles_of(files)
+    lines, faults = _cycles_among(blocks) if blocks else cycles_of(files)
     check_solver(wanted.solver, lines)
     statuses = [Exit.OK]
     answers: list[A] = []
@@ -117,19 +123,54 @@ def explain_command(files: Sequence[str], as_json: bool, **asked: Any) -> int:
 
 @click.command("safety")
 @options
-def safety_command(files: Sequence[str], as_json: bool, **asked: Any) -> int:
-    """Show how safe each line's best schedule is.
+@click.option("--cycle-time", metavar="TIME", callback=seconds, help="For a table that does not give it.")
+def safety_command(files: Sequence[str], as_json: bool, cycle_time: float | None, **asked: Any) -> int:
+    """Show how safe each line's best schedule is, or a stored one.
 
     Gives each soak's slack, how far each minimum can grow as its bath ages, and the cycle times that the move order
-    allows. `-` reads standard input.
+    allows. If the description is followed by a JSON result or by a table, as for `verify`, the figures are of that
+    very schedule, and nothing is solved. `-` reads standard input.
     """
-    return ask(files, as_json, asked, lambda line, options: safety(line, Budget(options)), safety_report)
+    from timeway.cli.verify import is_named_as_table
+
+    stored = [path for path in files if is_named_as_table(path) or outputs.ending(path) == ".json"]
+    tables = sum(map(is_named_as_table, stored))
+    if cycle_time is not None and not tables:
+        raise click.UsageError("--cycle-time is for a table of moves")
+    if not stored:
+        return ask(files, as_json, asked, lambda line, options: safety(line, Budget(options)), safety_report)
+    if stored != list(files[1:]) or len(stored) > (2 if tables == 2 else 1):
+        raise click.UsageError("give one description, and then its result, or its table and perhaps the rotation")
+    blocks, plans = _plans(files[0], stored, bool(tables), cycle_time)
+
+    def answer(line: Line, options: Options) -> Safety:
+        if not isinstance(plan := plans.get(id(line)), LineResult):
+            raise error("plan", f"{stored[0]} has no plan for line {line.name}")
+        return stored_safety(line, plan, Budget(options))
+
+    return ask(files, as_json, asked, answer, safety_report, blocks=blocks)
+
+
+def _plans(
+    file: str, stored: Sequence[str], is_table: bool, cycle_time: float | None
+) -> tuple[Sequence[Block], Mapping[int, Result | None]]:
+    """The blocks, and their plans by identity, since two lines may be alike."""
+    from timeway.cli.verify import shares_of
+    from timeway.retiming import plan_of
+
+    if not is_table:
+        blocks, results = inputs.with_results(file, stored[0])
+        return blocks, dict(zip(map(id, blocks), inputs.matched(blocks, results)[0]))
+    table, shares = shares_of(file, stored, {"cycle_time": cycle_time})
+    plans = {id(line): plan_of(line, table, rows, cycle_time) for line, rows in shares if rows and line.cycle}
+    return [line for line, _ in shares], plans
 
 
 @click.command("robust")
 @click.option("--cycle-time", type=float, metavar="SECONDS", help="The cycle time to keep.  [default: the best]")
 @options
 @outputs.option
+@outputs.table_option
 def robust_command(
     files: Sequence[str], as_json: bool, cycle_time: float | None, out: Sequence[str], **asked: Any
 ) -> int:
@@ -139,6 +180,7 @@ def robust_command(
     `-` reads standard input. Ctrl-C stops the search and prints the best schedule so far.
     """
     Wanted(cycle_time)  # a bad figure is no line's fault
+    outputs.check_table(out)
     for path in out:
         outputs.check(path, files)
 

@@ -22,6 +22,7 @@ from timeway.io.moves.completing import completed
 from timeway.io.moves.listed import loosely
 from timeway.io.moves.table import MoveTable
 from timeway.io.plant.choices import Choices, refusal
+from timeway.io.sheets.cells import Row
 from timeway.kinds import settings_of
 from timeway.output.text import counted, number, settings, title
 
@@ -31,23 +32,43 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _HISTORY = "the moves before the batch was replanned"
 
 
-def replayed(file: str, path: str, reading: Mapping[str, Any]) -> tuple[list[Replayed], Sequence[str]]:
-    """Each line, whether it had moves, its violations and what was not checked; then what was assumed."""
-    inputs.read_once([file, path])
-    choices = Choices(encoding=reading["encoding"], decimal=reading["decimal"], clock=reading["clock"])
-    cycle_time, blocks = reading["cycle_time"], inputs.blocks_of([file])
+def shares_of(
+    file: str, paths: Sequence[str], reading: Mapping[str, Any]
+) -> tuple[MoveTable, list[tuple[Line, list[Row]]]]:
+    """The table in one file, or with its rotation in two; and each line of the description with its rows."""
+    if is_named_as_table(file) and paths[0].lower().endswith(".hsp"):
+        raise click.UsageError("the description comes first, then the moves")
+    inputs.read_once([file, *paths])
+    choices = Choices(encoding=reading.get("encoding"), decimal=reading.get("decimal"), clock=reading.get("clock"))
+    cycle_time, blocks = reading.get("cycle_time"), inputs.blocks_of([file])
     if cycle_time is not None and cycle_time < 0.001:
         raise refusal("cycle_time", "it must be above 0 s")
-    only = _chosen([block for block in blocks if isinstance(block, Line)], reading["block"])
-    table = MoveTable(inputs.name_of(path), inputs.table_bytes(path), reading["column"], choices)
-    shares = table.rows_by_line(blocks, only)
+    only = _chosen([block for block in blocks if isinstance(block, Line)], reading.get("block"))
+    moves, *rotation = ((inputs.name_of(path), inputs.table_bytes(path)) for path in paths)
+    table = MoveTable(*moves, reading.get("column", {}), choices, *rotation)
+    return table, table.rows_by_line(blocks, only)
+
+
+def is_named_as_table(path: str) -> bool:
+    return PurePath(path).suffix.lower() in _TABLES
+
+
+def replayed(file: str, paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[Replayed], Sequence[str]]:
+    """Each line, whether it had moves, its violations and what was not checked; then what was assumed."""
+    (table, shares), cycle_time = shares_of(file, paths, reading), reading["cycle_time"]
     if (cycle_time or reading["wrapped"]) and not any(line.cycle for line, _ in shares):
         raise refusal("cycle_time" if cycle_time else "wrapped", "the line runs a batch, not a cycle")
     found: list[Replayed] = []
+    beside = table.beside()
     for line, rows in shares:
         if rows:
             moves = table.completed(line, rows, cycle_time, reading["wrapped"])
-            found.append((line, True, [*moves.faults, *api.verify(line, moves.result)], moves.unchecked))
+            faults, unchecked = [*moves.faults, *api.verify(line, moves.result)], moves.unchecked
+            if beside and (own := beside.rows_like(table, rows)):
+                moves = beside.completed(line, own, cycle_time, reading["wrapped"])
+                faults += [*moves.faults, *api.verify(line, moves.result)]
+                unchecked = [*dict.fromkeys([*unchecked, *moves.unchecked])]
+            found.append((line, True, faults, unchecked))
         elif line.batch and not api.verify(line, completed(line, [], None, False, table.log).result):
             found.append((line, True, [], []))  # its carriers have no move left
         else:
@@ -81,6 +102,7 @@ class _Verdict:
 @click.command("verify")
 @click.argument("file", type=inputs.FILE)
 @click.argument("stored", metavar="RESULT.json|MOVES.csv", type=inputs.FILE)
+@click.argument("rotation", metavar="[ROTATION.csv]", type=inputs.FILE, required=False)
 @inputs.set_option
 @console.json_option
 @click.option("--cycle-time", metavar="TIME", callback=seconds, help="For a table that does not give it.")
@@ -91,18 +113,21 @@ class _Verdict:
 @click.option("--clock", metavar="mm:ss|hh:mm", help="What a time such as 20:00 means in the table.")
 @click.option("--encoding", metavar="NAME", help="The table's encoding.  [default: told from the file]")
 @click.option("--table", is_flag=True, help="It is a table of moves, whatever its name ends in.")
-def command(file: str, stored: str, as_json: bool, **reading: Any) -> int:
+def command(file: str, stored: str, rotation: str | None, as_json: bool, **reading: Any) -> int:
     """Replay a stored result or a table of moves.
 
     FILE is its description. The result may have been edited by hand. A table is a CSV file or a workbook from any tool,
     with the columns from, to and start, and perhaps end, carrier, recipe and hoist; or it is the hoists' programs, of
-    which every row is checked. Either file may be `-`, standard input.
+    which every row is checked; or the transports table, with the rotation table after it or in the same workbook.
+    One file may be `-`, standard input.
     """
-    if PurePath(file).suffix.lower() in _TABLES and stored.lower().endswith(".hsp"):
+    if is_named_as_table(file) and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the moves")
     assumed: Sequence[str] = ()
     if _is_table(stored, reading):
-        verdicts, assumed = _of_table(file, stored, reading)
+        verdicts, assumed = _of_table(file, [stored, rotation] if rotation else [stored], reading)
+    elif rotation:
+        raise click.UsageError("a rotation table goes with a transports table, not with a JSON result")
     else:
         verdicts = list(_verdicts(*inputs.with_results(file, stored)))
     sound = not any(verdict.violations for verdict in verdicts)
@@ -127,9 +152,8 @@ def _is_table(path: str, reading: dict[str, Any]) -> bool:
     return bool(given) or ending in _TABLES
 
 
-def _of_table(file: str, path: str, reading: dict[str, Any]) -> tuple[list[_Verdict], Sequence[str]]:
-
-    found, assumed = replayed(file, path, reading)
+def _of_table(file: str, paths: Sequence[str], reading: dict[str, Any]) -> tuple[list[_Verdict], Sequence[str]]:
+    found, assumed = replayed(file, paths, reading)
     return [
         _Verdict(line.name, line.kind, ran, faults, None, settings_of(line), unchecked)
         for line, ran, faults, unchecked in found

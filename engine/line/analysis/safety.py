@@ -1,19 +1,24 @@
-"""How safe the best schedule is: the slack of its soaks, how far baths may age, and what its move order allows."""
+"""How safe a schedule is: the slack of its soaks, how far baths may age, and what its move order allows."""
 
 import contextlib
 from collections.abc import Sequence
 
 from attrs import evolve, field, frozen
 
+from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, OutOfBudget
 from timeway.engine.line.analysis.slack import ENDLESS, Leeway, Soaking, soaks_of
+from timeway.engine.line.model.compiler import Compiled
 from timeway.engine.line.model.constraints import Edge, Rule, Solution
 from timeway.engine.line.model.cycle import Plan
+from timeway.engine.line.problem.problem import CycleProblem
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.schedule.schedule import Schedule, exact
+from timeway.engine.line.schedule.stored import keeps, order_of
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
+from timeway.engine.line.verify import verify
 from timeway.engine.result import Status
 
 
@@ -77,18 +82,51 @@ def safety(line: Line, budget: Budget) -> Safety:
     return evolve(safety_of(line, found_cycle, result, budget), seconds=exact(budget.elapsed))
 
 
+def stored_safety(line: Line, result: LineResult, budget: Budget) -> Safety:
+    """Of this very schedule. Raises InputError unless it is sound."""
+    if result.objective is None:
+        raise error("plan", f"the plan for line {line.name} holds no schedule")
+    if violations := verify(line, result):
+        raise error("plan", f"the plan breaks line {line.name}: {violations[0]}; `timeway verify` lists the rest")
+    if (found := order_of(line, result)) is None:
+        raise error("plan", f"the plan's move order cannot be followed on line {line.name}")
+    problem, solution = found[0].compiled.problem, found[0].solution
+    assert isinstance(problem, CycleProblem)
+    plan = Plan(problem, Compiled(problem, found[0].compiled.routes), None)
+    model, doubt = plan.compiled.model, None
+    with contextlib.suppress(OutOfBudget):
+        plan.compiled.constrain(budget)
+        model.step, model.most_cycle = problem.cycles, solution.cycle
+        times = (time / line.tick for move in result.moves for time in (move.start, move.end, result.objective))
+        if any(abs(time - round(time)) > 1e-4 for time in times):
+            doubt = f"its times are finer than the line's resolution of {line.tick:g} s"
+        elif not keeps(model, (edge for edge in model.edges if edge.rule != Rule.CANONICAL), solution):
+            doubt = "it is sound, but tighter than the solvers would plan it"
+    return evolve(_figures(line, plan, solution, result, budget, doubt), seconds=exact(budget.elapsed))
+
+
 def safety_of(line: Line, found_cycle: FoundCycle, result: LineResult, budget: Budget) -> Safety:
-    answer = Safety(name=line.name, status=result.status, notes=result.notes, result=result)
     if found_cycle.plan is None or found_cycle.solution is None:
-        return answer
-    soaks = soaks_of(Schedule(line, result), found_cycle.plan, found_cycle.solution)
+        return Safety(name=line.name, status=result.status, notes=result.notes, result=result)
+    return _figures(line, found_cycle.plan, found_cycle.solution, result, budget)
+
+
+def _figures(
+    line: Line, plan: Plan, solution: Solution, result: LineResult, budget: Budget, doubt: str | None = None
+) -> Safety:
+    """With a `doubt`, the model does not hold for this schedule, and only the slacks are given."""
+    answer = Safety(name=line.name, status=result.status, result=result)
+    soaks = soaks_of(Schedule(line, result), plan, solution)
     slacks = [_slack(soak) for soak in soaks]
     steps: dict[tuple[str, int], list[Soaking]] = {}
     for soak in soaks:
         steps.setdefault((soak.recipe, soak.step), []).append(soak)
     cycle_times, ageing, notes = None, [], ["the search ended before every figure was worked out; allow more time"]
     with contextlib.suppress(OutOfBudget):
-        order = _Order(found_cycle.plan, found_cycle.solution, budget)
+        if doubt:
+            notes = [f"what the plan's move order allows is left out, since {doubt}"]
+            raise OutOfBudget
+        order = _Order(plan, solution, budget)
         cycle_times = order.cycle_times()
         for alike in steps.values():
             ageing.append(order.ageing(alike))

@@ -34,9 +34,11 @@ def soaks_of(schedule: Schedule, plan: Plan, solution: Solution) -> list[Soaking
     """In order of entry, then of step. The windows are the schedule's, even if the plan is of an edited line."""
     times = solution.times
     entering = sorted(plan.compiled.by_carrier, key=lambda lifts: times[lifts[0].start])
+    # A stored schedule may call its carriers anything.
+    numbers = {row.move.carrier: n for n, row in enumerate(row for row in schedule.timetable if not row.move.step)}
     alike = defaultdict(list)
     for (carrier, step), soak in schedule.soaks.items():
-        alike[(int(carrier) - 1) % len(entering) + 1, step].append(soak)
+        alike[numbers[carrier] % len(entering) + 1, step].append(soak)
     found = []
     for number, lifts in enumerate(entering, 1):
         for drop, lift in pairwise(lifts):

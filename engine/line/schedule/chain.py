@@ -72,6 +72,9 @@ class _Teller:
                 yield self._move(stretch.until.lift, direction * self._length(stretch.until.lift))
 
     def _stretch(self, edge: Edge) -> _Stretch:
+        if edge.rule == Rule.PIN:  # its other end is the clock
+            instant = _Instant(self.lifts[min(edge.u, edge.v)], False)
+            return _Stretch(instant, instant, [])
         a, b = self.lifts[edge.v], self.lifts[edge.u]
         if edge in self.handed:
             return self._handover(edge, a, b)
@@ -190,11 +193,16 @@ class Bottleneck:
     reason: str
 
 
+def links_of(order: Order, names: Sequence[str], loop: Loop) -> tuple[Link, ...]:
+    """A loop of the order's edges and of pins, in the order of time."""
+    return tuple(_Teller(order, names).tell(loop))
+
+
 def critical_chain(order: Order, names: Sequence[str], cycles: int) -> Chain | None:
     """`names` has the name of each of the order's carriers, which enter over so many `cycles`."""
     if not (loop := order.critical_loop()):
         return None
-    links, timing = list(_Teller(order, names).tell(loop)), order.compiled.timing
+    links, timing = links_of(order, names, loop), order.compiled.timing
     first = links.index(min(links, key=lambda k: (k.kind != "move", k.seconds < 0, k.step, len(k.carrier), k.carrier)))
     cycles *= loop.h
     return Chain((*links[first:], *links[:first]), timing.seconds(-loop.w), cycles, timing.seconds(-(loop.w // cycles)))

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
+from timeway.dsl.line.block import Line
 from timeway.engine.line.model.compiler import Compiled, Use, dock_waits
 from timeway.engine.line.model.constraints import ALWAYS, Solution
 from timeway.engine.line.problem.motion import Track
+from timeway.engine.line.problem.timing import Timing
 from timeway.engine.line.result import LineResult, Move
 from timeway.engine.line.schedule.paths import paths_of
 from timeway.engine.line.schedule.rotation import peak, rotations
@@ -33,6 +35,33 @@ def result_of(compiled: Compiled, solution: Solution, **fields: object) -> LineR
         slots_needed=_slots_needed(compiled, solution, repeats, baths),
         **{"status": "feasible", **fields},  # type: ignore[arg-type]
     )
+
+
+def with_motion(line: Line, result: LineResult) -> LineResult:
+    """A sound cycle that has only its moves, with the paths and rides that a solver would give it."""
+    timing, period = Timing(line), round((result.objective or 0) * result.repeats_after, 9)
+    recipes, hoists = {recipe.name: recipe for recipe in line.recipes}, [hoist.name for hoist in line.hoists]
+    trips: dict[str, list[Move]] = {}
+    tracks: list[list[Track]] = [[] for _ in hoists]
+    for move in sorted(result.moves, key=lambda move: move.step):
+        own, hoist, step = (
+            trips.setdefault(move.carrier, []),
+            hoists.index(move.hoist),
+            recipes[move.recipe].steps[move.step],
+        )
+        if not line.travel:
+            way = timing.way(hoist, step, timing.index[move.source], timing.index[move.target])
+            tracks[hoist].append(timing.track(hoist, way, move.start, move.end))
+            if step.stay:
+                tracks[hoist].append(timing.wait(hoist, way.source, own[-1].end, move.start))
+        own.append(move)
+    passages = [
+        Passage(name, recipe, 0, own[0].start - recipe.steps[0].window.minimum, own, own[-1].end)
+        for name, own in trips.items()
+        for recipe in [recipes[own[0].recipe]]
+    ]
+    paths = [] if line.travel else paths_of(timing, tracks, period)
+    return evolve(result, rides=tuple(rides_of(timing, passages, period)), paths=dict(zip(hoists, paths)))
 
 
 def outline_of(compiled: Compiled, solution: Solution) -> LineResult:

@@ -75,10 +75,18 @@ class Order:
     def _plain(self) -> list[Edge]:
         model, solution = self.compiled.model, self.solution
         edges = [e for e in model.edges if e.rule != Rule.CANONICAL and edge_applies(e, solution.choices)]
-        shared = [*self._hoists(), *(e for r in self.compiled.uses if r.slots == 1 for e in self._handovers(r))]
+        shared = [*self._turns(), *(e for r in self.compiled.uses if r.slots == 1 for e in self._handovers(r))]
         edges += sorted(shared, key=lambda e: (e.u != e.v, e.rule > Rule.CLEARANCE, min(e.u, e.v), max(e.u, e.v), -e.u))
-        fixed = (d for d in model.disjunctions if applies(d, solution.choices))
-        return edges + [edge for disjunction in fixed for edge in edges_at(disjunction, solution.wrap(disjunction))]
+        return edges + self._waits()
+
+    def _waits(self) -> list[Edge]:
+        fixed = (d for d in self.compiled.model.disjunctions if applies(d, self.solution.choices))
+        return [edge for disjunction in fixed for edge in edges_at(disjunction, self.solution.wrap(disjunction))]
+
+    def _own_turn(self, a: Lift) -> Edge:
+        """A move must be over before it comes round again."""
+        turn = self.compiled.spacings.turn(self.hoist(a), a.leg, a.leg)
+        return Edge(a.start, a.end if a.leg.holds else a.start, -turn, 1, Rule.HOIST)
 
     @cached_property
     def _crowded(self) -> list[Edge]:
@@ -93,7 +101,7 @@ class Order:
             self.handed[edge] = resource, old, new
             yield edge
 
-    def _hoists(self) -> Iterator[Edge]:
+    def _turns(self) -> Iterator[Edge]:
         """From each move to the next few of each hoist that it could meet. Those behind them keep clear anyway."""
         lifts, times, cycle = self.compiled.lifts, self.solution.times, self.solution.cycle
         spacings, timing = self.compiled.spacings, self.compiled.timing
@@ -103,7 +111,7 @@ class Order:
         met: dict[tuple[Leg, int, int], list[Lift]] = {}
         for a in lifts:
             own = self.hoist(a)
-            yield Edge(a.start, a.end if a.leg.holds else a.start, -spacings.turn(own, a.leg, a.leg), 1, Rule.HOIST)
+            yield self._own_turn(a)
             for hoist, others in in_turn.items():
                 if timing.rail_of[hoist] is not timing.rail_of[own]:
                     continue

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -68,10 +68,10 @@ def solution_from(plan: Plan, result: Result, budget: Budget) -> Solution | None
     return best
 
 
-def baths_from(problem: CycleProblem, result: Result) -> Baths:
+def baths_from(problem: CycleProblem, result: Result, also: Collection[str] = ()) -> Baths:
     """For each pool, the baths that the result uses."""
     names = {name for move in getattr(result, "moves", ()) for name in (move.source, move.target)}
-    used = {number for name, number in problem.timing.index.items() if name in names}
+    used = {number for name, number in problem.timing.index.items() if name in names or name in also}
     return {name: used.intersection(baths) for name, baths in shares_of(problem.timing, problem.recipes)[0].items()}
 
 
@@ -123,10 +123,23 @@ def order_of(line: Line, result: LineResult) -> tuple[Order, list[list[str]]] | 
 
     It covers one cycle if every cycle is timed alike, and otherwise the whole pattern.
     """
+    found = orders_of(line, result)
+    return next((each for each in found if not line.groups or _is_pattern(each[0]) or each[0].is_kept), None)
+
+
+def _is_pattern(order: Order) -> bool:
+    return isinstance(problem := order.compiled.problem, CycleProblem) and bool(problem.pattern)
+
+
+def orders_of(line: Line, result: LineResult, baths: Collection[str] = ()) -> Iterator[tuple[Order, list[list[str]]]]:
+    """As `order_of`, but both readings, and whether or not the times keep them.
+
+    Moves may name a group in place of a bath, if `baths` tells which are in use.
+    """
     with contextlib.suppress(Impossible, _Misfit):
         problem = CycleProblem(line)
         if line.groups:
-            problem = CycleProblem(line, baths_from(problem, result))
+            problem = CycleProblem(line, baths_from(problem, result, baths))
         cycle, size = _ticks(problem.timing, result.objective or 0), len(problem.routes)
         trips = list(_trips(problem.timing, problem.routes, result))
         trips = sorted((t._replace(entry=t.entry % (cycle * result.repeats_after)) for t in trips), key=_entry)
@@ -136,15 +149,13 @@ def order_of(line: Line, result: LineResult) -> tuple[Order, list[list[str]]] | 
             if not problem.in_order:
                 trips.sort(key=lambda trip: list(routes).index(trip.recipe))
             order = _order_on(problem, [routes[trip.recipe] for trip in trips], trips, cycle)
-            if order.is_kept or not line.groups:
-                return order, [alike[trip.name] for trip in trips]
+            yield order, [alike[trip.name] for trip in trips]
     with contextlib.suppress(Impossible, _Misfit):
         if pattern := pattern_from(line, result):
             problem = CycleProblem(line, pattern=pattern)
             period = _ticks(problem.timing, result.objective or 0) * result.repeats_after
             trips = _in_pattern(problem, result, period)
-            return _order_on(problem, problem.routes, trips, period), [[trip.name] for trip in trips]
-    return None
+            yield _order_on(problem, problem.routes, trips, period), [[trip.name] for trip in trips]
 
 
 def _entry(trip: _Trip) -> int:
@@ -248,11 +259,11 @@ def _order(compiled: Compiled, disjunctions: Iterable[Disjunction], stored: Solu
         if number % 4096 == 0:
             budget.check()
         if applies(disjunction, stored.choices):
-            edges += edges_at(disjunction, _nearest_wrap(disjunction, stored))
+            edges += edges_at(disjunction, nearest_wrap(disjunction, stored))
     return edges
 
 
-def _nearest_wrap(disjunction: Disjunction, stored: Solution) -> int:
+def nearest_wrap(disjunction: Disjunction, stored: Solution) -> int:
     """The wrap count that the stored times keep or, after an edit, come closest to keeping."""
     a_first, a_last, b_first, b_last, a_then_b, b_then_a, rule = disjunction[:7]
     times = stored.times
@@ -306,16 +317,24 @@ def _sound(compiled: Compiled, solution: Solution) -> Solution | None:
             for event in (*range(lift.start, lifts[-1].end + 1), *last) if spare else ():
                 times[event] -= spare * cycle
     solution = Solution(cycle, tuple(times), choices)
-
-    def laps(numbers: Iterable[int]) -> int:
-        return sum(solution.wrap(model.disjunctions[number]) for number in numbers)
-
     sound = (
         model.least_cycle <= cycle <= model.most_cycle
         and cycle % model.step == 0
         and solution.keeps_zones(model)
-        and not _tightest((edge for edge in model.edges if edge_applies(edge, choices)), solution, 0)
+        and keeps(model, model.edges, solution)
+    )
+    return solution if sound else None
+
+
+def keeps(model: Model, edges: Iterable[Edge], solution: Solution) -> bool:
+    """Whether the solution keeps these edges, and the model's disjunctions and counts."""
+    choices = solution.choices
+
+    def laps(numbers: Iterable[int]) -> int:
+        return sum(solution.wrap(model.disjunctions[number]) for number in numbers)
+
+    return (
+        not _tightest((edge for edge in edges if edge_applies(edge, choices)), solution, 0)
         and all(_holds(item, solution) for item in model.disjunctions if applies(item, choices))
         and all(laps(count.plus) - laps(count.minus) <= count.limit for count in model.counts)
     )
-    return solution if sound else None

@@ -51,6 +51,16 @@ _PROGRAM = {
 # A workbook leaves out an empty column.
 _OPTIONAL = {"step": "step", "duration": "duration", "remark": "remark"}
 _MEASURED = {"position": "position", "fromposition": "from position", "meanspeed": "mean speed"}
+# The transports and rotation tables, and the two columns that a user may add to the first.
+GUARDS = ("wait at", "approach after", "lift after", "carry after", "lower after", "leave after")
+_CONTROLLED = {
+    "block": "line",
+    "recipestep": "step",
+    "startslater": "late",
+    "endsearlier": "early",
+    **{name: name for name in ("transport", "cycle", "start", "end", "hoist", "from", "to", "carrier", "recipe")},
+    **{name.replace(" ", ""): name for name in ("drip", "hold", "stay", "cycle time", "pin", "follows", *GUARDS)},
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LABEL = re.compile(r"(?<=.)(name|number|no|nr|id)$")
 
@@ -67,7 +77,7 @@ def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
 def header_of(sheets: Sequence[Sequence[Row]], mapped: Mapping[str, str]) -> tuple[Sequence[Row], Row]:
     """The first row that names what a move must have, with its sheet."""
     rows = [(sheet, row) for sheet in sheets for row in sheet[:HEADER_ROWS]]
-    sheet, row = min(rows, key=lambda pair: len(_lacking(pair[1], mapped)))
+    sheet, row = min(rows, key=lambda pair: (len(_lacking(pair[1], mapped)), not of_controller(pair[1])))
     if lacking := _lacking(row, mapped):
         names = " or ".join(f'"{name}"' for name in lacking)
         advice = f'name it so, or give --column "HEADER={lacking[0]}"'
@@ -110,6 +120,26 @@ def _of_program(header: Row) -> dict[str, Column]:
     return {field: _column(field, named[name]) for name, field in fields.items() if name in named}
 
 
+def field_of(header: str) -> str:
+    """What a column of the transports or of the rotation holds, if anything."""
+    return _CONTROLLED.get(_parts(header)[0], "")
+
+
+def of_controller(
+    header: Row, needed: Sequence[str] = ("transport", "start", "hoist", "from", "to", "step")
+) -> dict[str, Column]:
+    """The columns of a transports table, or with other `needed` fields of a rotation table; none if it is not one."""
+    cells = [(field_of(cell.text), cell) for cell in header.cells.values()]
+    if not set(needed) <= {field for field, _ in cells}:
+        return {}
+    found: dict[str, Column] = {}
+    for field, cell in (pair for pair in cells if pair[0]):
+        if field in found:
+            raise cell.error("conflict", f'"{found[field].cell.text}" and "{cell.text}" both mean {field}')
+        found[field] = time_column(cell) if field in ("drip", "hold", "late", "early") else _column(field, cell)
+    return found
+
+
 def _column(field: str, header: Cell) -> Column:
     if field in _TIMES:
         return time_column(header)
@@ -118,7 +148,7 @@ def _column(field: str, header: Cell) -> Column:
 
 
 def columns_of(header: Row, mapped: Mapping[str, str]) -> dict[str, Column]:
-    if program := _of_program(header):
+    if program := _of_program(header) or of_controller(header):
         return program
     ranked: dict[str, list[tuple[int, int]]] = {}
     for number, cell in header.cells.items():

@@ -64,7 +64,7 @@ class _Spellings:
         raise move.error(part, "unknown-name", f'unknown {self._sort} "{clipped(text)}"{hint}')
 
 
-def respelt(line: Line, moves: Iterable[Listed], log: Log) -> list[Listed]:
+def respelt(line: Line, moves: Iterable[Listed], log: Log, *, with_groups: bool = False) -> list[Listed]:
     """The moves with the line's own names. Raises InputError for those that it lacks."""
     places = _Spellings("tank", (place.name for place in line.places))
     hoists = _Spellings("hoist", (hoist.name for hoist in line.hoists))
@@ -75,6 +75,8 @@ def respelt(line: Line, moves: Iterable[Listed], log: Log) -> list[Listed]:
 
     def place(move: Listed, part: str, text: str) -> str:
         if not places.find(text) and (group := groups.find(text)):
+            if with_groups:
+                return group
             raise move.error(part, "unknown-name", f"{group} is a group; name the bath that the move uses")
         return places.of(move, part, text)
 

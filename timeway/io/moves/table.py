@@ -13,17 +13,19 @@ from timeway.dsl.faults import InputError, did_you_mean
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.line.result import LineResult, Move
+from timeway.engine.line.schedule.editing import Draft
 from timeway.engine.line.verify import program as verified
 from timeway.engine.line.verify.plant import seconds
 from timeway.engine.result import Violation
-from timeway.io.moves import columns, program
+from timeway.io.moves import columns, guards, program
 from timeway.io.moves.completing import Completed, completed, required_cycle_time, unchecked_in
 from timeway.io.moves.listed import Listed, loosely, respelt
+from timeway.io.moves.transports import Baths, Cycle, Entry
 from timeway.io.plant.choices import IGNORE, Choices
 from timeway.io.plant.quantities import Quantities, plain
 from timeway.io.plant.tables import Column, Table
 from timeway.io.sheets import files
-from timeway.io.sheets.cells import Cell, Log, Row, clipped, folded
+from timeway.io.sheets.cells import HEADER_ROWS, Cell, Log, Row, Source, clipped, folded
 from timeway.io.sheets.headings import METRE, SECOND, Unit
 
 _DASHES = ("", "-", "–", "—", "−", "－")
@@ -31,17 +33,39 @@ _PLAIN = re.compile(r"-?[0-9]{1,9}(?:([.,])[0-9]+)?")
 _UNDER_WAY = "under way at 0 s"
 _NAMED = {"source": "from", "target": "to", "hoist": "hoist", "carrier": "carrier", "recipe": "recipe"}
 
+_YES = ("x", "yes", "y", "1", "true", "pin", "pinned", "ja", "wahr", "oui", "vrai", "✓", "是")
+_NO = ("no", "n", "0", "false", "nein", "falsch", "non", "faux", "否")
+
 _Item = TypeVar("_Item")
 _Read = TypeVar("_Read")
+
+
+def _varies(text: str | None) -> bool:
+    return loosely(text or "") == "see rotation"
 
 
 class MoveTable:
     """Raises InputError, with the cell, for what cannot be read. `log` gathers what had to be assumed."""
 
-    def __init__(self, name: str, data: bytes, mapped: Mapping[str, str], choices: Choices) -> None:
+    def __init__(
+        self,
+        name: str,
+        data: bytes,
+        mapped: Mapping[str, str],
+        choices: Choices,
+        rotation: tuple[str, bytes] | None = None,
+    ) -> None:
         self.log, self._mapped, self._choices = Log(), columns.mapping_of(mapped), choices
         sheets = files.sheets_in(name, data, choices.encoding, self.log)
         taken = self._open(sheets)
+        self._rotation = self._rotation_in(
+            files.sheets_in(*rotation, choices.encoding, self.log) if rotation else sheets
+        )
+        if rotation and not (self._is_transports and self._rotation):
+            what = "this is no rotation table: it needs the columns Cycle, Transport, From and To"
+            if self._is_transports:
+                raise Source(rotation[0]).error("missing", what)
+            raise self._header.first.error("conflict", "a rotation goes with a transports table, and this is none")
         # A workbook may list moves on further sheets, as Timeway's own does.
         self._others: list[MoveTable] = []
         for sheet in sheets:
@@ -49,6 +73,20 @@ class MoveTable:
             other.log = Log()
             with contextlib.suppress(InputError):
                 self._others += [other] if sheet is not taken and other._open([sheet]) else []
+
+    def _rotation_in(self, sheets: Sequence[Sequence[Row]]) -> "MoveTable | None":
+        for sheet in sheets if self._is_transports else ():
+            for header in sheet[:HEADER_ROWS]:
+                if found := columns.of_controller(header, ("cycle", "transport")):
+                    table = copy.copy(self)
+                    table._header, table._columns = header, found
+                    below = (row for row in sheet if row.number > header.number and len(row.cells) > 1)
+                    table._rows = [row for row in below if table._text(row, "cycle") != found["cycle"].cell.text]
+                    table._quantities = Quantities(
+                        Table(list(found.values()), [], table._rows), self._choices, self.log
+                    )
+                    return table
+        return None
 
     def _open(self, sheets: Sequence[Sequence[Row]]) -> Sequence[Row]:
         """Takes the first sheet that lists moves."""
@@ -58,6 +96,7 @@ class MoveTable:
             self._header, below = joined, below[1:]
         self._columns = columns.columns_of(self._header, self._mapped)
         self._is_program = "action" in self._columns
+        self._is_transports = "transport" in self._columns
         self._remarks = [row for row in sheet if row.number < self._header.number]
         self._remarks += [row for row in below if self._is_remark(row)]
         self._rows = [row for row in below if not self._is_remark(row)]
@@ -103,15 +142,141 @@ class MoveTable:
         return [(line, shares[key]) for key, line in lines.items()]
 
     def completed(self, line: Line, rows: Sequence[Row], cycle_time: float | None, wrapped: bool) -> Completed:
-        found = (
-            self._program(line, rows, cycle_time) if self._is_program else self._moves(line, rows, cycle_time, wrapped)
-        )
+        if self._is_transports:
+            found = self._transports(line, rows, cycle_time)
+        elif self._is_program:
+            found = self._program(line, rows, cycle_time)
+        else:
+            found = self._moves(line, rows, cycle_time, wrapped)
         sheets = [
             f'sheet "{other._header.source.sheet}", which lists other moves'
             for other in self._others
-            if not other._repeats(line, self._text(rows[0], "line"), found.result)
+            if not self._is_transports and not other._repeats(line, self._text(rows[0], "line"), found.result)
         ]
         return evolve(found, unchecked=[*found.unchecked, *self._unread(rows), *sheets])
+
+    def beside(self) -> "MoveTable | None":
+        """Where a workbook leads with its transports, the sheet of moves or of programs that stands beside them."""
+        if not (self._is_transports and self._others):
+            return None
+        table = copy.copy(self._others[0])
+        table._others, table.log = self._others[1:], self.log
+        return table
+
+    def rows_like(self, other: "MoveTable", rows: Sequence[Row]) -> list[Row]:
+        """This sheet's rows for the line that those of another sheet are for."""
+        name = other._text(rows[0], "line")
+        return [row for row in self._rows if name is None or self._text(row, "line") in (None, name)]
+
+    def edited(self, line: Line, rows: Sequence[Row], cycle_time: float | None) -> Draft:
+        """A cycle's transports, as they were and as they have been edited."""
+        if not self._is_transports:
+            advice = "`timeway solve --out FILE.csv --table transports` writes one"
+            raise self._header.first.error("missing", f"only a transports table is retimed; {advice}")
+        for row in (row for row in rows if not self._is_move(line, row)):
+            if self._is_marked(row) or self._text(row, "follows"):
+                raise row.first.error(
+                    "conflict", "only a hoist's move is pinned or put in turn; rides follow the moves"
+                )
+            if self._text(row, "from"):
+                self.log.assume("shuttles' rides follow the moves, so their rows are not read")
+        for unread in self._unread(rows):
+            self.log.assume(f"no edit is meant by {unread}")
+        return self._cycle(line, rows, cycle_time).edited()
+
+    def _transports(self, line: Line, rows: Sequence[Row], cycle_time: float | None) -> Completed:
+        if line.batch:
+            found = self._moves(line, [row for row in rows if self._is_move(line, row)], None, False)
+            return evolve(
+                found,
+                unchecked=[
+                    *found.unchecked,
+                    f"{guards.UNCHECKED} of a batch" + ", and its rides" * bool(line.shuttles),
+                ],
+            )
+        found = self._cycle(line, rows, cycle_time).completed()
+        if found.faults:
+            return found
+        turns = [self._rotation._cells(row) for row in self._turns(rows)] if self._rotation else []
+        faults, unchecked = guards.compared(line, found.result, [*map(self._cells, rows)], turns)
+        return Completed(found.result, faults, unchecked)
+
+    def _cells(self, row: Row) -> dict[str, str]:
+        """Times are in seconds, however they were written."""
+        cells = {field: self._text(row, field) or "" for field in self._columns}
+        times = [field for field in ("start", "end", "drip", "hold") if cells.get(field) and not _varies(cells[field])]
+        return cells | {field: f"{self._time(row, field):.3f}" for field in times}
+
+    def _is_move(self, line: Line, row: Row) -> bool:
+        """Other rows of the transports are a shuttle's rides, or only place a hoist."""
+        is_ride = loosely(self._text(row, "hoist") or "") in (loosely(shuttle.name) for shuttle in line.shuttles)
+        return not is_ride and any(self._text(row, field) for field in ("from", "to", "recipe"))
+
+    def _turns(self, rows: Sequence[Row]) -> list[Row]:
+        """The rotation's rows for the line of these."""
+        table, name = self._rotation, loosely(self._text(rows[0], "line") or "")
+        return [r for r in table._rows if not name or loosely(table._text(r, "line") or name) == name] if table else []
+
+    def _cycle(self, line: Line, rows: Sequence[Row], cycle_time: float | None) -> Cycle:
+        numbers: set[int] = set()
+        for row in rows:
+            if (number := self._whole(row, "transport")) in numbers:
+                raise self._cell(row, "transport").error("conflict", f"transport {number} is listed twice")
+            numbers.add(number)
+        if not (own := [row for row in rows if self._is_move(line, row)]):
+            raise rows[0].first.error("missing", "no row is a hoist's move")
+        moves = respelt(line, self._each(own, lambda row: self._transport(line, row)), self.log, with_groups=True)
+        entries = self._each(zip(own, moves), lambda pair: self._entry(*pair))
+        rotation = self._rotation._baths(line, self._turns(rows), entries, numbers) if self._rotation else {}
+        return Cycle(line, entries, rotation, cycle_time or self._cycle_time(line, rows), self.log)
+
+    def _transport(self, line: Line, row: Row) -> Listed:
+        for field in ("hoist", "from", "to", "recipe"):
+            if not self._text(row, field):
+                raise self._lacking(row, field)
+        parts = _NAMED | {field: field for field in ("start", "end", "step", "follows")}
+        cells = {part: self._cell(row, field) for part, field in parts.items() if field in self._columns}
+        source, target, hoist, _, recipe = (self._text(row, field) for field in _NAMED.values())
+        times, step = (self._time(row, "start") or 0, self._time(row, "end")), self._whole(row, "step")
+        return Listed(f"row {row.number}", source or "", target or "", *times, hoist, None, recipe, step, cells)
+
+    def _entry(self, row: Row, move: Listed) -> Entry:
+        hold = 0 if _varies(self._text(row, "hold")) else self._time(row, "hold") or 0
+        follows = self._whole(row, "follows") if self._text(row, "follows") else None
+        timed = bool(self._text(row, "start"))
+        return Entry(self._whole(row, "transport"), move, hold, timed, self._is_marked(row), follows)
+
+    def _baths(
+        self, line: Line, rows: Sequence[Row], entries: Sequence[Entry], numbers: set[int]
+    ) -> dict[tuple[int, int], Baths]:
+        moves, found = {entry.number: entry.move for entry in entries}, dict[tuple[int, int], Baths]()
+        for row in rows:
+            number, cycle = self._whole(row, "transport"), self._whole(row, "cycle")
+            if number not in numbers:
+                raise self._cell(row, "transport").error("unknown-name", f"there is no transport {number}")
+            if not 0 < cycle <= len(rows) or (number, cycle - 1) in found:
+                raise self._cell(row, "cycle").error("range", "each transport has the cycles from 1 on, once each")
+            if move := moves.get(number):
+                cells = {part: self._cell(row, field) for part, field in _NAMED.items() if field in self._columns}
+                ends = self._text(row, "from") or move.source, self._text(row, "to") or move.target
+                [way] = respelt(line, [Listed(f"row {row.number}", *ends, 0, cells=cells)], self.log)
+                late, early, hold = (self._time(row, field) for field in ("late", "early", "hold"))
+                found[number, cycle - 1] = Baths(way.source, way.target, late or 0, early or 0, hold or 0)
+        return found
+
+    def _whole(self, row: Row, field: str) -> int:
+        if not (text := self._text(row, field)):
+            raise self._lacking(row, field)
+        if not (found := re.fullmatch(r"[Tt]?([0-9]{1,6})(?:[.,]0+)?", plain(text))):
+            raise self._cell(row, field).error("type", f'"{clipped(text)}" is not a whole number')
+        return int(found[1])
+
+    def _is_marked(self, row: Row) -> bool:
+        mark = folded(plain(self._text(row, "pin") or "no"))
+        if mark not in (*_YES, *_NO):
+            advice = "write x or yes here, and the time under Start"
+            raise self._cell(row, "pin").error("type", f'"{clipped(mark)}" is not a mark; {advice}')
+        return mark in _YES
 
     def _repeats(self, line: Line, name: str | None, result: LineResult) -> bool:
         """Whether this sheet has no move for the line that the result lacks."""
@@ -220,6 +385,8 @@ class MoveTable:
         return row[self._columns[field].number]
 
     def _lacking(self, row: Row, field: str) -> InputError:
+        if field not in self._columns:
+            return self._header.first.error("missing", f'the table has no column "{field.capitalize()}"')
         what = "step" if self._is_program else "move"
         return self._cell(row, field).error(
             "missing", f'this {what} has nothing under "{self._columns[field].cell.text}"'
@@ -248,7 +415,7 @@ class MoveTable:
 
     def _as_written(self, cell: Cell) -> float | None:
         """A program has no marks between thousands, so there 1,234 is as plain as 1.5."""
-        found = self._is_program and _PLAIN.fullmatch(plain(cell.text))
+        found = (self._is_program or self._is_transports) and _PLAIN.fullmatch(plain(cell.text))
         if found and (not self._choices.decimal or found[1] in (None, self._choices.decimal)):
             return float(found[0].replace(",", "."))
         return None
