@@ -25,13 +25,30 @@ from timeway.output.files import DECIMALS, FORMATS, Solved, create, ending, rend
 
 __all__ = ["FORMATS", "check", "decimal", "each", "ending", "keeps", "option", "protect", "replace", "write"]
 
+_DOCUMENTS = ", ".join(each for each in FORMATS if each != ".st")
 _NO_PLAN = ("infeasible", "unknown")
 
 
 def option(command: F) -> F:
     """Gives a command `out`. It need not pass `--decimal` on."""
+    return _with_out(command, f"{_DOCUMENTS}, or .st: a line's PLC program in Structured Text")
+
+
+def option_without_program(command: F) -> F:
+    """For a command that has no program to give a PLC."""
+
+    def refuse(context: click.Context, _: click.Parameter, paths: tuple[str, ...]) -> tuple[str, ...]:
+        for path in paths:
+            if ending(path) == ".st":
+                raise unwritable(path, f"`{context.command.name}` writes no Structured Text; `solve` does")
+        return paths
+
+    return _with_out(command, _DOCUMENTS, refuse)
+
+
+def _with_out(command: F, formats: str, callback: Callable[..., object] | None = None) -> F:
     out = click.option(
-        "--out", multiple=True, metavar="PATH", help=f"Also write a file ({', '.join(FORMATS)}); repeatable."
+        "--out", multiple=True, metavar="PATH", callback=callback, help=f"Also write a file ({formats}); repeatable."
     )
     mark = click.option(
         "--decimal",

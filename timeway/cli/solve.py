@@ -14,6 +14,7 @@ from timeway.dsl.reading import Block
 from timeway.engine.control import Options
 from timeway.engine.result import Result
 from timeway.kinds import kind_of
+from timeway.output.files import check_blocks
 
 
 @click.command("solve")
@@ -39,6 +40,7 @@ def command(
         outputs.check(path, [*files, *follow])
     inputs.read_once([*files, *follow, start or ""])
     blocks = inputs.blocks_of(files)
+    check_blocks(out, blocks)
     strangers = check_solver(options.solver, blocks)
     run = _Run(inputs.warnings_of(blocks))
     run.warn("other-solver", (f"a {kind} has no solver {options.solver}, so it gets `auto`" for kind in strangers))

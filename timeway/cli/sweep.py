@@ -43,7 +43,7 @@ _EXITS = EXITS | {"invalid": Exit.BAD_INPUT, "failed": Exit.INTERNAL, "pending":
 )
 @click.option("--block", metavar="NAME", help="The block to study, if several use the parameters.")
 @console.json_option
-@outputs.option
+@outputs.option_without_program
 @click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each case.  [default: 60]")
 @click.option("--solver", default="auto", metavar="NAME", help="As for `solve`.  [default: auto]")
 @click.option("--workers", type=int, default=1, metavar="N", help="Threads for each case.  [default: 1]")

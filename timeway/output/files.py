@@ -25,6 +25,7 @@ FORMATS = {
     ".xlsx": "timeway.output.spreadsheets:as_workbook",
     ".html": "timeway.output.page:as_page",
     ".svg": "timeway.output.page:as_svg",
+    ".st": "timeway.output.line.structured_text:as_structured_text",
 }
 # What a format imports only as it is written, which would be too late to find it missing.
 _NEEDS = {".xlsx": "openpyxl"}
@@ -92,6 +93,15 @@ def check(path: str) -> None:
     if (package := _NEEDS.get(ending(path))) and find_spec(package) is None:
         raise error("missing-package", f"writing {path} needs the package {package}; `pip install {package}` adds it")
     check_place(path)
+
+
+def check_blocks(paths: Sequence[str], blocks: Sequence[Block]) -> None:
+    """Raises InputError for a block that one of the formats cannot hold, whatever its result."""
+    if ".st" in map(ending, paths):
+        from timeway.output.line.structured_text import admitted
+
+        for block in blocks:
+            admitted(block)
 
 
 def check_place(path: str) -> None:
