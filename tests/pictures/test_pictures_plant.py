@@ -92,7 +92,7 @@ def test_any_plant_is_shown(line):
 
 def test_a_line_without_them_has_no_such_tables():
     names = load_workbook(io.BytesIO(as_workbook([solved("zinc")]))).sheetnames
-    assert names == ["Summary", "Programs", "Moves and soaks", "Hoists"]
+    assert names == ["Transports", "Summary", "Programs", "Moves and soaks", "Hoists"]
 
 
 @pytest.mark.parametrize(("short", "best"), [(0, True), (5, False)])
