@@ -109,7 +109,7 @@ def _opened(line: Line, paths: Sequence[File], decimal: str | None) -> tuple[Mov
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"a table is given by its path, not as {type(path).__name__}")
-    moves, *rotation = ((name, content_of(name)) for name in map(os.fspath, paths))
+    moves, *rotation = ((os.fspath(path), content_of(os.fspath(path))) for path in paths)
     table = MoveTable(*moves, {}, Choices(decimal=decimal), *rotation)
     [(_, rows)] = table.rows_by_line([line], line)
     if not rows:

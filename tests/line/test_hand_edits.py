@@ -42,8 +42,13 @@ def program(line, result):
     return {(row.hoist, row.recipe, row.step, row.start) for row in rows if row.step is not None}
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
-@given(st.one_of(testing.lines(), testing.plants()), st.integers(0, 999))
+@settings(
+    max_examples=40, deadline=None, derandomize=True, phases=["generate"], suppress_health_check=list(HealthCheck)
+)
+@given(
+    st.one_of(testing.lines(), testing.lines(features=testing.FEATURES["lines"] | testing.PLANT_FEATURES)),
+    st.integers(0, 999),
+)
 def test_any_edit_is_kept_or_named_and_none_gives_the_schedule_back(line, seed):
     assume(line.cycle)
     result, chance = timeway.solve(line, workers=1, work_limit=0.2), random.Random(seed)

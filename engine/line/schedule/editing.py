@@ -79,6 +79,7 @@ class _Stuck(NamedTuple):
 
 def retimed(line: Line, draft: Draft) -> Timed | list[Conflict]:
     conflicts: list[Conflict] = []
+    timed: list[tuple[tuple[float, int], Timed]] = []
     for order, names in orders_of(line, draft.result, draft.baths):
         alike = [[draft.edits[name, lift.step] for name in names[lift.carrier]] for lift in order.compiled.lifts]
         if any(len(set(own)) > 1 and any(edit != Edit(edit.label) for edit in own) for own in alike):
@@ -95,9 +96,14 @@ def retimed(line: Line, draft: Draft) -> Timed | list[Conflict]:
                     for lift, shift in zip(order.compiled.lifts, editor.shifts(found))
                     for key in ((name, lift.step) for name in names[lift.carrier])
                 }
-                return Timed(result, starts)
+                timed.append(((period, sum(map(abs, editor.shifts(found))) * len(names[0])), Timed(result, starts)))
+                if line.rotation != "free":
+                    break
+                continue  # timed bath by bath, it may need less
             found = [Conflict(violation.message) for violation in violations[:5]]
         conflicts = conflicts or found
+    if timed:
+        return min(timed, key=lambda pair: pair[0])[1]
     return conflicts or [Conflict(_misfit(line, draft.result))]
 
 
@@ -178,10 +184,12 @@ class _Editor:
     def best(self) -> Solution | list[Conflict]:
         """The shortest cycle from the present one up, and then the least shifting."""
         orders = [(_Loose(self.compiled, self._shifted(pins if typed else {})), pins) for pins, typed in self._starts()]
+        if self.tied:  # a move's new turn comes round in the cycle before or after, too
+            orders += [(_Loose(self.compiled, self._shifted(pins, around=True)), pins) for _, pins in orders]
         for longest in dict.fromkeys((self.least, self.longest)):
             if found := [each for order, pins in orders for each in self._search(order, pins, longest)]:
                 return min(found, key=self._cost)
-        told = [self._conflicts(*each) for each in orders[:2]]
+        told = [self._conflicts(*each) for each in orders[: 1 if self.tied else 2]]
         if told[0] == told[-1]:
             return told[0]
         ways = ("if the pinned rows take their turns by their new starts", "if every row keeps its turn")
@@ -209,10 +217,12 @@ class _Editor:
             if any(edit.pin for _, edit in self.edits) and not self.tied:
                 yield each, False
 
-    def _shifted(self, pins: Mapping[int, tuple[int, int]]) -> Solution:
+    def _shifted(self, pins: Mapping[int, tuple[int, int]], *, around: bool = False) -> Solution:
         times = list(self.was.times)
         for lift, edit in self.edits:
             shift = round(edit.turn / self.timing.tick)
+            if around and shift:
+                shift += self.was.cycle // self.cycles * (-1 if shift > 0 else 1)
             if pin := pins.get(lift.start):
                 shift = pin[0] + pin[1] * self.was.cycle - times[lift.start]
             for event in {lift.start, lift.end, *lift.docks}:

@@ -201,17 +201,17 @@ class Cycle:
         """Follows each carrier from its entry. A move with no end takes as long as it must."""
         pattern, rows = self._period * self._cycles, list[tuple[Move, Entry]]()
         for (entry, (start, end)), cycle in product(times.items(), range(self._cycles)):
-            move, shift = entry.move, cycle * self._period
-            turn = self._rotation.get((entry.number, cycle)) or Baths(move.source, move.target)
-            lasts = self._takes(entry, move.hoist, turn.source, turn.target)
+            row, shift = entry.move, cycle * self._period
+            turn = self._rotation.get((entry.number, cycle)) or Baths(row.source, row.target)
+            lasts = self._takes(entry, row.hoist, turn.source, turn.target)
             lasts = lasts + turn.hold if end is None else end - start - turn.late - turn.early
             start = exact(exact(start + shift + turn.late) % pattern)
-            names = turn.source, turn.target, move.hoist or ""
-            rows.append((Move("", move.recipe or "", move.step or 0, *names, start, exact(start + lasts)), entry))
+            names = turn.source, turn.target, row.hoist or ""
+            rows.append((Move("", row.recipe or "", row.step or 0, *names, start, exact(start + lasts)), entry))
         faults: list[Violation] = []
         following = dict(self._soaks([move for move, _ in rows], pattern, faults))
         entering = sorted((n for n, (move, _) in enumerate(rows) if not move.step), key=lambda n: rows[n][0].start)
-        moves, entries = [], {}
+        moves, entries = list[Move](), dict[Key, Entry]()
         for carrier, number in enumerate(entering, 1):
             link: tuple[int, float] | None = number, 0.0
             while link:
