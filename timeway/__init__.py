@@ -16,6 +16,7 @@ _HOMES = {
     "api": ("load", "parse", "solve", "verify"),
     "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "move_orders", "safety"),
     "commissioning": ("changeover",),
+    "dispatching": ("Dispatcher",),
     "formatting": ("dumps",),
     "io.plant.conversion": ("import_tables",),
     "output.files": ("write",),
@@ -54,6 +55,7 @@ __all__ = [
     "Berth",
     "Block",
     "Cycle",
+    "Dispatcher",
     "EngineError",
     "Fault",
     "Group",
@@ -108,6 +110,7 @@ if TYPE_CHECKING:
     from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, move_orders, safety
     from timeway.api import load, parse, solve, verify
     from timeway.commissioning import changeover
+    from timeway.dispatching import Dispatcher
     from timeway.dsl.faults import Fault, InputError
     from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage, Run
     from timeway.dsl.line.block import Line

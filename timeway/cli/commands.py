@@ -23,6 +23,7 @@ COMMANDS = {
     "verify": "verify",
     "retime": "retime",
     "replan": "replan",
+    "dispatch": "dispatch",
     "changeover": "changeover",
     **dict.fromkeys(("explain", "safety", "robust", "mix", "size", "orders"), "analyses"),
     "sweep": "sweep",
