@@ -7,7 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from attrs import evolve
 from controller import TOUCH, Controller, position, table
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -15,7 +14,7 @@ from planned import planned
 
 import timeway
 from timeway.engine.line.schedule.schedule import Schedule
-from timeway.engine.line.schedule.transports import Transports
+from timeway.engine.line.schedule.transports import Transports, way_of
 from timeway.engine.line.verify.interlocks import meetings
 from timeway.testing import FEATURES, PLANT_FEATURES, batches, lines
 
@@ -166,11 +165,11 @@ def test_any_table_is_picked_by_name(plant, tmp_path):
 def test_the_check_finds_every_interlock_that_is_left_out(plant):
     line, result = plant
     program = Transports(Schedule(line, result))
-    cycles = [program.in_cycle(cycle + 1) for cycle in range(program.cycles)]
+    cycles = [[*map(way_of, program.in_cycle(cycle + 1))] for cycle in range(program.cycles)]
     guarded = {
         (row.number, part) for rows in cycles for row in rows for part in ("approach", "carry") if getattr(row, part)
     }
     assert guarded and not list(meetings(line, cycles))
     for number, part in guarded:
-        cut = [[evolve(row, **{part: None}) if row.number == number else row for row in rows] for rows in cycles]
+        cut = [[row._replace(**{part: None}) if row.number == number else row for row in rows] for rows in cycles]
         assert next(meetings(line, cut), None), (number, part)

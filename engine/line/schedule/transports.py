@@ -10,7 +10,7 @@ from timeway.dsl.faults import error
 from timeway.engine.line.result import Ride
 from timeway.engine.line.schedule.interlocks import Guards, Interlock, Task, Wait, guards_of, is_past, placed_at
 from timeway.engine.line.schedule.schedule import Schedule, TimedMove, exact
-from timeway.engine.line.verify.interlocks import meetings
+from timeway.engine.line.verify.interlocks import Row, meetings
 
 __all__ = ["Interlock", "Transport", "Transports", "Turn", "Wait"]
 
@@ -80,7 +80,7 @@ class Transports:
             )
         self.rotation.sort(key=lambda turn: turn.cycle)
         past = {tasks[0].number for tasks in series if is_past(schedule, tasks[0].work)}
-        ahead = [[row for row in self.in_cycle(n + 1) if row.number not in past] for n in range(self.cycles)]
+        ahead = [[way_of(row) for row in self.in_cycle(n + 1) if row.number not in past] for n in range(self.cycles)]
         for one, other in meetings(schedule.line, ahead):
             told = f"the interlocks found for line {schedule.line.name} do not keep transports {one} and {other} apart"
             raise error("unsound", f"{told}; this is a bug in Timeway")
@@ -145,6 +145,11 @@ class Transports:
             row = evolve(row, source=steps[row.step].place, target=steps[row.step + 1].place)
         names = (field.name for field in fields(Transport))
         return evolve(row, varies=frozenset(n for n in names if any(getattr(r, n) != getattr(row, n) for r in runs)))
+
+
+def way_of(row: Transport) -> Row:
+    """As much as the check of the clearance reads."""
+    return Row(row.number, row.hoist, row.source, row.target, row.approach, row.carry, row.waits)
 
 
 def _kind(work: TimedMove | Ride) -> tuple[object, ...]:

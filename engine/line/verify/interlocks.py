@@ -7,16 +7,26 @@ Every pair that remains must keep the clearance.
 import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.draft import position
 from timeway.dsl.line.parts import Hoist
 
-if TYPE_CHECKING:
-    from timeway.engine.line.schedule.transports import Interlock, Transport
-
 _TOUCH = 1e-3  # metres
+
+# A transport, its phase, how many cycles on it is, and whether the hoist follows it.
+Interlock = tuple[int, str, int, bool]
+
+
+class Row(NamedTuple):
+    number: int
+    hoist: str
+    source: str | None
+    target: str | None
+    approach: Interlock | None
+    carry: Interlock | None
+    waits: Sequence[tuple[float, Interlock | None]]
 
 
 class _State(NamedTuple):
@@ -26,10 +36,10 @@ class _State(NamedTuple):
     cycle: int
     phase: str | None
     ends: tuple[float, float]
-    after: "Interlock | None"
+    after: Interlock | None
 
 
-def meetings(line: Line, cycles: Sequence[Sequence["Transport"]]) -> Iterator[tuple[int, int]]:
+def meetings(line: Line, cycles: Sequence[Sequence[Row]]) -> Iterator[tuple[int, int]]:
     """The numbers of transports in which two hoists could meet. `cycles` has the rows of each cycle of the pattern."""
     count = len(cycles)
     span = range(1) if line.batch else range(-2 * count - 2, 3 * count + 2)
@@ -52,7 +62,7 @@ def meetings(line: Line, cycles: Sequence[Sequence["Transport"]]) -> Iterator[tu
                         yield state.number, other.number
 
 
-def _states(line: Line, hoist: Hoist, cycles: Sequence[Sequence["Transport"]], span: range) -> Iterator[_State]:
+def _states(line: Line, hoist: Hoist, cycles: Sequence[Sequence[Row]], span: range) -> Iterator[_State]:
     spots, here = {place.name: position(place, hoist.rail) or 0 for place in line.places}, None
     for cycle in span:
         for row in (row for row in cycles[cycle % len(cycles)] if row.hoist == hoist.name):
@@ -70,11 +80,12 @@ def _passed(own: list[_State], other: list[_State]) -> list[tuple[int, tuple[flo
     rides |= {(state.number, state.cycle, "end"): at for at, state in enumerate(other) if state.phase}
     found, first, reach = [], 0, tuple[float, ...]()
     for state in own:
-        after = state.after
-        if after and (at := rides.get((after.transport, state.cycle + after.cycle, after.phase))) is not None:
-            if at + (not after.follows) > first:
-                first, reach = at + (not after.follows), ()
-            if after.follows and at == first:
+        if state.after:
+            number, phase, cycles, follows = state.after
+            at = rides.get((number, state.cycle + cycles, phase), -1)
+            if at + (not follows) > first:
+                first, reach = at + (not follows), ()
+            if follows and at == first:
                 reach += state.ends[1:]
         found.append((first, reach))
     return found
