@@ -20,7 +20,7 @@ from timeway.engine.line.solvers.batch.rescue import rescued
 from timeway.engine.line.solvers.registry import choose
 
 _RESCUE_WORK = 0.15
-_MODELLED_MOVES = 100  # more would take too long to answer
+_MODELLED_MOVES = 40  # more would take too long to answer
 
 
 class Outage(NamedTuple):
@@ -199,15 +199,14 @@ class Planner:
                     begin = max(situation.now - 1, held.first.tick + held.begins)
                     situation.fixed.append(Claim(held.resource, 1, FIXED, begin, FIXED, end, held.units))
         situation.carriers = list(racks)
+        empty = Board(situation, self.empty)
+        if situation.outages and not all(led_out(empty, carrier, 2) for carrier in racks):
+            return None
         stored: Trips = {c: tuple(task.move for task in rack.moves if not task.begun) for c, rack in racks.items()}
         stored = {carrier: trip for carrier, trip in stored.items() if not situation.misfit(carrier, trip)}
         stored = {c: trip for c, trip in stored.items() if not situation.overstays(c, trip)}
         budget = Budget(Options(work_limit=_RESCUE_WORK, workers=1))
-        trips = (
-            rescued(Board(situation, self.empty), stored, choose("auto"), budget, _MODELLED_MOVES).trips
-            if racks
-            else None
-        )
+        trips = rescued(empty, stored, choose("auto"), budget, _MODELLED_MOVES).trips if racks else None
         return {rack: trips[carrier] for carrier, rack in racks.items()} if trips else None
 
     def _duty(self, task: Task, holding: int = 0) -> Duty:

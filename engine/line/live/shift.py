@@ -39,7 +39,6 @@ class Shift:
         given |= {"resolution": line.tick, "cycle": None, "zones": "free"}
         given["batch"] = Batch([Job(f"J{number}", recipe.name) for number, recipe in enumerate(line.running[:1])])
         given["batch"] = line.batch or given["batch"]
-        self._given = given
         exact, cautious = Situation(Line(**given), 0), Situation(Cautious(**given, delay=delay), 0)
         exact.carriers, exact.outages, exact.hoist_outages = [], {}, {}
         self.plan = Plan(exact, delay)
@@ -246,7 +245,7 @@ class Shift:
             raise self._unknown("recipe", name, names)
         if name not in self._usable:
             try:
-                Line(**self._given | {"batch": Batch([Job("J", name)])})
+                evolve(self.plan.situation.line, batch=Batch([Job("J", name)]))
                 alone = self.planner.board([], 0)
                 fits = self.planner.inserted(alone, evolve(self._carrier("J", Job("J", name)), release=alone.horizon))
                 self._usable[name] = None if fits else f"no way was found through recipe {name}, even alone"
