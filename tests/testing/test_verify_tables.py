@@ -175,7 +175,8 @@ def test_the_only_hoist_that_can_make_a_move_makes_it():
 def test_what_solve_writes_verifies(name):
     Path("all.hsp").write_text("".join(OTHER_KINDS.values()) + DIP + BATCH + DEEP)
     run("solve", "all.hsp", "--out", name)
-    assert run("verify", "all.hsp", name)[:2] == (0, "line Dip: ok\nline Day: ok\nline Dip: ok\n")
+    guards = ", but not checked: the waiting places, interlocks and drip times of a batch" * name.endswith("xlsx")
+    assert run("verify", "all.hsp", name)[:2] == (0, f"line Dip: ok\nline Day: ok{guards}\nline Dip: ok\n")
     Path("all.hsp").write_text("".join(OTHER_KINDS.values()) + DIP.replace("30..40", "20..25") + BATCH + DEEP)
     assert "5 s too long" in run("verify", "all.hsp", name).out
 
