@@ -98,8 +98,7 @@ def check(path: str) -> None:
 def check_blocks(paths: Sequence[str], blocks: Sequence[Block]) -> None:
     """Raises InputError for a block that one of the formats cannot hold, whatever its result."""
     if ".st" in map(ending, paths):
-        from timeway.output.line.structured_text import admitted
-
+        admitted = resolve_name("timeway.output.line.structured_text:admitted")
         for block in blocks:
             admitted(block)
 

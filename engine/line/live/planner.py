@@ -206,6 +206,7 @@ class Planner:
         stored = {carrier: trip for carrier, trip in stored.items() if not situation.misfit(carrier, trip)}
         stored = {c: trip for c, trip in stored.items() if not situation.overstays(c, trip)}
         budget = Budget(Options(work_limit=_RESCUE_WORK, workers=1))
+        budget.spend(_RESCUE_WORK * (sum(carrier.moves for carrier in racks) > _MODELLED_MOVES))  # two tries, no more
         trips = rescued(empty, stored, choose("auto"), budget, _MODELLED_MOVES).trips if racks else None
         return {rack: trips[carrier] for carrier, rack in racks.items()} if trips else None
 
