@@ -26,7 +26,7 @@ def test_solve_json_keeps_the_order_of_files_and_blocks():
 def test_nothing_found_within_the_limit_outranks_a_result():
     hard = endless_line().replace("R2 }", "R2 every 0..2500 s }")
     ran = run("solve", "-", "dip.hsp", "--json", "--time-limit", "0", stdin=hard)
-    assert [result["status"] for result in ran.json["results"]] == ["unknown", "feasible"]
+    assert [result["status"] for result in ran.json["results"]] == ["unknown", "optimal"]
     assert ran.status == 3
 
 

@@ -72,8 +72,8 @@ def test_a_soak_with_no_maximum_can_grow_for_ever():
 
 def test_wet_margin_and_every_all_count():
     answer = safety(dip("30..60", "Part every 60..70", "tank Bath wet 3", "margin 2"))
-    assert answer.soaks[0].soak == Range(32, 32)
-    assert growths(answer.ageing[0]) == (0, 7, 17)
+    assert answer.soaks[0].soak == Range(39, 39)  # as far from its minimum as a cycle of 60 s allows
+    assert growths(answer.ageing[0]) == (7, 7, 17)
     assert answer.cycle_times == Range(60, 70)
 
 
