@@ -50,6 +50,8 @@ class Dispatcher:
             raise TypeError(f"only a line can be dispatched, not a {line.kind}")
         if not isinstance(start, LineResult | None):
             raise TypeError(f"start must be one LineResult, not {type(start).__name__}")
+        if start is not None and (start.completions or not start.moves):
+            raise error("not-a-cycle", f"the stored result of line {start.name} holds no cycle to begin from")
         if not isinstance(journal, str | os.PathLike | None):
             raise TypeError(f"a journal is given by its path, not as {type(journal).__name__}")
         self._line, self._delay = line, float(_Dispatch(delay).delay)
@@ -71,7 +73,9 @@ class Dispatcher:
             if self._closed:
                 raise ValueError("the dispatcher is closed")
             try:
-                return self._take(self._spelling.applied(events.checked(event)))
+                shift = self._shift
+                carriers = shift.plan.racks, shift.finished, [carrier.name for carrier in shift.gate.waiting]
+                return self._take(self._spelling.applied(events.checked(event), carriers))
             except InputError as cause:
                 return self._refusal(cause.faults)
             except Exception as cause:

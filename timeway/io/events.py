@@ -1,7 +1,7 @@
 """What a running plant reports: lines of JSON, read one at a time, and checked key by key."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import IO, Any
 
@@ -128,27 +128,35 @@ def _shown(value: object) -> str:
         return "so large a number"
     if value is None or isinstance(value, int | float):
         return json.dumps(value)
-    return "an object" if isinstance(value, Mapping) else f"a {type(value).__name__}"
+    return "an object" if isinstance(value, Mapping) else "a list" if isinstance(value, list) else type(value).__name__
 
 
 class Spelling:
-    """The line's own names. As in a description, case is ignored where only one name fits."""
+    """Names in events. As in a description, case is ignored where only one name fits."""
 
     def __init__(self, line: Line) -> None:
         equipment = (*line.places, *line.groups, *line.hoists, *line.resources)
         sorts: dict[str, Iterable[Any]] = {"recipe": line.recipes, "hoist": line.hoists, "to": line.places}
         self._names: dict[str, dict[str, set[str]]] = {}
         for key, parts in (sorts | {"name": equipment}).items():
+            self._names[key] = {}
             for part in parts:
-                self._names.setdefault(key, {}).setdefault(folded(part.name), set()).add(part.name)
+                self._names[key].setdefault(folded(part.name), set()).add(part.name)
 
-    def applied(self, event: Event) -> Event:
-        """A job's name is the host's own, and stays as it is. An unknown name is left for the shift to refuse."""
-        event = dict(event)
-        for key, names in self._names.items():
-            if (name := event.get(key)) and (key != "name" or event["event"] in ("down", "up")):
-                fits = sorted(names.get(folded(name), [name]))
-                if name not in fits and len(fits) > 1:
-                    raise error("ambiguous-name", f"{name} could be {' or '.join(fits[:10])}")
-                event[key] = name if name in fits else fits[0]
+    def applied(self, event: Event, carriers: Sequence[Collection[str]]) -> Event:
+        """With names as they were declared. An unknown one is left for the shift to refuse."""
+        event, kind = dict(event), event["event"]
+        for key in ("recipe", "hoist", "to", "name", "carrier"):
+            if not (name := event.get(key)) or (key, kind) == ("name", "job"):
+                continue
+            if key != "carrier" and kind != "cancel":
+                fits = self._names[key].get(folded(name), set())
+            elif any(name in own for own in carriers):
+                continue
+            else:
+                plain = folded(name)
+                fits = {known for own in carriers for known in own if folded(known) == plain}
+            if name not in fits and len(fits) > 1:
+                raise error("ambiguous-name", f"{name} could be {' or '.join(sorted(fits)[:10])}")
+            event[key] = name if name in fits else min(fits, default=name)
         return event

@@ -93,10 +93,10 @@ class Journal:
         with open(self._file.fileno(), "rb", closefd=False) as stream:
             stream.seek(self._end)
             while self._end < until and (line := stream.readline(_RECORD_BYTES)):
-                if not line.endswith(b"\n") and len(line) < _RECORD_BYTES:
-                    # A whole record with something else in place of its line end is not torn.
-                    if line[-1] == 0 or _sum_of(line[:-1] + b"\n", self._sum) is None:
-                        return
+                is_cut = not line.endswith(b"\n") and len(line) < _RECORD_BYTES
+                # A whole record with another character in place of its line end is damaged, not torn.
+                if is_cut and (line[-1] == 0 or _sum_of(line[:-1] + b"\n", self._sum) is None):
+                    return
                 if (checksum := _sum_of(line, self._sum)) is None:
                     raise self._damaged(f"the record at byte {self._end:,} fails its checksum")
                 self._end, self._sum = self._end + len(line), checksum
