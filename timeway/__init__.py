@@ -22,6 +22,7 @@ _HOMES = {
     "output.files": ("write",),
     "replanning": ("replan",),
     "retiming": ("retime",),
+    "simulating": ("simulate",),
     "sweeping.running": ("sweep",),
     "io.json.reading": ("from_json",),
     "io.json.writing": ("to_json",),
@@ -99,6 +100,7 @@ __all__ = [
     "replan",
     "retime",
     "safety",
+    "simulate",
     "solve",
     "sweep",
     "to_json",
@@ -140,6 +142,7 @@ if TYPE_CHECKING:
     from timeway.output.files import write
     from timeway.replanning import replan
     from timeway.retiming import retime
+    from timeway.simulating import simulate
     from timeway.sweeping.running import sweep
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from timeway.cli import console, inputs
 from timeway.cli.console import Exit
-from timeway.cli.running import cancel_on_interrupt, fail
+from timeway.cli.running import cancel_on_interrupt, fail, seconds
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import error
 from timeway.dsl.flowrack.block import FlowRack
@@ -63,21 +63,49 @@ def rules_command(files: Sequence[str], as_json: bool, seed: int, time_limit: fl
     return Exit.OK
 
 
+def _delays(context: click.Context, option: click.Parameter, given: Sequence[str]) -> tuple[float, ...] | None:
+    return tuple(seconds(context, option, part) or 0 for text in given for part in text.split(",")) or None
+
+
 @click.command("simulate")
 @inputs.files_argument
 @console.json_option
 @click.option("--time-limit", type=float, default=60, metavar="SECONDS", help="For each rack.  [default: 60]")
-@click.option("--seed", type=int, default=0, metavar="N", help="For the orders and the storage.  [default: 0]")
-def simulate_command(files: Sequence[str], as_json: bool, time_limit: float, seed: int) -> int:
-    """Compare ways of picking from a flow rack.
+@click.option("--seed", type=int, default=0, metavar="N", help="For all that is random.  [default: 0]")
+@click.option("--hours", type=float, metavar="N", help="The length of a line's shift.  [default: 8]")
+@click.option("--arrivals", type=float, metavar="N", help="Jobs an hour, at random.  [default: always a backlog]")
+@click.option("--late", callback=seconds, metavar="TIME", help="Each move ends up to this late.  [default: 0]")
+@click.option(
+    "--delay",
+    multiple=True,
+    callback=_delays,
+    metavar="LIST",
+    help="How late the dispatcher lets a move end; 0,1,2 compares three.  [default: as --late]",
+)
+@click.option("--breakdowns", type=float, metavar="N", help="Of a tank or hoist, an hour.  [default: 0]")
+@click.option("--repair", callback=seconds, metavar="TIME", help="The mean length of a breakdown.  [default: 10 min]")
+@click.option("--due", callback=seconds, metavar="TIME", help="Each job is due this long after it arrives.")
+@click.option("--seeds", type=int, metavar="N", help="Shifts for each delay, from --seed on.  [default: 3]")
+@click.option("--out", multiple=True, metavar="PATH", help="Also write a file (.html draws a shift; .json, .txt).")
+def simulate_command(files: Sequence[str], as_json: bool, time_limit: float, seed: int, **of_lines: Any) -> int:
+    """Run a line through random shifts, or compare ways of picking from a flow rack.
 
-    Fixed batches, adaptive batches and first-come picking meet the same random orders, as set in the rack's
-    `simulation { }`.
+    A line's dispatcher meets late moves, arrivals and breakdowns: `--late 2 --delay 0,1,2` tells what margin it needs.
+
+    For a rack, fixed batches, adaptive batches and first-come picking meet the same random orders, as set in its
+    `simulation { }`. Where there are both, the racks are run, unless an option for lines is given.
     """
     options = Options(time_limit=time_limit, seed=seed)
-    racks = [block for block in inputs.blocks_of(files) if isinstance(block, FlowRack)]
+    blocks, asked = inputs.blocks_of(files), {key: value for key, value in of_lines.items() if value not in (None, ())}
+    racks = [block for block in blocks if isinstance(block, FlowRack)]
+    if (asked or not racks) and any(block.kind == "line" for block in blocks):
+        from timeway.cli.shifts import simulate_lines
+
+        return simulate_lines(files, blocks, as_json, seed, **asked)
     if not racks:
-        raise error("no-flowrack", "only a flow rack can be simulated, and there is none here")
+        raise error("no-flowrack", "only a line or a flow rack can be simulated, and there is none here")
+    if asked:
+        raise error("option", f"--{next(iter(asked))} is for a line, and there is none here")
     faults, status = inputs.warnings_of(racks), Exit.OK
     comparisons: list[Comparison] = []
     with cancel_on_interrupt() as cancel:

@@ -19,6 +19,7 @@ from timeway.output.markup import join, tag
 from timeway.output.parts import bound, table, tabulated
 from timeway.output.text import clock, counted, number
 
+ASSETS = ("line.css", "diagram.js", "animation.js")
 _CAUSES = {"carriers": "Carriers", "cycle_time": "Required cycle"}
 
 
@@ -80,8 +81,13 @@ def picture(line: Line, result: LineResult) -> Picture:
         alarms=_alarms(result),
         sections=_sections(scene) if scene else _lists(schedule),
         drawings=_drawings(scene) if scene else (),
-        assets=("line.css", "diagram.js", "animation.js"),
+        assets=ASSETS,
     )
+
+
+def shift_sections(schedule: Schedule) -> Iterator[Section]:
+    """For moves that have been made, and so are no program for a controller."""
+    return _sections(Scene(schedule, Critical()), is_program=False)
 
 
 def _drawings(scene: Scene) -> Iterator[Drawing]:
@@ -100,11 +106,12 @@ def _strips(scene: Scene, tips: bool = True) -> Iterator[Drawing]:
         yield Drawing(width, 16, text(0, 8, cut, fill=palette.MUTED), cut)
 
 
-def _sections(scene: Scene) -> Iterator[Section]:
+def _sections(scene: Scene, is_program: bool = True) -> Iterator[Section]:
     # Paper cannot be panned, so it gets the strips of the SVG file.
     strips = tag("div", (drawing.inline() for drawing in _strips(scene, tips=False)), class_="paper")
     lead = _DIAGRAM + " Positions are along the rail | across it." * scene.has_rows
-    yield from _transports(scene.schedule)
+    if is_program:
+        yield from _transports(scene.schedule)
     if is_plant := plan_view.suits(scene):
         yield Section("The plant from above", plan_view.lead(scene), plan_view.player(scene))
     yield Section("Time-way diagram", "", join(viewer(scene, lead), strips))
