@@ -17,6 +17,7 @@ from cli_support import BATCH, COMMAND, DIP, OTHER_KINDS, run
 
 import timeway
 from timeway import Dispatcher, InputError, dispatching
+from timeway.engine.line.live.answers import answer_of
 from timeway.engine.line.live.shift import Shift
 from timeway.io.events import LINE_BYTES, lines_of
 
@@ -181,6 +182,22 @@ def test_a_failure_midway_goes_back_to_the_last_good_state(monkeypatch, failure)
                 patched.setattr(Shift, "_send", fail)
                 assert codes(dispatcher.send(event)) == ["internal"]
         assert dispatcher.send(event) == answer
+
+
+def test_an_order_that_the_verifier_rejects_is_withheld(monkeypatch):
+    def hasty(shift):
+        answer = answer_of(shift)
+        answer["next"][0]["start"] = answer["at"]
+        return answer
+
+    dispatcher = Dispatcher(LINE)
+    start = dispatcher.send(JOB)["next"][0]["start"]
+    dispatcher.send({"at": start, "event": "started", "carrier": "J1", "step": 0})
+    monkeypatch.setattr(dispatching, "answer_of", hasty)
+    for _ in range(2):
+        answer = dispatcher.send({"at": start + 8, "event": "ended", "carrier": "J1", "step": 0})
+        assert all(move["start"] > answer["at"] for move in answer["next"])
+        assert [(alarm["code"], "too soon" in alarm["message"]) for alarm in answer["alarms"]] == [("unsafe", True)]
 
 
 def test_an_event_that_cannot_be_written_is_not_taken(tmp_path, monkeypatch):

@@ -16,12 +16,14 @@ from timeway.dsl.line.block import Line
 from timeway.engine.line.live.answers import Data, answer_of, restored, state_of
 from timeway.engine.line.live.shift import Shift
 from timeway.engine.line.result import LineResult
+from timeway.engine.line.verify.shift import Replay
 from timeway.formatting import dumps
 from timeway.io import events
 from timeway.io.journal import Journal
 from timeway.kinds import kind_of
 
 _SNAPSHOT_EVENTS = 200  # the most that a restart has to replay
+_WITHHELD = 1.0  # seconds by which a rejected order is shown ahead of the clock, as any that has to wait
 
 
 @frozen
@@ -110,7 +112,7 @@ class Dispatcher:
             self._check(journal.path, heading)
             self._resume(journal, journal.skip_to_snapshot() or heading["state"])
             return
-        self._shift = Shift(self._line, self._delay, start)
+        self._shift, self._replay = Shift(self._line, self._delay, start), Replay(self._line)
         self._good = self._state(None)
         if journal:
             journal.begin(self._identity() | {"state": self._good})
@@ -144,10 +146,9 @@ class Dispatcher:
 
     def _take(self, event: events.Event) -> Data:
         if event == self._good["last"]:  # a host that missed the answer gets the same one
-            return self._answer()
+            return self._vetted(answer_of(self._shift))
         try:
-            self._apply(event)
-            answer, state = self._answer(), self._state(event)
+            answer, state = self._vetted(self._apply(event)), self._state(event)
             if self._journal:
                 self._journal.append(event)
         except BaseException as cause:
@@ -160,18 +161,29 @@ class Dispatcher:
             self._unsaved = 0
         return answer
 
-    def _apply(self, event: events.Event) -> None:
+    def _apply(self, event: events.Event) -> Data:
         needed, optional = events.KEYS[event["event"]]
         getattr(self._shift, event["event"])(event["at"], *(event[key] for key in (*needed, *optional)))
+        self._replay.feed(event, answer := answer_of(self._shift))
+        return answer
 
-    def _answer(self) -> Data:
-        return answer_of(self._shift)
+    def _vetted(self, answer: Data) -> Data:
+        """No order to start now goes out unless the verifier's own account of the shift allows it."""
+        for move in answer["next"]:
+            if move["start"] <= answer["at"] and (violations := self._replay.judge(move)):
+                move["start"], move["end"] = answer["at"] + _WITHHELD, round(move["end"] + _WITHHELD, 9)
+                message = f"an order is withheld, as the verifier rejects it: {violations[0].message}"
+                about = {key: move[key] for key in ("carrier", "step", "hoist")}
+                answer["alarms"].append({"code": "unsafe", "message": message, **about})
+        answer["next"].sort(key=lambda move: move["start"])
+        return answer
 
     def _state(self, last: events.Event | None) -> Data:
-        return {"shift": state_of(self._shift), "last": last}
+        return {"shift": state_of(self._shift), "replay": self._replay.saved(), "last": last}
 
     def _restore(self, state: Data) -> None:
         self._shift = restored(Shift(self._line, self._delay, idle=True), copy.deepcopy(state["shift"]))
+        self._replay = Replay(self._line, state["replay"])
 
     def _refusal(self, faults: Iterable[Fault]) -> Data:
         records = [{"code": f.code, "severity": f.severity, "message": f.message, "span": None} for f in faults]
