@@ -21,6 +21,7 @@ _HOMES = {
     "io.plant.conversion": ("import_tables",),
     "output.files": ("write",),
     "replanning": ("replan",),
+    "replaying": ("verify_shift",),
     "retiming": ("retime",),
     "simulating": ("simulate",),
     "sweeping.running": ("sweep",),
@@ -105,6 +106,7 @@ __all__ = [
     "sweep",
     "to_json",
     "verify",
+    "verify_shift",
     "write",
 ]
 
@@ -141,6 +143,7 @@ if TYPE_CHECKING:
     from timeway.io.plant.conversion import import_tables
     from timeway.output.files import write
     from timeway.replanning import replan
+    from timeway.replaying import verify_shift
     from timeway.retiming import retime
     from timeway.simulating import simulate
     from timeway.sweeping.running import sweep

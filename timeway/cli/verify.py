@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -119,12 +120,17 @@ def command(file: str, stored: str, rotation: str | None, as_json: bool, **readi
     FILE is its description. The result may have been edited by hand. A table is a CSV file or a workbook from any tool,
     with the columns from, to and start, and perhaps end, carrier, recipe and hoist; or it is the hoists' programs, of
     which every row is checked; or the transports table, with the rotation table after it or in the same workbook.
+    What really happened in a shift is replayed from a journal of `dispatch`, or from a file of events, one a line.
     One file may be `-`, standard input.
     """
     if is_named_as_table(file) and stored.lower().endswith(".hsp"):
         raise click.UsageError("the description comes first, then the moves")
     assumed: Sequence[str] = ()
-    if _is_table(stored, reading):
+    if not reading["table"] and (form := _form_of_shift(stored)):
+        if rotation or any(value for option, value in reading.items() if option != "block"):
+            raise click.UsageError("a shift's events take no second file, and of the table's options only --block")
+        verdicts = [_of_shift(file, stored, form, reading["block"])]
+    elif _is_table(stored, reading):
         verdicts, assumed = _of_table(file, [stored, rotation] if rotation else [stored], reading)
     elif rotation:
         raise click.UsageError("a rotation table goes with a transports table, not with a JSON result")
@@ -139,6 +145,34 @@ def command(file: str, stored: str, rotation: str | None, as_json: bool, **readi
     else:
         console.say("".join([*map(_wording, verdicts), *(f"assumed: {each}\n" for each in assumed)]))
     return Exit.OK if sound else Exit.REFUTED
+
+
+def _form_of_shift(path: str) -> str | None:
+    """A journal or a log of events is told by its first line, or else by its name."""
+    first = b""
+    if os.path.isfile(path):
+        with contextlib.suppress(OSError), open(path, "rb") as stream:
+            first = stream.readline(2000)
+    if re.match(rb'[0-9a-f]{8} \{"journal"', first):
+        return "journal"
+    is_event = re.fullmatch(rb'(\xef\xbb\xbf)?\s*\{[^{]*"event"\s*:[^{]*\}\s*', first)
+    return "events" if is_event or PurePath(path).suffix.lower() in (".jsonl", ".ndjson") else None
+
+
+def _of_shift(file: str, path: str, form: str, block: str | None) -> _Verdict:
+    from timeway import replaying
+
+    lines = [each for each in inputs.blocks_of([file]) if isinstance(each, Line)]
+    if not lines or (len(lines) > 1 and block is None):
+        raise error("missing", f"a shift is of one line, and the description has {len(lines)}; name it with --block")
+    line = _chosen(lines, block) or lines[0]
+    try:
+        with open(path, "rb") as stream:
+            entries = replaying.journalled(line, path) if form == "journal" else replaying.logged(path, stream)
+            faults, unchecked = replaying.replayed(line, entries)
+    except OSError as cause:
+        raise error("unreadable", f"cannot read {path}: {cause.strerror}") from None
+    return _Verdict(line.name, line.kind, True, faults, None, settings_of(line), unchecked)
 
 
 def _is_table(path: str, reading: dict[str, Any]) -> bool:

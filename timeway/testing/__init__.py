@@ -1,6 +1,6 @@
 """For testing a scheduler or PLC logic: strategies that make blocks, and assertions that judge schedules.
 
-Only the strategies need Hypothesis.
+Only the strategies and the state machine for dispatchers need Hypothesis.
 """
 
 import importlib
@@ -17,6 +17,7 @@ __all__ = [
     "assert_windows",
     "batches",
     "conveyors",
+    "dispatcher_machine",
     "flowracks",
     "lines",
     "warehouses",
@@ -24,6 +25,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from timeway.testing._dispatching import dispatcher_machine
     from timeway.testing._strategies import batches, conveyors, flowracks, lines, warehouses, workshops
 else:
 
@@ -35,7 +37,8 @@ else:
         except ImportError:
             message = f"timeway.testing.{name} needs Hypothesis; install it with `pip install 'timeway[testing]'`"
             raise ModuleNotFoundError(message, name="hypothesis") from None
-        return getattr(importlib.import_module("timeway.testing._strategies"), name)
+        home = "_dispatching" if name == "dispatcher_machine" else "_strategies"
+        return getattr(importlib.import_module(f"timeway.testing.{home}"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

@@ -87,20 +87,21 @@ class Replay:
         self._memory = max((recipe.steps[0].window.minimum for recipe in line.recipes), default=0) + 600
         if state is not None:
             for name in _PLAIN:
-                setattr(self, name, copy.deepcopy(state[name]))
+                setattr(self, name, _copied(state[name]))
             self.racks = {name: Rack(**rack) for name, rack in state["racks"].items()}
         elif line.batch:
             self._set_out()
 
     def saved(self) -> dict[str, Any]:
         """In types that JSON holds."""
-        plain = {name: copy.deepcopy(getattr(self, name)) for name in _PLAIN}
+        plain = {name: _copied(getattr(self, name)) for name in _PLAIN}
         return plain | {"racks": {name: asdict(rack) for name, rack in self.racks.items()}}
 
     def feed(self, event: object, answer: Data | None = None) -> list[Violation]:
         """What the event brings to light. One that was answered with faults, or is a repeat, changes nothing."""
         if answer is not None and answer.get("faults"):
             return []
+        before, found = self.now, []
         try:
             if not isinstance(event, Mapping) or not is_number(at := event.get("at")):
                 raise _Unusable("it is not an object with a time `at`")
@@ -109,8 +110,9 @@ class Replay:
             found = self._advance(at)
             found += self._apply(event)
         except _Unusable as cause:
+            self.now = before
             message = f"an event after {seconds(self.now)} cannot be replayed: {cause}"
-            return [Violation("event", message, time=self.now)]
+            return [*found, Violation("event", message, time=self.now)]
         if answer is not None:
             self.note(answer)
         return found
@@ -447,10 +449,11 @@ class Replay:
 
     def _overstay(self, name: str, rack: Rack) -> Iterator[Violation]:
         step = self._steps(rack)[rack.step]
-        if rack.step and not self._is_last(rack) and step.window.maximum is not None:
-            if (over := self.now - rack.since + min(self._wet(rack)) - step.window.maximum) > PLAY:
-                message = f"carrier {name} has been {seconds(over)} too long in {rack.place or step.place}"
-                yield self._fault("overstay", f"{message}, for its window of {step.window} s", name, rack, over)
+        if not rack.step or self._is_last(rack) or step.window.maximum is None:
+            return
+        if (over := self.now - rack.since + min(self._wet(rack)) - step.window.maximum) > PLAY:
+            message = f"carrier {name} has been {seconds(over)} too long in {rack.place or step.place}"
+            yield self._fault("overstay", f"{message}, for its window of {step.window} s", name, rack, over)
 
     def _check_lift(self, name: str, rack: Rack, arrives: float) -> Iterator[Violation]:
         step = self._steps(rack)[rack.step]
@@ -565,6 +568,13 @@ class Replay:
             time, place = round(when - PLAY * (when == start), 6), key if is_place else None
             message = f"at {seconds(time)}, {what} {room}, but {count} are taken: {', '.join(sorted(there))}"
             yield Violation(code, message, place=place, carrier=name, time=time, amount=count - room)
+
+
+def _copied(data: Any) -> Any:
+    """Several times as fast as `deepcopy`, for a dispatcher that saves after every event."""
+    if isinstance(data, dict):
+        return {key: each if type(each) is str else _copied(each) for key, each in data.items()}
+    return [_copied(each) if type(each) is list else each for each in data] if isinstance(data, list) else data
 
 
 def _covered(hoist: Hoist, time: float) -> float:
