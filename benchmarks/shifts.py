@@ -12,6 +12,7 @@ It knows no cycle. It follows late moves as Timeway's does.
 import argparse
 import gc
 import json
+import math
 import sys
 import time
 from collections import defaultdict
@@ -72,8 +73,9 @@ def compare(line: timeway.Line, name: str, conditions: Conditions, best: float, 
         except timeway.EngineError as cause:
             print(f"  {name:<12}{who:<12}FAILED: {cause}", flush=True)
             continue
+        pace = found.throughput or math.nan
         print(
-            f"  {name:<12}{who:<12}{found.throughput:7.2f}/h {found.throughput / best:7.1%} of best  "
+            f"  {name:<12}{who:<12}{pace:7.2f}/h {pace / best:7.1%} of best  "
             f"{found.overstays} overstays (longest {found.longest_overstay:.1f} s)  "
             f"{found.changed_moves} of {found.moves} moves changed  {found.stuck} stuck",
             flush=True,
@@ -102,7 +104,8 @@ def measure(line: timeway.Line, cycle: float | None, given: argparse.Namespace) 
     assert line.cycle is not None
     source = "given" if cycle else "solved"
     if not (cycle := cycle or timeway.solve(line, time_limit=given.time_limit).objective):
-        return print(f"{line.name}: no cycle was found")
+        print(f"{line.name}: no cycle was found")
+        return
     best = 3600 * len(line.cycle.carriers) / cycle
     print(f"{line.name}: best cycle {cycle:g} s ({source}), {best:.2f} carriers/h", flush=True)
     late = Conditions(hours=given.hours, late=given.late)

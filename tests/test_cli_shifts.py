@@ -66,6 +66,11 @@ def test_a_shift_with_no_arrival_gives_no_verdict():
     assert ran.status == 0 and "tell nothing" in ran.out
 
 
+def test_a_shift_too_short_for_a_pace_has_none():
+    assert timeway.simulate(LINE, hours=0.08).trials[0].throughput is None
+    assert "try more --hours" in run("simulate", "-", "--hours", 0.08, stdin=TIGHT).out
+
+
 def test_the_shift_is_drawn_and_names_stay_text():
     text = TIGHT.replace("Tight", '"<i>x</i>"').replace("Plate", '"<u>y</u>"')
     options = ("--hours", 1, "--late", 2, "--breakdowns", 3, "--out", "shift.html", "--out", "shift.json", "--json")

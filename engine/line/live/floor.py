@@ -14,7 +14,8 @@ from timeway.dsl.faults import error
 from timeway.dsl.fields import in_range, optional
 from timeway.dsl.line.block import Line
 
-Event = Answer = dict[str, Any]
+Event = dict[str, Any]
+Answer = dict[str, Any]
 Send = Callable[[Event], Answer]
 
 _BACKLOG = 12  # jobs, or three cycles' if that is more

@@ -24,12 +24,12 @@ class ShiftFigures:
     """One seed's shift. Times are in seconds.
 
     `finished` counts the carriers that were out within the hours, and `throughput` is their pace an hour, from the
-    first of them to the last. `stuck` carriers never came out.
+    first of them to the last; None if they are no more than one cycle's. `stuck` carriers never came out.
     """
 
     seed: int
     finished: int
-    throughput: float
+    throughput: float | None
     overstays: int
     longest_overstay: float
     late_jobs: int
@@ -41,10 +41,10 @@ class ShiftFigures:
 
 @frozen(kw_only=True)
 class Trial:
-    """The shifts with one `delay`, their mean throughput, and their overstays in all."""
+    """The shifts with one `delay`, their mean throughput if each has one, and their overstays in all."""
 
     delay: float
-    throughput: float
+    throughput: float | None
     overstays: int
     shifts: tuple[ShiftFigures, ...]
 
@@ -160,7 +160,7 @@ def run_shift(watch: Watch, conditions: Conditions, seed: int) -> tuple[ShiftFig
     figures = ShiftFigures(
         seed=seed,
         finished=len(ends),
-        throughput=round(_pace(ends, len(floor.mix)), 3),
+        throughput=_pace(ends, len(floor.mix)),
         overstays=len(overstays),
         longest_overstay=round(max(overstays, default=0), 6),
         late_jobs=len(lateness),
@@ -172,10 +172,11 @@ def run_shift(watch: Watch, conditions: Conditions, seed: int) -> tuple[ShiftFig
     return figures, record
 
 
-def _pace(ends: list[float], mix: int) -> float:
+def _pace(ends: list[float], mix: int) -> float | None:
     """Over whole cycles, as the carriers of one come out unevenly."""
     gaps = (len(ends) - 1) // mix * mix
-    return 3600 * gaps / (ends[-1] - ends[-1 - gaps]) if gaps > 0 and ends[-1] > ends[-1 - gaps] else 0
+    seconds = ends[-1] - ends[-1 - gaps] if gaps > 0 else 0
+    return round(3600 * gaps / seconds, 3) if seconds else None
 
 
 def simulate(
@@ -196,7 +197,8 @@ def simulate(
             shifts.append(figures)
             if worst is None or figures.longest_overstay > worst.figures.longest_overstay:
                 worst = Drawn(delay, figures, record)
-        throughput, overstays = round(fmean(s.throughput for s in shifts), 3), sum(s.overstays for s in shifts)
+        paces, overstays = [s.throughput or 0 for s in shifts], sum(s.overstays for s in shifts)
+        throughput = round(fmean(paces), 3) if all(paces) else None
         trials.append(Trial(delay=delay, throughput=throughput, overstays=overstays, shifts=tuple(shifts)))
         if least is None:
             drawn = worst

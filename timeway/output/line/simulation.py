@@ -29,13 +29,17 @@ def _conditions(found: Simulation) -> Iterator[tuple[str, str]]:
         yield "Breakdowns", f"{number(given.breakdowns)} an hour, of about {number(given.repair)} s"
 
 
+def _pace(throughput: float | None) -> str:
+    return "-" if throughput is None else f"{throughput:.2f}"
+
+
 def _row(trial: Trial, given: Conditions) -> tuple[str, ...]:
-    shifts, paces = trial.shifts, [shift.throughput for shift in trial.shifts]
+    shifts, paces = trial.shifts, [shift.throughput or 0 for shift in trial.shifts]
     late, stuck = sum(shift.late_jobs for shift in shifts), sum(shift.stuck for shift in shifts)
     return (
         f"{number(trial.delay)} s",
-        f"{trial.throughput:.2f}",
-        f"{min(paces):.2f}..{max(paces):.2f}" * (len(paces) > 1),
+        _pace(trial.throughput),
+        f"{min(paces):.2f}..{max(paces):.2f}" * (len(paces) > 1 and all(paces)),
         number(fmean(shift.finished for shift in shifts), 1),
         f"{trial.overstays:,}",
         f"{number(max(shift.longest_overstay for shift in shifts), 2)} s" * bool(trial.overstays),
@@ -57,11 +61,11 @@ def verdict(found: Simulation) -> str:
         if found.trials[-1].delay < given.late:
             return f"{told}; try --delay {number(given.late)}."
         return told + ("; a delay does not guard against breakdowns." if given.breakdowns else ".")
-    if safe is first:
-        return f"--delay {number(safe.delay)} gave no overstay, at {safe.throughput:.2f} carriers an hour."
-    told = f"--delay {number(safe.delay)} is the least tried that gave no overstay"
+    told = f"--delay {number(safe.delay)} {'is the least tried that ' * (len(found.trials) > 1)}gave no overstay"
     if not (first.throughput and safe.throughput):
-        return f"{told}; too few carriers came out to tell its cost."
+        return f"{told}; too few carriers came out to tell the throughput, so try more --hours."
+    if safe is first:
+        return f"{told}, at {_pace(safe.throughput)} carriers an hour."
     cost = 1 - safe.throughput / first.throughput
     share = f"{cost:.1%} of the" if cost >= 0.0005 else "no"
     return f"{told}; it costs {share} throughput against --delay {number(first.delay)}."
@@ -86,9 +90,7 @@ def _article(count: int, line: Line, found: Simulation, drawn: Drawn) -> Markup:
     longest = f"the longest by {number(figures.longest_overstay, 2)} s" * bool(figures.overstays)
     headlines = [
         Headline("Shift drawn", f"seed {figures.seed}", "", f"with a delay of {number(delay)} s"),
-        Headline(
-            "Throughput", number(figures.throughput, 2), "carriers/h", f"{figures.finished:,} out within the hours"
-        ),
+        Headline("Throughput", _pace(figures.throughput), "carriers/h", f"{figures.finished:,} out within the hours"),
         Headline("Overstays", f"{figures.overstays:,}", "", longest),
         *[Headline("Late jobs", f"{figures.late_jobs:,}")] * (found.conditions.due is not None),
         Headline("Changed moves", f"{figures.changed_moves:,}", f"of {figures.moves:,}"),
