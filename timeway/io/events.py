@@ -135,10 +135,10 @@ class Spelling:
     """Names in events. As in a description, case is ignored where only one name fits."""
 
     def __init__(self, line: Line) -> None:
-        equipment = (*line.places, *line.groups, *line.hoists, *line.resources)
-        sorts: dict[str, Iterable[Any]] = {"recipe": line.recipes, "hoist": line.hoists, "to": line.places}
+        equipment: Iterable[Any] = (*line.places, *line.groups, *line.hoists, *line.resources)
+        sorts: dict[str, Any] = {"recipe": line.recipes, "hoist": line.hoists, "to": line.places, "name": equipment}
         self._names: dict[str, dict[str, set[str]]] = {}
-        for key, parts in (sorts | {"name": equipment}).items():
+        for key, parts in sorts.items():
             self._names[key] = {}
             for part in parts:
                 self._names[key].setdefault(folded(part.name), set()).add(part.name)
