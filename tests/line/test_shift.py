@@ -5,6 +5,7 @@ import json
 from itertools import count
 
 import pytest
+from attrs import evolve
 
 import timeway
 from timeway.engine.line.live.answers import answer_of, restored, state_of
@@ -75,3 +76,23 @@ def test_a_saved_state_goes_on_alike():
         shift.job(number, f"J{number}", "X")
     copy = restored(Shift(LINE, 1, idle=True), json.loads(json.dumps(state_of(shift))))
     assert run(copy, 0, 0.5) == run(shift, 0, 0.5)
+
+
+def test_a_carrier_can_be_put_by_hand_where_another_is_just_being_lifted():
+    shift = Shift(LINE, 1)
+    for name in ("J1", "J2"):
+        shift.job(0, name, "X")
+    shift.started(0, "J1", 0)
+    shift.ended(10, "J1", 0)
+    lift = next(move["start"] for move in answer_of(shift)["next"] if move["carrier"] == "J1")
+    shift.started(lift, "J1", 1)
+    shift.moved(lift, "J2", "A")
+    assert not shift.stranded
+
+
+def test_no_job_is_planned_beyond_a_parking_that_has_no_end():
+    batch = timeway.Batch([timeway.Job("J", "X")], outages=[timeway.Outage("H1", at="In")])
+    shift = Shift(evolve(LINE, cycle=None, batch=batch))
+    assert not answer_of(shift)["next"]
+    shift.up(100, "H1")
+    assert answer_of(shift)["next"][0]["start"] < 200

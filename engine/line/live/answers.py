@@ -169,5 +169,8 @@ def restored(shift: Shift, state: Data) -> Shift:
     planner.stands, shift.plan.now = state["stands"], state["now"]
     shift.finished, shift.stranded = dict.fromkeys(state["finished"]), set(state["stranded"])
     shift.tried = state["tried"][0], state["tried"][1]
+    times = [(task, task.time) for rack in shift.plan.racks.values() for task in rack.tasks]
     shift.plan.link()
+    for own, time in times:
+        own.time = time
     return shift

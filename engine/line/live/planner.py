@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.live.plan import NOISE, Plan, Rack, Task, held_by
+from timeway.engine.line.live.plan import NOISE, Held, Plan, Rack, Task, held_by
 from timeway.engine.line.problem.batch import Carrier, Duty, Situation, Trip, Trips
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.outset import standing
@@ -65,12 +65,19 @@ class Planner:
                     begins = drop.tick + self.timing.up(drop.length)
                     way = standing_way(task.move.source)
                     board.engage(begins, board.shape(task.move.hoist, way, max(0, task.tick - begins)))
-            for held in held_by(rack, self.situation):
+            for held in self._held(rack):
                 begin, end = held.first.tick + held.begins, held.last.tick + held.ends
                 extra = (held.step == 0, begin == end) if held.resource.places else (0, 0)
                 board.take(held.resource, (2 * begin + extra[0], 2 * end + extra[1]), held.units)
                 board.busy_until = max(board.busy_until, end)
         return board
+
+    def _held(self, rack: Rack) -> Iterator[Held]:
+        """What a lift has freed is free, whatever time it had to spare."""
+        for held in held_by(rack, self.situation):
+            soaks = held.step < len(rack.carrier.recipe.steps) - 1 and held.resource.kind in ("place", "resource")
+            if not (soaks and held.last.hop and held.last.begun):
+                yield held
 
     def position(self, hoist: int) -> float | str | None:
         """Where a hoist that makes no move is now, if it sets off for its next one as late as it can."""
@@ -100,8 +107,11 @@ class Planner:
             period = timing.down(begins), FOREVER if until == math.inf else timing.up(until)
             situation.note_outage(name, period)
             if at is not None:
-                end = min(period[1], timing.up(max(begins, now)) + (1 << 22)) >> 10 << 10
-                situation.duties.append(standing(situation, hoists.index(name), at, period[0], max(end + 1024, 0)))
+                end = min(period[1], period[0] + (timing.up(max(0, now - begins)) + (1 << 22) >> 20 << 20))
+                situation.duties.append(standing(situation, hoists.index(name), at, period[0], end))
+                # The duty has to end some time, but no plan may wait for that.
+                for hoist in hoists if until == math.inf else ():
+                    situation.note_outage(hoist, (end - self.plan.reach, FOREVER))
         for hoist, queue in enumerate(self.plan.queues):
             if not (queue and queue[0].begun) and (where := self.position(hoist)) is not None:
                 drive = timing.empty_drives[hoist]
@@ -193,7 +203,7 @@ class Planner:
         racks = {self._live(rack, holding): rack for rack in plan.racks.values() if rack.is_on_line and rack.next}
         for rack in (rack for rack in plan.racks.values() if rack.is_on_line):
             # All that no new trip changes, such as an unloading, or a shuttle's way back.
-            for held in held_by(rack, situation):
+            for held in self._held(rack):
                 end = held.last.tick + held.ends
                 if end >= situation.now and (held.last.begun or not rack.next):
                     begin = max(situation.now - 1, held.first.tick + held.begins)

@@ -173,8 +173,9 @@ class Shift:
         if len(left) < len(self.planner.outages):
             self.planner.outages = left
             self.gate.reopen()
-            if self.overstays():
-                self._mend(self._late_racks())
+            far = at + 2 * self.plan.memory
+            waits = [rack for rack in self.plan.racks.values() if rack.next and rack.next.time > far]
+            self._mend(list(dict.fromkeys([*self._late_racks(), *filter(self._dawdles, waits)])), eager=True)
         self._advance(at)
 
     def moved(self, at: float, name: str, to: str | None, step: int | None = None) -> None:
@@ -359,6 +360,14 @@ class Shift:
             self._overstays = self.plan.version, self.plan.overstays()
         return self._overstays[1]
 
+    def _dawdles(self, rack: Rack) -> bool:
+        """Whether it is to stay long after it is done."""
+        drop, lift = [rack.arrival, *rack.made][-1], rack.next
+        if drop is None or lift is None:
+            return False
+        done = drop.time + drop.length + rack.carrier.recipe.steps[lift.move.step].window.minimum
+        return lift.time > max(done, self.plan.now) + 2 * self.plan.memory
+
     def _late_racks(self) -> list[Rack]:
         return [self.plan.racks[name] for name in dict.fromkeys(name for name, _ in self.overstays())]
 
@@ -393,7 +402,7 @@ class Shift:
         if len(self.finished) > _REMEMBERED:
             del self.finished[next(iter(self.finished))]
 
-    def _mend(self, racks: list[Rack], forced: bool = False) -> None:
+    def _mend(self, racks: list[Rack], forced: bool = False, eager: bool = False) -> None:
         """Looks for other ways for these racks, or else for all. Unless `forced`, the plan in hand is one of the ways."""
         plan, planner = self.plan, self.planner
         racks = [rack for rack in racks if rack.is_on_line and rack.next]
@@ -405,7 +414,7 @@ class Shift:
             self.tried = plan.now, sum(self.overstays().values())
             return
         held = best = Kept(plan, self.gate)
-        least = (math.inf, math.inf) if forced else self._trouble()
+        least = (math.inf, math.inf, 0.0) if forced else self._trouble(eager)
         tries = [(math.inf, 0), *[(_OUTAGE_SECONDS, 0)] * any(o.until == math.inf for o in planner.outages)]
         if any(planner.is_barred(queue[0]) for queue in plan.queues if queue) or forced:
             tries += [(_OUTAGE_SECONDS, plan.reach * times) for times in (1, 3, 9)]
@@ -420,11 +429,11 @@ class Shift:
                     rack.extend(trip, self.timing.tick)
                 self.gate.lose_rhythm()
                 plan.link()
-                if (trouble := self._trouble()) < least:
+                if (trouble := self._trouble(eager)) < least:
                     best, least = Kept(plan, self.gate), trouble
                 found = True
                 drawn.restore()
-                if least == (0, 0):
+                if least[:2] == (0, 0):
                     break
             if found and least[0] == 0:
                 break
@@ -436,12 +445,13 @@ class Shift:
         self.stranded = {rack.name for rack in racks} if forced and best is held else set()
         self.tried = plan.now, sum(self.overstays().values())
 
-    def _trouble(self) -> tuple[float, float]:
-        """How many racks are about to run into an outage, and the seconds of overstay."""
+    def _trouble(self, eager: bool) -> tuple[float, float, float]:
+        """How many racks are about to run into an outage, the seconds of overstay and, if `eager`, when they end."""
         soon = self.plan.now + _OUTAGE_SECONDS - self.plan.memory
         tasks = (t for rack in self.plan.racks.values() for t in rack.moves if not t.begun and t.time < soon)
         caught = {task.rack for task in tasks if self.planner.outages and any(self.blockers(task))}
-        return len(caught), round(sum(self.overstays().values()), 3)
+        ends = sum(rack.moves[-1].time for rack in self.plan.racks.values() if rack.is_on_line and rack.moves)
+        return len(caught), round(sum(self.overstays().values()), 3), ends * eager
 
     def _send(self) -> None:
         """An idle hoist is taken to have made way for a neighbour that has begun its move."""
