@@ -243,14 +243,15 @@ class Plan:
         self.put_off([(task, now) for task in heads if not task.begun], [*changed, *overdue])
         for task in sorted(self.instants, key=lambda task: task.time):
             if task.time - task.lead <= now and all(need.task.begun for need in task.needs):
-                task.begun = all(need.task.is_done or not self.is_overdue(need.task) for need in task.needs)
+                unsure = (other for other, _, _ in task.needs if other.rack is task.rack or self.is_overdue(other))
+                task.begun = all(other.is_done for other in unsure)
         self.instants = [task for task in self.instants if not task.begun]
 
     def may_start(self, task: Task) -> bool:
         """Whether all that it waits for has been reported, or can still be relied on."""
         for other, gap, _ in task.needs:
             own = other.rack is task.rack or (other.hop is not None and other.move.hoist == task.move.hoist)
-            if (own and not other.is_done) or (gap >= 0 and not other.begun) or self.is_overdue(other):
+            if (own and gap >= 0 and not other.is_done) or (gap >= 0 and not other.begun) or self.is_overdue(other):
                 return False
         return True
 
