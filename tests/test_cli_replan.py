@@ -154,3 +154,12 @@ def test_the_function_refuses_what_it_cannot_use():
         timeway.replan(line, plan, 5, freeze=-1)
     with pytest.raises(timeway.InputError, match="for line Day, not for line Dip"):
         timeway.replan(*timeway.parse(DIP), plan, 5)
+
+
+def test_actual_times_come_from_a_file_of_events():
+    Path("log").write_text('{"at": 0.3, "event": "started", "carrier": "Stock/1", "step": 0}\n\n')
+    ran = replan(day(STOCK), "--at", "5", "--events", "log", "--json")
+    assert ran.status == 0
+    assert json.loads(ran.out)["results"][0]["moves"][0]["start"] == 0.3
+    Path("log").write_text("\n{")
+    assert "log, line 2" in replan(day(STOCK), "--at", "5", "--events", "log").err

@@ -1,7 +1,8 @@
 """The public way to plan a running batch anew."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from attrs import evolve, field, frozen
 
@@ -38,6 +39,7 @@ def replan(
     at: float,
     *,
     freeze: float = 0,
+    events: Iterable[Mapping[str, Any]] = (),
     time_limit: float = 60,
     solver: str = "auto",
     workers: int | None = None,
@@ -49,6 +51,7 @@ def replan(
     """A verified plan for the updated batch `line`, on the clock of its `stored` plan, and what changed.
 
     Moves begun before `at` seconds stay. So do those of the next `freeze` seconds, as far as they still can.
+    Their actual times are in `stored`, or in `events`: a dispatcher's `started` and `ended`.
     """
     kind_of(line)
     if not isinstance(line, Line):
@@ -70,7 +73,9 @@ def replan(
         cancel=cancel,
     )
     stored = _usable(line, stored)
-    result = displayed(line, with_settings(line, engine.replan(line, stored, when.at, when.freeze, options)))
+    result = displayed(
+        line, with_settings(line, engine.replan(line, stored, when.at, when.freeze, options, list(events)))
+    )
     return Replanned(result, None if result.objective is None else changes_between(stored, result))
 
 

@@ -100,10 +100,11 @@ class Outage:
 
 @frozen
 class HoistAt:
-    """Where an empty hoist stands at time 0: a position, or a place's name."""
+    """Where an empty hoist is at time 0: a position, or a place's name. `velocity` is in m/s, negative to the left."""
 
     hoist: str = field(converter=text, validator=is_name)
     at: float | str = field(converter=_to_spot, validator=_is_spot)
+    velocity: float = field(default=0, kw_only=True, converter=plain, validator=in_range(-100, 100, " m/s"))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from timeway.dsl.faults import Fault, Span
 from timeway.dsl.line import rail_checks
-from timeway.dsl.line.batch import Batch, Job, OnLine, Outage
+from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
 from timeway.dsl.line.draft import NOISE, Draft, free_reaches, position
 from timeway.dsl.window import Window
 
@@ -133,11 +133,13 @@ def waiting_hoists(line: Draft, job: Job) -> list[str]:
     """Those that could be waiting over a carrier in a step with `stay`: the one stated there, or all that are free."""
     assert line.batch and job.on_line and job.on_line.step is not None
     steps, place = next(r for r in line.recipes if r.name == job.recipe).steps, job.on_line.place
-    stated = {each.hoist: each.at for each in line.batch.hoists}
+    stated = {each.hoist: None if each.velocity else each.at for each in line.batch.hoists}
     busy = {live.hoist for _, live, _ in live_jobs(line.batch)}
     able = dict.fromkeys(h for h, _, _ in rail_checks.carriers_of(line, place, steps[job.on_line.step + 1].place))
     there = [
-        h.name for h in able if h.name in stated and stated[h.name] in (place, position(line.members(place)[0], h.rail))
+        h.name
+        for h in able
+        if stated.get(h.name) is not None and stated[h.name] in (place, position(line.members(place)[0], h.rail))
     ]
     return there or [hoist.name for hoist in able if hoist.name not in stated and hoist.name not in busy]
 
@@ -223,6 +225,7 @@ class _Hoists:
             if is_free(placed.hoist, "be given this position", placed.span):
                 busy[placed.hoist] = f"already has a position{first_on(placed.span)}"
                 stands.append(self._standing(placed.hoist, placed.at, placed.span))
+                self._moving(placed)
         routes, waiting = {recipe.name: recipe.steps for recipe in self.line.recipes}, set[str]()
         for job, live, step in live_jobs(batch):
             if live.hoist or not routes[job.recipe][step].stay or not 0 < step < len(routes[job.recipe]) - 1:
@@ -248,6 +251,17 @@ class _Hoists:
                 end = math.inf if outage.period.maximum is None else outage.period.maximum
                 if stand.hoist not in latest or end > latest[stand.hoist][0]:
                     latest[stand.hoist] = end, stand
+
+    def _moving(self, placed: HoistAt) -> None:
+        top = self.line.hoists[self.numbers[placed.hoist]].speed
+        if placed.velocity and self.line.travel:
+            message = "`travel` gives the times, so this line has no speeds; name the place where the hoist stops"
+            self.faults.append(Fault("travel", message, placed.span))
+        elif top and abs(placed.velocity) > top + NOISE:
+            message = (
+                f"hoist {placed.hoist} cannot move at {abs(placed.velocity):.10g} m/s: its speed is {top:.10g} m/s"
+            )
+            self.faults.append(Fault("range", message, placed.span))
 
     def _carrying(self, hoist: str, source: str, target: str, span: Span | None) -> _Stand | None:
         if not self.line.served[self.numbers[hoist]] >= {source, target}:

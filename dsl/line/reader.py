@@ -55,8 +55,9 @@ def read_entry(node: Node, terms: Terms) -> Entry:
         case "run":
             return Run(terms.value(pieces[0].update(type="NUMBER")), read_cycle(pieces[1:], terms), span=span)
         case "hoist_at":
-            _, name, spot = pieces
-            return HoistAt(terms.name(name), terms.value(spot), span=span)
+            _, name, spot, motion = pieces
+            velocity = terms.value(motion.children[0]) * (-1 if motion.data == "leftwards" else 1) if motion else 0
+            return HoistAt(terms.name(name), terms.value(spot), velocity=velocity, span=span)
         case _:
             _, name, period, spot = pieces
             periods = [] if period is None else [terms.value(period)]

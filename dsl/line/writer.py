@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from timeway.dsl.line.batch import Batch, Job, OnLine, Outage
+from timeway.dsl.line.batch import Batch, HoistAt, Job, OnLine, Outage
 from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Hoist, Place, Rail, Recipe, Shuttle, Step, Tank, Travel
 from timeway.dsl.window import Window
@@ -134,7 +134,7 @@ def _batch(line: Line, batch: Batch) -> str:
     entries = [
         *(_job(line, job) for job in batch.jobs),
         *(f"{run.cycles} cycle{'s' * (run.cycles > 1)} of {_mix(run.cycle)}" for run in batch.runs),
-        *(f"{quoted(placed.hoist, 'hoist')} at {_spot(placed.at)}" for placed in batch.hoists),
+        *map(_hoist_at, batch.hoists),
         *map(_outage, batch.outages),
     ]
     return braced(head, entries) if len(entries) > 1 else compact(head, entries)
@@ -162,6 +162,11 @@ def _whereabouts(line: Line, route: Recipe, live: OnLine) -> str:
 def _outage(outage: Outage) -> str:
     parked = "" if outage.at is None else f"at {_spot(outage.at)}"
     return words(quoted(outage.name, "hoist"), "down", _unless_open(outage.period), parked)
+
+
+def _hoist_at(placed: HoistAt) -> str:
+    motion = f" moving {'left' if placed.velocity < 0 else 'right'} at {speed(abs(placed.velocity))}"
+    return f"{quoted(placed.hoist, 'hoist')} at {_spot(placed.at)}{motion if placed.velocity else ''}"
 
 
 def _spot(at: float | str) -> str:

@@ -1,5 +1,6 @@
 """`timeway replan`."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -55,12 +56,22 @@ class _Plans:
 @click.argument("stored", metavar="RESULT.json", type=inputs.FILE)
 @click.option("--at", required=True, callback=seconds, metavar="TIME", help="Now, on the stored plan's clock.")
 @click.option("--freeze", default="0", callback=seconds, metavar="TIME", help="Keep this much more.  [default: 0]")
+@click.option("--events", type=inputs.FILE, help="Actual times: `started` and `ended` events, as JSON lines.")
 @inputs.set_option
 @console.json_option
 @search_options
 @outputs.option_without_program
 @outputs.table_option
-def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out: Sequence[str], **asked: Any) -> int:
+def command(
+    file: str,
+    stored: str,
+    as_json: bool,
+    at: float,
+    freeze: float,
+    events: str | None,
+    out: Sequence[str],
+    **asked: Any,
+) -> int:
     """Plan a running batch anew, and show what changed.
 
     FILE is the updated description. Moves of the stored plan that began before --at stay, and so do those of the
@@ -69,17 +80,23 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
     options = Options(**asked)
     outputs.check_table(out)
     for path in out:
-        outputs.check(path, [file, stored])
+        outputs.check(path, [file, stored, *filter(None, [events])])
+    inputs.read_once([file, stored, events or ""])
     blocks, results = inputs.with_results(file, stored)
     pairs, warnings = _paired(blocks, results, inputs.name_of(stored))
     check_solver(options.solver, [block for block in blocks if isinstance(block, Line)])
+    actual = _events(events) if events else []
+    if actual and sum(isinstance(block, Line) and block.batch is not None for block in blocks) > 1:
+        raise click.UsageError("--events is for one batch, and the description has several")
     console.tell_faults(warnings)
     faults, plans = inputs.warnings_of(blocks) + warnings, _Plans([])
     with cancel_on_interrupt() as cancel:
         for block, result in pairs:
             if isinstance(block, Line) and block.batch:
                 with inputs.blaming(block), progress_line(options.time_limit) as progress:
-                    new = replan(block, result, at, freeze=freeze, progress=progress, cancel=cancel, **asked)
+                    new = replan(
+                        block, result, at, freeze=freeze, events=actual, progress=progress, cancel=cancel, **asked
+                    )
                 plans.entries.append((block, new))
                 console.tell_faults(doubts := _doubts(block, result, new.result))
                 faults += doubts
@@ -92,6 +109,18 @@ def command(file: str, stored: str, as_json: bool, at: float, freeze: float, out
     elif not console.say(plans.text(False)) and not out:
         return Exit.PIPE_CLOSED
     return max(statuses)
+
+
+def _events(path: str) -> list[Any]:
+    found = []
+    for number, text in enumerate(inputs.text_of(path).split("\n"), 1):
+        try:
+            found += [json.loads(text)] if text.strip() else []
+        except (ValueError, RecursionError):
+            raise error(
+                "replan", f"{inputs.name_of(path)}, line {number}: an event is one JSON object on a line"
+            ) from None
+    return found
 
 
 def _doubts(line: Line, stored: Result, new: LineResult) -> list[Fault]:

@@ -55,6 +55,9 @@ _LINE = {
     "reach": "where the hoist may travel, idle too, as in 0 m .. 6 m",
     "serves": "the only places or groups where the hoist lifts and lowers",
     "carry": "the whole move out of this step, less any hold",
+    **dict.fromkeys(
+        ("moving", "left", "right"), "`H1 at 2 m moving left at 0.5 m/s`: an empty hoist under way at time 0."
+    ),
     **dict.fromkeys(("least", "lateness"), "`least lateness`: the least sum of priority x time past due"),
     **dict.fromkeys(("cycles", "of", "batch cycle"), "a run: so many cycles of a mix"),
     "down": "out of service for this period",

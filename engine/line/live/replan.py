@@ -1,25 +1,28 @@
 """A new plan from a stored one: what has happened stays, and so does a frozen horizon as far as it still can."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import chain, count
+from typing import Any
 
 from attrs import evolve
 
-from timeway.dsl.faults import InputError, error
+from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
+from timeway.engine.line.live.actual import Key, astray, check_history, least_delay, place_hoists, refusal, reported
 from timeway.engine.line.live.repair import Repair
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.outset import at_outset, completed, put_on_line, standing
 from timeway.engine.line.problem.problem import has_own_instant
 from timeway.engine.line.problem.spans import FOREVER
-from timeway.engine.line.result import LineResult, Path
+from timeway.engine.line.result import LineResult, Move, Path
 from timeway.engine.line.schedule.schedule import Schedule
 from timeway.engine.line.schedule.trips import paths_from, trips_of
 from timeway.engine.line.solve import checked
+from timeway.engine.line.solvers.batch.admission import shifted
 from timeway.engine.line.solvers.batch.solve import chosen_for, result_of, searching
 from timeway.engine.line.verify import verify
 
@@ -116,23 +119,48 @@ def _joined(stored: Schedule, hoist: str, new: Path, end: float) -> Path:
     return (*(point for point in old if point[0] < new[0][0]), *new)
 
 
-def replan(line: Line, earlier: LineResult, at: float, freeze: float, options: Options) -> LineResult:
+def replan(
+    line: Line,
+    earlier: LineResult,
+    at: float,
+    freeze: float,
+    options: Options,
+    events: Iterable[Mapping[str, Any]] = (),
+) -> LineResult:
     budget = Budget(options)
-    outset = _outset(line, earlier)
-    stored = Schedule(line, earlier)
-    timing, trips = outset.timing, _stored_trips(outset, stored)
-    earliest = timing.up(max(at, earlier.replanned_at or 0))
+    outset, at = _outset(line, earlier), max(at, earlier.replanned_at or 0) if events else at
+    known, overdue = reported(line, earlier, events, at) if events else (earlier, set())
+    timing, earliest = outset.timing, outset.timing.up(max(at, earlier.replanned_at or 0))
+    planned = {(move.carrier, move.step): move for move in earlier.moves}
+    moved = [move for move in known.moves if move != planned[move.carrier, move.step]]
+    earliest = max([earliest, *(timing.down(move.start) + 1 for move in moved)])
+    if events:
+        overdue |= {k for k, move in planned.items() if at <= move.start < timing.seconds(earliest)}
+        overdue -= {(move.carrier, move.step) for move in moved}
+    begun = [m for m in known.moves if m.start < timing.seconds(earliest) and (m.carrier, m.step) not in overdue]
+    check_history(line, begun)
+    stored = Schedule(line, known)
+    trips = _stored_trips(outset, stored, earliest)
     now = _cut(outset, stored, trips, earliest, max(earliest, timing.up(at + freeze)))
-    situation = _situation_at(line, stored, trips, now)
-    planning = _planning(situation, stored, trips, budget)
+    sound = min(_too_soon(outset, trips, begun, earliest), default=FOREVER)
+    if sound < now:
+        now = _cut(outset, stored, trips, earliest, max(earliest, sound))
+    off_plan = bool(overdue) or sound < now or astray(outset, stored, trips, earliest)
+    situation = _situation_at(line, stored, trips, earliest if off_plan else now, overdue if off_plan else None)
+    now, planning = situation.now, _planning(situation, stored, trips, budget)
+    if (off_plan or sound < FOREVER) and (delay := least_delay(situation, planning.stored)):
+        planning.stored = {carrier: shifted(rest, delay) for carrier, rest in planning.stored.items()}
+        planning.earlier = {carrier: shifted(trip, delay) for carrier, trip in planning.earlier.items()}
     result = result_of(planning, planning.run())
     loading = {c.name: c.since for c in situation.live if not (c.past or c.job.on_line or planning.best is None)}
-    result = _verified(planning, evolve(result, replanned_at=timing.seconds(now), loading=loading), stored, trips)
+    result = _verified(
+        planning, evolve(result, replanned_at=timing.seconds(now), loading=loading), stored, None if off_plan else trips
+    )
     return evolve(result, seconds=round(budget.elapsed, 6))
 
 
 def _planning(situation: Situation, stored: Schedule, trips: dict[str, Trip], budget: Budget) -> Repair:
-    planning = Repair(situation, chosen_for(situation, budget), searching(situation, budget))
+    planning = Repair(situation, chosen_for(situation, budget), searching(situation, budget), whole=budget)
     planning.earlier = {c: trips[c.name] for c in (*situation.done, *situation.carriers) if c.name in trips}
     for carrier in situation.carriers:
         rest = trips.get(carrier.name, ())[len(carrier.past) :]
@@ -143,45 +171,43 @@ def _planning(situation: Situation, stored: Schedule, trips: dict[str, Trip], bu
     return planning
 
 
-def _verified(planning: Repair, result: LineResult, stored: Schedule, trips: dict[str, Trip]) -> LineResult:
+def _verified(planning: Repair, result: LineResult, stored: Schedule, trips: dict[str, Trip] | None) -> LineResult:
     """The stored paths serve for as long as the moves are the same, unless the description has outgrown them."""
     situation, line = planning.situation, planning.situation.line
     if planning.best is None or line.travel:
         return checked(line, result)
-    if later := parting(situation, planning.best, stored, trips):
+    if trips is not None and (later := parting(situation, planning.best, stored, trips)):
         quick = evolve(result, paths=continued(*later, stored, result))
         if not verify(line, quick):
             return quick
     return checked(line, evolve(result, paths=continued(situation, planning.best, stored, result)))
 
 
-def _refuse(line: Line, message: str) -> InputError:
-    return error("replan", f"line {line.name} cannot be replanned: {message}", line.batch.span if line.batch else None)
-
-
 def _outset(line: Line, stored: LineResult) -> Situation:
     if line.batch is None:
         raise error("replan", f"line {line.name} runs a cycle; only a batch is replanned", line.span)
     if any(run.cycle.every for run in line.batch.runs):
-        raise _refuse(line, "a new plan cannot hold a run to its `every`; take that out")
+        raise refusal(line, "a new plan cannot hold a run to its `every`; take that out")
     if stored.objective is None or (stored.moves and not stored.completions):
-        raise _refuse(line, "the stored result is not a plan for a batch")
+        raise refusal(line, "the stored result is not a plan for a batch")
     if not all(0 <= began <= (stored.replanned_at or 0) for began in stored.loading.values()):
-        raise _refuse(line, "the stored `loading` times must lie before `replanned_at`")
+        raise refusal(line, "the stored `loading` times must lie before `replanned_at`")
     if not line.travel and not all(stored.paths.get(hoist.name) for hoist in line.hoists):
-        raise _refuse(line, "the stored result does not have the path of every hoist")
+        raise refusal(line, "the stored result does not have the path of every hoist")
     return at_outset(line)
 
 
-def _stored_trips(outset: Situation, stored: Schedule) -> dict[str, Trip]:
+def _stored_trips(outset: Situation, stored: Schedule, now: int) -> dict[str, Trip]:
     line = outset.line
-    for time in (time / line.tick for move in stored.result.moves for time in (move.start, move.end)):
-        if not abs(time) < 1e15 or abs(time - round(time)) > 1e-5:
-            raise _refuse(line, f"the stored times miss its grid of {line.tick:g} s; state the stored `resolution`")
+    for move in stored.result.moves:
+        for time in (move.start / line.tick, move.end / line.tick):
+            if not abs(time) < 1e15 or (abs(time - round(time)) > 1e-5 and move.start >= outset.timing.seconds(now)):
+                message = f"the stored times miss its grid of {line.tick:g} s, in a move that has not begun"
+                raise refusal(line, f"{message}; state the stored `resolution`")
     try:
         return trips_of(outset, stored.result)
     except KeyError as cause:
-        raise _refuse(line, f"the stored plan uses {cause.args[0]}, which is gone; mark it `down` instead") from None
+        raise refusal(line, f"the stored plan uses {cause.args[0]}, which is gone; mark it `down` instead") from None
 
 
 def _cut(outset: Situation, stored: Schedule, trips: dict[str, Trip], earliest: int, wished: int) -> int:
@@ -208,6 +234,25 @@ def _troubles(outset: Situation, trips: dict[str, Trip], now: int) -> Iterator[i
         bad = [hop.start for hop in trip if hop.start >= now and _is_barred(board, carrier, trip, hop)]
         if bad or (carrier.place is None and enters < carrier.release):
             yield enters if enters >= now else min(bad, default=now)
+
+
+def _too_soon(outset: Situation, trips: dict[str, Trip], begun: list[Move], now: int) -> Iterator[int]:
+    """The stored lifts that come before a carrier, or a hoist, is done after its last actual move."""
+    timing, carriers = outset.timing, {carrier.name: carrier for carrier in outset.carriers}
+    coming = sorted((hop for trip in trips.values() for hop in trip if hop.start >= now), key=lambda hop: -hop.start)
+    firsts, made = {hop.hoist: hop for hop in coming}, {(move.carrier, move.step) for move in begun}
+    for name, trip in trips.items():
+        for drop, lift in zip(trip, (*trip[1:], None)):
+            if (name, drop.step) not in made:
+                continue
+            if (first := firsts.get(drop.hoist)) and first.start < drop.end + timing.up(
+                timing.empty_from(drop.hoist, drop.target)[first.source]
+            ):
+                yield first.start
+            if not (lift and lift.start >= now and name in carriers and _follows(outset, carriers[name], trip)):
+                continue
+            if lift.start - drop.end < outset.stay(carriers[name], lift.step, lift.source).least:
+                yield lift.start
 
 
 def _is_barred(board: Board, carrier: Carrier, trip: Trip, hop: Hop) -> bool:
@@ -251,25 +296,47 @@ def _follows(situation: Situation, carrier: Carrier, trip: Trip) -> bool:
     return all(stop in groups.get(step.place, (step.place,)) for stop, step in zip(stops, carrier.recipe.steps[first:]))
 
 
-def _situation_at(line: Line, stored: Schedule, trips: dict[str, Trip], now: int) -> Situation:
+def _situation_at(
+    line: Line, stored: Schedule, trips: dict[str, Trip], now: int, overdue: Container[Key] | None
+) -> Situation:
+    """`overdue` is None if the hoists are on their stored paths."""
     situation = Situation(line, now)
     names = {carrier.name for carrier in situation.carriers}
     for name, trip in trips.items():
         if name not in names and trip[0].start < now <= trip[-1].end:
-            raise _refuse(line, f"{name} is on the line, but no longer in the batch")
+            raise refusal(line, f"{name} is on the line, but no longer in the batch")
     unloads = {(use.carrier, use.step): use.start for use in stored.result.uses}
     for carrier in situation.carriers:
-        _catch_up(situation, carrier, trips.get(carrier.name, ()), stored.result.loading.get(carrier.name))
+        trip = trips.get(carrier.name, ())
+        _catch_up(situation, carrier, trip, stored.result.loading.get(carrier.name), overdue or ())
+        _note_actual(situation, carrier, stored.trips.get(carrier.name, ()))
         if carrier.place is not None and not carrier.moves and has_own_instant(carrier.recipe.steps[-1]):
             carrier.unloads = max(carrier.since, unloads.get((carrier.name, carrier.step), carrier.since))
     situation.rides = [r for r in stored.result.rides if r.carrier is None and r.start < situation.timing.seconds(now)]
     situation.retire()
     _check_room(situation)
+    if overdue is not None and not line.travel:
+        place_hoists(situation, stored)
+        for carrier in (c for c in situation.live if c.past and c.past[-1].end > now):
+            _note_actual(situation, carrier, stored.trips[carrier.name])
+        return completed(situation)
+    if overdue:
+        trips = {carrier.name: carrier.past for carrier in (*situation.carriers, *situation.done)}
     last = [(carrier, hop) for carrier in (*situation.carriers, *situation.done) for hop in carrier.past]
     situation.duties = duties_at(
         situation, stored, last, _last_place(situation, stored, trips) if line.travel else None
     )
     return completed(situation)
+
+
+def _note_actual(situation: Situation, carrier: Carrier, moves: Iterable[Move]) -> None:
+    """A move that is over keeps its times. One that is under way ends on the grid."""
+    seconds = situation.timing.seconds
+    for hop, move in zip(carrier.past, moves):
+        end = move.end if hop.end <= situation.now else seconds(hop.end)
+        if (move.start, end) != (seconds(hop.start), seconds(hop.end)):
+            situation.actual[carrier.name, hop.step] = move.start, end
+        carrier.since = end
 
 
 def _check_room(situation: Situation) -> None:
@@ -281,17 +348,22 @@ def _check_room(situation: Situation) -> None:
     for place, names in inside.items():
         if place.slots and len(names) > place.slots:
             message = f"at {now:g} s the stored plan has {', '.join(names)} in {place.name}, which holds {place.slots}"
-            raise _refuse(situation.line, message)
+            raise refusal(situation.line, message)
 
 
-def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float | None) -> None:
+def _catch_up(situation: Situation, carrier: Carrier, trip: Trip, began: float | None, overdue: Container[Key]) -> None:
     """Takes a carrier to where its stored moves have brought it. An earlier replan may say when its loading `began`."""
     timing, now = situation.timing, situation.now
     if carrier.job.on_line:
         put_on_line(situation, carrier, carrier.job.on_line)
-    past = tuple(hop for hop in trip if hop.start < now or hop[:6] in (made[:6] for made in carrier.past))
+    past = tuple(
+        hop
+        for hop in trip
+        if (hop.start < now and (carrier.name, hop.step) not in overdue)
+        or hop[:6] in (made[:6] for made in carrier.past)
+    )
     if (past or carrier.job.on_line) and (trip or carrier.moves) and not (trip and _follows(situation, carrier, trip)):
-        raise _refuse(situation.line, f"the stored moves of {carrier.name} do not follow its route and live state")
+        raise refusal(situation.line, f"the stored moves of {carrier.name} do not follow its route and live state")
     loading = timing.up(carrier.recipe.steps[0].window.minimum)
     if past:
         carrier.past, carrier.step = past, past[-1].step + 1

@@ -86,6 +86,7 @@ class Situation(Problem):
         self.duties: list[Duty] = []
         self.fixed: list[Claim] = []  # at times that no plan changes
         self.rides: list[Ride] = []  # the shuttles' empty ones, begun before now
+        self.actual: dict[tuple[str, int], tuple[float, float]] = {}  # by carrier and step: times off the grid
         self.notes: list[str] = []
         self.pools = [Resource(place.name, (number,), place.slots) for number, place in enumerate(line.places)]
         self.outages: dict[Resource, list[tuple[int, int]]] = {}

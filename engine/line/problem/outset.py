@@ -11,12 +11,14 @@ from timeway.dsl.line.block import Line
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.problem import FIXED, Claim, has_own_instant
+from timeway.engine.line.problem.rolling import rides_under_way
 from timeway.engine.line.problem.routes import Leg, Resource
 from timeway.engine.line.problem.spans import FOREVER
 from timeway.engine.line.problem.timing import standing_way
 
 _UNDER_WAY = "a move that is under way is finished without any further hold"
 _FLEETING = "even a soak of no length waits for a resource that is down"
+_ROLLING = "a hoist that is moving comes to a stop before it is sent anywhere else"
 _ANY_ROW = "a bridge that stands at no named place is taken to be in the farthest row"
 _IN_TURN = "a carrier that has made its last move has its time of unloading fixed first"
 
@@ -36,10 +38,18 @@ def as_stated(line: Line) -> Situation:
             put_on_line(situation, carrier, carrier.job.on_line)
             spans += [carrier.job.span] * len(carrier.past)
     hoists = [hoist.name for hoist in line.hoists]
+    moving = {}
     for stated in situation.batch.hoists:
-        situation.duties.append(standing(situation, hoists.index(stated.hoist), stated.at, 0, 0))
-        spans.append(stated.span)
+        hoist = hoists.index(stated.hoist)
+        if stated.velocity and line.hoists[hoist].acceleration:
+            moving[hoist] = stated
+        else:
+            situation.duties.append(standing(situation, hoist, stated.at, 0, 0))
+            spans.append(stated.span)
     _check_clearance(situation, spans)
+    if moving:
+        situation.duties += rides_under_way(situation, moving)
+        situation.restrictions.append(_ROLLING)
     _check_shuttles(situation)
     return situation
 
@@ -52,7 +62,18 @@ def _check_clearance(situation: Situation, spans: list[Span | None]) -> None:
         if offsets and offsets[0] <= other.start - one.start <= offsets[1]:
             names = f"hoists {hoists[one.hoist].name} and {hoists[other.hoist].name}"
             message = f"{names} cannot keep their clearance; check where each is, and how long its move has lasted"
-            raise error("no-room", message, span)
+            raise error("no-room", message + _if_pushed(situation, other, one), span)
+
+
+def _if_pushed(situation: Situation, idle: Duty, loaded: Duty) -> str:
+    """What to write if a hoist that is stated at rest in fact keeps pace with its neighbour."""
+    timing, hoist = situation.timing, situation.line.hoists[idle.hoist]
+    track = timing.track(loaded.hoist, loaded.way, timing.seconds(loaded.start), timing.seconds(loaded.end))
+    if idle.way.ticks or not hoist.acceleration or not track.depart < 0 < track.arrive:
+        return ""
+    speed = min(track.drive.speed, track.drive.acceleration * min(-track.depart, track.arrive), hoist.speed or 0)
+    at, side = timing.at(idle.hoist, idle.way.source), "left" if track.target < track.source else "right"
+    return f". If {hoist.name} is not at rest, say so: `{hoist.name} at {at:.10g} m moving {side} at {speed:.6g} m/s`"
 
 
 def _check_shuttles(situation: Situation) -> None:

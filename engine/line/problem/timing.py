@@ -26,6 +26,7 @@ class Way(NamedTuple):
     ride: float
     down: float  # standing at the target within the move: its lid, and lowering
     pace: float = 1  # how many times longer the ride takes than its motion would, where it was measured
+    drive: Drive | None = None  # of a ride without a carrier
 
 
 class Handling(NamedTuple):
@@ -191,7 +192,7 @@ class Timing:
         """Holds, and the time gained by rounding up, are spent above the source."""
         arrive = end - way.down
         source, target = self.at(hoist, way.source), self.at(hoist, way.target)
-        drive = self.loaded_drives[hoist]
+        drive = way.drive or self.loaded_drives[hoist]
         if way.pace != 1:
             drive = Drive(drive.speed / way.pace, drive.acceleration / way.pace**2)
         return Track(source, target, start - way.before, arrive - way.ride, arrive, end + way.after, drive)

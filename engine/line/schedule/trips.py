@@ -5,47 +5,53 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from timeway.engine.line.problem.batch import Hop, Situation, Trip, Trips, ends_of, finish_of, late_by, lateness_of
+from timeway.engine.line.problem.batch import Hop, Situation, Trip, Trips
 from timeway.engine.line.problem.motion import Track
 from timeway.engine.line.result import Completion, LineResult, Move, Overstay, Path, RunTimes
 from timeway.engine.line.schedule.paths import paths_between
 from timeway.engine.line.schedule.sharing import Passage, rides_of, uses_of
+
+_OFF_GRID = 1e-5  # of a tick
 
 
 def plan_result(
     situation: Situation, trips: Trips, cycles: Sequence[int | None] = (), paces: Mapping[int, float] | None = None
 ) -> LineResult:
     """Without the hoists' paths. `cycles` has each run's rhythm; `paces`, in seconds, those that are held to."""
-    seconds, moves, ends = situation.timing.seconds, tuple(_moves(situation, trips)), ends_of(situation, trips)
+    seconds, moves, jobs = situation.timing.seconds, tuple(_moves(situation, trips)), situation.batch.carriers
+    ends = {jobs[move.carrier]: move.end for move in sorted(moves, key=lambda move: move.end)}
+    late = {job: 0 if job.due is None else max(0, round(end - job.due, 9)) for job, end in ends.items()}
     passages = list(_passages(situation, trips, moves)) if situation.resources or situation.berths else []
     return LineResult(
         name=situation.line.name,
         status="feasible",
-        objective=seconds(finish_of(situation, trips)),
+        objective=max(ends.values(), default=0),
         resolution=situation.line.tick,
         moves=moves,
         uses=tuple(uses_of(passages)),
         rides=tuple(rides_of(situation.timing, passages, None, situation.rides, seconds(situation.now) or -math.inf)),
         completions=tuple(
-            Completion(job.name, seconds(ends[job]), late_by(situation, job, ends[job]))
+            Completion(job.name, ends[job], late[job])
             for job in dict.fromkeys(situation.batch.carriers.values())
             if job in ends
         ),
         overstays=tuple(_overstays(situation, moves)),
         runs=tuple(_runs(situation, cycles, paces or {}, moves)),
-        lateness=None if situation.batch.aim == "finish" else lateness_of(situation, trips),
+        lateness=None
+        if situation.batch.aim == "finish"
+        else round(sum(job.priority * by for job, by in late.items()), 9),
     )
 
 
 def trips_of(situation: Situation, result: LineResult) -> dict[str, Trip]:
-    """By carrier. Raises KeyError for a place or hoist that the line lacks."""
+    """By carrier, with actual times widened to the grid. Raises KeyError for a place or hoist that the line lacks."""
     index, tick = situation.timing.index, situation.timing.tick
     hoists = {hoist.name: number for number, hoist in enumerate(situation.line.hoists)}
     found = defaultdict(list)
     uses = {(use.carrier, use.step): use for use in result.uses}
     last = {recipe.name: len(recipe.steps) - 1 for recipe in situation.line.recipes}
     for m in result.moves:
-        ticks = round(m.start / tick), round(m.end / tick)
+        ticks = math.floor(m.start / tick + _OFF_GRID), math.ceil(m.end / tick - _OFF_GRID)
         loads, unloads = uses.get((m.carrier, 0)), uses.get((m.carrier, m.step + 1))
         early = max(0, round((m.start - loads.end) / tick)) if loads and m.step == 0 else 0
         late = max(0, round((unloads.start - m.end) / tick)) if unloads and m.step + 1 == last.get(m.recipe) else 0
@@ -59,7 +65,13 @@ def _moves(situation: Situation, trips: Trips) -> Iterator[Move]:
     for carrier, hops in sorted(whole, key=lambda pair: pair[1][0].start if pair[1] else 0):
         for step, source, target, hoist, start, end, _, _ in hops:
             names = places[source].name, places[target].name, hoists[hoist].name
-            yield Move(carrier.name, carrier.recipe.name, step, *names, seconds(start), seconds(end))
+            yield Move(
+                carrier.name,
+                carrier.recipe.name,
+                step,
+                *names,
+                *situation.actual.get((carrier.name, step), (seconds(start), seconds(end))),
+            )
 
 
 def _passages(situation: Situation, trips: Trips, moves: tuple[Move, ...]) -> Iterator[Passage]:
@@ -69,11 +81,14 @@ def _passages(situation: Situation, trips: Trips, moves: tuple[Move, ...]) -> It
     for carrier in (*situation.done, *trips):
         hops, state = carrier.past + trips.get(carrier, ()), carrier.job.on_line
         if state and state.hoist:
-            first, since = hops[0].step + 1, seconds(hops[0].end)
+            first, since = hops[0].step + 1, own[carrier.name][0].end
         elif state or (carrier.place is not None and not carrier.past):
             first, since = (state.step or 0, -state.elapsed) if state else (0, carrier.since)
         else:
-            first, since = 0, round(seconds(hops[0].start - hops[0].early) - carrier.recipe.steps[0].window.minimum, 9)
+            first, since = (
+                0,
+                round(own[carrier.name][0].start - seconds(hops[0].early) - carrier.recipe.steps[0].window.minimum, 9),
+            )
         unloads = seconds(hops[-1].end + hops[-1].late) if carrier.moves else carrier.begins
         yield Passage(carrier.name, carrier.recipe, first, since, own[carrier.name], unloads)
 

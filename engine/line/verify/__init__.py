@@ -81,7 +81,8 @@ def _batch_hoists(plant: Plant, batch: Batch, result: LineResult, work: hoists.W
     found += hoists.check(plant, work, None)
     found += check_spots(plant, spots, work, tracks)
     if has_paths:
-        found += paths.check(plant, work, tracks, () if plant.now else starts)
+        velocities = {given.hoist: given.velocity for given in batch.hoists if given.hoist in starts and not plant.now}
+        found += paths.check(plant, work, tracks, velocities)
     elif plant.shares_a_rail and not found:
         found += check_envelope(plant, work, None, spots)
     return found

@@ -32,6 +32,7 @@ from timeway.engine.result import Violation
 Task = tuple[float, float, Leg]
 Work = dict[str, list[Task]]
 _NEVER = 1e12
+MISREAD = 0.02  # m/s by which the stated speed of a moving hoist may be off
 
 
 def fault_of(path: object, until: float, *, repeats: bool) -> str | None:
@@ -218,6 +219,7 @@ class Spot(NamedTuple):
     place: Place
     ahead: bool = False  # after the plan's end, so that no path shows it
     waiting: bool = False  # over a step with `stay`
+    velocity: float = 0  # of a hoist that only passes it, at time 0
 
 
 def waiting_spots(tasks: Iterable[Task], period: float | None) -> Iterator[Spot]:
@@ -249,10 +251,17 @@ def given_starts(plant: Plant, batch: Batch, work: Work) -> dict[str, Place]:
 def standing_spots(
     plant: Plant, batch: Batch, starts: Mapping[str, Place], work: Work, tracks: Mapping[str, Track], finish: float
 ) -> dict[str, list[Spot]]:
-    found = {name: [Spot(0, 0, starts[name])] if name in starts else [] for name in plant.hoists}
+    moving = {given.hoist: given.velocity for given in batch.hoists if plant.hoists[given.hoist].acceleration}
+    found = {
+        name: [Spot(0, 0, starts[name], velocity=moving.get(name, 0))] if name in starts else []
+        for name in plant.hoists
+    }
     free = {
         name: [*filter(None, [_free(plant, name, work[name], starts.get(name), tracks.get(name))])] for name in work
     }
+    for name, spot in ((name, own[0]) for name, own in found.items() if own and own[0].velocity and not plant.now):
+        time, way = _braking(plant.hoists[name], spot.velocity)
+        free[name].append(_Free(time, _place(plant, name, position(spot.place) + way), spot.place))
     for outage in sorted(batch.outages, key=lambda outage: outage.period.minimum):
         if outage.at is not None:
             place = _place(plant, outage.name, outage.at)
@@ -264,6 +273,27 @@ def standing_spots(
             if end_of(outage) >= plant.now:
                 free[outage.name].append(_Free(min(end_of(outage), _NEVER), place, place))
     return found
+
+
+def _braking(hoist: Hoist, velocity: float) -> tuple[float, float]:
+    """The time, and the way to the right."""
+    time = abs(velocity) / limits(hoist, loaded=False)[1]
+    return time, velocity * time / 2
+
+
+def _ride_from(plant: Plant, hoist: Hoist, spot: Spot, place: Place) -> float:
+    if not spot.velocity:
+        return plant.empty(hoist, spot.place, place)
+    far, drive = position(place) - position(spot.place), limits(hoist, loaded=False)
+
+    def along(velocity: float) -> float:
+        time, way = _braking(hoist, min(drive[0], max(-drive[0], velocity)))
+        ahead = (far - way) * velocity >= -HAIR
+        return ride(abs(far + way), *drive) - time if ahead else ride(abs(far - way), *drive) + time
+
+    return max(
+        min(along(spot.velocity + off) for off in (-MISREAD, 0, MISREAD)), plant.unseen(hoist, spot.place, place)
+    )
 
 
 def _had_parked(plant: Plant, tasks: list[Task], place: Place, until: float) -> bool:
@@ -340,7 +370,7 @@ def _journeys(plant: Plant, hoist: Hoist, tasks: list[Task], spot: Spot) -> Iter
             yield leg.violation("parked", message, leg.target, spot.start, late)
     if after < len(tasks):
         due, _, leg = tasks[after]
-        needs = plant.empty(hoist, spot.place, leg.source) + leg.before
+        needs = _ride_from(plant, hoist, spot, leg.source) + leg.before
         if leg.waits is not None and due - leg.waits < spot.end + INSTANT and _is_apart(spot.place, leg.source):
             message = (
                 f"hoist {hoist.name} is at {spot.place.name} at {seconds(spot.end)}, when it must stay over "

@@ -4,15 +4,14 @@ While a hoist stands over a tank, every other hoist must be on its own side of i
 from one to the other. Each must get there from its last stand, and from there to its next.
 """
 
-import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise, permutations
 from typing import NamedTuple
 
 from timeway.dsl.line.parts import Hoist, Place
 from timeway.engine.line.result import Path
-from timeway.engine.line.verify.hoists import Spot, Task, Track, Work, fault_of, stands
+from timeway.engine.line.verify.hoists import MISREAD, Spot, Task, Track, Work, fault_of, stands
 from timeway.engine.line.verify.plant import HAIR, INSTANT, Plant, figure, limits, metres, position, quoted, seconds
 from timeway.engine.line.verify.trips import Leg
 from timeway.engine.result import Violation
@@ -37,8 +36,10 @@ def tracks(plant: Plant, paths: Mapping[str, Path], until: float, found: list[Vi
     return sound
 
 
-def check(plant: Plant, work: Work, whole: Mapping[str, Track], at_rest: Container[str] = ()) -> Iterator[Violation]:
-    """The hoists `at_rest` stand still before their paths start."""
+def check(
+    plant: Plant, work: Work, whole: Mapping[str, Track], velocities: Mapping[str, float] | None = None
+) -> Iterator[Violation]:
+    """`velocities` are those that hoists are known to have as their paths start."""
     tracks = {name: track.since(plant.now) for name, track in whole.items() if track.times[-1] > plant.past_until}
     for name, track in tracks.items():
         hoist, loaded = plant.hoists[name], _loaded(track, work[name])
@@ -47,7 +48,7 @@ def check(plant: Plant, work: Work, whole: Mapping[str, Track], at_rest: Contain
         if hoist.acceleration or hoist.loaded_acceleration:
             # A chord cut short would seem to need a harder push. The segments keep their numbers.
             chords = whole[name].since(plant.now, whole_segments=True)
-            yield from _acceleration(hoist, chords, work[name], name in at_rest)
+            yield from _acceleration(hoist, chords, work[name], (velocities or {}).get(name))
         yield from _standing(track, work[name], plant.now)
     for rail, hoists in plant.rails.items():
         for left, right in pairwise(hoist.name for hoist in hoists):
@@ -116,8 +117,10 @@ def _loaded_at(track: Track, tasks: Iterable[Task], end: int) -> set[int]:
     return found
 
 
-def _acceleration(hoist: Hoist, track: Track, tasks: Sequence[Task], from_rest: bool) -> Iterator[Violation]:
-    runs = [(0.0, 0.0, 0.0, 0.0)] * from_rest + list(_runs(hoist, track, tasks))
+def _acceleration(hoist: Hoist, track: Track, tasks: Sequence[Task], velocity: float | None) -> Iterator[Violation]:
+    runs = ([] if velocity is None else [(0.0, velocity, 0.0, MISREAD * bool(velocity))]) + list(
+        _runs(hoist, track, tasks)
+    )
     for (_, before, _, play), (time, after, more_play, _) in pairwise(runs + runs[:1] if track.period else runs):
         if (excess := abs(after - before) - play - more_play) > HAIR:
             message = (
@@ -163,6 +166,7 @@ class _Stand(NamedTuple):
     place: Place
     leg: Leg | None  # none for a hoist that is told to stand there
     lifting: bool
+    velocity: float = 0
 
 
 def check_envelope(
@@ -186,19 +190,19 @@ def check_envelope(
 
 def _stands(tasks: Iterable[Task], spots: Iterable[Spot], now: float) -> list[_Stand]:
     found = [_Stand(*at, task[2], lifting) for task in tasks for at, lifting in zip(stands(task), (True, False))]
-    found += [_Stand(spot.start, spot.end, spot.place, None, False) for spot in spots]
+    found += [_Stand(spot.start, spot.end, spot.place, None, False, spot.velocity) for spot in spots]
     return sorted((stand for stand in found if stand.end > now - INSTANT), key=lambda stand: stand[:2])
 
 
 def _leeway(hoist: Hoist, own: _Stand, stand: _Stand) -> float:
-    """How far a hoist can be from its own stand at the nearest instant of the other's, going flat out from rest."""
+    """How far a hoist can be from its own stand at the nearest instant of the other's, going flat out."""
     time = max(stand.start - own.end, own.start - stand.end)
     if time <= 0:
         return 0
     speed, acceleration = limits(hoist, loaded=own.leg is not None and own.lifting == (own.end < stand.start))
-    if acceleration < math.inf and time < speed / acceleration:
-        return acceleration * time * time / 2
-    return speed * (time - speed / acceleration / 2)
+    already = min(speed, abs(own.velocity) + MISREAD) if own.velocity else 0
+    ramp = min(time, (speed - already) / acceleration)
+    return speed * (time - ramp) + (ramp and ramp * (already + acceleration * ramp / 2))
 
 
 def _collision(hoist: Hoist, stand: _Stand, other: Hoist, lack: float) -> Violation:

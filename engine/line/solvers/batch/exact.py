@@ -63,8 +63,8 @@ class Exact:
         self.chosen.solver.search(model, incumbent, budget)
         return horizon.read(incumbent.best) if incumbent.best else None
 
-    def least_overstay(self, budget: Budget) -> None:
-        for horizon, share in self._models(budget):
+    def least_overstay(self, budget: Budget, choosing: bool = True) -> None:
+        for horizon, share in self._models(budget, choosing):
             holds = [hold for hold in horizon.model.holds if hold.start in horizon.slack]
             self._least(horizon, evolve(horizon.model, holds=holds), share, lambda t: overstay_of(self.situation, t))
 

@@ -28,6 +28,7 @@ SMALL = 70  # moves that a model handles better than any pattern
 _MOST_SKETCHED = 100  # carriers
 _MOST_STEPS = 4000  # of annealing, for one draft
 _FINALISTS = 3
+_RESCUE_SECONDS, _RESCUE_ORDERS = 3, 60  # of a short time limit, the carriers on the line may have all
 
 
 @define
@@ -36,6 +37,7 @@ class Planning:
     chosen: Chosen
     budget: Budget
     stored: Trips = field(factory=dict)  # what an earlier plan had, where the description still allows it
+    whole: Budget | None = None  # with the time that is set aside for drawing, which the carriers on the line may use
     best: Trips | None = None
     proved: bool = False
     rescue_proved: bool = False  # whether no plan has less overstay
@@ -64,7 +66,9 @@ class Planning:
         self._empty = Board(situation)
         self._relaxation = Relaxation(self._empty)
         self.bound, self.bound_rests_on = self._relaxation.least_finish()
-        rescue = rescued(self._empty, self.stored, self.chosen, budget.share(0.6))
+        first = budget.share(0.6)
+        first.seconds = max(first.seconds, min((self.whole or budget).seconds_left, _RESCUE_SECONDS))
+        rescue = rescued(self._empty, self.stored, self.chosen, first, orders=_RESCUE_ORDERS)
         if rescue.trips is None:
             situation.notes += obstacles(self._empty, False, budget)
             return "infeasible" if rescue.proved and not situation.restrictions else "unknown"

@@ -38,6 +38,7 @@ def _names(carriers: list[Carrier]) -> str:
 
 _MOST_MOVES = 400
 _ORDERS = 12
+_MODELLED_AFTER = (2, 10, 20)  # orders, if many more are to come: a model often mends what no order does
 
 
 class Rescue(NamedTuple):
@@ -47,26 +48,54 @@ class Rescue(NamedTuple):
     proved: bool
 
 
-def rescued(empty: Board, stored: Trips, chosen: Chosen, budget: Budget, modelled: int = _MOST_MOVES) -> Rescue:
+def rescued(
+    empty: Board, stored: Trips, chosen: Chosen, budget: Budget, modelled: int = _MOST_MOVES, orders: int = _ORDERS
+) -> Rescue:
+    """Tries up to so many `orders` one carrier at a time, and a model if they have at most `modelled` moves."""
     situation = empty.situation
     best: Trips | None = None
     chance = Random(budget.options.seed)
     order = sorted(situation.live, key=lambda carrier: (carrier.hoist is None, carrier.moves))
     doomed = {c: ready - due for c in order for ready, due in [situation.way_out(c)] if ready > due and c.moves}
     unavoidable = (len(doomed), sum(doomed.values()))
-    for attempt in range(_ORDERS):
-        trips = _one_by_one(Board(situation, empty), order, stored if attempt < 3 else {}, hopeful=attempt % 2 == 0)
+    fits = sum(carrier.moves for carrier in order) <= modelled
+    for attempt in range(orders):
+        kept, hopeful = stored if attempt < 3 else {}, attempt != 1 and (attempt % 2 == 0 or best is not None)
+        trips = _one_by_one(Board(situation, empty), order, kept, hopeful)
         if trips is not None and (best is None or overstay_of(situation, trips) < overstay_of(situation, best)):
             best = trips
+        if best and attempt in _MODELLED_AFTER and attempt + _ORDERS < orders and fits and not budget.over:
+            best = _spared(empty, best, trips or best, set(doomed), chosen, budget)
         if best is not None and overstay_of(situation, best) == unavoidable:
             return Rescue(best, True)
-        if attempt and (budget.over or (best is not None and budget.used > 0.2)):
+        if attempt and (budget.over or (best is not None and budget.used > 0.8)):
             break
-        if attempt:
-            order = sorted(order, key=lambda c: min(situation.way_out(c)[1], empty.horizon) * (1 + chance.random()))
-    if sum(carrier.moves for carrier in order) > modelled:
+        lost = [c for c in order if trips and c not in doomed and situation.overstays(c, trips[c])]
+        if lost and attempt % 4:
+            # Whoever lost goes ahead of some that it had to make way for.
+            for carrier in lost:
+                order.insert(chance.randint(0, order.index(carrier) // 2), order.pop(order.index(carrier)))
+        elif attempt or trips:
+            times = {c: (min(situation.way_out(c)[attempt % 8 == 0], empty.horizon) - situation.now) for c in order}
+            order = sorted(order, key=lambda c: times[c] * (1 + chance.random() * bool(attempt)))
+    if not fits:
         return Rescue(best, False)
     return _together(empty, best, set(doomed), chosen, budget)
+
+
+def _spared(empty: Board, best: Trips, like: Trips, doomed: set[Carrier], chosen: Chosen, budget: Budget) -> Trips:
+    """A short search, with the baths of `like`, for a plan in which only the doomed overstay."""
+    situation, share = empty.situation, budget.share(1 if budget.options.work_limit is None else 0.2)
+    if overstay_of(situation, best)[0] <= len(doomed):
+        return best
+    share.seconds = min(share.seconds, 1) if budget.options.work_limit is None else share.seconds
+    exact = Exact(situation, situation.live, _unbounded(doomed), chosen, like)
+    exact.least_overstay(share, choosing=False)
+    return min(best, exact.best or best, key=lambda trips: overstay_of(situation, trips))
+
+
+def _unbounded(carriers: set[Carrier]) -> dict[Carrier, dict[int, int]]:
+    return {carrier: dict.fromkeys(range(len(carrier.recipe.steps)), FOREVER) for carrier in carriers}
 
 
 def _one_by_one(board: Board, order: list[Carrier], stored: Trips, hopeful: bool) -> Trips | None:
@@ -122,8 +151,7 @@ def _together(empty: Board, best: Trips | None, doomed: set[Carrier], chosen: Ch
         if best is not None and number < 2 and len(lost) < len(doomed) + number:
             break
         for given_up in choices:
-            allowed = {carrier: dict.fromkeys(range(len(carrier.recipe.steps)), FOREVER) for carrier in given_up}
-            exact = Exact(situation, live, allowed, chosen, best)
+            exact = Exact(situation, live, _unbounded(given_up), chosen, best)
             exact.least_overstay(budget.share(0.4))
             best, proved = exact.best, proved and exact.proved
         if best is not None and number < 2 and overstay_of(situation, best)[0] <= len(doomed) + number:

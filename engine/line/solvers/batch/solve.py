@@ -23,7 +23,7 @@ _NOT_WORTH_RESERVING = 300  # moves
 
 def solve_batch(line: Line, budget: Budget) -> LineResult:
     situation = at_outset(line)
-    planning = Planning(situation, chosen_for(situation, budget), searching(situation, budget))
+    planning = Planning(situation, chosen_for(situation, budget), searching(situation, budget), whole=budget)
     for index, (number, stored) in matched(line, budget.options.cycles).items():
         planning.commissioned[index] = number, stored_rhythm(situation, stored, number)
     return drawn(planning, result_of(planning, planning.run()))
