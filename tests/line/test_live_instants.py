@@ -145,3 +145,12 @@ def test_the_carriers_on_a_large_line_are_secured_with_little_work():
     (line,) = timeway.load(Path(__file__).with_name("live-overstay.hsp"))
     plan = timeway.solve(line, work_limit=0.05)
     assert plan.objective and not plan.overstays
+
+
+def test_a_shuttle_returns_only_after_a_late_lift():
+    (line,) = timeway.load(Path(__file__).parents[2] / "examples" / "zinc-nickel.hsp")
+    line = evolve(line, cycle=None, batch=Batch([Job("J", line.recipes[0].name, quantity=2)]))
+    plan = timeway.solve(line, work_limit=0.01)
+    ride = next(ride for ride in plan.rides if ride.carrier is None)
+    for now in (ride.start + 1, ride.start + 3, ride.end + 5):
+        assert timeway.replan(line, plan, now, events=events_of(plan, now, 1.7), work_limit=0.01).result.objective

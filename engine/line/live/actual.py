@@ -13,7 +13,7 @@ from timeway.dsl.line.draft import free_reaches
 from timeway.engine.line.problem.batch import Duty, Hop, Situation, Trip, Trips
 from timeway.engine.line.problem.board import Board
 from timeway.engine.line.problem.outset import standing
-from timeway.engine.line.result import LineResult, Move
+from timeway.engine.line.result import LineResult, Move, Ride
 from timeway.engine.line.schedule.schedule import Schedule
 
 Key = tuple[str, int]  # a carrier, and the step that its move leaves
@@ -117,6 +117,30 @@ def _slip(situation: Situation, hoist: int) -> float:
     """How much sooner a hoist passes a point than it could stop there."""
     drive = situation.timing.empty_drives[hoist]
     return drive.speed / drive.acceleration / 2 + _NEAR
+
+
+def empty_rides(situation: Situation, stored: Schedule) -> Iterator[Ride]:
+    """The shuttles' stored ones that have begun. Each has waited until the carrier before it was really lifted off."""
+    timing, now = situation.timing, situation.timing.seconds(situation.now)
+    made = {(carrier.name, hop.step): hop for carrier in situation.carriers for hop in carrier.past}
+    visits = [
+        (drop.end if drop else 0, lift)
+        for carrier in situation.carriers
+        for drop, lift in pairwise((None, *stored.trips.get(carrier.name, ())))
+        if lift and timing.index[lift.source] in situation.berths
+    ]
+    for ride in (ride for ride in stored.result.rides if ride.carrier is None and ride.start < now):
+        before = [visit for visit in visits if visit[1].source == ride.shuttle and visit[0] <= ride.start]
+        late = 0.0
+        if before:
+            lift = max(before, key=lambda visit: visit[0])[1]
+            if (hop := made.get((lift.carrier, lift.step))) is None:
+                continue
+            late = lift.start + timing.handling(hop.hoist, hop.source).lift - ride.start
+        if late <= _NEAR:
+            yield ride
+        elif ride.start + late < now:
+            yield evolve(ride, start=round(ride.start + late, 9), end=round(ride.end + late, 9))
 
 
 def place_hoists(situation: Situation, stored: Schedule) -> None:

@@ -11,7 +11,16 @@ from attrs import evolve
 from timeway.dsl.faults import error
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.live.actual import Key, astray, check_history, least_delay, place_hoists, refusal, reported
+from timeway.engine.line.live.actual import (
+    Key,
+    astray,
+    check_history,
+    empty_rides,
+    least_delay,
+    place_hoists,
+    refusal,
+    reported,
+)
 from timeway.engine.line.live.repair import Repair
 from timeway.engine.line.problem.batch import Carrier, Duty, Hop, Situation, Trip, Trips
 from timeway.engine.line.problem.board import Board
@@ -312,7 +321,7 @@ def _situation_at(
         _note_actual(situation, carrier, stored.trips.get(carrier.name, ()))
         if carrier.place is not None and not carrier.moves and has_own_instant(carrier.recipe.steps[-1]):
             carrier.unloads = max(carrier.since, unloads.get((carrier.name, carrier.step), carrier.since))
-    situation.rides = [r for r in stored.result.rides if r.carrier is None and r.start < situation.timing.seconds(now)]
+    situation.rides = list(empty_rides(situation, stored))
     situation.retire()
     _check_room(situation)
     if overdue is not None and not line.travel:

@@ -186,8 +186,10 @@ def _fix_docks(situation: Situation) -> None:
 def _fix_shuttles(situation: Situation) -> None:
     """A shuttle is where its last carrier, or a ride since, has left it. With no past, it is where it is needed."""
     timing, now = situation.timing, situation.now
+    carriers = (*situation.carriers, *situation.done)
+    inexact = {hop for c in carriers for hop in c.past if (c.name, hop.step) in situation.actual}
     for place, sides in situation.berths.items():
-        lifts = [hop for c in (*situation.carriers, *situation.done) for hop in c.past if hop.source == place]
+        lifts = [hop for c in carriers for hop in c.past if hop.source == place]
         drops = [
             (c.past[-1].end, c.past[-1].hoist) if c.past else (now, None) for c in situation.live if c.place == place
         ]
@@ -197,7 +199,8 @@ def _fix_shuttles(situation: Situation) -> None:
             continue
         last = max(lifts, key=lambda hop: hop.start)
         rail = timing.rail_of[last.hoist].name
-        free = last.start + timing.up(timing.handling(last.hoist, place).lift)
+        # A lift that really started off the grid has been rounded down.
+        free = last.start + timing.up(timing.handling(last.hoist, place).lift) + (last in inexact)
         for ride in situation.rides:
             if timing.index[ride.shuttle] == place and ride.start >= timing.seconds(last.start):
                 rail, free = ride.target, max(free, timing.up(ride.end))
