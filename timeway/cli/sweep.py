@@ -30,7 +30,8 @@ _EXITS = EXITS | {"invalid": Exit.BAD_INPUT, "failed": Exit.INTERNAL, "pending":
     required=True,
     callback=inputs.pairs,
     metavar="NAME=VALUES",
-    help="A list or a range: 1,2,4 or 1..4 or '0.4..0.8 m/s step 0.1'; repeatable.",
+    help="A list or a range: 1,2,4 or 1..4 or '0.4..0.8 m/s step 0.1'; repeatable. NAME is a parameter, or "
+    "hoists.RAIL, baths.GROUP or resources.NAME for the number in use.",
 )
 @inputs.set_option
 @click.option(

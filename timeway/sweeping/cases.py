@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 import timeway
 from timeway import api
@@ -14,6 +14,7 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Result
+from timeway.sweeping.equipment import equipped, is_equipment
 
 Point = dict[str, str]
 
@@ -62,8 +63,11 @@ def solve_case(point: Point, job: Job) -> Case:
         return failed(point, f"the worker has Timeway {timeway.__version__}, not {job.version}")
     started = time.perf_counter()
     try:
-        block = api.parse(job.text, parameters=job.parameters | point)[job.block]
-        return _case(point, block, api.solve(block, **job.options))
+        counts = {name: value for name, value in point.items() if is_equipment(name)}
+        values = {name: value for name, value in point.items() if name not in counts}
+        block, kept = equipped(api.parse(job.text, parameters=job.parameters | values)[job.block], counts)
+        case = _case(point, block, api.solve(block, **job.options))
+        return evolve(case, notes=(*kept, *case.notes))
     except InputError as cause:
         notes = _worded(fault for fault in cause.faults if fault.severity == "error")
         return Case(parameters=point, status="invalid", notes=notes, seconds=round(time.perf_counter() - started, 3))

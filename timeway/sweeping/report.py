@@ -51,6 +51,8 @@ def remarks(sweep: Sweep) -> Iterator[str]:
         yield f"The sweep was stopped with {counted(pending, 'case')} to go."
     if any(case.score is not None and not case.certain for case in sweep.cases):
         yield UNCERTAIN
+    if any(name.startswith(("hoists.", "baths.")) for name in sweep.cheaper):
+        yield "A case's figure and status are for the hoists and baths that it keeps; other choices are not tried."
     if set(sweep.cheaper.values()) == {"apart"} and len(sweep.cases) > 1:
         yield f"No two cases are compared; say what is cheaper, as in --cheaper {next(iter(sweep.cheaper))}=lower."
 

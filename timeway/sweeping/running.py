@@ -218,6 +218,7 @@ def sweep(
 ) -> Sweep:
     """Solves a file's block for every combination of the values in `vary`, and marks the non-dominated cases.
 
+    Beside parameters, `vary` takes "hoists.RAIL", "baths.GROUP" and "resources.NAME": how many a line has in use.
     `progress` is called on this thread with each case, once the `journal` has it. Setting `cancel`, from any thread,
     ends the sweep and leaves the other cases `pending`.
     """

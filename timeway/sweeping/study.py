@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Literal, cast, get_args
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from timeway import api
-from timeway.dsl.faults import InputError, did_you_mean, error
+from timeway.dsl.faults import Fault, InputError, Span, did_you_mean, error
 from timeway.dsl.fields import plain
 from timeway.dsl.line.block import Line
 from timeway.dsl.names import QUOTED
@@ -30,6 +30,7 @@ from timeway.dsl.syntax.parameters import (
 from timeway.dsl.syntax.tree import USE
 from timeway.engine.control import Options
 from timeway.kinds import kind_of, settings_of
+from timeway.sweeping import equipment
 from timeway.sweeping.cases import Job, Point
 
 CASES = 10_000
@@ -69,6 +70,7 @@ _USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
 }
 
 _VARIED = 12
+_NOWHERE = cast("Span", None)  # a part of the plant is varied as a parameter that no text declares
 
 
 def values_of(parameter: Parameter, wanted: str | Iterable[Value]) -> list[str]:
@@ -181,6 +183,8 @@ def costs_of(direction: Direction, values: Sequence[str]) -> dict[str, tuple[flo
 
 def _usual(kind: str, parameter: Parameter, values: Sequence[str]) -> Direction:
     """Where the uses say nothing or disagree, no value is taken to be cheaper."""
+    if equipment.is_equipment(parameter.name):
+        return "lower"
     if not all(map(_ends, values)):
         return "apart"
     windows = kind == "line" and any(map(interval, values))
@@ -245,17 +249,29 @@ def planned(
     """The description must be sound as it stands, so that a slip in it is told once and not for every case."""
     options = {name: plain(value) for name, value in options.items()}
     Options(**options)
-    api.parse(text, file=file, parameters=parameters)
+    stated = api.parse(text, file=file, parameters=parameters)
     known = declared(text, file)
-    if strangers := [unknown(name, known) for name in vary if folded(name) not in known]:
+    parts = [name for name in vary if equipment.is_equipment(name)]
+    if strangers := [_unknown(name, known, stated) for name in vary if folded(name) not in known and name not in parts]:
         raise InputError(strangers)
     fixed = {known[folded(name)].name: setting(known[folded(name)], value) for name, value in parameters.items()}
-    varied = [(known[folded(name)], values_of(known[folded(name)], wanted)) for name, wanted in vary.items()]
-    names = [parameter.name for parameter, _ in varied]
-    _check_sizes(names, fixed, math.prod(len(values) for _, values in varied))
+    own = {name: known[folded(name)] for name in vary if name not in parts}
+    _check_names([*(parameter.name for parameter in own.values()), *parts], fixed)
     # Set to its own value, a parameter shows which blocks use it.
-    blocks = api.parse(text, file=file, parameters=fixed | {parameter.name: parameter.value for parameter, _ in varied})
-    index = _chosen(blocks, names, block)
+    usual = {parameter.name: parameter.value for parameter in own.values()}
+    blocks = api.parse(text, file=file, parameters=fixed | usual)
+    index = _chosen(blocks, list(usual), parts, block)
+    own |= {name: Parameter(equipment.spelled(name, blocks[index]), "1", _NOWHERE) for name in parts}
+    varied = [(own[name], values_of(own[name], wanted)) for name, wanted in vary.items()]
+    names = [parameter.name for parameter, _ in varied]
+    _check_names(names, fixed)
+    if (cases := math.prod(len(values) for _, values in varied)) > CASES:
+        raise error("limit", f"the sweep has {cases:,} cases; the limit is {CASES:,}")
+    counts = {parameter.name: values for parameter, values in varied if parameter.name not in usual}
+    for name, values in counts.items():
+        equipment.check_counts(name, values)
+    if not usual:  # or else a parameter may change what is declared, and each case is checked
+        equipment.check_declared(blocks[index], counts)
     _check_solver(blocks[index], options["solver"])
     return Study(
         block=blocks[index],
@@ -265,7 +281,16 @@ def planned(
     )
 
 
-def _check_sizes(names: Sequence[str], fixed: Mapping[str, str], cases: int) -> None:
+def _unknown(name: str, known: Mapping[str, Parameter], blocks: Sequence[Block]) -> Fault:
+    """`hoists`, `Zn` or `bath.Zn` is likely meant as a part of the plant."""
+    words = set(folded(name).split("."))
+    parts = [part for block in blocks for part in equipment.declared_in(block)]
+    near = [part for part in parts if words & set(folded(part).split(".", 1))]
+    fault = unknown(name, known)
+    return evolve(fault, message=f"{fault.message}; or vary {' or '.join(near[:4])}") if near else fault
+
+
+def _check_names(names: Sequence[str], fixed: Mapping[str, str]) -> None:
     if not names:
         raise error("missing", "a sweep needs a parameter to vary")
     if len(names) > _VARIED:
@@ -274,14 +299,15 @@ def _check_sizes(names: Sequence[str], fixed: Mapping[str, str], cases: int) -> 
         raise error(
             "duplicate", f"parameter {twice[0]} is {'both set and varied' if twice[0] in fixed else 'varied twice'}"
         )
-    if cases > CASES:
-        raise error("limit", f"the sweep has {cases:,} cases; the limit is {CASES:,}")
 
 
-def _chosen(blocks: Sequence[Block], varied: Sequence[str], name: str | None) -> int:
-    """The block of this name, or else the only one that uses the varied parameters."""
+def _chosen(blocks: Sequence[Block], varied: Sequence[str], parts: Sequence[str], name: str | None) -> int:
+    """The block of this name, or else the only one that uses the varied parameters and has the varied parts."""
     if name is None:
         found = [index for index, block in enumerate(blocks) if settings_of(block).keys() & set(varied)]
+        found = found or list(range(len(blocks))) * (not varied)
+        having = [index for index in found if all(equipment.spellings(part, blocks[index]) for part in parts)]
+        found = having or found[:1]  # whose names the refusal then lists
     else:
         exact = [index for index, block in enumerate(blocks) if block.name == name]
         found = exact or [index for index, block in enumerate(blocks) if block.name.casefold() == str(name).casefold()]
