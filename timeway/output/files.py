@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -14,6 +15,9 @@ from timeway.dsl.faults import Fault, InputError, error
 from timeway.dsl.reading import Block
 from timeway.engine.result import Result
 from timeway.kinds import kind_of, with_settings
+
+if TYPE_CHECKING:
+    from timeway.engine.line.analysis.designs import Quote
 
 Solved = Sequence[tuple[Block, Result]]
 
@@ -36,7 +40,7 @@ _IN_USE = "permission denied; if it is open in another program, such as Excel, c
 def write(
     path: str | os.PathLike[str],
     block: Block | Sequence[Block],
-    result: Result | Sequence[Result],
+    result: "Result | Sequence[Result] | Quote | Sequence[Quote]",
     *,
     decimal: str = ".",
     table: str | None = None,
@@ -45,9 +49,11 @@ def write(
 
     With `decimal=","` a CSV file has decimal commas and semicolons. `table` names the one that it holds, such as
     "transports"; other formats have no use for it.
+    A line's `Quote` is written as the customer's sheet, in .html or .xlsx.
     Raises InputError if a result does not pass the verifier, or the file cannot be written.
     """
     from timeway.api import verify
+    from timeway.engine.line.analysis.designs import Quote
 
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"write takes a path first, not {type(path).__name__}")
@@ -60,7 +66,12 @@ def write(
     if not isinstance(table, str | None):
         raise TypeError(f"table takes a name, not {type(table).__name__}")
     check(path := os.fspath(path))
-    solved = list(zip(blocks, results))
+    if quotes := [each for each in results if isinstance(each, Quote)]:
+        if len(quotes) < len(results):
+            raise TypeError("write takes quotes or results, not both in one file")
+        replace(path, resolve_name("timeway.output.line.quote:rendered")(path, list(zip(blocks, quotes))))
+        return
+    solved = list(zip(blocks, cast("Sequence[Result]", results)))
     for each, its in solved:
         if violations := verify(each, its):
             told = f"cannot write {path}: the result does not fit {each.kind} {each.name}"

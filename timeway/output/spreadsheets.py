@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -60,6 +60,16 @@ def _key(name: str) -> str:
 def of_block(name: str, table: Table) -> Table:
     """A table that is not a result's, made ready for a file."""
     return _stacked(table.name, [(name, table)])
+
+
+def of_blocks(blocks: Sequence[tuple[str, Iterable[Table]]]) -> list[Table]:
+    """The same for several blocks, which share each table that has the same name."""
+    parts: dict[str, list[tuple[str, Table]]] = {}
+    for count, (name, tables) in enumerate(blocks, 1):
+        again = sum(other == name for other, _ in blocks[:count])
+        for table in tables:
+            parts.setdefault(table.name, []).append((name if again == 1 else f"{name} ({again})", table))
+    return [_stacked(name, shared) for name, shared in parts.items()]
 
 
 def _named(solved: Sequence[tuple[Block, Result]]) -> Iterator[tuple[str, Result, Tables]]:
@@ -163,8 +173,11 @@ def _heading(sheet: Any, text: str) -> Any:
 
 def _text(sheet: Any, text: str) -> Any:
     text = _ESCAPE.sub("_x005F_", text)
-    if text[0] not in "=+-@#":
+    if text[0] not in "=+-@#" and len(text) <= _WIDEST:
         return text
     cell = WriteOnlyCell(sheet, text)
-    cell.data_type, cell.quotePrefix = "s", True  # no formula or error value, even once the cell is edited
+    if text[0] in "=+-@#":
+        cell.data_type, cell.quotePrefix = "s", True  # no formula or error value, even once the cell is edited
+    if len(text) > _WIDEST:
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
     return cell
