@@ -251,7 +251,11 @@ class Plan:
         """Whether all that it waits for has been reported, or can still be relied on."""
         for other, gap, _ in task.needs:
             own = other.rack is task.rack or (other.hop is not None and other.move.hoist == task.move.hoist)
-            if (own and gap >= 0 and not other.is_done) or (gap >= 0 and not other.begun) or self.is_overdue(other):
+            if (
+                (gap >= (0 if own else other.length - NOISE) and not other.is_done)
+                or (gap >= 0 and not other.begun)
+                or self.is_overdue(other)
+            ):
                 return False
         return True
 

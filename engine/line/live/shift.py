@@ -1,7 +1,7 @@
 """A shift: the state of a running line, what each report does to it, and the orders that follow.
 
-Every report is checked before anything is changed. Searches stop on counted work, so the same reports always lead to
-the same state.
+A report is checked before anything is changed, but for whether it leaves a carrier any way out.
+Searches stop on counted work, so the same reports always lead to the same state.
 """
 
 import math
@@ -78,7 +78,7 @@ class Shift:
         self._mend(list(self.plan.racks.values()), forced=True)
         self.gate.admit()
 
-    # What the plant reports. Each raises InputError, and changes nothing, if it cannot be used.
+    # What the plant reports. Each raises InputError if it cannot be used.
 
     def tick(self, at: float) -> None:
         self._check_clock(at)
@@ -325,7 +325,10 @@ class Shift:
         board = self.planner.board([], 0)
         situation.duties.clear()
         trip = led_out(type(board)(situation, board), carrier, 2) if carrier.moves else ()
-        rack.extend(trip or (), self.timing.tick)
+        if trip is None:
+            message = f"no hoists can take {rack.name} from {self.line.places[rack.places[-1]].name} to its route's end"
+            raise error("unreachable", message, rack.carrier.job.span)
+        rack.extend(trip, self.timing.tick)
         if not carrier.moves and made and has_own_instant(carrier.recipe.steps[-1]):
             rack.unloads = Task(rack, self.timing.up(carrier.since), carrier.since)
 

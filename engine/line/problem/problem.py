@@ -187,7 +187,12 @@ class Problem:
         loads = LOADED if has_own_instant(first) else lifted(0)
         unloads = UNLOADS if has_own_instant(last) else dropped(len(recipe.steps) - 1)
         return Claim(
-            self.stock, 0, loads, -self.timing.up(first.window.minimum), unloads, self.timing.up(last.window.minimum)
+            self.stock,
+            0,
+            loads,
+            -self.timing.up(first.window.minimum),
+            unloads,
+            self.timing.up(last.window.minimum) + self.timing.delay,
         )
 
     def note_restrictions(self, legs: Iterable[Leg]) -> None:
