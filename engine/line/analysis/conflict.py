@@ -4,17 +4,19 @@ Cycle times that work may have gaps between them, but a wider window never loses
 how far one end moves, for `every` as for any other window.
 """
 
+import contextlib
 from collections.abc import Sequence
 from functools import partial
 
 from attrs import define, field, frozen
 
 from timeway.dsl import limits
+from timeway.dsl.faults import InputError
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget
 from timeway.engine.line.analysis.edits import eased, stepped, wording
 from timeway.engine.line.analysis.statements import Statement, statements_of
-from timeway.engine.line.analysis.trials import Trial, any_schedule, best_schedule
+from timeway.engine.line.analysis.trials import Trial, any_schedule, best_schedule, is_overloaded
 
 
 @frozen
@@ -30,11 +32,13 @@ class Conflict:
     minimal: bool
 
 
-def conflict_of(line: Line, proved: bool, budget: Budget) -> Conflict:
-    """`proved` tells how the line itself was refuted."""
+def conflict_of(line: Line, proved: bool, budget: Budget, overloaded: bool = False) -> Conflict:
+    """`proved` tells how the line itself was refuted. If a bound did it, what the bound does not need goes first."""
     everything = statements_of(line)
     search = _Deletion(line, budget, everything, proved)
-    search.shrink(everything, share=0.05)
+    if overloaded:
+        search.shrink_by_bound(everything)
+    search.shrink(search.kept, share=0.05)
     while not budget.over and (slow := [s for s in search.kept if s not in search.needed | search.beyond_proof]):
         for number, statement in enumerate(slow):
             search.shrink([statement], share=1 / (len(slow) - number))
@@ -58,13 +62,26 @@ class _Deletion:
     def kept(self) -> list[Statement]:
         return [statement for statement in self.everything if statement not in self.dropped]
 
+    def _without(self, part: list[Statement]) -> Line:
+        return eased(self.line, {s: None for s in self.everything if s in self.dropped} | dict.fromkeys(part))
+
+    def shrink_by_bound(self, part: list[Statement]) -> None:
+        if self.budget.over:
+            return
+        with contextlib.suppress(InputError):
+            if is_overloaded(self._without(part)):
+                self.dropped.update(part)
+                return
+        if len(part) > 1:
+            self.shrink_by_bound(part[: len(part) // 2])
+            self.shrink_by_bound(part[len(part) // 2 :])
+
     def shrink(self, part: list[Statement], share: float) -> None:
         """Drops the whole part if the rest is still refuted, and otherwise tries its halves."""
         if not part or self.budget.over:
             return
-        without = {s: None for s in self.everything if s in self.dropped} | dict.fromkeys(part)
         budget = self.budget.quiet(share)
-        trial = any_schedule(lambda: eased(self.line, without), budget)
+        trial = any_schedule(lambda: self._without(part), budget)
         if trial.refuted or (trial.exhausted and not self.proved):
             self.dropped.update(part)
             self.proved = trial.refuted

@@ -1,5 +1,6 @@
 """One solve of an edited line, on behalf of an analysis."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -8,6 +9,8 @@ from attrs import evolve, frozen
 from timeway.dsl.faults import InputError
 from timeway.dsl.line.block import Line
 from timeway.engine.control import Budget, Progress
+from timeway.engine.line.problem.bounds import Bound
+from timeway.engine.line.problem.problem import CycleProblem, Impossible
 from timeway.engine.line.result import LineResult
 from timeway.engine.line.solve import verified
 from timeway.engine.line.solvers.cycle import FoundCycle, find_cycle
@@ -66,12 +69,30 @@ def is_verdict(note: str) -> bool:
     return note.startswith("this is proved")
 
 
-def best_schedule(edit: Callable[[], Line], budget: Budget) -> Trial:
+def bound_of(line: Line) -> Bound | None:
+    try:
+        return CycleProblem(line).reason
+    except Impossible:
+        return None
+
+
+def longest_cycle(line: Line) -> float:
+    return (line.cycle and line.cycle.every and line.cycle.every.maximum) or math.inf
+
+
+def is_overloaded(line: Line) -> bool:
+    """Whether a bound alone rules out its `every`."""
+    bound = bound_of(line)
+    return bound is not None and bound.cycle_time > longest_cycle(line) + 1e-9
+
+
+def best_schedule(edit: Callable[[], Line], budget: Budget, start: LineResult | None = None) -> Trial:
     """An edit that makes the line unsound, or that comes too late, settles nothing."""
     try:
         if not budget.over:
             line = edit()
-            return concluded(line, find_cycle(line, budget, polish=False), budget)
+            warmed = evolve(budget, options=evolve(budget.options, start=start)) if start else budget
+            return concluded(line, find_cycle(line, warmed, polish=False), budget)
     except InputError:
         pass
     return Trial(LineResult(name="", status="unknown"))

@@ -11,7 +11,7 @@ from timeway.dsl.faults import printable
 from timeway.dsl.line.block import Line
 from timeway.engine.line.analysis.changes import Change, Outcome
 from timeway.engine.line.analysis.conflict import Conflict, Mend
-from timeway.engine.line.analysis.explanation import Explanation
+from timeway.engine.line.analysis.explanation import Explanation, is_plant
 from timeway.engine.line.analysis.sizing import HoistCount, Sizing
 from timeway.engine.line.analysis.statements import Statement
 from timeway.engine.line.schedule.chain import Chain
@@ -25,24 +25,49 @@ _NO_GAIN: dict[tuple[Outcome, bool], str] = {
     ("unknown", False): "gave no shorter cycle",
     ("untried", False): "left untried",
 }
+_CHANGES = 5  # shown for a plant
+_STATEMENTS = 8  # more are summed up, unless each is known to be needed
+_KINDS = {
+    "minimum": "least times of steps",
+    "maximum": "longest soaks",
+    "hold": "limits on holds",
+    "every": "the required cycle time",
+    "slots": "slots of places and groups",
+    "closed": "closed baths",
+    "reach": "hoists' reaches",
+    "serves": "lists of places served",
+    "count": "counts of resources",
+    "uses": "uses of resources",
+    "stay": "steps at which the hoist stays",
+    "in": "the order of entry",
+    "ride": "shuttles' rides",
+    "return": "shuttles' returns",
+}
 
 
 def explanation_report(line: Line, why: Explanation) -> str:
-    head = [title(line.kind, line.name)]
+    head, plant = [title(line.kind, line.name)], is_plant(line)
+    if plant and (why.bottleneck or why.cycle_time):
+        head.append(fact("Bottleneck", why.bottleneck.reason if why.bottleneck else "none was found to stand out"))
     if why.cycle_time is not None:
         head.append(fact("Cycle time", f"{number(why.cycle_time)} s", bold=True))
     head.append(fact("Status", "infeasible (proved impossible)", "red") if why.status == "infeasible" else _status(why))
-    if why.bottleneck:
+    if why.bottleneck and not plant:
         head.append(fact("Bottleneck", why.bottleneck.reason))
     if why.bound:
         head.append(fact("At least", f"{number(why.bound.cycle_time)} s: {why.bound.reason}"))
     if why.nearest_cycle_time is not None:
         head.append(fact("Nearest cycle", f"{number(why.nearest_cycle_time)} s has a schedule"))
     parts = []
-    if why.conflict:
+    if plant and why.cycle_time is None:
+        parts += [_remedies("To mend it, make one change", why.remedies, why.mends + why.other_mends)]
+        parts += [_conflict(why.conflict)] if why.conflict else []
+    elif why.conflict:
         parts += [_conflict(why.conflict), _window_mends(why), _mends("Or change one other thing", why.other_mends)]
+        parts += [_remedies("Or add to the line", why.remedies, ())]
     if why.cycle_time is not None:
-        parts += [_chain(why.chain, why.cycle_time) if why.chain else [], _changes(why, why.cycle_time)]
+        parts += [_chain(why.chain, why.cycle_time)] if why.chain and not plant else []
+        parts += [_changes(why, why.cycle_time, plant)]
     return paragraphs(head, *parts, notes(why.notes))
 
 
@@ -66,6 +91,14 @@ def _conflict(conflict: Conflict) -> list[str]:
     heading = "This cannot be met" if len(statements) == 1 else f"These {len(statements)} cannot all be met"
     if not conflict.proved:
         heading = "No schedule was found with these (under a safe restriction, so it is no proof)"
+    if len(statements) > _STATEMENTS * (2 if conflict.minimal else 1):
+        kinds = Counter(_KINDS.get(s.kind.partition("_")[0], f"the {s.kind}") for s in statements)
+        needed = "Each is needed" if conflict.minimal else "It is not proved that each of them is needed"
+        return [
+            _heading(heading + printable(file)),
+            *table((">Statements", "Kind"), ((str(count), kind) for kind, count in kinds.most_common())),
+            f"  {needed}; --json lists them.",
+        ]
     written = any(statement.file for statement in statements)
     rows = ((_where(s), s.text or "(by default)" * written, s.meaning) for s in statements)
     minimal = "Without any one of them, the rest have a schedule."
@@ -102,6 +135,15 @@ def _mends(heading: str, mends: Sequence[Mend]) -> list[str]:
     return [_heading(heading), *table((">Line", "Change", ">By", ">Runs at", ""), rows)] if mends else []
 
 
+def _remedies(heading: str, remedies: Sequence[Change], mends: Sequence[Mend]) -> list[str]:
+    """The fastest first. To ask for less is always the last resort, and is never left out."""
+    found = [(change.cycle_time or 0, "", change.action) for change in remedies]
+    found += [(m.cycle_time, _where(m.statement), m.action) for m in mends if m.statement.kind != "every_maximum"]
+    last = [(m.cycle_time, _where(m.statement), m.action) for m in mends if m.statement.kind == "every_maximum"]
+    rows = [(at, action, f"{number(time)} s") for time, at, action in [*sorted(found)[: _CHANGES - len(last)], *last]]
+    return [_heading(heading), *table((">Line", "Change", ">Runs at"), rows)] if rows else []
+
+
 def _chain(chain: Chain, cycle_time: float) -> list[str]:
     links = [link for link in chain.links if link.seconds or link.kind != "empty"]
     totals = accumulate(link.seconds for link in links)
@@ -119,14 +161,16 @@ def _chain(chain: Chain, cycle_time: float) -> list[str]:
     ]
 
 
-def _changes(why: Explanation, cycle_time: float) -> list[str]:
+def _changes(why: Explanation, cycle_time: float, plant: bool) -> list[str]:
     gains = [change for change in why.changes if change.gain]
     lines = [_heading("What one change buys, each solved again" if gains else "No single change was found to help")]
-    lines += table((">Line", "Change", ">Cycle", ">Gain", ">", "Status"), (_gain(c, cycle_time) for c in gains))
+    shown = gains[:_CHANGES] if plant else gains
+    lines += table((">Line", "Change", ">Cycle", ">Gain", ">", "Status"), (_gain(c, cycle_time) for c in shown))
     others = Counter((change.status, change.restricted) for change in why.changes if not change.gain)
-    if others:
-        tally = ", ".join(f"{others[status]} {text}" for status, text in _NO_GAIN.items() if status in others)
-        lines.append(f"  Of {counted(others.total(), 'other change' if gains else 'change')}: {tally}.")
+    if rest := len(why.changes) - len(shown):
+        tally = [f"{len(gains) - len(shown)} gained no more"] * (len(gains) > len(shown))
+        tally += [f"{others[status]} {text}" for status, text in _NO_GAIN.items() if status in others]
+        lines.append(f"  Of {counted(rest, 'other change' if gains else 'change')}: {', '.join(tally)}.")
     if gains and why.status != "optimal":
         proved = (
             "proved best only under a restriction" if why.result.restricted_bound == cycle_time else "not proved best"
@@ -140,7 +184,7 @@ def _gain(change: Change, cycle_time: float) -> tuple[str, ...]:
         _where(change.statement),
         change.action,
         f"{number(cycle_time - change.gain)} s",
-        f"{number(change.gain)} s",
+        "at least " * (change.status != "optimal") + f"{number(change.gain)} s",
         f"{change.gain / cycle_time:.1%}",
         "best under the restriction" if change.restricted else change.status,
     )
