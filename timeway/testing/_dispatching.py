@@ -22,6 +22,7 @@ from timeway.testing._strategies import lines
 
 Data = dict[str, Any]
 T = TypeVar("T")
+Rule = Callable[..., None]
 
 _PATIENCE = 7_200  # seconds without a move, on top of the line's own longest waits
 _POLLS = 20_000  # events without a move
@@ -140,7 +141,7 @@ class Floor:
             due = [(end, 0, name) for name, end in self.ends.items()]
             due += [(move["start"], 1, "") for move in self.answer["next"][:1]]
             at, _, name = min([*due, (until, 2, "")])
-            if name and self.upset and self.is_alarmed("hold", name):
+            if name and (self.upset or self.overdue) and self.is_alarmed("hold", name):
                 self.ends[name] = at + 1
                 name = ""
             for late in [late for late, limit in self.due.items() if limit < at]:
@@ -177,7 +178,7 @@ class Floor:
         self.upset = True
         self.ends.pop(name, None)
         self.due.pop(name, None)
-        self.report("moved", carrier=name, to=to, **({"step": step} if to else {}))
+        self.report("moved", carrier=name, to=to, step=step)
 
     def hand_moves(self) -> Iterator[tuple[str, str | None, int | None]]:
         """Those that are safe in themselves: off the line, or into an empty tank that nothing is on its way to."""
@@ -245,7 +246,7 @@ def dispatcher_machine(
     excesses = st.lists(st.sampled_from((0, 0.3, 7, 45) if beyond else (0,)), min_size=1, max_size=7)
     picks = st.integers(0, 99)
 
-    def only_with(trouble: str) -> Any:
+    def only_with(trouble: str) -> Callable[[Rule], Rule]:
         return precondition(lambda _: trouble in troubles)
 
     class DispatcherMachine(RuleBasedStateMachine):
@@ -312,7 +313,7 @@ def dispatcher_machine(
             floor = self.floor
             since = max((n for n, event in enumerate(floor.taken) if event["event"] == "moved"), default=-1)
             past = [event for event in floor.taken[since + 1 :] if event["event"] in ("job", "started", "ended")]
-            event = _one([floor.taken[-1], *past[::-1]], pick) | {"at": floor.now}
+            event: Data = _one([floor.taken[-1], *past[::-1]], pick) | {"at": floor.now}
             floor.report(event.pop("event"), True, **event)
 
         @only_with("bad events")

@@ -538,7 +538,7 @@ class Replay:
         rail, here = plant.rails[hoist.rail], position(plant.spot(hoist, stand[2]))
         for apart, other in enumerate(rail if self.line.travel is None else (), -rail.index(hoist)):
             side, room = math.copysign(1, apart), abs(apart) * plant.clearance(hoist.rail)
-            waits = [[r.since, self.now, r.place] for _, r in self._waits_over() if r.hoist == other.name and r.place]
+            waits = [(r.since, self.now, r.place) for _, r in self._waits_over() if r.hoist == other.name and r.place]
             lacks = [side * here + room - max(side * end for end in plant.reach(other))]
             for start, end, place in [*self.stands.get(other.name, ()), *waits]:
                 time = max(0, start - stand[1], stand[0] - end) + PLAY
