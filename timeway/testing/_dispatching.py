@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn, Protocol, TypeVar
 
 from attrs import evolve
+from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
@@ -257,7 +258,11 @@ def dispatcher_machine(
         )
         def start(self, line: Line, delay: float, late: list[float], more: list[float]) -> None:
             lateness = [late[n % len(late)] * delay + more[n % len(more)] for n in range(len(late) * len(more))]
-            self.floor, self.jobs = Floor(make_dispatcher, line, delay, lateness), 0
+            try:
+                self.floor, self.jobs = Floor(make_dispatcher, line, delay, lateness), 0
+            except InputError:
+                assume(api.solve(line, time_limit=5).objective is not None)  # it may refuse what has no plan
+                raise
 
         @rule(seconds=st.sampled_from((1, 0.25, 4.3, 11, 30, 77.7, 200)))
         def time_passes(self, seconds: float) -> None:
