@@ -14,7 +14,16 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "api": ("load", "parse", "solve", "verify"),
-    "analyses": ("best_multiple", "explain", "fewest_hoists", "mixing_gain", "most_robust", "move_orders", "safety"),
+    "analyses": (
+        "best_multiple",
+        "explain",
+        "fewest_hoists",
+        "least_designs",
+        "mixing_gain",
+        "most_robust",
+        "move_orders",
+        "safety",
+    ),
     "commissioning": ("changeover",),
     "dispatching": ("Dispatcher",),
     "formatting": ("dumps",),
@@ -93,6 +102,7 @@ __all__ = [
     "fewest_hoists",
     "from_json",
     "import_tables",
+    "least_designs",
     "load",
     "mixing_gain",
     "most_robust",
@@ -111,7 +121,16 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from timeway.analyses import best_multiple, explain, fewest_hoists, mixing_gain, most_robust, move_orders, safety
+    from timeway.analyses import (
+        best_multiple,
+        explain,
+        fewest_hoists,
+        least_designs,
+        mixing_gain,
+        most_robust,
+        move_orders,
+        safety,
+    )
     from timeway.api import load, parse, solve, verify
     from timeway.commissioning import changeover
     from timeway.dispatching import Dispatcher

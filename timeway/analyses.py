@@ -5,13 +5,14 @@ Each time limit covers the whole analysis. Setting `cancel`, from any thread, en
 
 import os
 import threading
+from collections.abc import Mapping
 
 from timeway.api import displayed
 from timeway.dsl.faults import Fault, InputError
 from timeway.dsl.line.block import Line
 from timeway.dsl.reading import Block
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.analysis import explanation, mixing, orders, robust, sizing
+from timeway.engine.line.analysis import designs, explanation, mixing, orders, quoting, robust, sizing
 from timeway.engine.line.analysis import safety as slack
 from timeway.engine.line.result import LineResult
 from timeway.kinds import kind_of
@@ -78,6 +79,27 @@ def fewest_hoists(
     """The fewest hoists that give a cycle of at most `cycle_time` seconds: by default, the maximum of `every`."""
     options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
     return sizing.fewest_hoists(line, cycle_time, options)
+
+
+def least_designs(
+    line: Line,
+    throughput: float,
+    *,
+    margin: float = 0,
+    prices: Mapping[str, float] | None = None,
+    time_limit: float = 60,
+    solver: str = "auto",
+    workers: int | None = None,
+    seed: int = 0,
+    cancel: threading.Event | None = None,
+) -> designs.Quote:
+    """The designs that make `throughput` carriers an hour and cannot spare a hoist, a bath or a resource.
+
+    What is declared is the most that may be used. Every soak keeps `margin` seconds from its limits. `prices` rank the
+    designs: each is for one `"hoist"` or `"bath"`, or one of the rail, group or resource that it names.
+    """
+    options = options_for(line, time_limit=time_limit, solver=solver, workers=workers, seed=seed, cancel=cancel)
+    return quoting.least_designs(line, quoting.Demand(throughput, margin, {} if prices is None else prices), options)
 
 
 def safety(

@@ -212,18 +212,67 @@ def mix_command(files: Sequence[str], as_json: bool, up_to: int | None, **asked:
     return ask(files, as_json, asked, lambda line, options: mix(line, up_to, Budget(options)), mix_report)
 
 
-@click.command("size")
-@click.option("--cycle-time", type=float, metavar="SECONDS", help="To reach.  [default: the maximum of `every`]")
-@options
-def size_command(files: Sequence[str], as_json: bool, cycle_time: float | None, **asked: Any) -> int:
-    """Find the fewest hoists that reach a cycle time.
+def _prices(_context: click.Context, _option: click.Parameter, written: Sequence[str]) -> dict[str, float]:
+    prices: dict[str, float] = {}
+    for each in written:
+        name, _, price = (part.strip() for part in each.partition("="))
+        if name in prices:
+            raise click.BadParameter(f"{name} is priced twice")
+        try:
+            prices[name] = float(price)
+        except ValueError:
+            raise click.BadParameter(f"`{each[:40]}` is not a name and a number, such as hoist=40000") from None
+    return prices
 
-    Counts other than the declared one use the declared hoists, each free to travel the whole rail. Ctrl-C shows
+
+@click.command("size")
+@click.option("--throughput", type=float, metavar="N", help="Carriers an hour: find the least designs that make them.")
+@click.option("--margin", metavar="TIME", callback=seconds, help="With --throughput: to keep on every soak.")
+@click.option(
+    "--price",
+    "prices",
+    multiple=True,
+    metavar="NAME=PRICE",
+    callback=_prices,
+    help="With --throughput: of one `hoist` or `bath`, or one of a rail, group or resource. May be repeated.",
+)
+@click.option("--cycle-time", type=float, metavar="SECONDS", help="To reach.  [default: the maximum of `every`]")
+@click.option(
+    "--out", multiple=True, metavar="PATH", help="With --throughput: the customer's sheet (.html, .xlsx); repeatable."
+)
+@options
+def size_command(
+    files: Sequence[str],
+    as_json: bool,
+    throughput: float | None,
+    margin: float | None,
+    prices: dict[str, float],
+    cycle_time: float | None,
+    out: Sequence[str],
+    **asked: Any,
+) -> int:
+    """Find the least plant for a throughput, or the fewest hoists.
+
+    With --throughput, gives the designs that cannot spare a hoist, a bath or a resource; what is declared is the most
+    that may be used. Without it, gives the fewest hoists that reach a cycle time, adding some if need be. Ctrl-C shows
     what is known so far.
     """
+    from timeway.cli.quote_sheet import QuoteSheet
+    from timeway.engine.line.analysis.quoting import Demand, least_designs
     from timeway.engine.line.analysis.sizing import Target, fewest_hoists
+    from timeway.output.line.designs import designs_report
     from timeway.output.line.explanation import sizing_report
 
+    if throughput is not None:
+        if cycle_time is not None:
+            raise click.UsageError("give --throughput or --cycle-time, not both")
+        demand = Demand(throughput, margin or 0, prices)
+        sheet = QuoteSheet(out, files, lambda line, options: least_designs(line, demand, options))
+        return ask(files, as_json, asked, sheet.answer, designs_report, sheet.keep if out else None)
+    if margin is not None or prices:
+        raise click.UsageError("--margin and --price need --throughput")
+    if out:
+        raise click.UsageError("--out needs --throughput")
     if cycle_time is not None:
         Target(cycle_time)  # a bad one is no line's fault
     return ask(files, as_json, asked, lambda line, options: fewest_hoists(line, cycle_time, options), sizing_report)

@@ -1,13 +1,15 @@
 """The designs of a line: how many of its hoists, baths and resources are built, and which ones those are."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, takewhile
 from typing import Literal
 
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields, frozen
 
 from timeway.dsl.line.block import Line
-from timeway.dsl.line.parts import Hoist
+from timeway.dsl.line.draft import position
+from timeway.dsl.line.parts import Cycle, Hoist, Place, Shuttle, Station
+from timeway.dsl.window import Window
 from timeway.engine.line.analysis.edits import edited, with_every
 from timeway.engine.line.result import LineResult
 from timeway.engine.result import Status
@@ -163,3 +165,41 @@ def bath_choices(line: Line, group: str, count: int, first: Collection[str] = ()
 
     names = [bath.name for bath in line.baths(group)]
     return (tuple(sorted(kept, key=names.index)) for kept in combinations(sorted(names, key=remoteness), count))
+
+
+def alone(line: Line, rail: str) -> Line | None:
+    """One rail with each route's first stretch on it, and its shuttles as stations that are always ready.
+
+    Any program of the line holds one of this. None if it has no moves, or if a measured ride may be no short cut.
+    """
+    assert line.cycle is not None
+    shuttles, recipes = {shuttle.name for shuttle in line.shuttles}, []
+    for recipe in line.recipes:
+        if rail in (along := line.rails_along(recipe)):
+            first = along.index(rail)
+            steps = list(recipe.steps[first : first + len([*takewhile(rail.__eq__, along[first:])]) + 1])
+            steps[-1] = evolve(steps[-1], carry=None, drip=None, hold=None)
+            recipes.append(
+                evolve(recipe, steps=[evolve(s, window=Window(), uses=()) if s.place in shuttles else s for s in steps])
+            )
+    if line.measured or not recipes:
+        return None
+
+    def ready(shuttle: Place) -> Station:
+        handling = {each.name: getattr(shuttle, each.name) for each in fields(Place)}
+        return evolve(Station(**handling), at=position(shuttle, rail), rail=rail, slots=None)
+
+    places = [ready(p) if isinstance(p, Shuttle) else p for p in line.places if position(p, rail) is not None]
+    groups = [group for group in line.groups if line.members(group.name)[0].rail == rail]
+    names, running = {each.name for each in places} | {each.name for each in groups}, {r.name for r in recipes}
+    hoists = [evolve(h, serves=h.serves and [n for n in h.serves if n in names]) for h in rails(line)[rail]]
+    return edited(
+        line,
+        rails=[each for each in line.rails if each.name == rail],
+        places=places,
+        groups=groups,
+        hoists=hoists,
+        recipes=recipes,
+        cycle=Cycle([share for share in line.cycle.mix if share[0] in running], every=line.cycle.every),
+        carriers=None,
+    )

@@ -129,7 +129,7 @@ def required_cycle_time(line: Line, cycle_time: float | None) -> float:
     """Raises InputError if the line cannot be sized."""
     if len(line.rails) > 1:
         message = f"line {line.name} has several rails, and the fewest hoists can be found only for one"
-        advice = "make each rail's `hoists` a parameter, and compare them with `timeway sweep`"
+        advice = "`timeway size --throughput N` sizes every rail"
         raise error("unsupported", f"{message}; {advice}", line.rails[1].span)
     if cycle_time is not None:
         return Target(cycle_time).cycle_time
