@@ -93,7 +93,7 @@ class Touchy(Faulty):
 )
 def test_a_faulty_dispatcher_is_caught(faulty, troubles, told):
     with pytest.raises(AssertionError, match=rf"^[^\n]*{told}"):
-        run(dispatcher_machine(faulty, st.just(DIP), troubles=troubles), 50)
+        run(dispatcher_machine(faulty, st.just(DIP), troubles=troubles), 500)  # it stops at the first failure
 
 
 @pytest.mark.parametrize("options", [{"delays": []}, {"delays": [-1]}, {"troubles": ["fire"]}, {"plants": DIP}])
