@@ -7,7 +7,7 @@ from typing import Any
 
 from timeway.dsl.line.batch import Job
 from timeway.engine.line.live.admitting import Gate
-from timeway.engine.line.live.plan import NOISE, Rack, Task
+from timeway.engine.line.live.plan import NOISE, Plan, Rack, Task
 from timeway.engine.line.live.planner import Outage, Rhythm
 from timeway.engine.line.live.shift import Shift
 from timeway.engine.line.problem.batch import Carrier, Hop
@@ -28,7 +28,7 @@ def answer_of(shift: Shift) -> Data:
         "next": [_move(shift, task, starts[task]) for task in sorted(starts, key=lambda t: (starts[t], t.tick))],
         "alarms": list(_alarms(shift, starts)),
         "hoists": list(_destinations(shift, starts)),
-        "uses": [use for task in plan.instants for use in _uses(task)],
+        "uses": [use for task in plan.instants for use in _uses(plan, task)],
     }
 
 
@@ -49,9 +49,11 @@ def _move(shift: Shift, task: Task, start: float) -> Data:
     return named | {"hoist": line.hoists[hop.hoist].name, "start": start, "end": round(start + task.length, 9)}
 
 
-def _uses(task: Task) -> Iterator[Data]:
+def _uses(plan: Plan, task: Task) -> Iterator[Data]:
     steps = task.rack.carrier.recipe.steps
     number, start = 0 if task is task.rack.loaded else len(steps) - 1, round(task.time - task.lead, 6)
+    if start <= plan.now and not plan.may_begin(task):
+        start = plan.now + _WITHHELD
     for name in steps[number].uses:
         end = round(start + steps[number].window.minimum, 6)
         yield {"resource": name, "carrier": task.rack.name, "step": number, "start": start, "end": end}
@@ -98,6 +100,9 @@ def _alarms(shift: Shift, starts: dict[Task, float]) -> Iterator[Data]:
             yield _alarm("late", message, carrier=name, step=task.move.step, hoist=hoist)
         if task.begun and task.time + task.length < shift.planner.barred_until(task) - NOISE:
             message = f"{hoist} must hold {name} clear of {target}, which is full"
+            yield _alarm("hold", message, carrier=name, step=task.move.step, hoist=hoist, place=target)
+        elif task.begun and any(not n.task.begun and n.task.time + n.gap > task.time + NOISE for n in task.needs):
+            message = f"{hoist} must hold {name} clear of {target}, until what it needs there has been freed"
             yield _alarm("hold", message, carrier=name, step=task.move.step, hoist=hoist, place=target)
     for task in starts if shift.planner.outages else ():
         for outage in islice(shift.blockers(task), 1):

@@ -242,10 +242,13 @@ class Plan:
         overdue = [queue[0] for queue in self.queues if queue and self.is_overdue(queue[0])]
         self.put_off([(task, now) for task in heads if not task.begun], [*changed, *overdue])
         for task in sorted(self.instants, key=lambda task: task.time):
-            if task.time - task.lead <= now and all(need.task.begun for need in task.needs):
-                unsure = (other for other, _, _ in task.needs if other.rack is task.rack or self.is_overdue(other))
-                task.begun = all(other.is_done for other in unsure)
+            task.begun = task.time - task.lead <= now and self.may_begin(task)
         self.instants = [task for task in self.instants if not task.begun]
+
+    def may_begin(self, task: Task) -> bool:
+        """For a loading or an unloading, which no report tells of."""
+        unsure = (other for other, _, _ in task.needs if other.rack is task.rack or self.is_overdue(other))
+        return all(need.task.begun for need in task.needs) and all(other.is_done for other in unsure)
 
     def may_start(self, task: Task) -> bool:
         """Whether all that it waits for has been reported, or can still be relied on."""
