@@ -2,15 +2,20 @@
 
 import json
 import random
+from functools import partial
 from itertools import combinations, product
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import timeway
 from timeway.dsl.faults import InputError
 from timeway.engine.control import Budget, Options
-from timeway.engine.line.analysis.designs import alone
+from timeway.engine.line.analysis.designs import alone, built, rails, required
 from timeway.engine.line.analysis.trials import any_schedule
+from timeway.output.line.designs import designs_report
+from timeway.testing import FEATURES, PLANT_FEATURES, lines
 
 HOIST = "hoist {name} {{ speed {speed} m/s; lift 3 s; lower 3 s; reach -2 m .. 14 m }}"
 
@@ -66,6 +71,38 @@ def test_the_designs_are_those_of_trying_every_one(seed):
         assert len(design.smaller) == sum(count > 1 for count in size_of(design))
         assert all(less.verdict != "not_found" for less in design.smaller)
     assert not good & {size_of(less) for less in quote.ruled_out}
+
+
+def every_build(line):
+    """Each choice of hoists, baths and units, with no bound and no dominance."""
+
+    def choices(parts):
+        return [[part.name for part in kept] for n in range(len(parts)) for kept in combinations(parts, n + 1)]
+
+    hoists, baths = rails(line), {group.name: line.baths(group.name) for group in line.groups}
+    for fleet, tanks, units in product(
+        product(*map(choices, hoists.values())),
+        product(*map(choices, baths.values())),
+        product(*(range(1, resource.count + 1) for resource in line.resources)),
+    ):
+        counts = {resource.name: count for resource, count in zip(line.resources, units)}
+        kept = dict(zip(hoists, fleet)), dict(zip(baths, tanks)), counts
+        yield (*map(len, fleet), *map(len, tanks), *units), partial(built, line, *kept)
+
+
+@settings(max_examples=max(1, settings().max_examples // 4))
+@given(
+    lines(max_tanks=4, max_moves=6, max_hoists=2, features={*PLANT_FEATURES, *FEATURES["lines"]}),
+    st.sampled_from((1, 1.2, 2)),
+)
+def test_no_design_of_a_generated_plant_is_missed(line, ease):
+    best = timeway.solve(line, workers=1, work_limit=0.5).objective or 100
+    quote = timeway.least_designs(line, 3600 * len(line.cycle.carriers) / (best * ease), workers=1, time_limit=5)
+    assert designs_report(line, quote)
+    assert not any(timeway.verify(quote.applied_to(line, design), design.result) for design in quote.designs)
+    for size, build in () if quote.unsettled else every_build(required(line, quote.cycle_time, quote.margin)):
+        if not any(all(map(int.__le__, size_of(design), size)) for design in quote.designs):
+            assert not any_schedule(build, Budget(Options(work_limit=0.5))).found, size
 
 
 BATHS = """line Dip { station Load; tank A; tank B; tank C; station Unload; travel empty 1 s loaded 2 s
