@@ -160,7 +160,7 @@ class Gate:
             self.anchor = None if self.anchor is None else self.anchor + drift
 
     def _trips(self, ready: list[Carrier]) -> Iterator[tuple[Carrier, Trip, int | None]]:
-        """The best first: the next free place of the rhythm, a new start of it, or wherever the most urgent job fits."""
+        """The best first: the rhythm's next free place, a new start of it, or wherever the most urgent job fits."""
         planner, rhythm, urgent = self.planner, self.rhythm, ready[0]
         peers = {c.recipe.name: c for c in reversed(ready) if self._rank(c)[0] == self._rank(urgent)[0]}
         peers = {urgent.recipe.name: urgent} if urgent.due is not None else peers

@@ -19,7 +19,7 @@ Data = dict[str, Any]
 
 
 def answer_of(shift: Shift) -> Data:
-    """`next` has each hoist's next moves, `hoists` where each idle one should go, and `uses` the coming (un)loadings."""
+    """`next` has each hoist's next moves, `hoists` where idle ones should go, and `uses` the coming (un)loadings."""
     plan = shift.plan
     coming = [[task for task in list(islice(queue, _LISTED + 1)) if not task.begun][:_LISTED] for queue in plan.queues]
     starts = {task: _start(shift, task) for own in coming for task in own}

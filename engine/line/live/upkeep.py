@@ -152,7 +152,7 @@ class Upkeep:
             del self.finished[next(iter(self.finished))]
 
     def _mend(self, racks: list[Rack], forced: bool = False, eager: bool = False) -> None:
-        """Looks for other ways for these racks, or else for all. Unless `forced`, the plan in hand is one of the ways."""
+        """Looks for other ways for these racks, or else for all. Unless `forced`, the plan in hand may stay."""
         plan, planner = self.plan, self.planner
         racks = [rack for rack in racks if rack.is_on_line and rack.next]
         if not racks:
