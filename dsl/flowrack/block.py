@@ -71,9 +71,13 @@ def _to_items(items: Iterable[Item | str]) -> tuple[Item, ...]:
 
 @frozen
 class Lane:
-    """Items from the retrieval face back. A product's name stands for an item with no date."""
+    """Items from the retrieval face back. A product's name stands for an item with no date.
+
+    A lane with no `name` goes by its number, from 1.
+    """
 
     items: tuple[Item, ...] = field(default=(), converter=_to_items)
+    name: str | None = field(default=None, converter=optional_text, validator=optional(is_name))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
 
@@ -184,13 +188,21 @@ class FlowRack:
         """`depth` as stated, or that of the fullest lane."""
         return self.depth or max(1, *(len(lane.items) for lane in self.lanes))
 
+    def lane_name(self, lane: int) -> str:
+        """What the lane at this index is called: its name, or its number from 1."""
+        return self.lanes[lane].name or str(lane + 1)
+
     def _lane_faults(self) -> Iterator[Fault]:
         if not self.lanes:
             yield Fault("missing", f"flowrack {self.name} needs a lane, as in `lane A B C`", self.span)
-        for number, lane in enumerate(self.lanes, 1):
+        seen: set[str] = set()
+        for index, lane in enumerate(self.lanes):
+            if (name := self.lane_name(index)) in seen:
+                yield Fault("duplicate", f"two lanes are called {name}; one with no name goes by its number", lane.span)
+            seen.add(name)
             if len(lane.items) > (self.depth or DEPTH):
                 code, most = ("range", f"the depth of {self.depth}") if self.depth else ("limit", f"{DEPTH:,}")
-                yield Fault(code, f"lane {number} holds {len(lane.items):,} items, more than {most}", lane.span)
+                yield Fault(code, f"lane {name} holds {len(lane.items):,} items, more than {most}", lane.span)
         dated = next((lane for lane in self.lanes if any(item.expires for item in lane.items)), None)
         if dated and self.today is None:
             yield Fault("missing", "expiry dates need the day of the batch, as in `today 2027-03-31`", dated.span)

@@ -34,7 +34,9 @@ def _sizes(found: dict[str, list[Statement]], span: Span) -> Iterator[Size]:
     yield len(found["lane"]), LANES, "lanes", span
     items = 0
     for lane in found["lane"]:
-        items += (count := counted([lane]) - 1 - 2 * words_in(unquoted(lane).casefold()).count("expires"))
+        head, colon, _ = (text := unquoted(lane).casefold()).partition(":")
+        lead = len(words_in(head + colon)) if colon else 1
+        items += (count := counted([lane]) - lead - 2 * words_in(text).count("expires"))
         yield count, DEPTH, "items in one lane", lane.span
     yield items, ITEMS, "items", span
     wants = sum(unquoted(order).count(",") + 1 for order in found["demand"] + found["order"])
@@ -66,6 +68,8 @@ class _RackReading(Reading):
             no_body(terms.statement)
         if word == "lane":
             self.lanes.append(self._lane(terms, [item.children for item in parts]))
+        elif word == "named_lane":
+            self.lanes.append(self._lane(terms, [item.children for item in parts[1:]], terms.name(parts[0])))
         elif word in ("demand", "order"):
             wants = [_want(terms, *want.children) for want in parts[-1].children]
             self.new_names.used(want.product for want in wants)
@@ -80,7 +84,7 @@ class _RackReading(Reading):
             else:
                 self.settings[word] = terms.value(parts[0]) if word == "depth" else to_date(str(parts[0]), span)
 
-    def _lane(self, terms: Terms, entries: list[list[Any]]) -> Lane:
+    def _lane(self, terms: Terms, entries: list[list[Any]], name: str | None = None) -> Lane:
         runs, span = self.new_names.counted(terms, entries), terms.statement.span
         size = sum(count for _, count in runs)
         check("the rack", [(size, DEPTH, "items in one lane", span), (self.items + size, ITEMS, "items", span)])
@@ -89,7 +93,7 @@ class _RackReading(Reading):
         items: list[Item] = []
         for (product, count), (*_, date) in zip(runs, entries):
             items += [Item(product, date and to_date(str(date), terms.span(date)))] * count
-        return Lane(items, span=span)
+        return Lane(items, name, span=span)
 
     def _simulation(self, block: Statement) -> Simulation:
         values: dict[str, Any] = {}
@@ -125,7 +129,8 @@ def write_flowrack(rack: FlowRack) -> str:
 def _lane(lane: Lane) -> str:
     products = spelt((item.product for item in lane.items), "expires")
     items = [words(product, *options(item, expires=str)) for product, item in zip(products, lane.items)]
-    return words("lane", (", " if any(item.expires for item in lane.items) else " ").join(items))
+    head = "lane" if lane.name is None else f"lane {quoted(lane.name, 'expires')}:"
+    return words(head, (", " if any(item.expires for item in lane.items) else " ").join(items))
 
 
 def _order(order: Order) -> str:

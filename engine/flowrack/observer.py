@@ -102,7 +102,7 @@ class Observer:
         first = (item for lane in self._rack.lanes for item in lane.items)
         seen = (item.product for item in (*first, *self._restocking, *self._delivered))
         products = dict.fromkeys([*self._rack.products, *seen])
-        lanes = [Lane(lane) for lane in self._lanes]
+        lanes = [Lane(items, lane.name) for items, lane in zip(self._lanes, self._rack.lanes)]
         return evolve(self._rack, lanes=lanes, orders=orders, products=products, depth=self._depth, today=self.today)
 
     def _lane(self, lane: int) -> deque[Item]:

@@ -37,9 +37,10 @@ def _good(rack: FlowRack, depths: list[int]) -> Counter[str]:
 def _misfits(rack: FlowRack, result: FlowRackResult) -> Iterator[Violation]:
     if len(result.depths) != len(rack.lanes):
         yield Violation("depths", f"there are {len(result.depths)} depths for {len(rack.lanes)} lanes")
-    for number, (lane, depth) in enumerate(zip(rack.lanes, result.depths), 1):
+    for index, (lane, depth) in enumerate(zip(rack.lanes, result.depths)):
         if not isinstance(depth, int) or not 0 <= depth <= len(lane.items):
-            yield Violation("depths", f"lane {number} holds {len(lane.items)} items, so its depth cannot be {depth}")
+            name = rack.lane_name(index)
+            yield Violation("depths", f"lane {name} holds {len(lane.items)} items, so its depth cannot be {depth}")
 
 
 def _claims(result: FlowRackResult) -> Iterator[Violation]:
@@ -72,13 +73,14 @@ def _replay(rack: FlowRack, result: FlowRackResult) -> Iterator[Violation]:
         item, slot = rack.lanes[step.lane].items[taken[step.lane]], taken[step.lane]
         taken[step.lane] += 1
         if (step.slot, step.product) != (slot, item.product):
-            message = f"step {number} does not take the item at the face of lane {step.lane + 1}, a {item.product}"
+            lane = rack.lane_name(step.lane)
+            message = f"step {number} does not take the item at the face of lane {lane}, a {item.product}"
             yield Violation("step", message)
         elif step.action == "deliver" and item.expires and rack.today and item.expires < rack.today:
             yield Violation("expired", f"step {number} delivers a {item.product} that expired on {item.expires}")
-    for number, (count, depth) in enumerate(zip(taken, result.depths), 1):
+    for index, (count, depth) in enumerate(zip(taken, result.depths)):
         if count != depth:
-            yield Violation("depths", f"the steps take {count} from lane {number}, but its depth is {depth}")
+            yield Violation("depths", f"the steps take {count} from lane {rack.lane_name(index)}, but its depth is {depth}")
 
 
 def _deliveries(rack: FlowRack, result: FlowRackResult, due: Counter[str]) -> Iterator[Violation]:

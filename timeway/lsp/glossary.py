@@ -78,7 +78,7 @@ _CONVEYOR = {
 }
 _FLOWRACK = {
     "flowrack": "first-in-first-out lanes, and a batch of orders",
-    "lane": "the products in one lane, from the retrieval face back",
+    "lane": "the products in one lane, from the retrieval face back; `lane L1: A B` names it",
     "lane of": "so many items in a row, as in `3 of Milk`",
     "expires": "the last day on which the item may be delivered, as in 2027-03-31",
     **dict.fromkeys(("demand", "of"), "what is wanted, as in `3 of A, 1 of B`"),

@@ -90,7 +90,7 @@ class _Lanes:
             lead += " Lanes that are not touched are left out."
         if len(rows) > (most := _MOST_ITEMS // self.across):
             rows = rows[:most]
-            lead += f" The drawing ends at lane {rows[-1][0] + 1:,}."
+            lead += f" The drawing ends at lane {self.rack.lane_name(rows[-1][0])}."
         bands = -(-len(rows) // (self.abreast * _PANEL_ROWS))
         runs = even_runs(len(rows), len(rows) if self.roomy else -(-len(rows) // (bands * self.abreast)))
         panels = (self._panel(rows[run.start : run.stop]) for run in runs)
@@ -124,7 +124,8 @@ class _Lanes:
 
     def _lane(self, lane: int, start: int) -> Iterator[Markup]:
         count, middle, end = len(self.rack.lanes[lane].items), self.row / 2, start + self.across
-        name = f"from slot {start + 1}" if start else f"Lane {lane + 1}"
+        own = self.rack.lanes[lane].name
+        name = f"from slot {start + 1}" if start else fit(own, _LEFT - 12) if own else f"Lane {lane + 1}"
         ink = palette.INK if self.depths[lane] and not start else palette.MUTED
         yield text(_LEFT - 11, middle, name, size=10 if start else 12, anchor="end", fill=ink)
         yield from (
@@ -145,7 +146,7 @@ class _Lanes:
         when = f" at step {count}" + f" to {step.customer}" * bool(step.customer) if step else ""
         details = tip(
             item.product,
-            f"lane {lane + 1}, slot {slot + 1}",
+            f"lane {self.rack.lane_name(lane)}, slot {slot + 1}",
             fate.lower() + when,
             f"{'expired' if expired else 'expires'} {item.expires}" if item.expires else None,
         )

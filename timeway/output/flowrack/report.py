@@ -68,7 +68,8 @@ def _shortages(rack: FlowRack, result: FlowRackResult, whole: bool) -> list[str]
 def _row(rack: FlowRack, step: Retrieval) -> tuple[str, ...]:
     item = rack.lanes[step.lane].items[step.slot]
     action = step.action + " (expired)" * item.is_expired(rack.today)
-    return str(step.lane + 1), str(step.slot + 1), step.product, str(item.expires or ""), action, step.customer or ""
+    lane = rack.lane_name(step.lane)
+    return lane, str(step.slot + 1), step.product, str(item.expires or ""), action, step.customer or ""
 
 
 def _share(value: float | None) -> str:
@@ -116,12 +117,16 @@ def tables(rack: FlowRack, result: FlowRackResult) -> Tables:
     demand = rack.demand
     shortages = ((product, demand[product], short) for product, short in result.shortages.items())
     others = [
-        Table("Lanes", ("Lane", "Items taken"), enumerate(result.depths, 1)),
+        Table("Lanes", ("Lane", "Items taken"), ((_lane(rack, k), depth) for k, depth in enumerate(result.depths))),
         Table("Shortages", ("Product", "Ordered", "Short"), shortages),
     ]
     return Tables(figures, Table("Retrievals", _RETRIEVALS, steps), others)
 
 
+def _lane(rack: FlowRack, lane: int) -> Cell:
+    return rack.lanes[lane].name or lane + 1
+
+
 def _table_row(rack: FlowRack, step: Retrieval) -> tuple[Cell, ...]:
     expires = rack.lanes[step.lane].items[step.slot].expires
-    return step.lane + 1, step.slot + 1, step.product, str(expires or ""), step.action, step.customer
+    return _lane(rack, step.lane), step.slot + 1, step.product, str(expires or ""), step.action, step.customer
