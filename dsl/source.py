@@ -2,10 +2,12 @@
 
 import codecs
 import os
+import re
 
 from timeway.dsl import limits
 from timeway.dsl.faults import InputError, Span, error
 
+_STORE = re.compile(rb"store\s*+\{", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,6 +22,8 @@ def read_text(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> s
     try:
         with open(name, "rb") as stream:
             data = stream.read(limit + 1)
+            if len(data) > limit == limits.FILE_BYTES and _STORE.search(data):
+                data += stream.read(limits.STORE_FILE_BYTES - limit)
     except (OSError, ValueError) as cause:
         reason = getattr(cause, "strerror", None) or str(cause)
         raise _file_error("unreadable", f"cannot read the file: {reason}", name) from None
@@ -27,6 +31,8 @@ def read_text(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> s
 
 
 def decode(data: bytes, name: str, limit: int = limits.FILE_BYTES) -> str:
+    if len(data) > limit == limits.FILE_BYTES and _STORE.search(data, 0, limit):
+        limit = limits.STORE_FILE_BYTES  # the syntax tree sees to it that the excess is orders
     if len(data) > limit:
         raise _file_error("limit", f"the file is larger than the limit of {limit // 1_000_000} MB", name)
     for encoding in _likely_encodings(data):

@@ -13,6 +13,7 @@ from timeway.dsl import limits
 from timeway.dsl.faults import Fault, Filled, InputError, Span, Use, error
 from timeway.dsl.names import QUOTED, tidy
 from timeway.dsl.syntax.grammar import Scope, parsed, parser_of, terminals_of
+from timeway.dsl.syntax.orders import allowance
 
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
 # Quoted text matches too, with no `name`, so that a $ inside it is passed over.
@@ -114,12 +115,14 @@ class SyntaxTree:
 
     def __init__(self, text: str, file: str, kinds: Collection[str] = (), *, strict: bool = True) -> None:
         self.text, self.kinds, self._strict = text.removeprefix("\ufeff"), kinds, strict
-        if strict and len(self.text) > limits.FILE_BYTES:
+        orders, characters = allowance(self.text, file)
+        if strict and len(self.text) - characters > limits.FILE_BYTES:
             message = f"the text is past the limit of {limits.FILE_BYTES:,} characters"
+            message += ", besides its plain orders" * bool(orders)
             raise error("limit", message, Span(file, 1, 1, 1))
         self.faults: list[Fault] = []
         state: Any = parser_of("file").parse_interactive("", start="file")
-        for piece in self._paired(_spans(tidy(self.text), file)):
+        for piece in self._paired(_spans(tidy(self.text), file, orders)):
             state.feed_token(piece)
         self.statements = self._body(state.feed_eof().children, None)
 
@@ -192,14 +195,14 @@ def walk(statements: Iterable[Statement]) -> Iterator[Statement]:
             yield from walk(statement.body)
 
 
-def _spans(text: str, file: str) -> Iterator[tuple[str, Span]]:
+def _spans(text: str, file: str, orders: int) -> Iterator[tuple[str, Span]]:
     """Each brace and statement, with its span. Lark's own lexer would be slow to refuse a text past a limit."""
     pattern = re.compile("(?:{GAP}|{COMMENT})*+([{{}}]|{STATEMENT}|)".format_map(terminals_of("file")))
     number, line_start, line_end, source = 1, 0, -1, ""
     # Counted first, which is quick. A statement owns two braces at most, so more than this is past the limit too.
-    most = 3 * limits.STATEMENTS + 2
+    most = 3 * limits.STATEMENTS + 2 + orders
     pieces = list(islice(pattern.finditer(text), most + 1))
-    if len(pieces) > most or sum(piece[1] not in "{}" for piece in pieces) > limits.STATEMENTS:
+    if len(pieces) > most or sum(piece[1] not in "{}" for piece in pieces) > limits.STATEMENTS + orders:
         raise error("limit", f"a file may have {limits.STATEMENTS:,} statements at most", Span(file, 1, 1, 1))
     for piece in pieces:
         if not (word := piece[1].rstrip()):

@@ -9,6 +9,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
+from timeway.dsl import limits
 from timeway.dsl.faults import Fault, Span, error
 from timeway.dsl.fields import (
     each,
@@ -30,7 +31,7 @@ ITEMS = 10_000
 BINS = 50_000
 AISLES = 500
 RULES = 100
-ORDER_PAIRS = 1_000_000
+ORDER_PAIRS = 16_000_000
 APART_PAIRS = 100_000
 
 
@@ -170,9 +171,10 @@ def checked_store(store: Store, faults: list[Fault]) -> Store:
 
 
 def past_store_limits(store: Store) -> Iterator[Fault]:
-    lengths = map(len, {frozenset(order.items) for order in store.orders})
+    lengths = map(len, {tuple(sorted(set(order.items))) for order in store.orders})
     for size, most, things in (
         (len(store.items), ITEMS, "items"),
+        (len(store.orders), limits.ORDERS, "lines of orders"),
         (len(store.aisles), AISLES, "aisles"),
         (len(store.heavy) + len(store.frequent), RULES, "`heavy` and `frequent` rules"),
         (sum(n * (n - 1) // 2 for n in lengths), ORDER_PAIRS, "pairs of items within its orders"),

@@ -1,6 +1,6 @@
 """The statements of a `store` to a Store."""
 
-import re
+import sys
 from collections import defaultdict
 from typing import Any
 
@@ -8,13 +8,12 @@ from lark import Token
 
 from timeway.dsl.faults import error
 from timeway.dsl.reading import body_of, no_body
+from timeway.dsl.syntax.orders import NAMES, ORDER
 from timeway.dsl.syntax.statement import Node
 from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
 from timeway.dsl.workshop.terms import ShopReading, ShopTerms
 
-_WORD = r"\w[\w./-]{0,99}+"
-_PLAIN_ORDER = re.compile(rf"order(?:s +([1-9][0-9]{{0,5}}) *:)? +({_WORD}(?:,? +{_WORD})*+)", re.IGNORECASE)
 _SETTINGS = ("depot", "access_weight", "affinity_weight")
 
 
@@ -32,10 +31,11 @@ def read_store(reading: ShopReading, terms: ShopTerms) -> Store:
 
 def _plain_order(statement: Statement) -> Order | None:
     """Lark would take seconds over a year's orders. None for anything unusual, which the grammar then reads."""
-    match = _PLAIN_ORDER.fullmatch(statement.span.text)
+    match = ORDER.fullmatch(statement.span.text)
     if match is None or statement.body is not None:
         return None
-    return Order(tuple(match[2].replace(",", " ").split()), int(match[1] or 1), span=statement.span)
+    names = [name.strip('"') for name in NAMES.findall(match[2])]
+    return Order(tuple(map(sys.intern, names)), int(match[1] or 1), span=statement.span)
 
 
 class _StoreBody:
