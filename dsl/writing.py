@@ -65,6 +65,10 @@ def speed(value: float) -> str:
     return f"{number(value)} m/s"
 
 
+def acceleration(value: float) -> str:
+    return f"{number(value)} m/s2"
+
+
 def options(part: Any, **spellings: Callable[[Any], str]) -> list[str]:
     """`field value` for each named field that is not at its default; a flag is its name alone."""
     defaults = fields_dict(type(part))

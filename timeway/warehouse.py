@@ -5,13 +5,27 @@ from typing import Literal
 from attrs import field, frozen
 
 from timeway.dsl.fields import in_range, one_of, plain
-from timeway.dsl.warehouse.block import Axis, Warehouse
+from timeway.dsl.warehouse.block import Axis, Goods, Station, Warehouse
 from timeway.engine.control import Options
 from timeway.engine.warehouse import continuous, simulation
-from timeway.engine.warehouse.result import Rack, Shape, Simulation, WarehouseResult
-from timeway.engine.warehouse.solve import end_to_end, solve
+from timeway.engine.warehouse.result import Machines, Rack, Region, Shape, Simulation, WarehouseResult, Zone
+from timeway.engine.warehouse.solve import solve
 
-__all__ = ["Axis", "Rack", "Shape", "Simulation", "Warehouse", "WarehouseResult", "best_shape", "simulate"]
+__all__ = [
+    "Axis",
+    "Goods",
+    "Machines",
+    "Rack",
+    "Region",
+    "Shape",
+    "Simulation",
+    "Station",
+    "Warehouse",
+    "WarehouseResult",
+    "Zone",
+    "best_shape",
+    "simulate",
+]
 
 
 @frozen
@@ -40,4 +54,4 @@ def simulate(warehouse: Warehouse, *, cycles: int = 100_000, seed: int = 0) -> S
         raise TypeError(f"simulate takes one Warehouse, not {type(warehouse).__name__}")
     asked, rack = _Simulate(cycles), solve(warehouse, Options(seed=seed)).rack
     counts = rack.counts if rack else None
-    return simulation.simulate(end_to_end(warehouse, rack), counts, warehouse.handling, seed, asked.cycles)
+    return simulation.simulate(warehouse, counts, seed, asked.cycles)

@@ -7,6 +7,7 @@ from timeway.dsl.line.block import Line
 from timeway.dsl.line.parts import Cycle, Hoist, Place, Rail, Recipe, Shuttle, Step, Tank, Travel
 from timeway.dsl.window import Window
 from timeway.dsl.writing import (
+    acceleration,
     braced,
     compact,
     duration,
@@ -93,17 +94,13 @@ def _travel(travel: Travel) -> str:
 
 def _hoist(hoist: Hoist) -> str:
     given = [
-        *options(hoist, speed=speed, loaded_speed=speed, acceleration=_acceleration, loaded_acceleration=_acceleration),
+        *options(hoist, speed=speed, loaded_speed=speed, acceleration=acceleration, loaded_acceleration=acceleration),
         *options(hoist, cross_speed=speed),
         *options(hoist, lift=duration, lower=duration, drip=duration, pickup=duration, release=duration),
         *options(hoist, reach=stretch, serves=lambda names: listed(names, ", ")),
     ]
     head = f"hoist {quoted(hoist.name)}"
     return compact(head, given) if given else head
-
-
-def _acceleration(value: float) -> str:
-    return f"{number(value)} m/s2"
 
 
 def _recipe(recipe: Recipe, openings: set[str]) -> str:

@@ -21,6 +21,7 @@ Law = dict[tuple[Real, int], Real]
 # How often each measure counts the way between station and cell, and the way between two cells.
 MEASURES = {"dual_cycle": (2, 1), "thesis": (1, 1), "single_cycle": (2, 0)}
 _STEP = 1e-3
+_RAYS = 36
 
 
 def legs(across: float, along: float, up: float) -> Legs:
@@ -94,6 +95,39 @@ def _unit_shape(measure: str) -> tuple[float, float, float]:
         if length < 1e-7:
             return _times(x, y)
     raise EngineError(f"the search for the best shape by {measure} does not settle")
+
+
+def edge(volume: float, percent: float) -> list[tuple[float, float, float]]:
+    """Shapes whose dual cycle's travel is `percent` above the least, in order round it, with each time's extremes.
+
+    The region is convex in the logarithms, so a ray from the best shape leaves it once.
+    """
+    best = _unit_shape("dual_cycle")
+    least = 2 * one_way(*best) + between(*best)
+
+    @functools.cache
+    def on_ray(angle: float) -> tuple[float, float, float]:
+        radius = math.sqrt(percent) / 10
+        for _ in range(100):
+            shape = _times(math.log(best[0]) + radius * math.cos(angle), math.log(best[1]) + radius * math.sin(angle))
+            # The excess is nearly quadratic in the radius.
+            excess = math.log((2 * one_way(*shape) + between(*shape)) / least)
+            if abs(excess - math.log1p(percent / 100)) < 1e-10:
+                return shape
+            radius *= math.sqrt(math.log1p(percent / 100) / excess)
+        raise EngineError(f"the search for the shapes within {percent}% of the best does not settle")
+
+    def extreme(time: int, sign: int) -> float:
+        """By parabolas through ever closer rays."""
+        angle = max(angles, key=lambda angle: sign * on_ray(angle)[time])
+        for step in (math.tau / _RAYS, 0.02):
+            before, here, after = (on_ray(angle + side * step)[time] for side in (-1, 0, 1))
+            angle += step * (before - after) / (2 * (before - 2 * here + after))
+        return angle % math.tau
+
+    angles, scale = [math.tau * ray / _RAYS for ray in range(_RAYS)], math.cbrt(volume)
+    extremes = [extreme(time, sign) for time in range(3) for sign in (-1, 1)]
+    return [(scale * x, scale * y, scale * z) for x, y, z in map(on_ray, sorted(angles + extremes))]
 
 
 def _times(x: float, y: float) -> tuple[float, float, float]:

@@ -1,6 +1,7 @@
 """Real racks: their mean travel, and the best one for a number of cells.
 
 One more aisle, column or level never shortens a mean trip. So only tight racks count: those that can spare none.
+With a station or classes that is not proved, and tight racks are the ones compared by definition.
 They are tried in order of a lower bound, until it rules out all the rest.
 """
 
@@ -13,13 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from timeway.dsl.warehouse.block import Axis, Warehouse
+from timeway.dsl.faults import error
+from timeway.dsl.warehouse.block import TOO_DETAILED, Axis, Warehouse
 from timeway.engine.control import Budget, Progress
 from timeway.engine.warehouse.result import Legs, Rack
+from timeway.engine.warehouse.trips import Trips
 
 Array = NDArray[np.float64]
 _BANDS = 4
 
+_CUT_SHORT = "the search was stopped early, so racks better than the alternatives listed may exist"
 _PROGRESS_SECONDS = 0.25
 _SECONDS_TO_VERIFY = 1.5e-6  # for each place on the floor of a listed rack
 
@@ -87,34 +91,80 @@ def _between_levels(ride: Array, levels: Array | int, up: float) -> Array:
     return means
 
 
+def legs_of(warehouse: Warehouse, counts: Sequence[int]) -> Legs:
+    if warehouse.is_plain:
+        return legs(counts, [axis.step for axis in warehouse.axes.values()])
+    return Trips(warehouse, counts).legs()
+
+
+def _uneven_bounds(warehouse: Warehouse, racks: Sequence[Sequence[int]], steps: Sequence[float]) -> Array:
+    """Wherever the station is, the nearest share s of n places reaches (s x n - 1) / 2 pitches from it, or further."""
+    share = start = 0.0
+    for _, cells, moves in warehouse.ranked_classes or [("", 1.0, 1.0)]:
+        share, start = share + moves * (start + cells / 2), start + cells
+    bounds: Array = np.maximum((share * np.array(racks) - 1) * np.array(steps), 0).max(axis=1)
+    return bounds * (1 - 1e-12)
+
+
 class Ranking(NamedTuple):
-    """The best racks found, best first; a proved bound on all racks; and whether none is left untried in doubt."""
+    """The best racks found, best first; a proved bound on all racks; those near the best; and what is left in doubt."""
 
     racks: list[Rack]
     bound: float
-    complete: bool
+    near: list[tuple[int, int, int]]
+    doubts: list[str]
 
 
 def rank(warehouse: Warehouse, budget: Budget, prune: bool) -> Ranking:
     steps, wanted = [axis.step for axis in warehouse.axes.values()], 1 + warehouse.alternatives_wanted
-    candidates = list(tight_racks(warehouse))
-    bounds = (lower_bounds(candidates, steps) + 4 * warehouse.handling).tolist()
+    candidates, handling = list(tight_racks(warehouse)), 4 * warehouse.handling
+    slack = 1 + (warehouse.near_best or 0) / 100
+    # Acceleration only adds time. With a station or classes these are no bounds, but still a good order.
+    guesses = lower_bounds(candidates, steps)
+    bounds = guesses if warehouse.is_even else _uneven_bounds(warehouse, candidates, steps)
+    queue = sorted(zip(guesses.tolist(), candidates, (bounds + handling).tolist()))
     best: list[Rack] = []
-    told = -math.inf
-    for bound, counts in sorted(zip(bounds, candidates)):
-        if prune and len(best) == wanted and bound > best[-1].dual_cycle:
+    told, cutoff, untimed, doubts = -math.inf, math.inf, math.inf, []
+    ahead = list(itertools.accumulate((bound for *_, bound in reversed(queue)), min))[::-1]
+    for (_, counts, bound), rest in zip(queue, ahead):
+        if rest > cutoff:
             break
-        floors = sum(aisles * columns for aisles, columns, _ in (counts, *(rack.counts for rack in best)))
-        if best and (budget.over or budget.seconds_left < floors * _SECONDS_TO_VERIFY):
-            return Ranking(best, min(bound, best[0].dual_cycle), complete=False)
-        dual_cycle = legs(counts, steps).dual_cycle(warehouse.handling)
+        if bound > cutoff:
+            continue
+        if not warehouse.can_time(counts):
+            untimed = min(untimed, bound)
+            continue
+        if best and (budget.over or budget.seconds_left < _to_verify(warehouse, counts, best)):
+            doubts.append(_CUT_SHORT)
+            break
+        if not warehouse.is_plain and cutoff < math.inf and Trips(warehouse, counts).lower_bound() + handling > cutoff:
+            continue
+        dual_cycle = legs_of(warehouse, counts).dual_cycle(warehouse.handling)
         bisect.insort(best, Rack(*counts, math.prod(counts) * (warehouse.sides or 1), dual_cycle), key=_merit)
-        del best[wanted:]
+        near = best[0].dual_cycle * slack if warehouse.near_best else -1
+        while len(best) > wanted and best[-1].dual_cycle > near:
+            best.pop()
+        if prune and len(best) >= wanted:
+            cutoff = max(best[wanted - 1].dual_cycle, near)
         budget.spend(1)
         if budget.options.progress and budget.elapsed >= told + _PROGRESS_SECONDS:
             told, least = budget.elapsed, best[0].dual_cycle
-            budget.options.progress(Progress(warehouse.name, told, least, min(bound, least)))
-    return Ranking(best, best[0].dual_cycle, complete=True)
+            budget.options.progress(Progress(warehouse.name, told, least, min(rest, untimed, least)))
+    if not best:
+        raise error("limit", f"warehouse {warehouse.name}: {TOO_DETAILED} at most", warehouse.span)
+    least = best[0].dual_cycle
+    proved = min(least, untimed, rest if doubts else least)
+    if untimed < cutoff:
+        doubts.append(f"{TOO_DETAILED}; larger ones were not tried")
+    return Ranking(best[:wanted], proved, [rack.counts for rack in best if rack.dual_cycle <= least * slack], doubts)
+
+
+def _to_verify(warehouse: Warehouse, counts: Sequence[int], listed: Sequence[Rack]) -> float:
+    racks = (counts, *(rack.counts for rack in listed))
+    if warehouse.is_plain:
+        return _SECONDS_TO_VERIFY * sum(aisles * columns for aisles, columns, _ in racks)
+    pairs = sum(aisles * columns**2 for aisles, columns, _ in racks)
+    return _SECONDS_TO_VERIFY / 10 * pairs * (len(warehouse.classes) or 1) ** 2
 
 
 def tight_racks(warehouse: Warehouse) -> Iterator[tuple[int, int, int]]:

@@ -58,6 +58,38 @@ class Simulation:
     error: float
 
 
+@frozen
+class Zone:
+    """Where a class of goods lies: its `cells`, and the mean and the longest way to them from the station."""
+
+    name: str
+    cells: float
+    one_way: float
+    farthest: float
+
+
+@frozen
+class Machines:
+    """How many machines the required throughput takes, all in `dual` cycles or all in `single` ones."""
+
+    dual: int
+    single: int
+
+
+@frozen
+class Region:
+    """The shapes within `percent` of the best dual cycle. `least` and `most` are the ranges of the `points`.
+
+    In sizing, the points are racks: aisles, columns and levels. Otherwise they go round the region's edge, as times
+    across, along and up.
+    """
+
+    percent: float
+    least: tuple[float, ...]
+    most: tuple[float, ...]
+    points: tuple[tuple[float, ...], ...]
+
+
 @frozen(kw_only=True)
 class WarehouseResult(Result):
     """`objective` is `dual_cycle`: out to one cell, on to another, and back, with any handling."""
@@ -82,3 +114,7 @@ class WarehouseResult(Result):
     best_shape: Shape | None = None
     thesis_shape: Shape | None = None
     simulation: Simulation | None = None
+    # The classes of goods, from the station outwards.
+    zones: tuple[Zone, ...] = ()
+    machines: Machines | None = None
+    near_best: Region | None = None

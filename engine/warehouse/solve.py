@@ -1,6 +1,7 @@
 """A warehouse to its verified result."""
 
 import math
+from collections.abc import Sequence
 
 from attrs import evolve
 
@@ -10,13 +11,14 @@ from timeway.engine.control import Budget, Options
 from timeway.engine.result import EngineError
 from timeway.engine.warehouse import continuous
 from timeway.engine.warehouse.continuous import best_shape
-from timeway.engine.warehouse.result import Legs, Rack, WarehouseResult
+from timeway.engine.warehouse.result import Legs, Machines, Rack, Region, WarehouseResult
 from timeway.engine.warehouse.simulation import simulate
 from timeway.engine.warehouse.verify import verify
 
 SOLVERS = ("auto", "exact", "exhaustive")
 _ONE_AISLE = "`across 0` is a single aisle: the machine goes straight from one cell to the next"
-_CUT_SHORT = "the search was stopped early, so racks better than the alternatives listed may exist"
+_TIGHT = "with a station or classes, the racks compared are those that cannot spare an aisle, column or level"
+_MACHINES = "each machine is taken to serve the whole rack without a pause, and never to wait for another"
 
 
 def solve(warehouse: Warehouse, options: Options) -> WarehouseResult:
@@ -26,10 +28,16 @@ def solve(warehouse: Warehouse, options: Options) -> WarehouseResult:
     budget = Budget(options)
     result = _of_rack(warehouse, budget) if warehouse.axes else _of_continuum(warehouse)
     ends = end_to_end(warehouse, result.rack)
-    if volume := math.prod(ends) * (result.between_different_aisles is not None):
+    if volume := math.prod(ends) * (result.between_different_aisles is not None) * warehouse.is_plain:
         result = evolve(result, best_shape=best_shape(volume, "dual_cycle"), thesis_shape=best_shape(volume, "thesis"))
+        if warehouse.near_best and not warehouse.is_sized:
+            result = evolve(
+                result, near_best=_region(warehouse.near_best, continuous.edge(volume, warehouse.near_best))
+            )
+    if loads := warehouse.throughput:
+        result = evolve(result, machines=_machines(loads, result), notes=(*result.notes, _MACHINES))
     counts = result.rack.counts if result.rack else None
-    result = evolve(result, simulation=simulate(ends, counts, warehouse.handling, options.seed))
+    result = evolve(result, simulation=simulate(warehouse, counts, options.seed))
     if violations := verify(warehouse, result):
         raise EngineError(f"the verifier rejects the figures for {warehouse.name}: {violations[0]}")
     solver = "exhaustive" if options.solver == "exhaustive" else "exact"
@@ -38,9 +46,16 @@ def solve(warehouse: Warehouse, options: Options) -> WarehouseResult:
 
 def end_to_end(warehouse: Warehouse, rack: Rack | None) -> list[float]:
     """Seconds across, along and up the whole rack."""
-    if rack is None:
-        return [warehouse.across or 0, warehouse.along or 0, warehouse.up or 0]
-    return [count * axis.step for count, axis in zip(rack.counts, warehouse.axes.values())]
+    return warehouse.end_to_end(rack.counts if rack else None)
+
+
+def _machines(loads: float, result: WarehouseResult) -> Machines:
+    rates = (result.dual_throughput, result.single_throughput)
+    return Machines(*(math.ceil(loads / rate * (1 - 1e-12)) if rate else 1 for rate in rates))
+
+
+def _region(percent: float, points: Sequence[tuple[float, ...]]) -> Region:
+    return Region(percent, tuple(map(min, zip(*points))), tuple(map(max, zip(*points))), tuple(points))
 
 
 def _of_continuum(warehouse: Warehouse) -> WarehouseResult:
@@ -52,16 +67,19 @@ def _of_rack(warehouse: Warehouse, budget: Budget) -> WarehouseResult:
     """A rack given in full is sized too: it is the only candidate."""
     from timeway.engine.warehouse import racks
     from timeway.engine.warehouse.racks import rank
+    from timeway.engine.warehouse.trips import Trips
 
     ranking = rank(warehouse, budget, prune=budget.options.solver != "exhaustive")
     best, *others = ranking.racks
     return evolve(
-        _figures(warehouse, racks.legs(best.counts, [axis.step for axis in warehouse.axes.values()])),
+        _figures(warehouse, racks.legs_of(warehouse, best.counts)),
         status="optimal" if ranking.bound >= best.dual_cycle else "feasible",
         bound=ranking.bound,
         rack=best,
         alternatives=tuple(others),
-        notes=() if ranking.complete else (_CUT_SHORT,),
+        zones=tuple(Trips(warehouse, best.counts).zones) if warehouse.classes else (),
+        near_best=_region(warehouse.near_best, ranking.near) if warehouse.near_best and warehouse.is_sized else None,
+        notes=(*[_TIGHT] * (warehouse.is_sized and not warehouse.is_even), *ranking.doubts),
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from timeway.dsl import limits
 from timeway.dsl.warehouse.block import Warehouse
 from timeway.engine.result import Violation
-from timeway.engine.warehouse.result import Rack, Shape, Simulation, WarehouseResult
+from timeway.engine.warehouse.result import Rack, Region, Shape, Simulation, WarehouseResult
 
 _GAUSS = [
     (side * math.sqrt(3 / 7 + sign * 2 / 7 * math.sqrt(6 / 5)), (18 - sign * math.sqrt(30)) / 36)
@@ -77,7 +77,8 @@ def verify(warehouse: Warehouse, result: WarehouseResult) -> list[Violation]:
     if not warehouse.axes:
         ends = (warehouse.across or 0, warehouse.along or 0, warehouse.up or 0)
         stray = [Violation("rack", "the continuous model has no racks")] if result.rack or result.alternatives else []
-        return [*stray, *_of_figures(result, _continuous(*ends, warehouse.handling), math.prod(ends))]
+        true = _continuous(*ends, warehouse.handling)
+        return [*stray, *_of_figures(result, true, math.prod(ends)), *_of_answers(warehouse, result, true, None)]
     counts = result.rack.counts if result.rack else [axis.count for axis in warehouse.axes.values()]
     if result.rack is None and warehouse.is_sized:
         return [Violation("rack", "the result does not say which rack it chose")]
@@ -86,7 +87,8 @@ def verify(warehouse: Warehouse, result: WarehouseResult) -> list[Violation]:
     true = _discrete(warehouse, counts)
     volume = math.prod((count or 0) * axis.step for count, axis in zip(counts, warehouse.axes.values()))
     listed = _of_listed(warehouse, result.rack, true, "the rack") if result.rack else ()
-    return [*_of_figures(result, true, volume), *listed, *_of_alternatives(warehouse, result, true)]
+    others = *_of_alternatives(warehouse, result, true), *_of_answers(warehouse, result, true, counts)
+    return [*_of_figures(result, true, volume * warehouse.is_plain), *listed, *others]
 
 
 def _continuous(across: float, along: float, up: float, handling: float = 0) -> Figures:
@@ -97,6 +99,8 @@ def _continuous(across: float, along: float, up: float, handling: float = 0) -> 
 def _discrete(warehouse: Warehouse, counts: Any) -> Figures:
     from timeway.engine.warehouse import tally
 
+    if not warehouse.is_plain:
+        return _figures(*tally.Survey(warehouse, counts).means(), warehouse.handling)
     means = tally.means(counts, [axis.step for axis in warehouse.axes.values()])
     return _figures(*means, 1 / counts[0], warehouse.handling)
 
@@ -166,6 +170,8 @@ def _misfits(warehouse: Warehouse, counts: Any, label: str) -> Iterator[Violatio
     if not all(type(count) is int and count >= 1 for count in counts) or math.prod(counts) > _LARGEST_RACK:
         yield Violation("rack", f"{label} needs whole counts from 1, with a product of {_LARGEST_RACK:,} at most")
         return
+    if not warehouse.can_time(counts):
+        yield Violation("rack", f"{label} is past the limits for acceleration, a station or classes")
     for count, (name, axis) in zip(counts, warehouse.axes.items()):
         if axis.count not in (None, count):
             yield Violation("rack", f"{label} has {count} {name}, but they are fixed at {axis.count}")
@@ -194,6 +200,47 @@ def _of_alternatives(warehouse: Warehouse, result: WarehouseResult, chosen: Figu
         yield from _of_listed(warehouse, rack, true, label)
         if (true["dual_cycle"] or 0) < (chosen["dual_cycle"] or 0) * (1 - _TOLERANCE):
             yield Violation("rack", f"{label} is faster than the rack that was chosen")
+
+
+def _of_answers(warehouse: Warehouse, result: WarehouseResult, true: Figures, counts: Any) -> Iterator[Violation]:
+    """Zones, machines and shapes near the best, where the result gives them."""
+    if result.zones:
+        from timeway.engine.warehouse.tally import Survey
+
+        zones = Survey(warehouse, counts).zones if warehouse.classes else []
+        if [zone.name for zone in result.zones] != [name for name, *_ in zones]:
+            yield Violation("zone", "the zones are not the warehouse's classes, the busiest first")
+        for zone, (name, *figures) in zip(result.zones, zones):
+            for key, figure in zip(("cells", "one_way", "farthest"), figures):
+                yield from _compared(f"{key} of class {name}", getattr(zone, key), figure)
+    for cycle in ("dual", "single") if result.machines else ():
+        count, loads = getattr(result.machines, cycle), warehouse.throughput
+        work = (loads or 0) / (true[f"{cycle}_throughput"] or math.inf)
+        if not loads or type(count) is not int or not max(1, work * (1 - _TOLERANCE)) <= count <= 1 + work:
+            yield Violation("machines", f"{count} is not the least number of machines, in {cycle} cycles")
+    if result.near_best:
+        yield from _of_region(warehouse, result, result.near_best, true)
+
+
+def _of_region(warehouse: Warehouse, result: WarehouseResult, region: Region, true: Figures) -> Iterator[Violation]:
+    points = region.points
+    readable = points and all(len(p) == 3 and all(_is_number(n) and 1e-15 < n < 1e15 for n in p) for p in points)
+    if region.percent != warehouse.near_best or not readable:
+        yield Violation("region", "near_best needs the percentage asked for, and points of three positive numbers")
+        return
+    if [*region.least, *region.most] != [pick(values) for pick in (min, max) for values in zip(*points)]:
+        yield Violation("region", "the ranges of near_best are not those of its points")
+    slack, best = 1 + region.percent / 100, result.best_shape
+    for point in points:
+        if warehouse.is_sized:
+            most = (true["dual_cycle"] or 0) * slack * (1 + _TOLERANCE)
+            right = not any(_misfits(warehouse, point, "")) and (_discrete(warehouse, point)["dual_cycle"] or 0) <= most
+        else:
+            on_edge = best and _close(best.dual_cycle, (_continuous(*point)["dual_cycle"] or 0) / slack)
+            right = bool(best and on_edge and _close(best.across * best.along * best.up, math.prod(point)))
+        if not right:
+            yield Violation("region", f"{point} does not belong to the shapes within {region.percent:g}% of the best")
+            return
 
 
 def _compared(what: str, stated: Any, true: float | None) -> Iterator[Violation]:

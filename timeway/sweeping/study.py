@@ -66,7 +66,7 @@ _USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
         (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|ride|return|margin|clearance)\s+", "", "higher"),
     ),
     "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
-    "warehouse": ((r"\bspeed\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
+    "warehouse": ((r"\b(speed|acceleration)\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
 }
 
 _VARIED = 12

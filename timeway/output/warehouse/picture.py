@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
-from timeway.dsl.warehouse.block import Warehouse
+from timeway.dsl.warehouse.block import Station, Warehouse
 from timeway.engine.warehouse.result import Rack, WarehouseResult
 from timeway.engine.warehouse.solve import end_to_end
 from timeway.output import palette
@@ -33,6 +33,8 @@ from timeway.output.drawing import (
 from timeway.output.markup import Content, Markup, join, short, tag
 from timeway.output.parts import bound, table
 from timeway.output.text import counted
+from timeway.output.warehouse.region import region_figure
+from timeway.output.warehouse.report import ZONES, zone_rows
 
 _SERIES = {"One way": 0, "Between": 2, "Pick-up or set-down": 19}
 _BAR_LEFT, _BAR_RIGHT = 90, 90
@@ -100,9 +102,28 @@ class _Way:
     title: str
     seconds: float
     count: int | None
+    # To each place, where acceleration or a station makes them uneven.
+    times: Sequence[float] = ()
+
+    @property
+    def nearest(self) -> float:
+        return min(self.times) if self.times else self.time_at(0)
+
+    @property
+    def farthest(self) -> float:
+        return max(self.times) if self.times else self.time_at(1)
+
+    def stretch(self, seconds: float) -> tuple[float, float]:
+        """Where the places within this time begin and end, as shares."""
+        if not self.times:
+            return 0, self.reached(seconds)
+        places = [place for place, time in enumerate(self.times) if time <= seconds + 1e-9]
+        return (places[0] / len(self.times), (places[-1] + 1) / len(self.times)) if places else (0, 0)
 
     def time_at(self, share: float) -> float:
         """To the place that lies this share of the way along."""
+        if self.times:
+            return self.times[self.place_at(share)]
         return self.seconds * ((self.place_at(share) + 0.5) / self.count if self.count else share)
 
     def place_at(self, share: float) -> int:
@@ -110,6 +131,8 @@ class _Way:
 
     def reached(self, seconds: float) -> float:
         """The share of its places that lie within this time."""
+        if self.times:
+            return sum(time <= seconds + 1e-9 for time in self.times) / len(self.times)
         if not self.seconds:
             return float(seconds >= -1e-12)
         share = max(0, min(1, seconds / self.seconds))
@@ -133,22 +156,28 @@ class TimeMap:
             lengths = (count * (axis.pitch or 0) for count, axis in zip(rack.counts, warehouse.axes.values()))
             titles = [name + f" ({rounded(m)} m)" * bool(m) for name, m in zip(warehouse.axes, lengths)]
         counts = rack.counts if rack else (None, None, None)
-        self.across, self.along, self.up = map(_Way, titles, end_to_end(warehouse, rack), counts)
+        times: list[Sequence[float]] = [(), (), ()]
+        if rack and not warehouse.is_plain:
+            from timeway.engine.warehouse.trips import from_station
+
+            times = [each.tolist() for each in from_station(warehouse, rack.counts)]
+        self.across, self.along, self.up = map(_Way, titles, end_to_end(warehouse, rack), counts, times)
+        self.station = _station(warehouse.station)
         self.handling = warehouse.handling
-        self.nearest, self.farthest = (self._cycle(share) for share in (0, 1))
+        self.nearest = self._cycle(self.across.nearest + self.along.nearest, self.up.nearest)
+        self.farthest = self._cycle(self.across.farthest + self.along.farthest, self.up.farthest)
         self.shades = Shades.between(self.nearest, self.farthest)
 
     def figure(self) -> Figure:
         lead = (
             f"The single cycle to each cell, from {rounded(self.nearest)} s for the nearest to "
-            f"{rounded(self.farthest)} s for the farthest. The station is at the bottom front corner."
+            f"{rounded(self.farthest)} s for the farthest. The station is {self.station}."
         )
         rows = rows_of(self._panels(), "Map of the single cycle's time", _GAP)
         return Figure("Cycle-time map", lead, [self.shades.scale("Single cycle (s)"), *rows])
 
-    def _cycle(self, share: float) -> float:
-        ride = self.across.time_at(share) + self.along.time_at(share)
-        return 2 * max(ride, self.up.time_at(share)) + 2 * self.handling
+    def _cycle(self, ride: float, climb: float) -> float:
+        return 2 * max(ride, climb) + 2 * self.handling
 
     def _trip(self, band: int) -> float:
         """The longest way out, in seconds, to a cell of this band."""
@@ -168,17 +197,17 @@ class TimeMap:
 
     def _face(self, ride: float) -> Iterator[Markup]:
         """The cells within any time form a rectangle, so each band is what shows of one behind the one before."""
-        shapes, labels, before = [], [], (0.0, 0.0)
+        shapes, labels, before = [], [], (0.0, 0.0, 0.0)
         for band in self.shades.bands:
             trip = self._trip(band)
-            x, y = _WIDE * self.along.reached(trip - ride), _HIGH * self.up.reached(trip)
-            if x and y and (x, y) != before:
-                shapes.append(self._band(band, [(0, 0), (x, 0), (x, y), (0, y)]))
-                if self._has_room(band, x - before[0], y):
-                    labels.append(self._label(band, (before[0] + x) / 2, y / 2))
+            x, (low, y) = _WIDE * self.along.reached(trip - ride), (_HIGH * end for end in self.up.stretch(trip))
+            if x and y and (x, y, low) != before:
+                shapes.append(self._band(band, [(0, low), (x, low), (x, y), (0, y)]))
+                if self._has_room(band, x - before[0], y - low):
+                    labels.append(self._label(band, (before[0] + x) / 2, (low + y) / 2))
                 elif self._has_room(band, x, y - before[1]):
                     labels.append(self._label(band, x / 2, (before[1] + y) / 2))
-                before = x, y
+                before = x, y, low
         yield from (*reversed(shapes), _grid(self.along.count, self.up.count), *labels)
 
     def _plan(self) -> Iterator[Markup]:
@@ -194,7 +223,7 @@ class TimeMap:
     def _within(self, trip: float) -> list[tuple[float, float]]:
         """The outline of the floor within a ride, in shares of its sides."""
         along, across = self.along, self.across
-        if across.count and across.count <= _MOST_AISLES:
+        if across.count and (across.count <= _MOST_AISLES or across.times):
             ends = [along.reached(trip - across.time_at((n + 0.5) / across.count)) for n in range(across.count)]
             return [(0, 0), *((x, (n + up) / len(ends)) for n, x in enumerate(ends) for up in (0, 1)), (0, 1)]
         x, y = along.reached(trip - across.time_at(0)), across.reached(trip - along.time_at(0))
@@ -202,16 +231,21 @@ class TimeMap:
         return [(0, 0), (x, 0), *slope, (0, y)]
 
     def _plan_labels(self) -> Iterator[Markup]:
-        """Each band is named where it crosses the diagonal."""
+        """Each band is named where it crosses the diagonal; or, if times are uneven, in an aisle where it is wide."""
         for band in self.shades.bands:
             before, trip = self._trip(band - 1) if band else -1, self._trip(band)
             middle = (self.shades.edges[band] + self.shades.edges[band + 1]) / 4 - self.handling
             ride = self.across.time_at(max(0, min(1, middle / (self.across.seconds + self.along.seconds))))
+            height = ride / self.across.seconds
+            if times := self.across.times:
+                widths = [self.along.reached(trip - time) - self.along.reached(before - time) for time in times]
+                aisle = widths.index(max(widths))
+                ride, height = times[aisle], (aisle + 0.5) / len(times)
             ends = [_WIDE * self.along.reached(each - ride) for each in (before, trip)]
             if before < self.up.time_at(0):
                 ends[0] = 0
             if trip >= self.up.time_at(0) and self._has_room(band, ends[1] - ends[0], _HIGH):
-                yield self._label(band, sum(ends) / 2, max(8, min(_HIGH - 8, _HIGH * ride / self.across.seconds)))
+                yield self._label(band, sum(ends) / 2, max(8, min(_HIGH - 8, _HIGH * height)))
 
     def _has_room(self, band: int, width: float, height: float) -> bool:
         return width >= width_of(self.shades.name(band), 11) + 2 and height >= 12
@@ -243,6 +277,13 @@ class TimeMap:
         return Drawing((WIDTH - _GAP) / 2, _TOP + _HIGH + _BELOW, moved(_LEFT, _TOP, body))
 
 
+def _station(station: Station | None) -> str:
+    if station is None or station == Station():
+        return "at the bottom front corner"
+    across = "halfway" if isinstance(station.across, str) else f"{rounded(station.across)} m"
+    return f"at the front, {across} across and {rounded(station.up)} m up"
+
+
 def _grid(columns: int | None, levels: int | None) -> Markup:
     """The cells' edges, where they are far enough apart."""
     way = ""
@@ -262,6 +303,9 @@ def picture(warehouse: Warehouse, result: WarehouseResult) -> Picture:
         _time("Between", result.between, "cell to cell"),
         *bound(result, "s"),
     ]
+    if result.machines and warehouse.throughput:
+        detail = f"for {_hourly(warehouse.throughput)}, in dual cycles"
+        headlines.append(Headline("Machines", f"{result.machines.dual:,}", detail=detail))
     if rack:
         shape = Headline("Rack", " × ".join(f"{count:,}" for count in rack.counts), detail="aisles × columns × levels")
         asked = f"{warehouse.cells:,} asked for" if warehouse.cells else ""
@@ -298,9 +342,14 @@ def _figures(warehouse: Warehouse, result: WarehouseResult, rack: Rack | None) -
     if rack and result.alternatives:
         lead = "The racks that come next, and by how much their dual cycle is slower."
         yield Figure("Runners-up", lead, [ranking(warehouse, [rack, *result.alternatives])])
+    yield from region_figure(warehouse, result)
 
 
 def _tables(warehouse: Warehouse, result: WarehouseResult, rack: Rack | None) -> Iterator[Section]:
+    if zones := zone_rows(warehouse, result):
+        lead = "Each class takes the nearest cells that are left, so its longest cycle marks its border on the map."
+        lines = ((name, *map(rounded, figures)) for name, *figures in zones)
+        yield Section("Classes of goods", lead, table((ZONES[0], *(f">{name}" for name in ZONES[1:])), lines))
     if result.best_shape is None or result.thesis_shape is None:
         return
     travel = 2 * (result.one_way or 0) + (result.between or 0)

@@ -2,6 +2,7 @@
 
 from attrs import astuple
 
+from timeway.dsl.faults import printable
 from timeway.dsl.warehouse.block import Warehouse
 from timeway.engine.warehouse.result import Rack, WarehouseResult
 from timeway.engine.warehouse.solve import end_to_end
@@ -12,6 +13,7 @@ _THESIS = "the thesis's measure is Benhenni's one way + between different aisles
 _CONTINUOUS = "a continuous rack changes aisle on every dual cycle, so a real one with few aisles can beat it"
 
 _RACKS = ("Aisles", "Columns", "Levels", "Cells", "Dual cycle (s)")
+ZONES = ("Class", "Cells", "Mean single cycle (s)", "Longest single cycle (s)")
 
 
 def report(warehouse: Warehouse, result: WarehouseResult, whole: bool) -> str:
@@ -21,7 +23,9 @@ def report(warehouse: Warehouse, result: WarehouseResult, whole: bool) -> str:
     shapes = _shapes(warehouse, result)
     return paragraphs(
         [heading, *_rack(warehouse, result.rack), *_times(result), *outcome(result, " s")],
+        _zones(warehouse, result),
         _alternatives(warehouse, result),
+        _near_best(warehouse, result),
         shapes,
         notes([*result.notes, *([_THESIS] if shapes else []), *([_CONTINUOUS] if shapes and result.rack else [])]),
     )
@@ -54,6 +58,8 @@ def _times(result: WarehouseResult) -> list[str]:
         fact("One way", _seconds(result.one_way)),
         fact("Between", between),
     ]
+    if machines := result.machines:
+        facts.append(fact("Machines", f"{machines.dual:,} in dual cycles, {machines.single:,} in single cycles"))
     if run := result.simulation:
         spread = f"standard error {_seconds(run.error)}, {counted(run.cycles, 'cycle')}"
         facts.append(fact("Simulated", f"dual cycle {_seconds(run.dual_cycle)} ({spread})"))
@@ -62,6 +68,31 @@ def _times(result: WarehouseResult) -> list[str]:
 
 def _cycle(seconds: float | None, throughput: float | None) -> str:
     return _seconds(seconds) + (f", {_figure(throughput)} loads per hour" if throughput else "")
+
+
+def zone_rows(warehouse: Warehouse, result: WarehouseResult) -> list[tuple[str, float, float, float]]:
+    handling = warehouse.handling
+    return [(z.name, z.cells, 2 * (z.one_way + handling), 2 * (z.farthest + handling)) for z in result.zones]
+
+
+def range_rows(warehouse: Warehouse, result: WarehouseResult) -> list[tuple[str, float, float, float]]:
+    """For each direction, the least, the best and the most of the shapes near the best."""
+    region, shape = result.near_best, result.best_shape
+    if region and warehouse.is_sized and result.rack:
+        return list(zip(_RACKS[:3], region.least, result.rack.counts, region.most))
+    if region and shape:
+        return list(zip(("Across (s)", "Along (s)", "Up (s)"), region.least, astuple(shape), region.most))
+    return []
+
+
+def _zones(warehouse: Warehouse, result: WarehouseResult) -> list[str]:
+    rows = [(printable(name), *map(_figure, figures)) for name, *figures in zone_rows(warehouse, result)]
+    return table((ZONES[0], *(f">{name}" for name in ZONES[1:])), rows) if rows else []
+
+
+def _near_best(warehouse: Warehouse, result: WarehouseResult) -> list[str]:
+    rows = [(name, *map(_figure, figures)) for name, *figures in range_rows(warehouse, result)]
+    return table((f"Within {warehouse.near_best:g}% of the best", ">Least", ">Best", ">Most"), rows) if rows else []
 
 
 def _alternatives(warehouse: Warehouse, result: WarehouseResult) -> list[str]:
@@ -106,6 +137,13 @@ def tables(warehouse: Warehouse, result: WarehouseResult) -> Tables:
     }
     racks = [result.rack, *result.alternatives] if result.rack else []
     figures = times | (dict(zip(_RACKS[:-1], astuple(racks[0]))) if racks else {})
+    if machines := result.machines:
+        figures |= {"Machines, dual": machines.dual, "Machines, single": machines.single}
     rows = [] if result.objective is None else [list(figures.values())]
     alternatives = [astuple(rack) for rack in racks if result.alternatives]
-    return Tables(figures, Table("Cycle times", list(figures), rows), [Table("Racks", _RACKS, alternatives)])
+    others = [Table("Racks", _RACKS, alternatives)]
+    if zones := zone_rows(warehouse, result):
+        others.append(Table("Classes", ZONES, zones))
+    if ranges := range_rows(warehouse, result):
+        others.append(Table("Near the best", ("Direction", "Least", "Best", "Most"), ranges))
+    return Tables(figures, Table("Cycle times", list(figures), rows), others)
