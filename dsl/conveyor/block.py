@@ -7,7 +7,8 @@ from typing import ClassVar
 from attrs import field, frozen
 
 from timeway.dsl.faults import Fault, Span, error, warning
-from timeway.dsl.fields import each, is_count, is_name, plain, text, texts
+from timeway.dsl.fields import each, in_range, is_count, is_name, optional, plain, text, texts
+from timeway.dsl.limits import COUNT
 from timeway.dsl.names import folded
 
 PALLETS = 5_000
@@ -18,7 +19,8 @@ TOO_MANY = f"a conveyor may have {PALLETS:,} pallets at most"
 class Conveyor:
     """`pallets` gives each pallet's destination, front first. Building one raises InputError unless it is sound.
 
-    A trip takes up to `grip` adjacent pallets of one destination, all among the first `window`.
+    A trip takes up to `grip` adjacent pallets of one destination, all among the first `window`. A pallet that has
+    come into the window is passed over by `wait` trips at most.
     """
 
     kind: ClassVar[str] = "conveyor"
@@ -27,6 +29,9 @@ class Conveyor:
     pallets: tuple[str, ...] = field(converter=texts, validator=each(is_name))
     grip: int = field(converter=plain, validator=is_count)
     window: int = field(converter=plain, validator=is_count)
+    wait: int | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0, COUNT, whole=True))
+    )
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
     warnings: tuple[Fault, ...] = field(init=False, eq=False, repr=False)
@@ -37,6 +42,11 @@ class Conveyor:
             raise error("missing", f"conveyor {self.name} has no pallets; list them as in `pallets A B B A`", span)
         if len(self.pallets) > PALLETS:
             raise error("limit", TOO_MANY, span)
+        reach = min(self.window, len(self.pallets))
+        if self.wait is not None and self.wait < reach - 1:
+            message = f"with {reach:,} pallets in the window, `wait` must allow {reach - 1:,} trips or more"
+            cause = "the last waits that long if they all differ"
+            raise error("range", f"conveyor {self.name}: {message}; {cause}", self.spans.get("wait", self.span))
         object.__setattr__(self, "warnings", tuple(self._doubts(span)))
 
     def _doubts(self, span: Span | None) -> Iterator[Fault]:

@@ -12,7 +12,8 @@ from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.writing import braced, compact, quoted, rows
 
 _SETTINGS = {"grip": "the most pallets on one trip", "window": "how many pallets are within reach"}
-_RUN_ON = re.compile(r"(?i)\s(grip|window)\s+\d+(?=\s*$|\s+(grip|window)\b)")
+_RUN_ON = re.compile(r"(?i)\s(grip|window)\s+\d+(?=\s*$|\s+(grip|window|wait)\b)")
+_WAIT_RUN_ON = re.compile(r"(?i)\s(wait)\s+at\s+most\s+\d")
 
 
 def check_text(name: str, block: Statement) -> None:
@@ -39,7 +40,7 @@ class _ConveyorReading(Reading):
 
     def screen(self, rule: str, statement: Statement) -> None:
         """In `pallets A B grip 2`, the setting would pass for two more pallets."""
-        if run_on := _RUN_ON.search(statement.span.text):
+        if run_on := _RUN_ON.search(statement.span.text) or _WAIT_RUN_ON.search(statement.span.text):
             message = f"`{run_on[1]}` needs a line of its own, or a ; before it"
             raise error("syntax", message, statement.part(*run_on.span(1)))
 
@@ -78,6 +79,9 @@ class _ConveyorReading(Reading):
 
 
 def write_conveyor(conveyor: Conveyor) -> str:
-    lines = list(rows(spelt(conveyor.pallets, "grip|window")))
+    lines = list(rows(spelt(conveyor.pallets, "grip|window|wait")))
     pallets = f"pallets {lines[0]}" if len(lines) == 1 else braced("pallets", lines)
-    return compact(f"conveyor {quoted(conveyor.name)}", [pallets, f"grip {conveyor.grip}", f"window {conveyor.window}"])
+    statements = [pallets, f"grip {conveyor.grip}", f"window {conveyor.window}"]
+    if conveyor.wait is not None:
+        statements.append(f"wait at most {conveyor.wait} trips")
+    return compact(f"conveyor {quoted(conveyor.name)}", statements)

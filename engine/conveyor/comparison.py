@@ -83,18 +83,21 @@ class Comparison:
 class _Trial(NamedTuple):
     best: int
     bound: int
-    by_rule: dict[str, int]
+    by_rule: dict[str, int]  # without a rule that was stopped early
 
 
 def compare(conveyor: Conveyor, study: Study, budget: Budget) -> Comparison:
     """Every setting meets the same sequences. If time runs out, only whole sequences count, or else the first."""
     grips, windows = sorted({*study.grips} or {conveyor.grip}), sorted({*study.windows} or {conveyor.window})
     pairs = list(itertools.product(grips, windows))
+    # A limit on waiting that is too short for the widest window is refused before any work.
+    evolve(conveyor, window=windows[-1], pallets=conveyor.pallets[:1] * (study.pallets or len(conveyor.pallets)))
     rounds: list[list[_Trial]] = []
     complete = True
     for pallets in _sequences(conveyor, study, budget.options.seed):
         trials = list(_trials(evolve(conveyor, pallets=pallets), pairs, budget))
         complete = len(trials) == len(pairs) and all(trial.best == trial.bound for trial in trials)
+        complete = complete and all(len(trial.by_rule) == len(RULES) for trial in trials)
         if complete or not rounds:
             rounds.append(trials)
         if not complete or budget.over:
@@ -124,8 +127,9 @@ def _trials(conveyor: Conveyor, pairs: list[tuple[int, int]], budget: Budget) ->
     for grip, window in pairs:
         variant = evolve(conveyor, grip=grip, window=window)
         best = _solved(variant, "auto", budget)
-        by_rule = {rule: len(_solved(variant, rule, budget).trips) for rule in RULES}
-        yield _Trial(len(best.trips), int(best.bound or 0), by_rule)
+        followed = {rule: _solved(variant, rule, budget) for rule in RULES}
+        by_rule = {rule: len(result.trips) for rule, result in followed.items() if not result.notes}
+        yield _Trial(min(len(best.trips), *by_rule.values()), int(best.bound or 0), by_rule)
         if budget.over:
             return
 
@@ -136,7 +140,7 @@ def _solved(conveyor: Conveyor, solver: str, budget: Budget) -> ConveyorResult:
 
 def _setting(grip: int, window: int, trials: Sequence[_Trial]) -> Setting:
     best, bound = fmean(trial.best for trial in trials), fmean(trial.bound for trial in trials)
-    return Setting(grip, window, best, bound, tuple(_score(rule, trials, best) for rule in RULES))
+    return Setting(grip, window, best, bound, tuple(_score(rule, trials, best) for rule in trials[0].by_rule))
 
 
 def _score(rule: str, trials: Sequence[_Trial], best: float) -> RuleScore:

@@ -35,6 +35,7 @@ def _build(model: cp_model.CpModel, search: TripSearch) -> Takes:
     takes = [[model.new_bool_var("") for _ in conveyor.pallets] for _ in search.trips]
     used = [model.new_bool_var("") for _ in takes]
     gone: Gone = [0] * len(conveyor.pallets)
+    history = [gone]
     for trip, is_used, hint in zip(takes, used, search.trips):
         search.step()
         _one_load(model, trip, is_used, conveyor.pallets, conveyor.grip)
@@ -44,6 +45,11 @@ def _build(model: cp_model.CpModel, search: TripSearch) -> Takes:
         for place, take in enumerate(trip):
             model.add(gone[place] == earlier[place] + take)
             model.add_hint(take, place in hint)
+        history.append(gone)
+    if conveyor.wait is not None:
+        for then, later in zip(history, history[conveyor.wait + 1 :]):
+            search.step()
+            _in_time(model, then, later, min(conveyor.window, len(gone)))
     for choices in zip(*takes):
         model.add_exactly_one(choices)  # (4)
     for ahead, behind in pairwise(used):
@@ -84,3 +90,9 @@ def _in_window(model: cp_model.CpModel, trip: list[cp_model.IntVar], gone: Gone,
     """(8), corrected: as printed, it does not count the trip's own pallets against the window."""
     for place in range(window, len(trip)):
         model.add(cp_model.LinearExpr.sum(gone[:place]) >= place + 1 - window).only_enforce_if(trip[place])
+
+
+def _in_time(model: cp_model.CpModel, then: Gone, later: Gone, window: int) -> None:
+    """A pallet that is still there later was not yet in the window then."""
+    for place, left in enumerate(later):
+        model.add(cp_model.LinearExpr.sum(then[:place]) <= place - window + window * left)

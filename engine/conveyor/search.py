@@ -3,9 +3,12 @@
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.engine.control import Budget, Progress
 from timeway.engine.conveyor.result import Trips
-from timeway.engine.conveyor.rules import follow, lower_bound
+from timeway.engine.conveyor.rules import follow, longest_wait, lower_bound
+from timeway.engine.conveyor.waits import fewer_trips
 
 _NARROW = 20  # places; the programme's work grows with the window, and few sequences gain from a wider one
+_WIDTHS = (4, 32, 256, 2048, 16_384)  # the states kept at each trip, under a limit on waiting
+_MOST_PLACES = 100_000_000  # width x trips x window: a cap on the memory that those states could take
 _REPORT_SECONDS = 0.2
 _WORK_OF_A_PALLET = 0.001
 
@@ -27,7 +30,8 @@ class TripSearch:
         return len(self.trips) <= self.bound
 
     def offer(self, trips: Trips) -> None:
-        if len(trips) < len(self.trips):
+        limit = self.conveyor.wait
+        if len(trips) < len(self.trips) and (limit is None or longest_wait(self.conveyor, trips) <= limit):
             self.trips, self.rule = trips, None
 
     def report(self, final: bool = False) -> None:
@@ -61,6 +65,21 @@ def by_intervals(search: TripSearch) -> None:
             search.bound = max(search.bound, len(trips))
         if _reach(trips) <= window:
             search.offer(trips)
+        if search.proved:
+            return
+
+
+def by_waits(search: TripSearch) -> None:
+    """For when the best plan with no limit on waiting, which gave the bound, breaks the limit."""
+    window = min(search.conveyor.window, len(search.conveyor.pallets))
+    for width in _WIDTHS:
+        if width * len(search.trips) * window > _MOST_PLACES:
+            return
+        trips, whole = fewer_trips(search.conveyor, len(search.trips), width, search.step)
+        if trips:
+            search.offer(trips)
+        if whole:
+            search.bound = len(search.trips)
         if search.proved:
             return
 

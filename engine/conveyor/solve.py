@@ -6,8 +6,8 @@ from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import did_you_mean, error
 from timeway.engine.control import Budget, Options, OutOfBudget
 from timeway.engine.conveyor.result import ConveyorResult, brackets
-from timeway.engine.conveyor.rules import RULES
-from timeway.engine.conveyor.search import TripSearch, by_intervals
+from timeway.engine.conveyor.rules import QUICK_RULES, RULES, follow
+from timeway.engine.conveyor.search import TripSearch, by_intervals, by_waits
 from timeway.engine.conveyor.verify import verify
 from timeway.engine.result import EngineError
 
@@ -19,7 +19,9 @@ def solve(conveyor: Conveyor, options: Options) -> ConveyorResult:
     solver = "intervals" if options.solver == "auto" else options.solver
     _check(conveyor, solver)
     budget = Budget(options)
-    search = TripSearch(conveyor, budget, (solver,) if solver in RULES else tuple(RULES))
+    search = TripSearch(conveyor, budget, (solver,) if solver in QUICK_RULES else tuple(QUICK_RULES))
+    if solver == "look-ahead":
+        _look_ahead(search)
     if isinstance(options.start, ConveyorResult) and options.start.trips and not verify(conveyor, options.start):
         search.offer(options.start.trips)
     if solver not in RULES:
@@ -49,6 +51,13 @@ def _check(conveyor: Conveyor, solver: str) -> None:
         raise error("limit", f"cpsat takes {CPSAT_PALLETS} pallets at most; the default solver takes them all")
 
 
+def _look_ahead(search: TripSearch) -> None:
+    try:
+        search.trips = follow(search.conveyor, "look-ahead", search.step)
+    except OutOfBudget:
+        search.notes.append(f"look-ahead was stopped early; these are the trips of the rule {search.rule}")
+
+
 def _prove(search: TripSearch, solver: str) -> None:
     budget = search.budget
     with contextlib.suppress(OutOfBudget):
@@ -59,6 +68,8 @@ def _prove(search: TripSearch, solver: str) -> None:
             by_cpsat(search)
         elif not search.proved:
             by_intervals(search)
+            if not search.proved and search.conveyor.wait is not None:
+                by_waits(search)
     if not search.proved:
         cause = "was cancelled" if budget.cancelled else "reached its limit"
         origin = f"; these are the trips of the rule {search.rule}" if search.rule else ""

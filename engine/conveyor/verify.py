@@ -24,7 +24,10 @@ def _is_list(value: object) -> bool:
 
 def _replay(conveyor: Conveyor, trips: Sequence[Sequence[int]]) -> Iterator[Violation]:
     waiting = list(range(len(conveyor.pallets)))
+    seen: list[int] = []  # by pallet: the first trip that could reach it
     for number, trip in enumerate(trips, 1):
+        if waiting:
+            seen += [number] * (waiting[min(conveyor.window, len(waiting)) - 1] + 1 - len(seen))
         positions: dict[int, int] = {}
         for place in trip:
             if type(place) is not int or not 0 <= place < len(conveyor.pallets):
@@ -38,6 +41,10 @@ def _replay(conveyor: Conveyor, trips: Sequence[Sequence[int]]) -> Iterator[Viol
             yield Violation("empty-trip", f"trip {number} takes no pallet")
         if positions:
             yield from _pick(conveyor, f"trip {number}", positions)
+            oldest = min(positions)
+            if conveyor.wait is not None and oldest < len(seen) and (waited := number - seen[oldest]) > conveyor.wait:
+                message = f"pallet {oldest} waits {waited} trips in the window; the limit is {conveyor.wait}"
+                yield Violation("wait", message, amount=waited - conveyor.wait)
         for at in sorted(positions.values(), reverse=True):
             del waiting[at]
     if waiting:

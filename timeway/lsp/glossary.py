@@ -75,6 +75,7 @@ _CONVEYOR = {
     "of": "so many pallets in a row, as in `3 of A`",
     "grip": "the most pallets on one trip; they are adjacent and have one destination",
     "window": "how many pallets are within reach",
+    **dict.fromkeys(("wait", "at", "most", "trips", "trip"), "the most trips that may pass over a pallet within reach"),
 }
 _FLOWRACK = {
     "flowrack": "first-in-first-out lanes, and a batch of orders",
@@ -86,6 +87,11 @@ _FLOWRACK = {
     "products": "products that may be ordered although no lane holds them",
     "depth": "the slots in a lane",
     "today": "the day of the batch, against which expiry dates count",
+    **dict.fromkeys(("oldest", "first"), "no good item stays behind while a younger one of its product is delivered"),
+    **dict.fromkeys(("customers", "in", "turn"), "each customer's load is finished before the next is begun"),
+    **dict.fromkeys(("warn", "day", "days", "ahead"), "undelivered items that expire within so many days are listed"),
+    **dict.fromkeys(("for", "item", "period items"), "the batch from which the period follows, by the paper's formula"),
+    "plus": "the time to compute a batch's plan",
     "simulation": "the demand and the machines for `timeway simulate`",
     "duration": "how long orders keep arriving",
     **dict.fromkeys(("orders", "every"), "the mean time between two orders"),

@@ -65,7 +65,7 @@ _USES: dict[str, Sequence[tuple[str, str, Direction]]] = {
         ("", r"\s*[a-z]*\s*\.\.", "higher"),
         (r"\b(lift|lower|drip|lid|pickup|release|carry|empty|loaded|ride|return|margin|clearance)\s+", "", "higher"),
     ),
-    "conveyor": ((r"^(grip|window)\s+", "", "lower"),),
+    "conveyor": ((r"^(grip|window|wait\s+at\s+most)\s+", "", "lower"),),
     "warehouse": ((r"\b(speed|acceleration)\s+", "", "lower"), (r"^(across|along|up|handling)\s+", "", "higher")),
 }
 

@@ -21,3 +21,11 @@ FEATURES: Mapping[str, frozenset[str]] = MappingProxyType(
 PLANT_FEATURES = frozenset(
     {"rails", "resources", "operators", "dips", "stay", "early lids", "pickups", "bridges", "measured", "rotation"}
 )
+# By strategy: what is drawn only if `features` or `always` names it.
+BY_NAME = {
+    "workshops": frozenset({"groups", "moves", "ways", "chart"}),
+    "lines": PLANT_FEATURES,
+    "conveyors": frozenset({"waits"}),
+    "warehouses": frozenset({"acceleration", "station", "classes", "machines", "near best"}),
+    "flowracks": frozenset({"lane names", "oldest first", "in turn"}),
+}

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import did_you_mean
-from timeway.dsl.flowrack.block import FlowRack, Item, Order
+from timeway.dsl.flowrack.block import FlowRack, Item, Lane, Order
 from timeway.dsl.limits import COUNT
 from timeway.dsl.line.block import Line
-from timeway.dsl.warehouse.block import Axis, Warehouse
+from timeway.dsl.warehouse.block import Axis, Goods, Station, Warehouse
 from timeway.dsl.workshop.block import Workshop
 from timeway.testing._drawing import Drawing, print_as_text
-from timeway.testing._features import FEATURES, PLANT_FEATURES
+from timeway.testing._features import BY_NAME, FEATURES
 from timeway.testing._line import Planner
 from timeway.testing._plant import NEED_MOTION, Builder
 from timeway.testing._workshop import Architect, Fitter
@@ -34,7 +34,8 @@ def _conveyor(given: Drawing, max_pallets: int, max_destinations: int) -> Convey
     destinations, count = ascii_uppercase[: given.size(1, max_destinations)], given.size(1, max_pallets)
     pallets = given.picks(destinations, count, count)
     grip, window = (COUNT if given.seldom("unlimited") else given.size(1, most) for most in (5, 9))
-    return Conveyor("Generated", pallets, grip, window)
+    wait = min(window, count) - 1 + given.number(0, 3) if "waits" in given.features else None
+    return Conveyor("Generated", pallets, grip, window, wait=wait)
 
 
 def _flowrack(given: Drawing, max_lanes: int, max_depth: int, max_products: int) -> FlowRack:
@@ -47,11 +48,13 @@ def _flowrack(given: Drawing, max_lanes: int, max_depth: int, max_products: int)
     orders = [_order(given, products, stock) for _ in range(given.number(1, 2))]
     return FlowRack(
         "Generated",
-        lanes,
+        [Lane(items, f"L{n}" if given.sometimes("lane names") else None) for n, items in enumerate(lanes, 1)],
         orders,
         products=list(products),
         depth=depth if "room" in given.features else None,
         today=TODAY if "dates" in given.features else None,
+        oldest_first="oldest first" in given.features,
+        customers_in_turn="in turn" in given.features,
     )
 
 
@@ -77,6 +80,15 @@ def _warehouse(given: Drawing, form: str, max_count: int) -> Warehouse:
         parts = {name: Axis(given.number(1, max_count), **_motion(given)) for name in _AXES}
     else:
         parts = _to_size(given, max_count)
+    if "machines" in given.features:
+        parts["throughput"] = given.pick((100, 2.5, 5000))
+    if "near best" in given.features and form == "to size" and not all(parts[name].count for name in _AXES):
+        parts["near_best"] = given.pick((5, 0.5, 25))
+    if "station" in given.features and form != "continuous":
+        parts["station"] = Station(across=given.pick(("middle", 0, 3)), up=given.pick((0, 1.5)))
+    if "classes" in given.features and form != "continuous":
+        cells, moves = given.number(1, 99), given.number(1, 99)
+        parts["classes"] = [Goods("A", cells=cells, moves=moves), Goods("B", cells=100 - cells, moves=100 - moves)]
     return Warehouse("Generated", handling=given.varied("handling", 0, 6), **parts)
 
 
@@ -88,7 +100,8 @@ def _end_to_end(given: Drawing) -> float:
 
 def _motion(given: Drawing) -> dict[str, Any]:
     pitch = given.pick((0.001, 100)) if given.seldom("extremes") else given.pick((1, 2, 0.5, 1.1, 4.2))
-    return {"pitch": pitch, "speed": given.pick((1, 0.5, 3))}
+    rate = given.pick((0.5, None, 2)) if "acceleration" in given.features else None
+    return {"pitch": pitch, "speed": given.pick((1, 0.5, 3)), "acceleration": rate}
 
 
 def _to_size(given: Drawing, max_count: int) -> dict[str, Any]:
@@ -230,7 +243,7 @@ def _strategy(
 ) -> st.SearchStrategy[T]:
     """Each example has its own few features: together they would hide one another."""
     allowed = FEATURES[name] if features is None else features
-    known = FEATURES[name] | PLANT_FEATURES if name == "lines" else FEATURES[name]
+    known = FEATURES[name] | BY_NAME.get(name, frozenset())
     _known("features", allowed, known)
     _known("always", always, known)
     optional = sorted({*allowed} - {*always})

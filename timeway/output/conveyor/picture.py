@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from timeway.dsl.conveyor.block import Conveyor
 from timeway.engine.conveyor.result import ConveyorResult
-from timeway.engine.conveyor.rules import front_only, full_loads
+from timeway.engine.conveyor.rules import front_only, full_loads, longest_wait
 from timeway.output import palette
 from timeway.output.conveyor.report import picks
 from timeway.output.drawing import (
@@ -45,6 +45,15 @@ def picture(conveyor: Conveyor, result: ConveyorResult) -> Picture:
         Headline("Trips", f"{trips:,}", detail=f"for {counted(pallets, 'pallet')}"),
         Headline("Mean load", rounded(pallets / trips), detail=f"grip {conveyor.grip:,}, window {conveyor.window:,}"),
         *bound(result, "trips"),
+        *(
+            [
+                Headline(
+                    "Longest wait", f"{longest_wait(conveyor, result.trips):,}", detail=f"trips, of {limit:,} allowed"
+                )
+            ]
+            if (limit := conveyor.wait) is not None
+            else []
+        ),
         Headline("From the front only", f"{front_only(conveyor):,}", detail="trips, to compare"),
         Headline("If they came sorted", f"{full_loads(conveyor):,}", detail="trips, to compare"),
     ]

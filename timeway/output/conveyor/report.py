@@ -10,7 +10,7 @@ from timeway.dsl.conveyor.block import Conveyor
 from timeway.dsl.faults import printable
 from timeway.engine.conveyor.comparison import Comparison, Setting
 from timeway.engine.conveyor.result import ConveyorResult, brackets
-from timeway.engine.conveyor.rules import front_only, full_loads
+from timeway.engine.conveyor.rules import front_only, full_loads, longest_wait
 from timeway.output.tables import Table, Tables
 from timeway.output.text import counted, fact, notes, number, outcome, paragraphs, shortened, table, title
 
@@ -44,12 +44,14 @@ def report(conveyor: Conveyor, result: ConveyorResult, whole: bool) -> str:
     if not result.trips:
         return paragraphs([heading, *outcome(result)], notes(result.notes))
     rows, count = picks(conveyor, result), len(conveyor.pallets)
+    limit = "" if conveyor.wait is None else f"; the limit is {conveyor.wait:,}"
     facts = [
         fact("Trips", f"{len(rows):,} for {counted(count, 'pallet')}", bold=True),
         fact("Mean load", f"{number(count / len(rows), 2)}; grip {conveyor.grip}, window {conveyor.window}"),
         fact(
             "To compare", f"{front_only(conveyor):,} from the front only; {full_loads(conveyor):,} if they came sorted"
         ),
+        fact("Longest wait", counted(longest_wait(conveyor, result.trips), "trip") + limit),
         *outcome(result),
     ]
     rows, rest = shortened(rows, whole, "trip")
@@ -104,7 +106,11 @@ def _grids(comparison: Comparison) -> list[list[str]]:
         return [f"  {heading}", *table((">Window", *(f">Grip {grip}" for grip in grips)), rows)]
 
     def of_rule(index: int) -> Callable[[Setting], str]:
-        return lambda setting: f"{_trips(comparison, setting.rules[index].trips)} {setting.rules[index].excess:>+6.1%}"
+        def cell(setting: Setting) -> str:
+            scores = setting.rules[index : index + 1]  # none, if the rule was stopped early
+            return "".join(f"{_trips(comparison, score.trips)} {score.excess:>+6.1%}" for score in scores)
+
+        return cell
 
     rules = enumerate(comparison.settings[0].rules)
     return [
@@ -120,4 +126,5 @@ def tables(conveyor: Conveyor, result: ConveyorResult) -> Tables:
         for place in pick.places
     )
     figures = {"Trips": result.objective, "Pallets": len(conveyor.pallets), "Grip": conveyor.grip}
-    return Tables(figures | {"Window": conveyor.window}, Table("Picks", _PICKS, rows))
+    limit = {} if conveyor.wait is None else {"Longest wait (trips)": longest_wait(conveyor, result.trips)}
+    return Tables(figures | {"Window": conveyor.window} | limit, Table("Picks", _PICKS, rows))
