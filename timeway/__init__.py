@@ -27,7 +27,7 @@ _HOMES = {
     "commissioning": ("changeover",),
     "dispatching": ("Dispatcher",),
     "formatting": ("dumps",),
-    "io.plant.conversion": ("import_tables",),
+    "io.importing": ("import_tables",),
     "output.files": ("write",),
     "replanning": ("replan",),
     "replaying": ("verify_shift",),
@@ -159,7 +159,7 @@ if TYPE_CHECKING:
     from timeway.formatting import dumps
     from timeway.io.json.reading import from_json
     from timeway.io.json.writing import to_json
-    from timeway.io.plant.conversion import import_tables
+    from timeway.io.importing import import_tables
     from timeway.output.files import write
     from timeway.replanning import replan
     from timeway.replaying import verify_shift

@@ -22,8 +22,13 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 
 @click.command("import")
 @inputs.plain_files_argument
-@click.option("--out", metavar="FILE.hsp", help="Write the line here, and not to standard output.")
-@click.option("--name", metavar="NAME", help="The line's name.")
+@click.option("--out", metavar="FILE.hsp", help="Write the description here, and not to standard output.")
+@click.option("--name", metavar="NAME", help="The block's name.")
+@click.option("--kind", metavar="KIND", help="line, workshop, store, conveyor, flowrack or warehouse, if in doubt.")
+@click.option(
+    "--add", metavar="STATEMENT", multiple=True, help='What the tables lack, such as "grip 3". Not for lines.'
+)
+@click.option("--front", metavar="first|last", help="Which end of a list of pallets, or of a lane, is picked from.")
 @click.option(
     "--column",
     "columns",
@@ -64,29 +69,32 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--cross-speed", metavar="SPEED", help="Of every bridge hoist, from row to row.")
 @click.option("--lids", metavar="early|late", help="Whether lids open before the hoist comes to lift.")
 def command(files: Sequence[str], out: str | None, **options: Any) -> int:
-    """Turn a plant's tables into a line.
+    """Turn tables into a line, workshop, store, conveyor, flow rack or warehouse.
 
     The files are CSV, workbooks or JSON, in any order; `-` reads standard input. What was assumed goes to standard
-    error, and into the line as comments.
+    error, and into the description as comments.
     """
-    from timeway.io.plant.choices import Choices
-    from timeway.io.plant.conversion import convert
+    from timeway.io.importing import convert
+    from timeway.io.sheets.cells import LONG_BYTES
 
     inputs.read_once(files)
     out = None if out == "-" else out
     if out is not None:
         _check(out, files)
-    imported = convert([(inputs.name_of(path), inputs.table_bytes(path)) for path in files], Choices(**options))
+    imported = convert([(inputs.name_of(path), inputs.table_bytes(path, LONG_BYTES)) for path in files], options)
     for assumption in imported.assumptions:
         console.tell(f"{click.style('assumed:', fg='yellow', bold=True)} {assumption}")
-    for fault in imported.line.warnings:
+    for fault in imported.block.warnings:
         console.tell(f"{click.style('warning:', fg='yellow', bold=True)} {printable(fault.message)}")
     if out is None:
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8")  # a description is UTF-8, also when it is redirected
         return Exit.OK if console.say(imported.text) else Exit.PIPE_CLOSED
     outputs.replace(out, imported.text.encode())
-    line = imported.line
+    block, line = imported.block, imported.line
+    if line is None:
+        console.say(printable(f"{out}: {block.kind} {block.name}") + "\n")
+        return Exit.OK
     parts = [
         counted(len(line.places), "place"),
         counted(len(line.hoists), "hoist"),

@@ -73,14 +73,15 @@ def name_of(path: str) -> str:
 def text_of(path: str, limit: int = limits.FILE_BYTES) -> str:
     if path != STANDARD_INPUT:
         return read_text(path, limit)
-    return decode(_piped(limit), name_of(path), limit)
+    return decode(_piped(max(limit, limits.STORE_FILE_BYTES)), name_of(path), limit)
 
 
-def table_bytes(path: str) -> bytes:
+def table_bytes(path: str, most: int | None = None) -> bytes:
     from timeway.io.sheets import cells as of_tables
     from timeway.io.sheets import files
 
-    return _piped(of_tables.FILE_BYTES) if path == STANDARD_INPUT else files.content_of(path)
+    most = most or of_tables.FILE_BYTES
+    return _piped(most) if path == STANDARD_INPUT else files.content_of(path, most)
 
 
 def _piped(limit: int) -> bytes:

@@ -1,15 +1,15 @@
 """From files of tables to a checked line."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
-from typing import TYPE_CHECKING, TypedDict, Unpack, cast
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
 from timeway import api
 from timeway.dsl.faults import Fault, InputError, error
+from timeway.dsl.line.block import Line
 from timeway.io.plant import jobs, rails, resources, survey, travel, writing
 from timeway.io.plant.choices import Choices, refusal
 from timeway.io.plant.hoists import read_fleet
@@ -24,56 +24,19 @@ from timeway.io.sheets import files
 from timeway.io.sheets.cells import Log, Source, tidy
 
 if TYPE_CHECKING:
-    from timeway.dsl.line.block import Line
+    from timeway.dsl.reading import Block
 
 _Declared = dict[Table, dict[int, list[Place]]]
 
 
 @frozen
 class Imported:
-    """`text` is the commented description, and `line` the block that it holds."""
+    """`text` is the commented description, and `block` what it holds. `line` is the same, or None if it is no line."""
 
     text: str
-    line: "Line"
+    line: Line | Any  # whoever imports a line need not test for None
     assumptions: tuple[str, ...]
-
-
-class _Options(TypedDict, total=False):
-    name: str
-    columns: Mapping[str, str]
-    encoding: str
-    decimal: str
-    clock: str
-    time_unit: str
-    length_unit: str
-    tolerance: str | float
-    repeats: str
-    load: str
-    unload: str
-    pitch: str | float
-    hoists: int
-    speed: str | float
-    loaded_speed: str | float
-    lift: str | float
-    lower: str | float
-    clearance: str | float
-    cycle: str
-    recipes: Sequence[str]
-    ranges: str
-    untimed: str
-    travel_unit: str
-    layout: str
-    shuttles: Sequence[str]
-    cross_speed: str | float
-    lids: str
-
-
-def import_tables(*paths: str | os.PathLike[str], **options: Unpack[_Options]) -> Imported:
-    """The line that a plant's tables describe. Raises InputError with the cell and cause of each fault."""
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise TypeError("import_tables takes one or more paths, each as an argument of its own")
-    choices = Choices(**options)
-    return convert([(os.fspath(path), files.content_of(os.fspath(path))) for path in paths], choices)
+    block: "Block"
 
 
 def convert(contents: Sequence[tuple[str, bytes]], choices: Choices) -> Imported:
@@ -126,7 +89,7 @@ def convert(contents: Sequence[tuple[str, bytes]], choices: Choices) -> Imported
         name, fleet, tidy(choices.cycle or ""), list(shared.values()), listed, starts
     )
     assumptions = log.assumptions()
-    return _checked([*writing.preface([PurePath(file).name for file, _ in contents], assumptions), *body], assumptions)
+    return checked([*writing.preface([PurePath(file).name for file, _ in contents], assumptions), *body], assumptions)
 
 
 def _recipe_labels(tables: list[Quantities], file: str) -> dict[Quantities, list[str]]:
@@ -216,22 +179,24 @@ def _read_recipes(
     return recipes
 
 
-def _checked(statements: list[Statement], assumptions: tuple[str, ...]) -> Imported:
+def checked(statements: list[Statement], assumptions: tuple[str, ...]) -> Imported:
     """The text is read as any other description is, and its faults are laid at the cells that they came from."""
     text = "".join(f"{statement.text}\n" for statement in statements)
     try:
-        (line,) = api.parse(text, file="<imported>")
+        block, *others = api.parse(text, file="<imported>")
     except InputError as cause:
         raise InputError(dict.fromkeys(_at_its_cell(fault, statements) for fault in cause.faults)) from None
-    return Imported(text, cast("Line", line), assumptions)
+    if others:
+        raise refusal("add", "a statement cannot close the block")
+    return Imported(text, block if isinstance(block, Line) else None, assumptions, block)
 
 
 def _at_its_cell(fault: Fault, statements: list[Statement]) -> Fault:
-    text, cell = statements[fault.span.line - 1] if fault.span else Statement()
+    text, cell, option = statements[fault.span.line - 1] if fault.span else Statement()
     message = re.sub(r", first on line \d+", "", fault.message)
     if cell:
         return evolve(cell.error(fault.code, message).faults[0], severity=fault.severity)
     if fault.code == "limit" and text.lstrip().startswith("cycle"):
         message += "; pick recipes with --recipe"
-    prefix = "--cycle: " if text.lstrip().startswith("cycle") else ""
+    prefix = "--cycle: " if text.lstrip().startswith("cycle") else option and f"{option}: "
     return evolve(error(fault.code, prefix + message).faults[0], severity=fault.severity)

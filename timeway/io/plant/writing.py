@@ -26,6 +26,7 @@ _UNITS = {"speed": "m/s", "acceleration": "m/s2", "time": "s"}
 class Statement(NamedTuple):
     text: str = ""
     cell: Cell | None = None
+    option: str = ""  # the one that it came from, if from no cell
 
 
 def preface(files: list[str], assumptions: tuple[str, ...]) -> list[Statement]:
@@ -78,12 +79,12 @@ class Writing:
         mix = [Statement(f"cycle {cycle or ', '.join(quoted(recipe.name) for recipe in self.recipes)}")]
         mix = self._batch(jobs, starts) if jobs else mix
         body = [part for section in (*plant, *recipes, mix) if section for part in (Statement(), *section)]
-        indented = [Statement(f"  {text}".rstrip(), cell) for text, cell in body[1:]]
+        indented = [Statement(f"  {text}".rstrip(), cell) for text, cell, _ in body[1:]]
         return [Statement(f"line {quoted(name)} {{"), *indented, Statement("}")]
 
     def _rail(self, rail: str, fleet: Fleet) -> list[Statement]:
         parts = [*self._places(rail), Statement(), *self._hoists(rail, fleet), *self._clearance(rail, fleet)]
-        inner = [Statement(f"  {text}", cell) for text, cell in parts]
+        inner = [Statement(f"  {text}", cell) for text, cell, _ in parts]
         return [Statement(f"rail {quoted(self.rails[rail])} {{", parts[0].cell), *inner, Statement("}")]
 
     def _shuttle(self, place: Place) -> Statement:

@@ -12,7 +12,20 @@ from attrs import evolve
 
 from timeway.dsl.source import decode
 from timeway.io.sheets import headings, records
-from timeway.io.sheets.cells import CELLS, COLUMNS, FILE_BYTES, ROWS, Cell, Log, Row, Source, tidy, too_large
+from timeway.io.sheets.cells import (
+    CELLS,
+    COLUMNS,
+    FILE_BYTES,
+    LONG_BYTES,
+    LONG_ROWS,
+    ROWS,
+    Cell,
+    Log,
+    Row,
+    Source,
+    tidy,
+    too_large,
+)
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _SAMPLE = 20_000
@@ -73,27 +86,38 @@ def _misfit(text: str, encoding: str) -> tuple[int, int]:
 
 
 def rows_of(text: str, source: Source) -> list[Row]:
+    return list(_each_row(text, source, ROWS, CELLS))
+
+
+def long_rows(name: str, data: bytes, encoding: str | None, log: Log) -> Iterator[Row]:
+    """A CSV file's rows, one at a time, so that it may be far longer. Any other file has none."""
+    source = Source(name)
+    if len(data) > LONG_BYTES:
+        raise source.error("limit", f"the file is larger than the limit of {LONG_BYTES // 1_000_000} MB")
+    if not data.startswith((_ZIP, _OLD_OFFICE)) and not _JSON.match(text := text_of(data, source, encoding, log)):
+        yield from _each_row(text, source, LONG_ROWS, LONG_BYTES)
+
+
+def _each_row(text: str, source: Source, most_rows: int, most_cells: int) -> Iterator[Row]:
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(text, mark))
     source = evolve(source, separator=separator)
     text = text.rstrip(f"{separator} \r\n") + "\n"  # a spreadsheet may save a million empty rows
-    rows: list[Row] = []
     count = number = 0
     try:
         for number, record in enumerate(_records(text, separator), 1):
-            if number > ROWS:
-                raise too_large(source, "rows", ROWS)
+            if number > most_rows:
+                raise too_large(source, "rows", most_rows)
             if any(record[COLUMNS:]):
                 raise too_large(source, "columns", COLUMNS)
             if any(record) and (cells := _cells(record[:COLUMNS], source, number)):
-                rows.append(Row(source, number, cells))
+                yield Row(source, number, cells)
                 count += len(cells)
-            if count > CELLS:
-                raise too_large(source, "filled cells", CELLS)
+            if count > most_cells:
+                raise too_large(source, "filled cells", most_cells)
     except csv.Error:
         raise Cell(source, number + 1, 1).error("syntax", 'a quote (") in this row is never closed') from None
-    return rows
 
 
 def _cells(record: list[str], source: Source, row: int) -> dict[int, Cell]:
@@ -129,10 +153,10 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     return known if known > 1 else 0, len(split)
 
 
-def content_of(path: str) -> bytes:
+def content_of(path: str, most: int = FILE_BYTES) -> bytes:
     try:
         with open(path, "rb") as stream:
-            return stream.read(FILE_BYTES + 1)
+            return stream.read(most + 1)
     except (OSError, ValueError) as cause:
         reason = getattr(cause, "strerror", None) or str(cause)
         raise Source(path).error("unreadable", f"cannot read the file: {reason}") from None
