@@ -72,16 +72,15 @@ def by_intervals(search: TripSearch) -> None:
 def by_waits(search: TripSearch) -> None:
     """For when the best plan with no limit on waiting, which gave the bound, breaks the limit."""
     window = min(search.conveyor.window, len(search.conveyor.pallets))
+    search.offer(follow(search.conveyor, "look-ahead", search.step))
     for width in _WIDTHS:
-        if width * len(search.trips) * window > _MOST_PLACES:
+        if search.proved or width * len(search.trips) * window > _MOST_PLACES:
             return
         trips, whole = fewer_trips(search.conveyor, len(search.trips), width, search.step)
         if trips:
             search.offer(trips)
         if whole:
             search.bound = len(search.trips)
-        if search.proved:
-            return
 
 
 def _reach(trips: Trips) -> int:

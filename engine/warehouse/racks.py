@@ -164,7 +164,7 @@ def _to_verify(warehouse: Warehouse, counts: Sequence[int], listed: Sequence[Rac
     if warehouse.is_plain:
         return _SECONDS_TO_VERIFY * sum(aisles * columns for aisles, columns, _ in racks)
     pairs = sum(aisles * columns**2 for aisles, columns, _ in racks)
-    return _SECONDS_TO_VERIFY / 10 * pairs * (len(warehouse.classes) or 1) ** 2
+    return _SECONDS_TO_VERIFY / 4 * (pairs * (len(warehouse.classes) or 1) ** 2 + sum(map(math.prod, racks)))
 
 
 def tight_racks(warehouse: Warehouse) -> Iterator[tuple[int, int, int]]:

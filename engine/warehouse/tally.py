@@ -48,7 +48,7 @@ class Survey:
             cells = share * order.size
             held = np.clip(start + cells - ranks, 0, 1) - np.clip(start - ranks, 0, 1)
             farthest = ranked[ranks < (start + cells) * (1 - 1e-12)][-1]
-            self.zones.append((name, cells, float(held @ ranked) / cells, float(farthest)))
+            self.zones.append((name, cells * (warehouse.sides or 1), float(held @ ranked) / cells, float(farthest)))
             self.visits[order] += moves / cells * (np.bincount(ties, held) / np.bincount(ties))[ties]
             start += cells
         self.visits = self.visits.reshape(counts)

@@ -6,7 +6,7 @@ so a random cell is drawn from a mixture of nested boxes, and in each box the ri
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from timeway.engine.warehouse.result import Legs, Zone
 Array = NDArray[np.float64]
 
 
-def seconds(axis: Axis, metres: Array) -> Array:
+def seconds(axis: Axis, metres: NDArray[Any]) -> Array:
     """From rest to rest."""
     if not axis.speed:
         return np.zeros_like(metres)
@@ -74,13 +74,14 @@ class Trips:
         """Cells that tie at a border are shared by its classes, which makes a mixture of two boxes."""
         times = np.sort(np.maximum.outer(self.rides, self.climbs), axis=None)
         ranked, boxes, start, before = self.warehouse.ranked_classes, [], 0.0, 0.0
+        sides = self.warehouse.sides or 1
         densities = [moves / cells / times.size for _, cells, moves in ranked]
         for (name, cells, _), density, following in zip(ranked, densities, [*densities[1:], 0]):
             end = min(start + cells * times.size, times.size)
             last = min(int(end * (1 - 1e-12)), times.size - 1)
             border = float(times[last])
             total = float(times[:last].sum()) + (end - last) * border
-            self.zones.append(Zone(name, end - start, (total - before) / (end - start), border))
+            self.zones.append(Zone(name, (end - start) * sides, (total - before) / (end - start), border))
             start, before = end, total
             limits = border * (1 - TIE), np.nextafter(border * (1 + TIE), np.inf)
             inner, outer = map(int, times.searchsorted(limits))

@@ -6,15 +6,18 @@ import random
 
 import pytest
 from attrs import evolve
+from hypothesis import given, settings
 from pytest import approx
 
 import timeway
 from timeway.engine.warehouse import continuous, racks
 from timeway.engine.warehouse.trips import Trips
+from timeway.output.warehouse.picture import picture
+from timeway.testing import FEATURES, warehouses
 from timeway.warehouse import Axis, Goods, Machines, Station, Warehouse
 
 SITE = """warehouse Site {
-  cells 600
+  cells 600; sides 2
   aisles  pitch 4.2 m speed 1.5 m/s acceleration 0.5 m/s2
   columns pitch 1.1 m speed 3 m/s   acceleration 0.5 m/s2
   levels  pitch 1.6 m speed 0.5 m/s acceleration 0.5 m/s2
@@ -127,6 +130,7 @@ def test_every_statement_is_written_stored_and_verified():
     result = timeway.solve(warehouse)
     assert timeway.verify(warehouse, *timeway.from_json(timeway.to_json([result]))) == []
     assert [zone.name for zone in result.zones] == ["Fast", "Slow"]
+    assert sum(zone.cells for zone in result.zones) == approx(result.rack.cells)
     for damage, code in (
         ({"zones": result.zones[::-1]}, "zone"),
         ({"machines": evolve(result.machines, dual=result.machines.dual + 1)}, "machines"),
@@ -152,3 +156,12 @@ def test_faults_name_their_line(old, new, line, cause):
     with pytest.raises(timeway.InputError) as caught:
         timeway.parse(SITE.replace(old, new, 1))
     assert (caught.value.faults[0].span.line, cause in caught.value.faults[0].message) == (line, True)
+
+
+@given(warehouses(features={*FEATURES["warehouses"], "acceleration", "station", "classes", "machines", "near best"}))
+@settings(max_examples=settings().max_examples // 2)
+def test_any_mix_is_written_solved_and_drawn(warehouse):
+    assert timeway.parse(timeway.dumps(warehouse)) == [warehouse]
+    result = timeway.solve(warehouse)
+    assert result.status == "optimal"
+    assert picture(warehouse, result)

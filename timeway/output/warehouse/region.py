@@ -21,7 +21,7 @@ def region_figure(warehouse: Warehouse, result: WarehouseResult) -> Iterator[Fig
     ranges = ", ".join(f"{name} {rounded(row[1])} to {rounded(row[3])}" for name, row in zip(names, rows))
     marks, own = {"best": best}, warehouse.end_to_end(result.rack.counts if result.rack else None)
     if warehouse.is_sized:
-        lead = f"Each dot is a rack: {ranges}. Not every mix of these counts is one of them."
+        lead = f"Each dot is a rack, and the large one is the best: {ranges}. Not every mix of these counts is one of them."
     else:
         lead = f"Continuous racks of the same volume, by their dual cycle's travel: {ranges}."
         marks["this rack"] = own
@@ -57,6 +57,7 @@ def _plane(
         (
             text(place(shape)[0] + 8, place(shape)[1] + side, name, size=11, font_weight=700, pointer_events="none")
             for (name, shape), side in zip(marks.items(), (-8, 8))
+            if not whole
         ),
         (note(_WIDE * tick / right, _HIGH + 12, rounded(tick)) for tick in ticks(right)),
         (note(-6, _HIGH * (1 - tick / top), rounded(tick), "end") for tick in ticks(top)),
