@@ -2,9 +2,9 @@
 
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Area, Floor, Proximity, Rating, Supply
-from timeway.dsl.workshop.parts import Cells, Flow, FlowRow, Machine, Part, Site, Transport
+from timeway.dsl.workshop.parts import Cells, Flow, FlowRow, Machine, NamedCell, Part, Site, Transport
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
-from timeway.engine.workshop.result import Cell, Ground, Layout, Position, WorkshopResult
+from timeway.engine.workshop.result import Cell, Ground, HeldOut, Layout, Position, WorkshopResult
 
 __all__ = [
     "Apart",
@@ -18,9 +18,11 @@ __all__ = [
     "Frequent",
     "Ground",
     "Heavy",
+    "HeldOut",
     "Item",
     "Layout",
     "Machine",
+    "NamedCell",
     "Order",
     "Part",
     "Position",

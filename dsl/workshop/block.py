@@ -106,6 +106,7 @@ def resolved(shop: Workshop, faults: list[Fault]) -> dict[str, Any]:
         places["zone"] = declared("zone", (area for area in shop.floor.areas if area.sort == "zone"))
         places["supply"] = declared("supply", shop.floor.supplies)
     return {
+        "cells": shop.cells and _respelt_cells(shop, shop.cells, machines, faults),
         "machines": _respelt(shop.machines, **places),
         "flows": _respelt(shop.flows, name=machines),
         "flows_by": shop.flows_by and transports.resolve(shop.flows_by, shop.spans.get("flows")),
@@ -113,6 +114,30 @@ def resolved(shop: Workshop, faults: list[Fault]) -> dict[str, Any]:
         "parts": _respelt(shop.parts, route=machines, by=transports),
         "proximities": _respelt(shop.proximities, first=machines, second=machines),
     }
+
+
+def _respelt_cells(shop: Workshop, cells: Cells, machines: Names, faults: list[Fault]) -> Cells:
+    Names("cell", ((cell.name, cell.span) for cell in cells.named), faults)
+    together = [
+        [machines.resolve(name, shop.spans.get(f"together {number}")) for name in names]
+        for number, names in enumerate(cells.together)
+    ]
+    return evolve(cells, named=_respelt(cells.named, machines=machines), together=together)
+
+
+def _group_faults(shop: Workshop, cells: Cells) -> Iterator[Fault]:
+    home: dict[str, str] = {}
+    for cell in cells.named:
+        if not cell.machines:
+            yield Fault("missing", f"cell {cell.name} needs at least one machine", cell.span)
+        if cell.name == "Outside" and cells.residual:
+            yield Fault("conflict", "with `residual`, Outside is the name for the parts in no cell", cell.span)
+        for name in cell.machines:
+            if home.setdefault(name, cell.name) != cell.name:
+                yield Fault("conflict", f"{name} cannot be in both cell {home[name]} and cell {cell.name}", cell.span)
+    for number, names in enumerate(cells.together):
+        if len(set(names)) < 2:
+            yield Fault("missing", "`together` needs two machines or more", shop.spans.get(f"together {number}"))
 
 
 def _respelt(things: Iterable[Any], **names_of: Names) -> tuple[Any, ...]:
@@ -140,6 +165,7 @@ def cells_faults(shop: Workshop) -> Iterator[Fault]:
     for word, least, most in (("count", cells.fewest, cells.most), ("size", cells.smallest, cells.largest)):
         if least and most and least > most:
             yield Fault("range", f"`{word} {least}..{most}` is reversed; write {most}..{least}", cells.span)
+    yield from _group_faults(shop, cells)
     idle = [part for part in shop.parts if not part.route]
     if len(idle) < len(shop.parts):
         yield from (warning("unused", f"part {part.name} visits no machine", part.span) for part in idle[:10])
@@ -149,7 +175,7 @@ def cells_faults(shop: Workshop) -> Iterator[Fault]:
         yield Fault("missing", "cells need parts, as in `part Shaft: Saw Lathe`, or flows", cells.span)
     elif cells.aim == "efficacy" and not shop.parts:
         yield Fault("missing", "efficacy needs parts with their routes, as in `part Shaft: Saw Lathe`", cells.span)
-    elif (cells.aim == "flow" or not shop.parts) and cells.fewest is None and cells.largest is None:
+    elif (cells.aim == "flow" or not shop.parts) and not (cells.fewest or cells.largest or cells.named[1:]):
         message = (
             "one cell of all the machines has the least flow between cells; limit it, as in `size ..6` or `count 3`"
         )
@@ -234,6 +260,11 @@ def checked(shop: Workshop) -> list[Fault]:
     if names_hold:
         if shop.floor:
             faults += floor_faults(shop.floor, shop.machines, shop.ratings, shop.proximities)
+            if shop.floor.ways and shop.distance == "straight":
+                message = (
+                    "`ways` run along x and y, so they cannot go with `distance straight`; a transport may have it"
+                )
+                faults.append(Fault("conflict", message, shop.spans.get("distance", shop.span)))
         faults += cells_faults(shop)
         faults += _store_faults(shop)
     return faults

@@ -186,6 +186,19 @@ class Part:
     span: Span | None = source_span()
 
 
+@frozen
+class NamedCell:
+    """A cell that has this name and these machines. Others may join it, but none of another named cell."""
+
+    name: str = field(converter=text, validator=is_name)
+    machines: tuple[str, ...] = field(converter=texts, validator=each(is_name))
+    span: Span | None = source_span()
+
+
+def _lists(lists: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
+    return tuple(map(texts, sequence(lists)))
+
+
 def _limit() -> Any:
     return field(default=None, converter=plain, validator=optional(is_count))
 
@@ -200,4 +213,7 @@ class Cells:
     largest: int | None = _limit()
     residual: bool = field(default=False, validator=is_a(bool))
     aim: str | None = field(default=None, validator=optional(one_of("efficacy", "flow")))
+    named: tuple[NamedCell, ...] = field(default=(), converter=sequence, validator=each(is_a(NamedCell)))
+    # The machines of each list share a cell.
+    together: tuple[tuple[str, ...], ...] = field(default=(), converter=_lists, validator=each(each(is_name)))
     span: Span | None = source_span()

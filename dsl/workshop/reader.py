@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import evolve
 
-from timeway.dsl.faults import Span, error
+from timeway.dsl.faults import Fault, Span, error
 from timeway.dsl.names import folded
 from timeway.dsl.reading import Size, body_of, by_keyword, check, inside, listed, named, no_body, unquoted
 from timeway.dsl.syntax.statement import Node
@@ -17,6 +17,7 @@ from timeway.dsl.workshop.block import CELL_MACHINES, PARTS, Workshop
 from timeway.dsl.workshop.floor import (
     ALL_CORNERS,
     AREAS,
+    COMPASS,
     FLOOR_MACHINES,
     FOOTPRINT_CORNERS,
     RATINGS,
@@ -25,6 +26,7 @@ from timeway.dsl.workshop.floor import (
     Proximity,
     Rating,
     Supply,
+    is_chart,
 )
 from timeway.dsl.workshop.parts import (
     CORNERS,
@@ -37,6 +39,7 @@ from timeway.dsl.workshop.parts import (
     Flow,
     FlowRow,
     Machine,
+    NamedCell,
     Part,
     Site,
     Transport,
@@ -65,6 +68,7 @@ def _sizes(block: Statement) -> Iterator[Size]:
     yield sum(len(route) - route.count("->") - route.count("→") for route in routes), STEPS, "steps", block.span
     for cells in found["cells"][:1]:
         yield machines, CELL_MACHINES, "machines to form cells from", cells.span
+        yield len(found["cell"]) + len(found["together"]), CELL_MACHINES, "`cell` and `together` lists", cells.span
         yield len(found["part"]), PARTS, "parts to form cells from", cells.span
     for floor in found["floor"][:1]:
         yield machines, FLOOR_MACHINES, "machines on its floor", floor.span
@@ -113,9 +117,18 @@ class _WorkshopReading(ShopReading):
         self.lists: dict[str, list[Any]] = defaultdict(list)
         self.settings: dict[str, Any] = {}
         self.machines: list[tuple[Machine, bool]] = []  # each with whether it is just a name in a list
+        self.named: list[NamedCell] = []
+        self.together: list[tuple[str, ...]] = []
 
     def read(self, name: str, block: Statement) -> Workshop:
         self.statements(body_of(block), "workshop_statement", self._statement)
+        if not is_chart(ratings := self.lists["ratings"], self.lists["proximities"]):
+            ratings[:] = [evolve(rating, weight=1) if rating.weight is None else rating for rating in ratings]
+        if span := self.spans.get("cell") or self.spans.get("together 0"):
+            if "cells" in self.settings:
+                self.settings["cells"] = evolve(self.settings["cells"], named=self.named, together=self.together)
+            elif "cells" not in self.spans:
+                self.faults.append(Fault("missing", "`cell` and `together` need `cells`, which forms the cells", span))
         given: dict[str, Any] = {**self.lists, **self.settings, "machines": _merged(self.machines)}
         self.new_names.used(self._machines_in_use())
         return self.finish(lambda: Workshop(name, span=block.span, spans=self.spans, **given))
@@ -187,18 +200,21 @@ class _WorkshopReading(ShopReading):
             if word == "supply":
                 supplies.append(Supply(inner.value(parts[0]), inner.value(parts[1]), span=span))
             elif word in ("pillar", "aisle", "forbidden", "zone"):
-                areas.append(Area(word, inner.name(parts[0]), span=span, **inner.options(parts[1:])))
+                options = inner.options(parts[1:])
+                if "one_way" in options:
+                    options["one_way"] = choice(options["one_way"], COMPASS, span)
+                areas.append(Area(word, inner.name(parts[0]), span=span, **options))
             elif word in settings:
                 raise error("duplicate", f"`{word.replace('_', ' ')}` is given twice", span)
             else:
-                settings[word] = inner.value(parts[0])
+                settings[word] = inner.value(parts[0]) if parts else True
 
         self.statements(terms.statement.body or (), "floor_statement", statement)
         self.settings["floor"] = Floor(areas=areas, supplies=supplies, span=terms.statement.span, **settings)
 
     def _rating(self, terms: ShopTerms, letter: Any, stretch: Node, weight: Any) -> None:
         name, (near, far) = choice(terms.name(letter), RATINGS, terms.span(letter)), terms.value(stretch)
-        weight = 1 if weight is None else terms.number(weight)
+        weight = None if weight is None else terms.number(weight)
         self.lists["ratings"].append(Rating(name, near, far, weight=weight, span=terms.statement.span))
 
     def _rate(self, terms: ShopTerms, first: Any, second: Any, letter: Any) -> None:
@@ -212,6 +228,14 @@ class _WorkshopReading(ShopReading):
         if "aim" in options:
             options["aim"] = choice(options["aim"], ("efficacy", "flow"), span)
         self.settings["cells"] = Cells(fewest=fewest, most=most, smallest=least, largest=largest, span=span, **options)
+
+    def _cell(self, terms: ShopTerms, name: Any, names: Node) -> None:
+        self.named.append(NamedCell(terms.name(name), terms.value(names), span=terms.statement.span))
+        self.spans.setdefault("cell", terms.statement.span)
+
+    def _together(self, terms: ShopTerms, names: Node) -> None:
+        self.spans[f"together {len(self.together)}"] = terms.statement.span
+        self.together.append(terms.value(names))
 
     def _store(self, terms: ShopTerms) -> None:
         self.settings["store"] = read_store(self, terms)

@@ -5,6 +5,7 @@ Lengths are in metres. Rules that merely cannot all be met give an infeasible re
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from math import comb
 from typing import Any
 
 from attrs import evolve, field, frozen
@@ -13,6 +14,7 @@ from timeway.dsl import limits
 from timeway.dsl.faults import Fault, Span, error
 from timeway.dsl.fields import (
     each,
+    in_range,
     is_a,
     is_count,
     is_name,
@@ -84,11 +86,17 @@ class Item:
     span: Span | None = source_span()
 
 
+def _names(values: Iterable[str]) -> tuple[str, ...]:
+    """A year's orders hold millions of names, so those that need no change are passed whole."""
+    is_plain = type(values) is tuple and {*map(type, values)} == {str} and "".join(values).isascii()
+    return tuple(values) if is_plain else texts(values)
+
+
 @frozen
 class Order:
     """Items that were ordered together, so many `times`."""
 
-    items: tuple[str, ...] = field(converter=texts, validator=each(is_name))
+    items: tuple[str, ...] = field(converter=_names, validator=each(is_name))
     times: int = _number(is_count, default=1)
     span: Span | None = source_span()
 
@@ -149,6 +157,8 @@ class Store:
     apart: tuple[Apart, ...] = field(default=(), converter=sequence, validator=each(is_a(Apart)))
     access_weight: float = amount(1)
     affinity_weight: float = amount(1)
+    # The most items that may leave today's bins.
+    moves: int | None = _number(optional(in_range(0, limits.COUNT, whole=True)), default=None)
     span: Span | None = source_span()
     # Every bin: those of the racks, then the single ones.
     places: tuple[Bin, ...] = field(init=False, eq=False, repr=False)
@@ -171,13 +181,15 @@ def checked_store(store: Store, faults: list[Fault]) -> Store:
 
 
 def past_store_limits(store: Store) -> Iterator[Fault]:
-    lengths = map(len, {tuple(sorted(set(order.items))) for order in store.orders})
+    pairs = sum(comb(len(order.items), 2) for order in store.orders)
+    if pairs > ORDER_PAIRS:  # repeats do not count, but take longer to find
+        pairs = sum(comb(len(items), 2) for items in {tuple(sorted(set(order.items))) for order in store.orders})
     for size, most, things in (
         (len(store.items), ITEMS, "items"),
         (len(store.orders), limits.ORDERS, "lines of orders"),
         (len(store.aisles), AISLES, "aisles"),
         (len(store.heavy) + len(store.frequent), RULES, "`heavy` and `frequent` rules"),
-        (sum(n * (n - 1) // 2 for n in lengths), ORDER_PAIRS, "pairs of items within its orders"),
+        (pairs, ORDER_PAIRS, "pairs of items within its orders"),
         (sum(len(rule.items) * len(rule.others) for rule in store.apart), APART_PAIRS, "pairs to keep apart"),
     ):
         if size > most:
@@ -193,9 +205,12 @@ def _resolved(store: Store, faults: list[Fault]) -> Store:
     def spelt(names: Sequence[str], span: Span | None) -> tuple[str, ...]:
         return tuple(items.resolve(name, span) for name in names)
 
+    exact = set(items)
     changes: dict[str, Any] = {
         "items": tuple(evolve(i, bin=bins.resolve(i.bin, i.span)) if i.bin else i for i in store.items),
-        "orders": tuple(o if (n := spelt(o.items, o.span)) == o.items else evolve(o, items=n) for o in store.orders),
+        "orders": tuple(
+            o if exact.issuperset(o.items) else evolve(o, items=spelt(o.items, o.span)) for o in store.orders
+        ),
         "apart": tuple(evolve(a, items=spelt(a.items, a.span), others=spelt(a.others, a.span)) for a in store.apart),
     }
     if all(getattr(store, key) == value for key, value in changes.items()):

@@ -14,7 +14,7 @@ from timeway.dsl.syntax.tree import Statement
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Rack, Store
 from timeway.dsl.workshop.terms import ShopReading, ShopTerms
 
-_SETTINGS = ("depot", "access_weight", "affinity_weight")
+_SETTINGS = ("depot", "access_weight", "affinity_weight", "moves")
 
 
 def read_store(reading: ShopReading, terms: ShopTerms) -> Store:
@@ -34,7 +34,8 @@ def _plain_order(statement: Statement) -> Order | None:
     match = ORDER.fullmatch(statement.span.text)
     if match is None or statement.body is not None:
         return None
-    names = [name.strip('"') for name in NAMES.findall(match[2])]
+    listed = match[2]
+    names = [name.strip('"') for name in NAMES.findall(listed)] if '"' in listed else listed.replace(",", " ").split()
     return Order(tuple(map(sys.intern, names)), int(match[1] or 1), span=statement.span)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from timeway.dsl.reading import spelt
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Area, Floor, Rating
+from timeway.dsl.workshop.floor import Area, Floor, Rating, is_chart
 from timeway.dsl.workshop.parts import Cells, Flow, Machine, Part, Point, Transport
 from timeway.dsl.workshop.store import Apart, Bin, Item, Order, Rack, Store
 from timeway.dsl.writing import braced, compact, length, listed, number, options, quoted, rows, words
@@ -23,8 +23,8 @@ def write_workshop(shop: Workshop) -> str:
         _sites(shop),
         map(_transport, shop.transports),
         [*_flows(shop), *map(_flow, shop.single_flows), *map(_part, shop.parts)],
-        [*map(_rating, shop.ratings), *rated],
-        [_cells(shop.cells)] if shop.cells else [],
+        [*(_rating(rating, is_chart(shop.ratings, shop.proximities)) for rating in shop.ratings), *rated],
+        [_cells(shop.cells), *_groups(shop.cells)] if shop.cells else [],
         [_store(shop.store)] if shop.store else [],
         options(shop, distance=str, moving_cost=number, alternatives=number),
     )
@@ -77,6 +77,8 @@ def _floor(floor: Floor) -> str:
     head = words("floor", floor.size and _size(floor.size))
     body = [
         *options(floor, outline=_outline, grid=length, clearance=length, operator_weight=number, power_weight=number),
+        *options(floor, ways=length, standing_room=length, crossing_cost=number),
+        *["ratings edge to edge"] * floor.edge_to_edge,
         *map(_area, floor.areas),
         *(f"supply {quoted(supply.name)} at {_point(supply.at)}" for supply in floor.supplies),
     ]
@@ -84,11 +86,14 @@ def _floor(floor: Floor) -> str:
 
 
 def _area(area: Area) -> str:
-    return words(area.sort, quoted(area.name), *options(area, size=_size, at=_point, outline=_outline))
+    return words(area.sort, quoted(area.name), *options(area, size=_size, at=_point, outline=_outline, one_way=str))
 
 
-def _rating(rating: Rating) -> str:
-    return words(f"rating {rating.name} {number(rating.near)}..{length(rating.far)}", *options(rating, weight=number))
+def _rating(rating: Rating, in_chart: bool) -> str:
+    weight = (
+        None if rating.weight is None or (rating.weight == 1 and not in_chart) else f"weight {number(rating.weight)}"
+    )
+    return words(f"rating {rating.name} {number(rating.near)}..{length(rating.far)}", weight)
 
 
 def _cells(cells: Cells) -> str:
@@ -96,6 +101,11 @@ def _cells(cells: Cells) -> str:
     given = [f"{word} {_counts(*ends)}" for word, ends in limits.items() if any(ends)]
     given += options(cells, residual=str, aim=str)
     return compact("cells", given) if given else "cells"
+
+
+def _groups(cells: Cells) -> Iterator[str]:
+    yield from (f"cell {quoted(cell.name)}: {listed(cell.machines)}" for cell in cells.named)
+    yield from (f"together {listed(names)}" for names in cells.together)
 
 
 def _counts(least: int | None, most: int | None) -> str:
@@ -115,6 +125,7 @@ def _store(store: Store) -> str:
             *(f"frequent {rule.orders} orders no deeper than {length(rule.depth)}" for rule in store.frequent),
             *map(_apart, store.apart),
             *options(store, access_weight=number, affinity_weight=number),
+            *([] if store.moves is None else [f"moves at most {store.moves}"]),
         ],
     )
 

@@ -45,6 +45,18 @@ class Layout:
 
 
 @frozen(kw_only=True)
+class HeldOut:
+    """A slotting and today's, scored on so many `orders` that had no part in finding or choosing the moves."""
+
+    orders: int
+    cost: float
+    present: float | None = None
+    saving: float | None = None
+    walk: float | None = None
+    present_walk: float | None = None
+
+
+@frozen(kw_only=True)
 class WorkshopResult(Result):
     """`placement` gives each machine's site, and `positions` its place on a floor. `costs` add up to `objective`."""
 
@@ -64,3 +76,4 @@ class WorkshopResult(Result):
     # In a store with aisles, the mean metres walked for an order: with the items' bins in `placement`, and today.
     walk: float | None = None
     present_walk: float | None = None
+    held_out: HeldOut | None = None  # in a larger store, the figures to expect on fresh orders

@@ -160,7 +160,7 @@ def _format(path: str, check: bool) -> Exit:
 def _bytes_of(path: str) -> bytes:
     try:
         with click.open_file(path, "rb") as stream:
-            return bytes(stream.read(limits.FILE_BYTES + 1))
+            return bytes(stream.read(limits.STORE_FILE_BYTES + 1))
     except (OSError, ValueError, RuntimeError) as cause:
         reason = getattr(cause, "strerror", None) or cause
         raise error("unreadable", f"cannot read the file: {reason}", Span(inputs.name_of(path), 1, 1, 1)) from None

@@ -86,7 +86,7 @@ _PLACE, _STOP = _one("tank", "station", "shuttle"), _one("tank", "station", "shu
 _RECIPE, _HOIST, _MACHINE, _ITEM = _one("recipe"), _one("hoist"), _one("machine"), _one("item")
 # These are never declared as such, so the first mention counts, and the others may be completed from it.
 _PRODUCT, _DESTINATION = _new("product", "product"), _new("destination", "destination")
-_RATING = Role(choices=("A", "O", "N"))
+_RATING = Role(choices=("A", "E", "I", "O", "U", "X", "N"))
 
 
 def _declaring(*keywords: str) -> dict[str, Role]:
@@ -119,7 +119,7 @@ _ROLES: dict[str, dict[str, dict[str, Role]]] = {
             **dict.fromkeys(("lane", "expires", "products"), _PRODUCT),
             "order": _new("order"),
         },
-        "lane": {"of": _PRODUCT},
+        "lane": {"of": _PRODUCT, ":": _PRODUCT},
         **{keyword: {"of": _one("product")} for keyword in ("demand", "order")},
     },
     "workshop": {
@@ -127,13 +127,14 @@ _ROLES: dict[str, dict[str, dict[str, Role]]] = {
             **_declaring("part", "transport", "site"),
             "machines": _new("machine"),
             "machine": _new("machine", "machine"),
-            **dict.fromkeys(("flow", "to", "rate", "and"), _MACHINE),
+            **dict.fromkeys(("flow", "to", "together", "rate", "and"), _MACHINE),
             "by": _one("transport"),
             "rating": _RATING,
         },
         "distance": {"distance": Role(choices=("city-block", "straight"))},
         "transport": {"distance": Role(choices=("city-block", "straight", "circular"))},
         "part": {":": _MACHINE},
+        "cell": {"cell": _new("cell"), ":": _MACHINE},
         "rate": {":": _RATING},
         "machine": {"at": _one("site"), "from": _one("supply"), "within": _one("zone")},
         "flows": {"": _MACHINE},
@@ -161,6 +162,9 @@ def names_in(owner: Statement, entry: Statement) -> list[tuple[Token, Role]]:
     for token in entry.tokens:
         if token.type == "NAME":
             is_job = owner.keyword == "batch" and not cue and entry.tokens[1:2] == [":"]
+            if entry.keyword == "lane" and cue == "lane" and entry.tokens[2:3] == [":"]:
+                found.append((token, _new("lane")))
+                continue
             found.append((token, _new("job") if is_job else role_after(owner, entry.keyword, cue)))
         cue = cue_of(entry.scope, token) or cue
     return found

@@ -29,10 +29,11 @@ FORMATS = {
     ".xlsx": "timeway.output.spreadsheets:as_workbook",
     ".html": "timeway.output.page:as_page",
     ".svg": "timeway.output.page:as_svg",
+    ".dxf": "timeway.output.workshop.dxf:as_dxf",
     ".st": "timeway.output.line.structured_text:as_structured_text",
 }
 # What a format imports only as it is written, which would be too late to find it missing.
-_NEEDS = {".xlsx": "openpyxl"}
+_NEEDS = {".xlsx": "openpyxl", ".dxf": "ezdxf"}
 DECIMALS = (".", ",")
 _IN_USE = "permission denied; if it is open in another program, such as Excel, close it there"
 
@@ -108,6 +109,8 @@ def check(path: str) -> None:
 
 def check_blocks(paths: Sequence[str], blocks: Sequence[Block]) -> None:
     """Raises InputError for a block that one of the formats cannot hold, whatever its result."""
+    if ".dxf" in map(ending, paths):
+        resolve_name("timeway.output.workshop.dxf:admitted")(blocks)
     if ".st" in map(ending, paths):
         admitted = resolve_name("timeway.output.line.structured_text:admitted")
         for block in blocks:

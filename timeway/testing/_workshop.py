@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.floor import Area, Floor, Proximity, Rating, Supply
-from timeway.dsl.workshop.parts import Cells, Flow, Machine, Part, Site, Transport
+from timeway.dsl.workshop.parts import Cells, Flow, Machine, NamedCell, Part, Site, Transport
 from timeway.dsl.workshop.store import Apart, Bin, Frequent, Heavy, Item, Order, Store
 from timeway.testing._drawing import Drawing
 
@@ -40,6 +40,8 @@ class Architect(Drawing):
             for _ in range(self.number(1, 2 * self.max_machines))
         ]
         rating = self.varied("ratings", None, "A", "O", "N")
+        if "chart" in self.features:
+            rating = self.pick(("E", "I", "U", "X"))
         return Workshop(
             "Generated",
             [self.machine(name) for name in names],
@@ -87,6 +89,9 @@ class Architect(Drawing):
             supplies=[Supply("Mains", self.point(width, depth)), Supply("Air", (0, depth))] if fed else (),
             grid=1,
             clearance=self.varied("clearance", 0, 0, 0.5),
+            ways=self.pick((0.5, 1)) if "ways" in self.features else None,
+            crossing_cost=self.varied("ways", 0, 5),
+            edge_to_edge=self.sometimes("chart"),
             **outline,
         )
 
@@ -98,7 +103,8 @@ class Architect(Drawing):
         if self.seldom("slants"):
             areas.append(Area("forbidden", "Ramp", outline=((0, 0), (1.5, 0.5), (0.5, 1))))
         if self.maybe():
-            areas.append(Area("aisle", "Way", at=(0, -0.5), size=(width, self.pick((0.6, 1.5)))))
+            size, one_way = (width, self.pick((0.6, 1.5))), self.varied("ways", None, "east", "west")
+            areas.append(Area("aisle", "Way", at=(0, -0.5), size=size, one_way=one_way))
         return areas
 
 
@@ -159,6 +165,9 @@ class Fitter(Drawing):
             for name in _named("P", self.size(1, self.max_parts))
         ]
         cells = Cells(residual=self.sometimes("residual"), **(self.limits() if "limits" in self.features else {}))
+        if "groups" in self.features:
+            together = [names[-2:]] * (len(names) > 1 and self.maybe())
+            cells = evolve(cells, named=[NamedCell("Named", names[: self.number(1, 2)])], together=together)
         return Workshop("Generated", names, parts=parts, cells=cells)
 
     def limits(self) -> dict[str, Any]:
@@ -173,6 +182,8 @@ class Fitter(Drawing):
         bins = [Bin(name, self.length(), self.length(), self.length()) for name in _named("B", count)]
         weights = ("across", "along", "up", "access_weight", "affinity_weight") if "weights" in self.features else ()
         more: dict[str, Any] = {name: self.pick((1, 0, 2.5)) for name in weights}
+        if "moves" in self.features:
+            more["moves"] = self.number(0, len(names))
         store = Store(
             bins=bins,
             items=self.items(names, [spot.name for spot in bins]),

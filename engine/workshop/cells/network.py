@@ -17,6 +17,9 @@ class Rules:
     smallest: int
     largest: int
     residual: bool
+    # Machines that share a cell. The first `named` groups are each in a different one.
+    groups: Sequence[Sequence[int]] = ()
+    named: int = 0
 
 
 @frozen

@@ -7,14 +7,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from random import Random
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.parts import Cells
 from timeway.engine.control import Budget
+from timeway.engine.workshop.cells.groups import groups_of, packed, regrouped
 from timeway.engine.workshop.cells.kernel.annealer import Annealer
 from timeway.engine.workshop.cells.kernel.grouping import Grouping
 from timeway.engine.workshop.cells.kernel.prover import Prover
@@ -110,13 +111,12 @@ class Found(NamedTuple):
 class CellSearch:
     """What the workers share: the best grouping so far for each number of cells."""
 
-    def __init__(self, network: Network, rules: Rules, solver: str, seed: int) -> None:
+    def __init__(self, network: Network, rules: Rules, solver: str, seed: int, first: Sequence[int]) -> None:
         self.network, self.rules, self.solver, self.seed = network, rules, solver, seed
         self.lock = threading.Lock()
         self.runs = self.last_gain = 0
-        count = min(max(round(math.sqrt(network.machines)) if network.parts else 1, rules.fewest), rules.most)
-        self.best = self._judged(dealt(network.machines, count, Random(seed)), Grouping(network, rules))
-        self.elite = {count: self.best}
+        self.best = self._judged(first, Grouping(network, rules))
+        self.elite = {max(first) + 1: self.best}
         self.proved = self.best.share == 1 or not network.total
 
     def consider(self, labels: Sequence[int]) -> None:
@@ -147,7 +147,7 @@ class CellSearch:
         judge = Grouping(self.network, self.rules)
         for labels in clusterings(self.network, self.rules.fewest, self.rules.most):
             judge.work = 0
-            self._offer(self._judged(evened(labels, self.rules, random), judge))
+            self._offer(self._judged(self._whole(evened(labels, self.rules, random), random), judge))
             yield judge.work
 
     def _annealing(self, random: Random) -> Iterator[int]:
@@ -156,7 +156,7 @@ class CellSearch:
         nodes = self.network.machines + self.network.parts
         while True:
             labels, hot, cold = self._start(random)
-            annealer.begin(labels, float(self.best.share) if self.network.parts else 0.0)
+            annealer.begin(self._whole(labels, random), float(self.best.share) if self.network.parts else 0.0)
             steps = nodes * min(5 + self.runs, 60)
             for stage in range(_STAGES):
                 for done in range(0, steps, _SLICE):
@@ -167,6 +167,10 @@ class CellSearch:
             self._offer(self._judged(annealer.best(), judge))
             yield annealer.work + judge.work
             annealer.work = judge.work = 0
+
+    def _whole(self, labels: Sequence[int], random: Random) -> Sequence[int]:
+        """With no group split. Where that takes some packing, the best so far stands in."""
+        return (regrouped(labels, self.rules, random) or self.best.labels) if self.rules.groups else labels
 
     def _start(self, random: Random) -> tuple[list[int], float, float]:
         """A grouping, new or near a good one, and the first and last temperature for it."""
@@ -228,6 +232,10 @@ class Formation:
     proved: bool = True
     obstacle: str = ""
 
+    @property
+    def failure(self) -> Literal["infeasible", "unknown"]:
+        return "infeasible" if self.proved else "unknown"
+
 
 def form_cells(shop: Workshop, budget: Budget, solver: str = "auto") -> Formation:
     """Gives cells even with no time at all."""
@@ -235,6 +243,9 @@ def form_cells(shop: Workshop, budget: Budget, solver: str = "auto") -> Formatio
     rules = _rules(shop, wanted)
     if rules.fewest > rules.most:
         return Formation(obstacle=_obstacle(shop, wanted, rules))
+    groups = groups_of(wanted, rules.largest)
+    if groups.obstacle:
+        return Formation(obstacle=groups.obstacle)
     flows: dict[tuple[int, int], float] = defaultdict(int)
     for source, target, amount, _ in streams(shop):
         if source != target:
@@ -247,7 +258,13 @@ def form_cells(shop: Workshop, budget: Budget, solver: str = "auto") -> Formatio
         network = of_flows(len(place), {(place[a], place[b]): flow for (a, b), flow in flows.items()})
     else:
         network = of_visits(len(place), [{place[machine] for machine in visited} for visited in visits])
-    search = CellSearch(network, rules, solver, budget.options.seed)
+    members = [[place[number[name]] for name in group] for group in groups.members]
+    rules = evolve(rules, groups=members, named=len(wanted.named))
+    first, is_hopeless = _first(network, rules, Random(budget.options.seed))
+    if first is None:
+        lack = "no cells keep" if is_hopeless else "no cells were found that keep"
+        return Formation(obstacle=f"{lack} to `cell` and `together` within `count` and `size`", proved=is_hopeless)
+    search = CellSearch(network, rules, solver, budget.options.seed, first)
     if stored := _stored(shop, budget):
         search.consider([stored[shop.machines[machine].name] for machine in place])
     whole = sum(flows.values()) if by_flow else 1
@@ -268,6 +285,14 @@ def form_cells(shop: Workshop, budget: Budget, solver: str = "auto") -> Formatio
     )
 
 
+def _first(network: Network, rules: Rules, random: Random) -> tuple[list[int] | None, bool]:
+    """A grouping within the rules; and if there is none, whether that is proved."""
+    count = min(max(round(math.sqrt(network.machines)) if network.parts else 1, rules.fewest), rules.most)
+    labels = dealt(network.machines, count, random)
+    found = regrouped(labels, rules, random) if rules.groups else labels
+    return (found, False) if found else packed(network.machines, rules)
+
+
 def _stored(shop: Workshop, budget: Budget) -> dict[str, int]:
     """Each machine's cell in the result to start from, if there is one and it still meets the limits."""
     start = budget.options.start
@@ -286,7 +311,9 @@ def _rules(shop: Workshop, wanted: Cells) -> Rules:
     most = min(wanted.most or machines, machines // smallest)
     if shop.parts and not wanted.residual:
         most = min(most, len(shop.parts))
-    return Rules(max(wanted.fewest or 1, -(-machines // largest)), most, smallest, largest, wanted.residual)
+    return Rules(
+        max(wanted.fewest or 1, len(wanted.named), -(-machines // largest)), most, smallest, largest, wanted.residual
+    )
 
 
 def _obstacle(shop: Workshop, wanted: Cells, rules: Rules) -> str:
@@ -294,7 +321,9 @@ def _obstacle(shop: Workshop, wanted: Cells, rules: Rules) -> str:
     if rules.smallest > machines:
         return f"a cell must have {rules.smallest} machines, and the workshop has only {machines}"
     need = f"at least {rules.fewest} cells are asked for"
-    if rules.fewest != wanted.fewest:
+    if rules.fewest == len(wanted.named):
+        need = f"{rules.fewest} cells are named"
+    elif rules.fewest != wanted.fewest:
         need = f"{machines} machines need {rules.fewest} cells of at most {rules.largest}"
     if rules.most == wanted.most:
         return f"{need}, but `count` allows only {rules.most}"
@@ -332,13 +361,16 @@ def _seated(labels: Sequence[int], visits: Sequence[set[int]], rules: Rules) -> 
 
 
 def _named(shop: Workshop, labels: Sequence[int], seats: Sequence[int]) -> tuple[Cell, ...]:
-    """Cells are numbered in the order of their first machines."""
+    """Cells with no name of their own are numbered in the order of their first machines."""
     machines, parts = defaultdict(list), defaultdict(list)
     for machine, label in zip(shop.machines, labels):
         machines[label].append(machine.name)
     for part, seat in zip(shop.parts, seats):
         parts[seat].append(part.name)
-    cells = [Cell(f"C{n}", tuple(machines[label]), tuple(parts.pop(label, ()))) for n, label in enumerate(machines, 1)]
+    given = {cell.machines[0]: cell.name for cell in (shop.cells.named if shop.cells else ())}
+    names = {label: given[machine.name] for machine, label in zip(shop.machines, labels) if machine.name in given}
+    spare = (f"C{n}" for n in range(1, 2 * len(machines) + 1) if f"C{n}" not in given.values())
+    cells = [Cell(names.get(c) or next(spare), tuple(machines[c]), tuple(parts.pop(c, ()))) for c in machines]
     return (*cells, *(Cell(OUTSIDE, (), tuple(left)) for left in parts.values()))
 
 
@@ -346,7 +378,7 @@ def solve(shop: Workshop, budget: Budget) -> WorkshopResult:
     solver = budget.options.solver
     formed = form_cells(shop, budget, solver=solver)
     if not formed.cells:
-        return WorkshopResult(name=shop.name, status="infeasible", solver="counting", notes=(formed.obstacle,))
+        return WorkshopResult(name=shop.name, status=formed.failure, solver="counting", notes=(formed.obstacle,))
     if solver == "auto":
         solver = "branch-and-bound" if formed.proved and formed.objective else "annealing"
     return WorkshopResult(

@@ -3,13 +3,14 @@
 import math
 from array import array
 from bisect import bisect_right, insort
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, combinations
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
-from attrs import frozen
+import numpy as np
+from attrs import evolve, frozen
 
 from timeway.dsl.workshop.store import Bin, Store
+from timeway.engine.workshop.store.history import History, Numbers
 
 
 @frozen
@@ -26,7 +27,6 @@ class Model:
     store: Store
     bins: Sequence[Bin]
     lanes: Sequence[float]  # how far across the picker stands, for each bin
-    orders: Mapping[tuple[int, ...], int]
     popularity: Sequence[float]  # each item's weight in the access cost
     highest: Sequence[float]
     deepest: Sequence[float]
@@ -35,12 +35,20 @@ class Model:
     affinities: Ties
     repulsions: Ties  # the least distance, the distance with no nuisance, and the weight
 
+    @property
+    def most_moves(self) -> int:
+        return len(self.homes) if self.store.moves is None else self.store.moves
+
+    def moves(self, places: Sequence[int]) -> int:
+        return sum(0 <= home != place for home, place in zip(self.homes, places))
+
     def allows(self, item: int, place: int) -> bool:
         spot = self.bins[place]
         return spot.height <= self.highest[item] and spot.depth <= self.deepest[item]
 
 
-def model_of(store: Store, moving_cost: float) -> Model:
+def model_of(store: Store, moving_cost: float, history: History) -> Model:
+    """With no affinities yet: a search takes those of the orders that it may see."""
     lane_of = {
         x: min(store.aisles, key=lambda at: (round(abs(at - x), 9), at), default=x)
         for x in {b.at for b in store.places}
@@ -48,48 +56,43 @@ def model_of(store: Store, moving_cost: float) -> Model:
     bins = sorted(store.places, key=lambda spot: (lane_of[spot.at], spot.depth, spot.at, spot.height))
     place = {spot.name: index for index, spot in enumerate(bins)}
     number = {item.name: index for index, item in enumerate(store.items)}
-    orders: Counter[tuple[int, ...]] = Counter()
-    for order in store.orders:
-        orders[tuple(sorted({number[name] for name in order.items}))] += order.times
-    picks = [0] * len(number)
-    together: dict[tuple[int, int], int] = {}
-    for items, times in orders.items():
-        for item in items:
-            picks[item] += times
-        for pair in combinations(items, 2):
-            together[pair] = together.get(pair, 0) + times
-    mean = sum(picks) / len(picks) or 1
-    affinities = ((a, b, (store.affinity_weight * n * n / (picks[a] * picks[b]),)) for (a, b), n in together.items())
-    repulsions = (
-        (number[a], number[b], (rule.least, rule.least if rule.clear is None else rule.clear, rule.weight))
-        for rule in store.apart
-        for a in rule.items
-        for b in rule.others
-    )
+    picks = history.picks.tolist()
+    foes = [(number[a], number[b], rule) for rule in store.apart for a in rule.items for b in rule.others]
+    figures = [(rule.least, rule.least if rule.clear is None else rule.clear, rule.weight) for _, _, rule in foes]
     return Model(
         store,
         bins,
         [lane_of[spot.at] for spot in bins],
-        orders,
-        [store.access_weight * count / mean for count in picks],
+        history.popularity.tolist(),
         [min((r.height for r in store.heavy if item.weight >= r.weight), default=math.inf) for item in store.items],
         [min((r.depth for r in store.frequent if count >= r.orders), default=math.inf) for count in picks],
         [-1 if item.bin is None else place[item.bin] for item in store.items],
         moving_cost,
-        _ties(len(number), affinities),
-        _ties(len(number), repulsions),
+        no_ties(len(number)),
+        _ties(len(number), np.array([foe[:2] for foe in foes], int), np.array(figures, float)),
     )
 
 
-def _ties(items: int, pairs: Iterable[tuple[int, int, tuple[float, ...]]]) -> Ties:
-    others, figures = [array("i") for _ in range(items)], [array("d") for _ in range(items)]
-    for first, second, values in pairs:
-        others[first].append(second)
-        others[second].append(first)
-        figures[first].extend(values)
-        figures[second].extend(values)
-    starts = array("i", accumulate(map(len, others), initial=0))
-    return Ties(starts, array("i", b"".join(others)), array("d", b"".join(figures)))
+def fitted(model: Model, history: History, most_ties: int) -> Model:
+    """With the popularity and the strongest affinities of these orders."""
+    pairs = history.pairs
+    kept = np.sort(np.argsort(-pairs.strength, kind="stable")[:most_ties])
+    ends = np.column_stack((pairs.first[kept], pairs.second[kept]))
+    affinities = _ties(len(model.homes), ends, pairs.strength[kept])
+    return evolve(model, popularity=history.popularity.tolist(), affinities=affinities)
+
+
+def no_ties(items: int) -> Ties:
+    return _ties(items, np.empty((0, 2), int), np.empty(0))
+
+
+def _ties(items: int, ends: Numbers, figures: Numbers) -> Ties:
+    """From a row of two items, and a figure or a row of them, for each tie."""
+    owners = ends.ravel()
+    order = np.argsort(owners, kind="stable")
+    starts = array("i", accumulate(np.bincount(owners, minlength=items).tolist(), initial=0))
+    others = array("i", owners[order ^ 1].astype(np.intc).tobytes())
+    return Ties(starts, others, array("d", figures[order // 2].tobytes()))
 
 
 class Misfit(Exception):
@@ -103,6 +106,8 @@ def first_fit(model: Model) -> list[int]:
         raise Misfit(f"there are {len(items):,} items and only {len(bins):,} bins")
     for reason in (*_fixed_misfits(model), *_apart_misfits(model)):
         raise Misfit(reason)
+    if (strays := count_strays(model)) > model.most_moves:
+        raise Misfit(f"items too high or too deep today: {strays:,}; `moves` allows only {model.most_moves:,}")
     places = [home if item.fixed else -1 for item, home in zip(items, model.homes)]
     free = set(range(len(bins))) - set(places)
     rising = sorted(free, key=lambda place: (bins[place].height, place), reverse=True)
@@ -115,6 +120,10 @@ def first_fit(model: Model) -> list[int]:
             raise Misfit(_shortage(model, item, loose, free))
         places[item] = reachable.pop(shallow - 1)[1]
     return places
+
+
+def count_strays(model: Model) -> int:
+    return sum(home >= 0 and not model.allows(item, home) for item, home in enumerate(model.homes))
 
 
 def toward_today(model: Model, places: Sequence[int]) -> list[int]:

@@ -56,6 +56,16 @@ def _once_each(sort: str, declared: Sequence[str], listed: Iterable[str]) -> Ite
 
 
 def _limits(shop: Workshop, wanted: Cells, cells: Sequence[Cell]) -> Iterator[Violation]:
+    home = {machine: cell.name for cell in cells for machine in cell.machines}
+    for named in wanted.named:
+        for machine in named.machines:
+            if home[machine] != named.name:
+                message = f"{machine} is in cell {home[machine]}, and must be in {named.name}"
+                yield Violation("named-cell", message, place=named.name)
+    for first, *others in wanted.together:
+        for other in others:
+            if home[other] != home[first]:
+                yield Violation("together", f"{first} and {other} must share a cell", place=home[other])
     count = sum(bool(cell.machines) for cell in cells)
     yield from _within("cell-count", "the number of cells", count, wanted.fewest, wanted.most)
     for cell in cells:

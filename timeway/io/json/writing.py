@@ -11,7 +11,8 @@ from timeway.engine.result import Result
 from timeway.io.json import FORMAT, key_of
 
 _HEAD = ("name", "kind", "status", "objective", "bound", "gap", "solver", "seconds", "notes")
-_IF_ANY = ("completions", "overstays", "runs", "lateness", "replanned_at", "restricted_bound")
+_IF_ANY = ("completions", "overstays", "runs", "lateness", "replanned_at", "restricted_bound", "held_out")
+_OF_RACKS = ("duration", "oldest_first_cost", "expiring")
 _OF_PLANTS = ("uses", "rides")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -52,7 +53,8 @@ def _plain(value: Any) -> Any:
 def record_of(result: Result) -> dict[str, Any]:
     """A result's keys in their order, without those that do not apply to it."""
     fields = _fields(result)
-    optional = _IF_ANY if any(map(fields.get, _OF_PLANTS)) else _IF_ANY + _OF_PLANTS
+    optional: tuple[str, ...] = _IF_ANY if any(map(fields.get, _OF_PLANTS)) else _IF_ANY + _OF_PLANTS
+    optional += _OF_RACKS if result.kind == "flowrack" else ()
     return {key: getattr(result, key) for key in _HEAD} | {
         key: item for key, item in fields.items() if item not in (((), None) if key in optional else ({},))
     }

@@ -243,15 +243,19 @@ def _today(machine: Machine, result: WorkshopResult) -> str:
 
 def _of_store(shop: Workshop, result: WorkshopResult, whole: bool = False) -> str:
     assert shop.store
-    facts = [*cost_facts(result), *_store_facts(shop.store, result), *outcome(result), *notes(result.notes)]
+    costs = cost_facts(evolve(result, present=None) if result.held_out else result)
+    facts = [*costs, *_store_facts(shop.store, result), *outcome(result), *notes(result.notes)]
     return paragraphs([title("workshop", shop.name), *facts], _slots(shop.store, result, whole))
 
 
 def _store_facts(store: Store, result: WorkshopResult) -> list[str]:
     lines = []
-    if result.walk is not None:
-        today = "" if result.present_walk is None else f" (today {number(result.present_walk, 1)} m)"
-        lines.append(fact("Walk", f"{number(result.walk, 1)} m for the mean order{today}"))
+    if (held := result.held_out) and held.present and held.saving is not None:
+        saving = f"{number(100 * held.saving / held.present, 1)}% of today's cost" if held.saving else "none"
+        lines.append(fact("Saving", f"{saving}, on {counted(held.orders, 'order')} held out from the search"))
+    if (scored := held or result).walk is not None:
+        today = "" if scored.present_walk is None else f" (today {number(scored.present_walk, 1)} m)"
+        lines.append(fact("Walk", f"{number(scored.walk, 1)} m for the mean {'held-out ' * bool(held)}order{today}"))
     size = f"{counted(len(store.items), 'item')}, {counted(len(store.places), 'bin')}"
     if result.placement and any(item.bin for item in store.items):
         size += f"; {sum(item.bin not in (None, result.placement.get(item.name)) for item in store.items):,} to move"
@@ -291,6 +295,12 @@ def tables(shop: Workshop, result: WorkshopResult) -> Tables:
         "Walk per order (m)": result.walk,
         "Today's walk (m)": result.present_walk,
     }
+    if held := result.held_out:
+        # The saving and the walks on all orders are flattered by the search.
+        figures |= {"Saving": None, "Walk per order (m)": None, "Today's walk (m)": None}
+        figures |= {"Orders held out": held.orders, "Held out: today's cost": held.present}
+        figures |= {"Held out: saving": held.saving, "Held out: walk per order (m)": held.walk}
+        figures["Held out: today's walk (m)"] = held.present_walk
     if shop.store:
         items = shop.store.items if result.placement else ()
         rows = ((item.name, result.placement[item.name], item.bin) for item in items)

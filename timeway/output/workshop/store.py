@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
+from attrs import evolve
+
 from timeway.dsl.workshop.block import Workshop
 from timeway.dsl.workshop.store import Store
 from timeway.engine.workshop.result import WorkshopResult
@@ -231,10 +233,14 @@ def picture(shop: Workshop, result: WorkshopResult) -> Picture:
     for order in store.orders:
         orders.update(dict.fromkeys(order.items, order.times))
     moves = [item.bin != result.placement[item.name] for item in store.items if item.bin is not None and not item.fixed]
-    headlines = cost_headlines(result, moves, "item")
-    if result.walk is not None:
-        today = "" if result.present_walk is None else f"today {number(result.present_walk, 1)} m"
-        headlines.append(Headline("Walk per order", number(result.walk, 1), "m", today))
+    held = result.held_out
+    headlines = cost_headlines(evolve(result, present=None) if held else result, moves, "item")
+    if held and held.present and held.saving is not None:
+        share = number(100 * held.saving / held.present, 1)
+        headlines.insert(1, Headline("Saving", share, "%", f"on {counted(held.orders, 'held-out order')}"))
+    if (scored := held or result).walk is not None:
+        today = "" if scored.present_walk is None else f"today {number(scored.present_walk, 1)} m"
+        headlines.append(Headline(f"Walk per {'held-out ' * bool(held)}order", number(scored.walk, 1), "m", today))
     headlines.append(Headline("Items", f"{len(store.items):,}", detail=f"in {counted(len(store.places), 'bin')}"))
     return picture_from(headlines, _figures(store, result, orders), _tables(store, result, orders))
 

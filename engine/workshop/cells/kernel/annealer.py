@@ -50,7 +50,7 @@ class Annealer(Grouping):
     def _step(self, temperature: float) -> None:
         node = self._draw(self.nodes)
         source, target = self.cell_of[node], self._target(node)
-        if source == target:
+        if source == target or self.group_of[node] >= 0:  # a group moves between runs, and whole
             return
         least = -temperature * self.tolerances[self._draw(4096)]
         if not self._may_move(node, source, target):
@@ -86,7 +86,7 @@ class Annealer(Grouping):
     def _swap(self, node: int, source: int, target: int, least: float) -> None:
         other = self._member(target, node < self.machines)
         profit = self._profit(node, source, target) + self._profit(other, target, source)
-        if profit < least:
+        if profit < least or self.group_of[other] >= 0:
             return
         if not self.parts:  # the flow between the two stays between cells
             for edge in range(self.starts[node], self.starts[node + 1]):

@@ -1,6 +1,8 @@
 cimport cython
 
 cdef class Grouping:
+    cdef int named
+    cdef int[::1] group_of
     cdef int machines, parts, nodes, count, smallest, largest, residual
     cdef long long total, reward, penalty
     cdef readonly long long inside

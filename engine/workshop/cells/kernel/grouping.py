@@ -29,6 +29,10 @@ class Grouping:
         self.previous, self.reached = array("i", [0]) * parts, array("i", [0]) * parts
         self.gains, self.prices, self.slacks = array("q", [0]) * parts, array("q", [0]) * parts, array("q", [0]) * parts
         self.cell_prices = array("q", [0]) * cells
+        self.group_of, self.named = array("i", [-1]) * self.nodes, rules.named
+        for group, members in enumerate(rules.groups):
+            for machine in members:
+                self.group_of[machine] = group
 
     def load(self, labels: Sequence[int]) -> None:
         """Puts the machines in these cells, and no part in any."""

@@ -22,3 +22,5 @@ cdef class Prover(Grouping):
     cdef long long _bound(self) noexcept nogil
     @cython.locals(machine=int)
     cdef void _leaf(self, long long gain) noexcept nogil
+    @cython.locals(group=int, machine=int, other=int, shares=cython.bint)
+    cdef bint _keeps_groups(self) noexcept nogil

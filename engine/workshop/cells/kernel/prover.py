@@ -51,7 +51,7 @@ class Prover(Grouping):
                 self._next_doll()
             else:
                 self.finished = True
-        elif self.first or self._can_fill():
+        elif self.first or (self._can_fill() and self._keeps_groups()):
             bound = self._bound()
             if bound > self.dolls[self.first]:
                 if self.depth + 1 < self.machines:
@@ -79,6 +79,17 @@ class Prover(Grouping):
         for cell in range(self.count):
             wanted += max(0, self.smallest - self.sizes[cell])
         return wanted < self.machines - self.depth
+
+    def _keeps_groups(self) -> bool:
+        group = self.group_of[self.depth]
+        if group >= 0:
+            for machine in range(self.depth):
+                other, shares = self.group_of[machine], self.cell_of[machine] == self.cell_of[self.depth]
+                if other == group and not shares:
+                    return False
+                if shares and other != group and 0 <= other < self.named and group < self.named:
+                    return False
+        return True
 
     def _bound(self) -> int:
         """What is in place, each other node's best cell so far, and the most that the machines to come add alone."""

@@ -5,12 +5,13 @@ from timeway.engine.workshop.store.kernel.slotting cimport Slotting
 cdef class Annealer(Slotting):
     cdef long long state
     cdef int scales
+    cdef bint homing
     cdef double[::1] leeways
 
     @cython.locals(until=cython.longlong)
     cpdef long long run(self, long long steps, long long work, double temperature, double fine)
     cdef int _draw(self, int below) noexcept nogil
-    @cython.locals(item=int, other=int, source=int, target=int, before=double)
+    @cython.locals(item=int, other=int, source=int, target=int, moves=int, before=double)
     cdef void _step(self, double leeway) noexcept nogil
     @cython.locals(ties=int, reach=int, place=int)
     cdef int _target(self, int item) noexcept nogil

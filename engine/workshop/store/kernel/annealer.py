@@ -16,9 +16,10 @@ _LEEWAYS = array("d", [math.log(1024 / (index + 0.5)) for index in range(1024)])
 
 
 class Annealer(Slotting):
-    def __init__(self, model: Model, seed: int) -> None:
+    def __init__(self, model: Model, seed: int, homing: bool) -> None:
         Slotting.__init__(self, model)
         self.state, self.leeways = seed % 2147483646 + 1, _LEEWAYS
+        self.homing = homing
         self.scales = len(model.bins).bit_length()
 
     def run(self, steps: int, work: int, temperature: float, fine: float) -> int:
@@ -49,13 +50,22 @@ class Annealer(Slotting):
         self.work += 8
         if other == item or not self.allows(item, target) or (other >= 0 and not self.allows(other, source)):
             return
+        moves = self.moves + self.away(item, target) - self.away(item, source)
+        moves += self.away(other, source) - self.away(other, target)
+        if self.moves <= self.most_moves < moves:
+            return
+        leeway -= self.fine * (max(moves, self.most_moves) - max(self.moves, self.most_moves))
         before = self._cost_of_both(item, other)
         self._put(item, target, other, source)
         if self._cost_of_both(item, other) > before + leeway:
             self._put(item, source, other, target)
+        else:
+            self.moves = moves
 
     def _target(self, item: int) -> int:
-        """A bin near the item or one that is ordered with it, at any scale of nearness."""
+        """A bin near the item or one ordered with it, at any scale of nearness. If `homing`, at times today's."""
+        if self.homing and self.away(item, self.bin_of[item]) and self._draw(4) == 0:
+            return self.homes[item]
         ties = self.starts[item + 1] - self.starts[item]
         if ties and self._draw(3) == 0:
             item = self.partners[self.starts[item] + self._draw(ties)]

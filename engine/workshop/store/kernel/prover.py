@@ -42,6 +42,7 @@ class Prover(Slotting):
         item = self.order[self.depth]
         place = self.bin_of[item] + 1
         if place:
+            self.moves -= self.away(item, place - 1)
             self.bin_of[item] = self.item_in[place - 1] = -1
         while place < self.bins and not self._is_open(item, place):
             place += 1
@@ -50,6 +51,7 @@ class Prover(Slotting):
             return
         self.spent[self.depth + 1] = self.spent[self.depth] + self.cost(item, place)
         self.bin_of[item], self.item_in[place] = place, item
+        self.moves += self.away(item, place)
         if not self._is_hopeful():
             return
         if self.depth + 1 < self.items:
@@ -61,6 +63,8 @@ class Prover(Slotting):
 
     def _is_open(self, item: int, place: int) -> bool:
         self.work += 1
+        if self.moves + self.away(item, place) > self.most_moves:
+            return False
         return self.item_in[place] < 0 and self.allows(item, place)
 
     def _is_hopeful(self) -> bool:

@@ -2,7 +2,7 @@ cimport cython
 
 cdef class Slotting:
     cdef int items, bins
-    cdef int aisled
+    cdef int aisled, moves, most_moves
     cdef double across, along, up, depot, moving_cost, fine
     cdef long long breaches
     cdef public long long work
@@ -16,6 +16,8 @@ cdef class Slotting:
     @cython.final
     @cython.locals(way=double)
     cdef double access(self, int item, int place) noexcept nogil
+    @cython.final
+    cdef int away(self, int item, int place) noexcept nogil
     @cython.final
     cdef double moving(self, int item, int place) noexcept nogil
     @cython.final

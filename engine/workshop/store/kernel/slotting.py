@@ -26,19 +26,22 @@ class Slotting:
         self.foe_starts, self.foes, self.repulsions = far.starts, far.others, far.figures
         self.bin_of, self.item_in = array("i", [-1]) * self.items, array("i", [-1]) * self.bins
         self.fine, self.work, self.breaches = 0.0, 0, 0
+        self.moves, self.most_moves = 0, model.most_moves
 
     def load(self, places: Sequence[int]) -> None:
         for place in range(self.bins):
             self.item_in[place] = -1
+        self.moves = 0
         for item in range(self.items):
             self.bin_of[item] = places[item]
+            self.moves += self.away(item, self.bin_of[item])
             self.item_in[self.bin_of[item]] = item
 
     def places(self) -> list[int]:
         return list(self.bin_of)
 
     def costs(self) -> tuple[dict[str, float], int]:
-        """The parts of the cost, and the number of pairs that are too close."""
+        """The parts of the cost, and the number of pairs that are too close and of moves past the limit."""
         self.fine, self.breaches = 0.0, 0
         access = affinity = nuisance = moving = 0.0
         for item in range(self.items):
@@ -47,7 +50,8 @@ class Slotting:
             affinity += self.affinity(item, place) / 2
             nuisance += self.nuisance(item, place) / 2
             moving += self.moving(item, place)
-        return {"access": access, "affinity": affinity, "nuisance": nuisance, "moving": moving}, self.breaches // 2
+        breaches = self.breaches // 2 + max(0, self.moves - self.most_moves)
+        return {"access": access, "affinity": affinity, "nuisance": nuisance, "moving": moving}, breaches
 
     def allows(self, item: int, place: int) -> bool:
         if self.fixed[item]:
@@ -66,6 +70,9 @@ class Slotting:
     def access(self, item: int, place: int) -> float:
         way = self.across * abs(self.lanes[place] - self.depot) + self.along * self.depths[place]
         return self.popularity[item] * (way + self.up * self.heights[place])
+
+    def away(self, item: int, place: int) -> int:
+        return 1 if item >= 0 and 0 <= self.homes[item] != place else 0
 
     def moving(self, item: int, place: int) -> float:
         return self.moving_cost if 0 <= self.homes[item] != place else 0.0
