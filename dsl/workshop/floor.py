@@ -12,6 +12,7 @@ from timeway.dsl import limits
 from timeway.dsl.faults import Fault, Span, warning
 from timeway.dsl.fields import each, in_range, is_a, is_name, one_of, optional, plain, sequence, text
 from timeway.dsl.workshop.parts import (
+    AMOUNT,
     QUARTER_TURNS,
     Machine,
     Point,
@@ -27,7 +28,12 @@ from timeway.dsl.workshop.parts import (
 )
 
 _Exact = tuple[int, int]  # micrometres
-RATINGS = ("A", "O", "N")
+RATINGS = ("A", "E", "I", "O", "U", "X", "N")
+UNWANTED = ("X", "N")
+COMPASS = ("east", "north", "west", "south")
+SLANT_STEPS = 8  # a way keeps clear of a slanted side as of this many equal steps
+WAY_MACHINES = 100
+WAY_SIDES = 400
 FLOOR_MACHINES = 500
 AREAS = 1_000
 FOOTPRINT_CORNERS = 24
@@ -76,6 +82,7 @@ class Area:
     size: Point | None = field(default=None, kw_only=True, converter=optional_point, validator=is_size)
     at: Point | None = pair()
     outline: tuple[Point, ...] = field(default=(), kw_only=True, converter=points)
+    one_way: str | None = field(default=None, kw_only=True, validator=optional(one_of(*COMPASS)))  # east is along x
     span: Span | None = source_span()
 
     @property
@@ -113,6 +120,13 @@ class Floor:
     # The cost of each metre from an operator to the nearest aisle, and from a power point to its supply.
     operator_weight: float = amount(1)
     power_weight: float = amount(1)
+    # With a width for its `ways`, city-block flows go round whatever stands between two machines.
+    ways: float | None = field(
+        default=None, kw_only=True, converter=plain, validator=optional(in_range(0.001, limits.METRES, " m"))
+    )
+    standing_room: float = field(default=0.5, kw_only=True, converter=plain, validator=is_length)  # a square's side
+    crossing_cost: float = amount(0)  # for each two flows that cross
+    edge_to_edge: bool = field(default=False, kw_only=True, validator=is_a(bool))  # how rated distances are measured
     span: Span | None = source_span()
 
     @property
@@ -123,12 +137,12 @@ class Floor:
 
 @frozen
 class Rating:
-    """The two distance thresholds of rating A, O or N, and its weight in the cost."""
+    """The two distance thresholds of a rating, and its weight in the cost; with None, the default weight."""
 
     name: str = field(validator=one_of(*RATINGS))
     near: float = field(converter=plain, validator=is_length)
     far: float = field(converter=plain, validator=is_length)
-    weight: float = amount(1)
+    weight: float | None = field(default=1, kw_only=True, converter=plain, validator=optional(in_range(0, AMOUNT)))
     span: Span | None = source_span()
 
 
@@ -142,10 +156,10 @@ class Proximity:
     span: Span | None = source_span()
 
 
-def rating_of(ratings: Iterable[Rating], name: str) -> Rating:
-    """As declared, or else with the thresholds of Anciaux (1990), Table 4.6."""
-    declared = next((rating for rating in ratings if rating.name == name), None)
-    return declared or Rating(name, *{"A": (0, 3), "O": (2, 5), "N": (5, 10)}[name])
+def is_chart(ratings: Iterable[Rating], proximities: Iterable[Proximity]) -> bool:
+    """Whether the letters are those of the A, E, I, O, U, X chart, rather than Anciaux's A, O and N."""
+    letters = {rating.name for rating in ratings} | {pair.rating for pair in proximities}
+    return not letters <= {"A", "O", "N"}
 
 
 def floor_faults(
@@ -161,7 +175,24 @@ def floor_faults(
         yield from _footprint_faults(machine)
         yield from _turn_faults(machine)
     yield from _rating_faults(ratings, proximities)
+    yield from _way_faults(floor, machines)
     yield from _idle(machines, floor)
+
+
+def _way_faults(floor: Floor, machines: Sequence[Machine]) -> Iterator[Fault]:
+    for area in (area for area in floor.areas if area.one_way):
+        if area.sort != "aisle" or len(set(area.corners)) > 4:
+            yield Fault("conflict", f"only a rectangular aisle can be one way, and {area.title} is not one", area.span)
+        elif not floor.ways:
+            yield Fault("missing", "a one-way aisle needs the width of the floor's ways, as in `ways 1 m`", area.span)
+    rings = [floor.corners, *(a.corners for a in floor.areas if a.sort in ("pillar", "forbidden") or a.one_way)]
+    sides = sum(1 if is_rectilinear(side) else SLANT_STEPS for r in rings for side in zip(r, r[1:] + r[:1]))
+    if floor.ways and sides > WAY_SIDES:
+        message = f"ways can go round {WAY_SIDES} sides at most, not {sides:,}; a slanted one counts as {SLANT_STEPS}"
+        yield Fault("limit", message, floor.span)
+    if (floor.ways or floor.crossing_cost) and len(machines) > WAY_MACHINES:
+        message = f"`ways` and `crossing cost` take {WAY_MACHINES} machines at most, not {len(machines):,}"
+        yield Fault("limit", message, floor.span)
 
 
 def _past_limits(machines: Sequence[Machine], floor: Floor) -> Iterator[Fault]:
@@ -248,8 +279,10 @@ def _rating_faults(ratings: Sequence[Rating], proximities: Sequence[Proximity]) 
 def _idle(machines: Sequence[Machine], floor: Floor) -> Iterator[Fault]:
     """Points that have nothing to be near."""
     if not any(area.sort == "aisle" for area in floor.areas):
-        for machine in [machine for machine in machines if machine.operator][:1]:
-            yield warning("unused", "operators' points count only on a floor with an `aisle`", machine.span)
+        for machine in [machine for machine in machines if machine.operator and not floor.standing_room][:1]:
+            yield warning(
+                "unused", "operators' points count only on a floor with an `aisle` or `standing room`", machine.span
+            )
     if not floor.supplies:
         for machine in [machine for machine in machines if machine.power][:1]:
             yield warning("unused", "power points count only on a floor with a `supply`", machine.span)

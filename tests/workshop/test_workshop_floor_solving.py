@@ -56,7 +56,7 @@ def rectangles(sizes, floor, seed=0, **more):
 
 
 @settings(max_examples=settings().max_examples // 4)
-@given(workshops(max_machines=2, questions=["floor"], always=RICH))
+@given(workshops(max_machines=2, questions=["floor"], features={"chart"}, always=RICH))
 def test_every_claim_agrees_with_a_brute_force(shop):
     least = least_cost(shop)
     result, exact = solved(shop, 0.01), solved(shop, 0.1, solver="cpsat")

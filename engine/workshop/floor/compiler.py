@@ -8,8 +8,9 @@ from itertools import chain
 from attrs import frozen
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Area, Floor, rating_of
+from timeway.dsl.workshop.floor import Area, Floor
 from timeway.dsl.workshop.parts import Machine
+from timeway.dsl.workshop.ratings import meanings
 from timeway.engine.workshop.floor import problem as measures
 from timeway.engine.workshop.floor.problem import (
     ANYWHERE,
@@ -88,8 +89,12 @@ def _lengths(shop: Workshop, floor: Floor) -> Iterator[float]:
     )
     yield from (length for point in points for length in point or ())
     yield floor.clearance
+    yield floor.ways or 0
+    if any(machine.operator for machine in shop.machines):
+        yield floor.standing_room / 2
+    ratings = meanings(shop)
     for name in {pair.rating for pair in shop.proximities}:
-        yield from (rating_of(shop.ratings, name).near, rating_of(shop.ratings, name).far)
+        yield from (ratings[name].near, ratings[name].far)
 
 
 def compile_floor(shop: Workshop, floor: Floor) -> Problem:
@@ -108,7 +113,7 @@ def compile_floor(shop: Workshop, floor: Floor) -> Problem:
         clearance=scale.units(floor.clearance),
         bounds=bounds,
         bodies=tuple(
-            _body(machine, scale, ports[index], bounds, *held.get(machine.zone or "", (ANYWHERE, bounds)))
+            _body(machine, floor, scale, ports[index], bounds, *held.get(machine.zone or "", (ANYWHERE, bounds)))
             for index, machine in enumerate(shop.machines)
         ),
         barriers=tuple(_barriers(floor, scale)),
@@ -116,6 +121,7 @@ def compile_floor(shop: Workshop, floor: Floor) -> Problem:
         terms=tuple(term for term in listed if term.weight),
         targets=tuple(terms.targets),
         aparts=tuple(terms.aparts),
+        edge_to_edge=floor.edge_to_edge,
     )
 
 
@@ -123,30 +129,41 @@ def _barriers(floor: Floor, scale: Scale) -> Iterator[Barrier]:
     yield from (piece._replace(name="the walls") for piece in pieces(scale.corners(floor), outside=True))
     for index, zone in enumerate(area for area in floor.areas if area.sort == "zone"):
         for piece in pieces(scale.corners(zone), outside=True):
-            yield piece._replace(zone=index, name=f"the edge of zone {zone.name}")
+            yield piece._replace(zone=index, solid=False, name=f"the edge of zone {zone.name}")
     for area in floor.areas:
         if area.sort != "zone":
-            yield from (piece._replace(name=area.title) for piece in pieces(scale.corners(area)))
+            yield from (
+                piece._replace(name=area.title, solid=area.sort != "aisle") for piece in pieces(scale.corners(area))
+            )
 
 
-def _body(machine: Machine, scale: Scale, ports: list[Port], bounds: Box, zone: int, zone_bounds: Box) -> Body:
+def _body(
+    machine: Machine, floor: Floor, scale: Scale, ports: list[Port], bounds: Box, zone: int, zone_bounds: Box
+) -> Body:
     room = common(bounds, zone_bounds)
     today = None if machine.at is None else Spot(*scale.point(machine.at), int(machine.turned) // 90)
     corners, home, stances = scale.footprint(machine), None, []
-    whole = bounds_of(corners)
+    whole, rooms = bounds_of(corners), []
     for turn in range(4):
         outline = [turned(corner, whole.right, whole.top, turn) for corner in corners]
         _, _, width, depth = bounds_of(outline)
         free = Box(room.left, room.bottom, room.right - width, room.top - depth)
+        if machine.operator and (half := scale.units(floor.standing_room / 2)):
+            at = turned(scale.point(machine.operator), whole.right, whole.top, turn)
+            rooms.append(own := Box(-half, -half, half, half).shifted(*at))
+            free = common(free, Box(*(wall - side for wall, side in zip(bounds, own))))
         reach = _on_grid(free, scale.step) if 90 * turn in machine.turns and not machine.fixed else None
         if today and today.turn == turn and (machine.fixed or _holds(free, today)):
             home, reach = today, reach or Box(today.x, today.y, today.x, today.y)
         stances.append(Stance(width, depth, tuple(piece.box for piece in pieces(outline)), reach))
     # Turns that differ in nothing count once, and as today's turn if that is among them.
-    looks = [(stance, [port.offsets[turn] for port in ports]) for turn, stance in enumerate(stances)]
+    looks = [
+        (stance, ([port.offsets[turn] for port in ports], rooms[turn : turn + 1]))
+        for turn, stance in enumerate(stances)
+    ]
     usable = sorted((turn for turn in range(4) if stances[turn].reach), key=lambda t: not home or t != home.turn)
     like = tuple(next((t for t in usable if _same(looks[t], looks[turn])), -1) for turn in range(4))
-    return Body(machine.name, tuple(stances), like, zone, home=home, fixed=machine.fixed)
+    return Body(machine.name, tuple(stances), like, zone, home=home, fixed=machine.fixed, rooms=tuple(rooms))
 
 
 def _holds(box: Box, spot: Spot) -> bool:
@@ -186,6 +203,10 @@ class _Terms:
     def handling(self) -> Iterator[Term]:
         machines = self.shop.machines
         weights: dict[tuple[int, int, int, tuple[int, int]], float] = defaultdict(int)
+        if self.floor.ways:  # every one must be reached, so turns that move it differ
+            for body, machine in enumerate(machines):
+                self.port(body, machine.input)
+                self.port(body, machine.output)
         for source, target, amount, way in streams(self.shop):
             start, end = self.port(source, machines[source].output), self.port(target, machines[target].input)
             if start != end:
@@ -196,14 +217,15 @@ class _Terms:
 
     def proximity(self) -> Iterator[Term]:
         number = {machine.name: index for index, machine in enumerate(self.shop.machines)}
+        ratings, measure = meanings(self.shop), measures.EDGE_BAND if self.floor.edge_to_edge else measures.BAND
         for pair in self.shop.proximities:
-            rating, first, second = rating_of(self.shop.ratings, pair.rating), number[pair.first], number[pair.second]
+            rating, first, second = ratings[pair.rating], number[pair.first], number[pair.second]
             near, far = self.scale.units(rating.near), self.scale.units(rating.far)
-            if rating.name == "N" and near:
+            if rating.unwanted and near:
                 self.aparts.append(Apart(first, second, near))
-            band = (far, math.inf) if rating.name == "N" else (near, far)
+            band = (far, math.inf) if rating.unwanted else (near, far)
             weight = rating.weight * self.metre
-            yield Term("proximity", measures.BAND, weight, self.port(first), self.port(second), *band)
+            yield Term("proximity", measure, weight, self.port(first), self.port(second), *band)
 
     def operators(self) -> Iterator[Term]:
         aisles = [area for area in self.floor.areas if area.sort == "aisle"]

@@ -13,7 +13,7 @@ from timeway.engine.workshop.floor import exact, rows
 from timeway.engine.workshop.floor.compiler import scale_of
 from timeway.engine.workshop.floor.problem import ANYWHERE, Body, Box, Point, Problem, bounds_of, common
 from timeway.engine.workshop.result import Position
-from timeway.engine.workshop.verify.floor import breaches
+from timeway.engine.workshop.verify.floor import breaches, unreached
 
 _LISTED = 12
 
@@ -22,10 +22,12 @@ def plain_reasons(shop: Workshop, floor: Floor, problem: Problem) -> list[str]:
     """Those that need no search."""
     fixed = {m.name: Position(*m.at, m.turned) for m in shop.machines if m.fixed and m.at}
     reasons = [f"a fixed machine breaks a rule: {breach}" for breach in breaches(shop, floor, fixed)]
+    if floor.ways and not reasons:  # more machines open no way
+        reasons += [f"among the fixed machines alone, {lack.message}" for lack in unreached(shop, floor, fixed)]
     reasons += _too_large(shop, floor, problem)
     if not reasons:
         reasons = [*_too_full(shop, floor, problem)] or [*_too_long(problem)] or [*_too_many(shop, floor, problem)]
-        reasons += _too_far(problem)
+        reasons += _too_far(shop, problem)
     return reasons[:_LISTED]
 
 
@@ -69,6 +71,8 @@ def _worded(core: Problem) -> str:
         rules.append(f"with {listed(held)} within {'its zone' if len(held) == 1 else 'their zones'}")
     if core.clearance:
         rules.append(f"with a clearance of {_metres(core, core.clearance)} m")
+    if manned := [body.name for body in core.bodies if body.rooms]:
+        rules.append(f"with standing room at {listed(manned)}")
     for first, second, distance in core.aparts[:_LISTED]:
         rules.append(f"with {core.bodies[first].name} {_metres(core, distance)} m from {core.bodies[second].name}")
     verb = {1: "fits nowhere", 2: "cannot both fit"}.get(len(movable), "cannot all fit")
@@ -86,7 +90,8 @@ def _too_large(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[str]:
             room = f"within zone {machine.zone}" if machine.zone else "on the floor"
             turns = "" if len({turn % 180 for turn in machine.turns}) > 1 else " that it may take"
             grid = f", on the grid of {floor.grid:g} m" if floor.grid else ""
-            yield f"{body.name} ({size} m) is too large to stand {room} in any turn{turns}{grid}"
+            manned = ", with its operator's standing room" * bool(body.rooms)
+            yield f"{body.name} ({size} m) is too large to stand {room} in any turn{turns}{grid}{manned}"
 
 
 def _rooms(shop: Workshop, floor: Floor, problem: Problem) -> Iterator[tuple[str, int, list[Point], list[Body]]]:
@@ -160,7 +165,11 @@ def _too_long(problem: Problem) -> Iterator[str]:
             yield f"no two machines can stand abreast; in one row {lengths}"
 
 
-def _too_far(problem: Problem) -> Iterator[str]:
+def _too_far(shop: Workshop, problem: Problem) -> Iterator[str]:
+    """Edges are never further apart than centres."""
+    letters = {frozenset((pair.first, pair.second)): pair.rating for pair in shop.proximities}
+    ends_of = "edges" if problem.edge_to_edge else "centres"
+
     def ends(body: Body) -> list[complex]:
         stances = [stance for stance in body.stances if stance.reach]
         return [
@@ -175,6 +184,7 @@ def _too_far(problem: Problem) -> Iterator[str]:
         off_grid = problem.step > 1 and (one.home or other.home)
         if (most := max(abs(a - b) for a in ends(one) for b in ends(other))) < distance - 1e-6 and not off_grid:
             yield (
-                f"{one.name} and {other.name} are rated N, so their centres must be {_metres(problem, distance)} m "
+                f"{one.name} and {other.name} are rated {letters[frozenset((one.name, other.name))]}, "
+                f"so their {ends_of} must be {_metres(problem, distance)} m "
                 f"apart, and the floor allows at most {problem.metres(most):.4g} m"
             )

@@ -50,6 +50,7 @@ class Placing:
             for ends in ([part[:2], part[2:]] for part in parts)
         ]
         self.outer = self.edges([Box(0, 0, stance.width, stance.depth) for stance in body.stances])
+        self.room = self.edges(body.rooms) if body.rooms else None
 
     def point(self, offsets: Sequence[Sequence[int]]) -> tuple[Any, Any]:
         x, y = (sum(offsets[turn][axis] * chosen for turn, chosen in self.turns.items()) for axis in (0, 1))
@@ -136,6 +137,10 @@ class Model:
                 sides = self.any_of(_clear(a, b, self.problem.clearance))
                 if len(one.parts) == len(other.parts) == 1:
                     self.sides[first, second] = sides
+            for room, parts in ((one.room, other.parts), (other.room, one.parts)):
+                if room:
+                    for part in parts:
+                        self.any_of(_clear(room, part, 0))
 
     def _no_barrier(self, placing: Placing) -> None:
         body = placing.body
@@ -144,8 +149,19 @@ class Model:
         for barrier in self.problem.barriers:
             if barrier.zone in (ANYWHERE, body.zone) and (overlap(room, barrier.box) or body.home):
                 for part in placing.parts:
-                    past = [a * part[2 * (a < 0)] + b * part[1 + 2 * (b < 0)] >= c for a, b, c in barrier.slants]
-                    self.any_of([*_clear(part, barrier.box, 0), *past])
+                    self._outside(part, barrier)
+            if placing.room and barrier.solid:
+                self._outside(placing.room, barrier)
+
+    def _outside(self, part: Edges, barrier: measures.Barrier) -> None:
+        past = [a * part[2 * (a < 0)] + b * part[1 + 2 * (b < 0)] >= c for a, b, c in barrier.slants]
+        self.any_of([*_clear(part, barrier.box, 0), *past])
+
+    def space(self, one: Placing, other: Placing, axis: int) -> Any:
+        """Between the edges of two machines."""
+        space, a, b = self.sat.new_int_var(0, self.problem.span, ""), one.outer, other.outer
+        self.sat.add_max_equality(space, [0, a[axis] - b[axis + 2], b[axis] - a[axis + 2]])
+        return space
 
     def _apart(self, one: Placing, other: Placing, distance: int) -> None:
         squares, bounds = [], self.problem.bounds
@@ -153,7 +169,8 @@ class Model:
             most = 2 * (bounds[axis + 2] - bounds[axis])
             twice = self.sat.new_int_var(0, most, "")
             centres = [placing.outer[axis] + placing.outer[axis + 2] for placing in (one, other)]
-            self.sat.add_abs_equality(twice, centres[0] - centres[1])
+            edges = self.problem.edge_to_edge
+            self.sat.add_abs_equality(twice, 2 * self.space(one, other, axis) if edges else centres[0] - centres[1])
             squares.append(self.sat.new_int_var(0, most**2, ""))
             self.sat.add_multiplication_equality(squares[-1], [twice, twice])
         self.sat.add(sum(squares) >= (2 * distance) ** 2)
@@ -185,19 +202,24 @@ class Objective:
             return 1 - self.model.placings[self.problem.ports[term.first].body].stays, 1
         if term.measure in (measures.NEAREST_CITY, measures.NEAREST_STRAIGHT):
             return self._nearest(term)
-        across, along = self._gaps(self._point(term.first), self._point(term.second) * 2)
-        self._at_least_apart(term, across, along)
+        if term.measure == measures.EDGE_BAND:
+            one, other = (self.model.placings[self.problem.ports[port].body] for port in (term.first, term.second))
+            across, along = (self.model.space(one, other, axis) for axis in (0, 1))
+        else:
+            across, along = self._gaps(self._point(term.first), self._point(term.second) * 2)
+            self._at_least_apart(term, across, along)
         if term.measure == measures.CITY:
             return across + along, 1
         # No way round a circle is shorter than the straight one.
         straight = self._straight(across, along)
-        if term.measure != measures.BAND:
+        if term.measure not in (measures.BAND, measures.EDGE_BAND):
             return straight, _FINE
         outside = self.sat.new_int_var(0, _FINE * self.span, "")
         if term.q < math.inf:
             self.sat.add(outside >= straight - _FINE * int(term.q))
         if term.p:
-            self._exactly(term, across, along)
+            if term.measure == measures.BAND:
+                self._exactly(term, across, along)
             self.sat.add(outside >= _FINE * (int(term.p) - across - along))
         return outside, _FINE
 
@@ -247,7 +269,7 @@ class Objective:
         problem = self.problem
         plain = all(len(b.stances[0].parts) == 1 and b.zone == measures.ANYWHERE and not b.home for b in problem.bodies)
         even = all(term.measure in (measures.CITY, measures.STRAIGHT, measures.BAND) for term in problem.terms)
-        bare = not problem.barriers and problem.step == 1
+        bare = not problem.barriers and problem.step == 1 and not any(body.rooms for body in problem.bodies)
         if plain and even and bare and problem.terms and all(map(problem.is_centre, problem.ports)):
             heaviest = max(problem.terms, key=lambda term: term.weight)
             for one, other in zip(self._point(heaviest.first), self._point(heaviest.second)):

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 Point = tuple[int, int]
 
 # How a term is measured: between two ports, from a port to the nearest target, or by whether a machine has moved.
-CITY, STRAIGHT, CIRCULAR, BAND, NEAREST_CITY, NEAREST_STRAIGHT, MOVED = range(7)
+CITY, STRAIGHT, CIRCULAR, BAND, NEAREST_CITY, NEAREST_STRAIGHT, MOVED, EDGE_BAND = range(8)
 ANYWHERE = NO_CELL = -1
 
 Edge = tuple[Point, Point]  # left end first
@@ -46,6 +46,7 @@ class Barrier(NamedTuple):
     slants: tuple[Slant, ...] = ()
     zone: int = ANYWHERE
     name: str = ""
+    solid: bool = True  # whether it bars operators too
 
 
 class Spot(NamedTuple):
@@ -81,6 +82,7 @@ class Body:
     cell: int = NO_CELL
     home: Spot | None = None  # today's place, which it may keep even off the grid
     fixed: bool = False
+    rooms: tuple[Box, ...] = ()  # where its operator stands, in each turn
 
     @property
     def turns(self) -> list[int]:
@@ -111,7 +113,7 @@ class Term(NamedTuple):
 
 
 class Apart(NamedTuple):
-    """Two machines whose centres keep a distance."""
+    """Two machines whose centres, or edges, keep a distance."""
 
     first: int
     second: int
@@ -130,6 +132,7 @@ class Problem:
     terms: tuple[Term, ...]
     targets: tuple[Box, ...]
     aparts: tuple[Apart, ...]
+    edge_to_edge: bool = False
 
     @property
     def movable(self) -> list[int]:
@@ -141,7 +144,12 @@ class Problem:
         boxes = (self.bounds, *self.targets)
         across, along = (max(box[axis + 2] for box in boxes) - min(box[axis] for box in boxes) for axis in (0, 1))
         overhang = max((abs(x) + abs(y) for port in self.ports for x, y in port.offsets), default=0)
-        return across + along + 2 * overhang + max((int(t.p) for t in self.terms if t.measure == BAND), default=0)
+        return (
+            across
+            + along
+            + 2 * overhang
+            + max((int(t.p) for t in self.terms if t.measure in (BAND, EDGE_BAND)), default=0)
+        )
 
     def is_centre(self, port: Port) -> bool:
         return all((2 * x, 2 * y) == s[:2] for (x, y), s in zip(port.offsets, self.bodies[port.body].stances))

@@ -8,7 +8,8 @@ from attrs import evolve
 
 from timeway.dsl.faults import error
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Floor
+from timeway.dsl.workshop.floor import Floor, is_chart
+from timeway.dsl.workshop.ratings import meanings
 from timeway.engine.control import Budget
 from timeway.engine.workshop.floor import exact, misfit, rows
 from timeway.engine.workshop.floor.compiler import compile_floor
@@ -27,7 +28,7 @@ from timeway.engine.workshop.floor.problem import (
 )
 from timeway.engine.workshop.floor.search import FloorSearch, Oven
 from timeway.engine.workshop.result import Cell, Ground, Layout, Position, WorkshopResult
-from timeway.engine.workshop.verify.floor import breaches
+from timeway.engine.workshop.verify.floor import breaches, shortcut, unreached
 
 # In movable machines: how far CP-SAT is likely to prove a cost, and to settle whether they fit.
 _SMALL, _PACKABLE = 8, 30
@@ -163,14 +164,20 @@ class _Solving:
     def __init__(self, shop: Workshop, floor: Floor, budget: Budget) -> None:
         self.shop, self.floor, self.problem = shop, floor, compile_floor(shop, floor)
         self.budget = budget.share(0.95)  # the rest is for the verifier
+        self.has_traffic, self.whole_budget = bool(floor.ways or floor.crossing_cost), self.budget
+        if self.has_traffic:
+            self.budget = self.budget.quiet(0.25)  # the rest is for refining
         self.notes = [] if is_compiled() else [_NOT_COMPILED]
         self.members: dict[str, list[int]] = {}
         self.today = {m.name: Position(*m.at, m.turned) for m in shop.machines if m.at}
 
     def result(self) -> WorkshopResult:
         shop = self.shop
-        if self.budget.options.solver == "cpsat" and (shop.cells or not exact.suits(self.problem)):
-            cause = "has cells" if shop.cells else "is too large"
+        if self.budget.options.solver == "cpsat" and (shop.cells or self.has_traffic or not exact.suits(self.problem)):
+            cause = (
+                "has cells" if shop.cells else "has ways or a crossing cost, which are not" if self.has_traffic else ""
+            )
+            cause = cause or "is too large"
             raise error("unsupported", f"workshop {shop.name} {cause} for cpsat; leave the solver on auto", shop.span)
         if reasons := misfit.plain_reasons(shop, self.floor, self.problem):
             return self._without_layout("infeasible", "counting", *reasons)
@@ -180,7 +187,7 @@ class _Solving:
 
         formed = form_cells(shop, self.budget.quiet(0.2))
         if not formed.cells:
-            return self._without_layout("infeasible", "counting", formed.obstacle)
+            return self._without_layout(formed.failure, "counting", formed.obstacle)
         result = self._of(self._in_cells(members_of(self.problem, formed.cells)))
         if result.objective is None:
             return result
@@ -239,7 +246,10 @@ class _Solving:
             return self._without_layout("infeasible", finding.solver, finding.reason)
         if not search.pool.found:
             return self._without_layout("unknown", finding.solver, *self._difficulty(search))
+        if self.has_traffic and (lack := self._refine(finding)):
+            return self._without_layout("unknown", finding.solver, lack)
         best, *others = (self._layout(search, found.spots) for found in search.pool.distinct(search.wanted))
+        self.notes[:0] = self._cautions(best)
         if len(others) < self.shop.alternatives:
             self.notes.append(
                 f"only {len(others)} of the {self.shop.alternatives} alternatives asked for could be found"
@@ -256,6 +266,32 @@ class _Solving:
             saving=None if present is None else _tidy(present - best.objective),
             alternatives=tuple(others),
         )
+
+    def _refine(self, finding: Finding) -> str:
+        """What is lacking, if no layout has all its ways."""
+        from timeway.engine.workshop.floor.refining import Refining
+        from timeway.engine.workshop.floor.traffic import Traffic
+
+        search, given = finding.search, self._starts(finding.search)
+        refining = Refining(search, Traffic(self.shop, self.floor, search.problem))
+        refining.run(self.whole_budget, given)
+        if search.problem.movable and not search.proved:
+            finding.solver = "annealing"
+        if search.pool.found:
+            return ""
+        nearest = self._layout(search, min(refining.starts, key=refining.starts.__getitem__))
+        lack = next(unreached(self.shop, self.floor, nearest.positions)).message
+        return f"the machines fit, but no layout was found with all its ways; in the nearest, {lack}"
+
+    def _cautions(self, best: Layout) -> list[str]:
+        shop, notes = self.shop, []
+        if not self.floor.ways and (through := shortcut(shop, self.floor, best.positions)):
+            notes.append(f"{through}; `ways 1 m` in the floor counts the way round")
+        if shop.proximities and is_chart(shop.ratings, shop.proximities):
+            used = {pair.rating for pair in shop.proximities}
+            weights = (f"{name} {rating.weight:.4g}" for name, rating in meanings(shop).items() if name in used)
+            notes.append(f"the chart's weights for each metre are {', '.join(weights)}")
+        return notes
 
     def _without_layout(self, status: str, solver: str, *reasons: str) -> WorkshopResult:
         self.notes += reasons
@@ -297,6 +333,9 @@ class _Solving:
         if broken := list(breaches(self.shop, self.floor, self.today)):
             more = f" (and {len(broken) - 1:,} more)" * (len(broken) > 1)
             self.notes.append(f"today's layout breaks a rule: {broken[0]}{more}")
+        if lack := next(unreached(self.shop, self.floor, self.today), None):
+            self.notes.append(f"today's layout is not scored, since {lack.message}")
+            return None
         costs = search.pool.costs_of(self._spots(self.today))
         return _tidy(math.fsum(cost for heading, cost in costs.items() if heading != "moving"))
 

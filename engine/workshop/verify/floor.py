@@ -1,24 +1,31 @@
 """Checking a layout on a floor: every machine placed, every rule kept, and the figures."""
 
 import cmath
+import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Floor, rating_of
+from timeway.dsl.workshop.floor import Floor
 from timeway.dsl.workshop.parts import Machine
+from timeway.dsl.workshop.ratings import meanings
 from timeway.engine.result import Violation
 from timeway.engine.workshop.result import Cell, Ground, Layout, Position, WorkshopResult
 from timeway.engine.workshop.verify.cells import grouping_violations
 from timeway.engine.workshop.verify.figures import carried, figure
 
+if TYPE_CHECKING:
+    from timeway.engine.workshop.verify.ways import Mesh
+
 Point = tuple[float, float]
 Rectangle = tuple[float, float, float, float]  # left, bottom, right, top
 
 SLACK = 3e-6  # lengths count to the micrometre
+_LOOKED_AT = 200  # the heaviest flows, in the search for one that crosses an obstacle
 
 
 class Standing:
@@ -41,6 +48,11 @@ class Standing:
             return self.centre
         x, y = self._rotated(own)
         return x + self._origin[0], y + self._origin[1]
+
+    def room(self, floor: Floor) -> Rectangle | None:
+        """Where its operator stands."""
+        (x, y), half = self.point(self.machine.operator), floor.standing_room / 2
+        return (x - half, y - half, x + half, y + half) if self.machine.operator and half > SLACK else None
 
     def _rotated(self, point: Point) -> Point:
         return point[0] * self._cos - point[1] * self._sin, point[0] * self._sin + point[1] * self._cos
@@ -93,8 +105,9 @@ Placed = Mapping[str, Standing]
 
 def costs_of(shop: Workshop, floor: Floor, layout: Placed) -> dict[str, float]:
     return {
-        "handling": math.fsum(_handling(shop, layout)),
-        "proximity": math.fsum(_proximity(shop, layout)),
+        "handling": math.fsum(_handling(shop, floor, layout)),
+        "proximity": math.fsum(_proximity(shop, floor, layout)),
+        "crossings": floor.crossing_cost and floor.crossing_cost * _crossings(shop, layout),
         "operators": floor.operator_weight * math.fsum(_walks(floor, layout)),
         "power": floor.power_weight * math.fsum(_leads(floor, layout)),
         "moving": math.fsum(shop.cost_of_moving(s.machine) for s in layout.values() if s.machine.at and not is_home(s)),
@@ -108,12 +121,118 @@ def is_home(standing: Standing) -> bool:
     return max(abs(position.x - machine.at[0]), abs(position.y - machine.at[1])) < 0.9e-6
 
 
-def _handling(shop: Workshop, layout: Placed) -> Iterator[float]:
+def mesh_of(floor: Floor, layout: Placed) -> "Mesh":
+    from timeway.engine.workshop.verify.ways import Mesh, Station
+
+    def exact(point: Point | None) -> Point | None:
+        return point and (round(point[0] * 1e6) / 1e6, round(point[1] * 1e6) / 1e6)
+
+    stations = {}
+    for name, standing in layout.items():
+        own, at = standing.machine, standing.position
+        own = evolve(
+            own, outline=[*filter(None, map(exact, own.corners))], input=exact(own.input), output=exact(own.output)
+        )
+        x, y = (exact(own.at) if is_home(standing) else None) or (at.x, at.y)
+        snapped = Standing(own, Position(x, y, at.turned))
+        stations[name] = Station(snapped.extent, own.input and snapped.input, own.output and snapped.output)
+    return Mesh(floor, stations)
+
+
+def on_the_ground(shop: Workshop) -> dict[tuple[str, str, str | None], float]:
+    """The flows between two machines that `ways` would carry: all but those of gantries, robots and their like."""
+    aloft = {way.name for way in shop.transports if way.distance not in (None, "city-block")}
+    return {leg: amount for leg, amount in carried(shop).items() if amount and leg[0] != leg[1] and leg[2] not in aloft}
+
+
+def unreached(shop: Workshop, floor: Floor, positions: Mapping[str, Position]) -> Iterator[Violation]:
+    """The ways that these machines lack. Others may be left out."""
+    if not floor.ways or not positions:
+        return
+    mesh, wide = mesh_of(floor, _standings(shop, positions)), f"no way {figure(floor.ways)} m wide"
+    for name, end in (cut_off := mesh.cut_off()):
+        yield Violation("way", f"{wide} reaches the {end} of {name}", place=name)
+    if not cut_off and any(area.one_way for area in floor.areas):
+        pairs = dict.fromkeys((a, b) for a, b, _ in on_the_ground(shop) if a in positions and b in positions)
+        walks = mesh.walks(pairs)
+        for a, b in (pair for pair in pairs if pair not in walks):
+            yield Violation("way", f"{wide} leads from {a} to {b}, but against a one-way aisle", place=a)
+
+
+def shortcut(shop: Workshop, floor: Floor, positions: Mapping[str, Position]) -> str:
+    """The heaviest flow whose counted distance crosses something, ground before machines; or nothing."""
+    layout, flows = _standings(shop, positions), on_the_ground(shop)
+    ground = [(a.title, a.corners, "outside") for a in floor.areas if a.sort in ("pillar", "forbidden")]
+    ground = [("the walls", floor.corners, "inside"), *ground]
+    bounds, through_machine = [extent(outline) for _, outline, _ in ground], ""
+    for source, target, _ in heapq.nlargest(_LOOKED_AT, flows, key=flows.__getitem__):
+        a, b = layout[source].output, layout[target].input
+        routes, span = [[(a, b)]], extent([a, b])
+        if shop.distance == "city-block":
+            routes += [[(a, bend), (bend, b)] for bend in ((a[0], b[1]), (b[0], a[1]))]
+        near = [piece for piece, box in zip(ground, bounds) if gap(box, span) < 0]
+        between = [s for name, s in layout.items() if gap(s.extent, span) < 0 and name not in (source, target)]
+        barred = [
+            [title for title, ring, side in near if any(_strays(ring, side, *leg) for leg in route)] for route in routes
+        ]
+        stood = [[s.machine.name for s in between if any(_pierces(s, *leg) for leg in route)] for route in routes]
+        said = f"the distance counted from {source} to {target} crosses"
+        if all(barred):
+            return f"{said} {barred[0][0]}"
+        if not through_machine and all(one or other for one, other in zip(barred, stood)):
+            through_machine = f"{said} {(barred[0] or stood[0])[0]}"
+    return through_machine
+
+
+def _pierces(standing: Standing, start: Point, end: Point) -> bool:
+    cores = ((t[0] + SLACK, t[1] + SLACK, t[2] - SLACK, t[3] - SLACK) for t in standing.tiles)
+    return any(_crosses(core, start, end) for core in cores)
+
+
+def _strays(ring: Sequence[Point], side: str, start: Point, end: Point) -> bool:
+    """Whether a stretch of the line lies on the other side of the outline. To run along it is not to stray."""
+    one, run, cuts = complex(*start), complex(*end) - complex(*start), {0.0, 1.0}
+    for a, b in pairwise(complex(*corner) for corner in [*ring, ring[0]]):
+        if slant := (run.conjugate() * (b - a)).imag:
+            share, own = ((a - one).conjugate() * (b - a)).imag / slant, ((a - one).conjugate() * run).imag / slant
+            cuts |= {share} if 0 < share < 1 and -1e-9 <= own <= 1 + 1e-9 else set()
+    middles, reach = (one + run * (low + high) / 2 for low, high in pairwise(sorted(cuts))), 2 * SLACK
+    dots = ((at.real - reach, at.imag - reach, at.real + reach, at.imag + reach) for at in middles)
+    return any(side_of(dot, ring) not in (side, "across") for dot in dots)
+
+
+def _crossings(shop: Workshop, layout: Placed) -> int:
+    """Of the straight lines of flows that share no machine."""
+
+    def whole(point: Point) -> tuple[int, int]:
+        return round(point[0] * 2e6), round(point[1] * 2e6)
+
+    def parts(line: Sequence[Point], ends: Sequence[Point]) -> bool:
+        (x, y), (u, v) = line
+        return math.prod((u - x) * (q - y) - (v - y) * (p - x) for p, q in ends) < 0
+
+    pairs = {(a, b) for (a, b, _), amount in carried(shop).items() if amount and a != b}
+    lines = [({a, b}, (whole(layout[a].output), whole(layout[b].input))) for a, b in pairs]
+    return sum(m.isdisjoint(n) and parts(p, q) and parts(q, p) for (m, p), (n, q) in combinations(lines, 2))
+
+
+def rated_distance(floor: Floor, one: Standing, other: Standing) -> float:
+    if not floor.edge_to_edge:
+        return math.dist(one.centre, other.centre)
+    a, b = one.extent, other.extent
+    return math.hypot(max(0, a[0] - b[2], b[0] - a[2]), max(0, a[1] - b[3], b[1] - a[3]))
+
+
+def _handling(shop: Workshop, floor: Floor, layout: Placed) -> Iterator[float]:
+    walked = on_the_ground(shop) if floor.ways else {}
+    walks = mesh_of(floor, layout).walks(dict.fromkeys(leg[:2] for leg in walked)) if walked else {}
     means = {way.name: (way.cost, way.distance or shop.distance, way.around) for way in shop.transports}
     for (source, target, by), amount in carried(shop).items():
         price, distance, around = (1, shop.distance, None) if by is None else means[by]
         start, end = layout[source].output, layout[target].input
-        if around is not None:
+        if (source, target, by) in walked:
+            yield amount * price * walks[source, target].metres if (source, target) in walks else math.inf
+        elif around is not None:
             yield amount * price * _circular(start, end, around)
         elif distance == "straight":
             yield amount * price * math.dist(start, end)
@@ -128,11 +247,12 @@ def _circular(start: Point, end: Point, centre: Point) -> float:
     return angle * (abs(one) + abs(other)) / 2 + abs(abs(one) - abs(other))
 
 
-def _proximity(shop: Workshop, layout: Placed) -> Iterator[float]:
+def _proximity(shop: Workshop, floor: Floor, layout: Placed) -> Iterator[float]:
+    ratings = meanings(shop)
     for pair in shop.proximities:
-        rating = rating_of(shop.ratings, pair.rating)
-        distance = math.dist(layout[pair.first].centre, layout[pair.second].centre)
-        if rating.name == "N":
+        rating = ratings[pair.rating]
+        distance = rated_distance(floor, layout[pair.first], layout[pair.second])
+        if rating.unwanted:
             yield rating.weight * max(0, rating.far - distance)
         else:
             yield rating.weight * (max(0, rating.near - distance) + max(0, distance - rating.far))
@@ -185,7 +305,24 @@ def breaches(shop: Workshop, floor: Floor, positions: Mapping[str, Position]) ->
     for one, other in combinations(layout.values(), 2):
         if gap(one.extent, other.extent) < floor.clearance:
             yield from _spacing(one, other, floor)
-    yield from _kept_away(shop, layout)
+    yield from _kept_away(shop, floor, layout)
+    yield from _crowded(floor, layout)
+
+
+def _crowded(floor: Floor, layout: Placed) -> Iterator[Violation]:
+    """What is fixed on both sides is taken as it stands."""
+    solid = [(area, extent(area.corners)) for area in floor.areas if area.sort in ("pillar", "forbidden")]
+    for name, standing in layout.items():
+        if room := standing.room(floor):
+            others = (
+                s for s in layout.values() if s is not standing and not (s.machine.fixed and standing.machine.fixed)
+            )
+            found = [s.machine.name for s in others if any(gap(room, tile) < -SLACK for tile in s.tiles)]
+            if not standing.machine.fixed:
+                found += ["the walls"] * (side_of(room, floor.corners) != "inside")
+                found += [a.title for a, box in solid if gap(room, box) < 0 and side_of(room, a.corners) != "outside"]
+            for other in found:
+                yield Violation("operator", f"the standing room of the operator of {name} overlaps {other}", place=name)
 
 
 def _standings(shop: Workshop, positions: Mapping[str, Position]) -> dict[str, Standing]:
@@ -199,6 +336,9 @@ def _layout(shop: Workshop, floor: Floor, laid: WorkshopResult | Layout, cells: 
     yield from breaches(shop, floor, laid.positions)
     layout = _standings(shop, laid.positions)
     yield from _grounds(laid.grounds, cells, layout)
+    if lacking := list(unreached(shop, floor, laid.positions)):
+        yield from lacking
+        return
     costs = costs_of(shop, floor, layout)
     yield from _figure("objective", laid.objective, math.fsum(costs.values()), "this layout costs")
     for heading, cost in laid.costs.items():
@@ -247,16 +387,14 @@ def _spacing(one: Standing, other: Standing, floor: Floor) -> Iterator[Violation
         yield Violation("clearance", message, place=name, amount=floor.clearance - space)
 
 
-def _kept_away(shop: Workshop, layout: Mapping[str, Standing]) -> Iterator[Violation]:
-    least = rating_of(shop.ratings, "N").near
+def _kept_away(shop: Workshop, floor: Floor, layout: Placed) -> Iterator[Violation]:
+    ratings, ends = meanings(shop), "edges" if floor.edge_to_edge else "centres"
     for pair in shop.proximities:
-        if pair.rating == "N" and pair.first in layout and pair.second in layout:
-            distance = math.dist(layout[pair.first].centre, layout[pair.second].centre)
+        if ratings[pair.rating].unwanted and pair.first in layout and pair.second in layout:
+            least, distance = ratings[pair.rating].near, rated_distance(floor, layout[pair.first], layout[pair.second])
             if distance < least - SLACK:
-                message = (
-                    f"{pair.first} and {pair.second} are rated N, so their centres must be {figure(least)} m apart"
-                )
-                message += f", not {figure(round(distance, 3))}"
+                message = f"{pair.first} and {pair.second} are rated {pair.rating}, so their {ends} must be "
+                message += f"{figure(least)} m apart, not {figure(round(distance, 3))}"
                 yield Violation("proximity", message, place=pair.first, amount=least - distance)
 
 
@@ -293,5 +431,5 @@ def _today(shop: Workshop, floor: Floor, result: WorkshopResult) -> Iterator[Vio
 
 def _figure(key: str, stated: float | None, true: float, meaning: str, scale: float = 0) -> Iterator[Violation]:
     """Results give six decimal places, and a sum of many roots is good to about nine digits."""
-    if stated is not None and not abs(stated - true) <= 3e-6 + 1e-9 * max(scale, abs(true)):
+    if stated is not None and not abs(stated - true) <= 3e-6 + 1e-9 * max(scale, abs(true)) < math.inf:
         yield Violation(key, f"`{key}` gives {figure(stated)}, but {meaning} {figure(true)}", amount=stated - true)

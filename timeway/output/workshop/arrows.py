@@ -2,7 +2,7 @@
 
 import cmath
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from timeway.dsl.workshop.block import Workshop
@@ -137,17 +137,37 @@ class Flows:
             f"drawn; they carry {share:.1%} of the total."
         )
 
-    def drawn(self, outputs: Mapping[str, End], inputs: Mapping[str, End], router: Router) -> Markup:
+    def drawn(
+        self,
+        outputs: Mapping[str, End],
+        inputs: Mapping[str, End],
+        router: Router,
+        but: Container[tuple[str, str]] = (),
+    ) -> Markup:
         """Equal flows there and back, between the same two points, share an arrow with two heads."""
         arrows = []
         for (source, target), amount in self.shown.items():
             one, other = self.names[source], self.names[target]
             both = self.shown.get((target, source)) == amount and all(outputs[n] == inputs[n] for n in (one, other))
-            if both and source > target:
+            if (both and source > target and (other, one) not in but) or (one, other) in but:
                 continue
             details = tip(f"{one} {'↔' if both else '→'} {other}", f"flow {rounded(amount)}" + " each way" * both)
             shape = arrow(router.between(outputs[one], inputs[other]), self._thickness(amount), both)
             arrows.append(tag("g", details, shape, data_joins=f"{source} {target}", opacity=_OPACITY))
+        return join(arrows)
+
+    def walked(self, ways: Mapping[tuple[str, str], tuple[float, Sequence[Point]]]) -> Markup:
+        """Each flow along its way, which is given by its length in metres and its corners on the page."""
+        arrows = []
+        for (source, target), amount in self.shown.items():
+            if way := ways.get(names := (self.names[source], self.names[target])):
+                corners, thickness = [complex(*at) for at in dict.fromkeys(way[1])], self._thickness(amount)
+                before, end = (corners * 2)[-2:]
+                neck, head = _head(before, end, min(6 + 0.9 * thickness, max(3, abs(end - before))), thickness)
+                paint = {"fill": "none", "stroke": palette.ACCENT, "stroke_linejoin": "round"}
+                shaft = tag("polyline", points=_points(*corners[:-1], neck), stroke_width=thickness, **paint)
+                details = tip(" → ".join(names), f"flow {rounded(amount)}", f"{rounded(way[0])} m")
+                arrows.append(tag("g", details, shaft, head, data_joins=f"{source} {target}", opacity=_OPACITY))
         return join(arrows)
 
     def samples(self) -> Iterator[tuple[Markup, str]]:

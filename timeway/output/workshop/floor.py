@@ -1,15 +1,26 @@
 """The picture of machines on a floor."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from timeway.dsl.workshop.block import Workshop
-from timeway.dsl.workshop.floor import Area, Floor, Proximity, Rating, rating_of
+from timeway.dsl.workshop.floor import Area, Floor, Proximity
 from timeway.dsl.workshop.parts import Machine
+from timeway.dsl.workshop.ratings import Meaning, meanings
 from timeway.engine.workshop.result import Ground, Layout, Position, WorkshopResult
-from timeway.engine.workshop.verify.floor import Point, Rectangle, Standing, extent, gap, is_home, tiles
+from timeway.engine.workshop.verify.floor import (
+    Point,
+    Rectangle,
+    Standing,
+    extent,
+    gap,
+    is_home,
+    mesh_of,
+    on_the_ground,
+    rated_distance,
+    tiles,
+)
 from timeway.output import palette
 from timeway.output.drawing import (
     WIDTH,
@@ -49,7 +60,11 @@ from timeway.output.workshop.ground import (
 )
 
 _SORTS = {"A": ("nearness needed", "#007a59"), "O": ("ordinary", palette.MUTED), "N": ("not wanted", palette.ALARM)}
+_SORTS |= {"E": ("especially important", "#007a59"), "I": ("important", "#007a59"), "X": _SORTS["N"]}
+_SORTS |= {"U": ("unimportant", palette.MUTED)}
 _MOST_LINES = 80
+_ARROWS = {"east": "→", "north": "↑", "west": "←", "south": "↓"}
+_ROOM: dict[str, Any] = {"fill": "none", "stroke": palette.MUTED, "stroke_dasharray": "2 2"}
 
 
 _LEFT, _TOP, _RIGHT, _BELOW = 48, 26, 16, 54
@@ -81,6 +96,7 @@ class Plan:
             ),
             (self._ground(name, ground) for name, ground in grounds.items()),
             (self._machine(number, each, hatched=not grounds) for number, each in enumerate(self.layout.values())),
+            self._rooms(),
             lines,
             self._captions(grounds),
             (point(sort, self.view(at), tip(name, sort.lower())) for sort, name, at in self._points()),
@@ -137,6 +153,12 @@ class Plan:
             own |= {"Operator": machine.operator, "Power point": machine.power}
             yield from ((sort, name, standing.point(at)) for sort, at in own.items() if at)
 
+    def _rooms(self) -> Iterator[Markup]:
+        for name, standing in self.layout.items():
+            if room := standing.room(self.floor):
+                outline = self.view.outline((room[x], room[y]) for x, y in ((0, 1), (2, 1), (2, 3), (0, 3)))
+                yield tag("polygon", tip(name, "standing room"), points=outline, **_ROOM)
+
     def _area(self, area: Area) -> Markup:
         return tag("polygon", tip(area.title), points=self.view.outline(area.corners), **AREAS[area.sort])
 
@@ -175,28 +197,31 @@ class Plan:
         """In the first corner of the area that no machine hides."""
         scale, whole = self.view.scale, extent(area.corners)
         left, bottom, right, top = _roomiest(tiles(area.corners) or [whole]) if 4 < len(area.corners) <= 24 else whole
-        width, height = min(right - left, (width_of(area.name, 11) + 12) / scale), min(top - bottom, 20 / scale)
+        name = f"{_ARROWS[area.one_way]} {area.name}, one way" if area.one_way else area.name
+        width, height = min(right - left, (width_of(name, 11) + 12) / scale), min(top - bottom, 20 / scale)
         spots = [(x, y - height, x + width, y) for y in (top, bottom + height) for x in (left, right - width)]
         free = (spot for spot in spots if all(gap(spot, each.extent) >= 0 for each in self.layout.values()))
         spot = next(free, spots[0])
         x, y = self.view((spot[0], spot[3] - height / 2))
-        return caption(x + 6, y, area.name, width * scale - 8)
+        return caption(x + 6, y, name, width * scale - 8)
 
 
 class _Pair(NamedTuple):
     rated: Proximity
-    rating: Rating
+    rating: Meaning
     distance: float
 
     @property
     def wanted(self) -> str:
         near, far = rounded(self.rating.near), rounded(self.rating.far)
-        return f"{near} m at least, best {far} m" if self.rating.name == "N" else f"{near} to {far} m"
+        if not self.rating.far and not self.rating.unwanted:
+            return "as near as can be"
+        return f"{near} m at least, best {far} m" if self.rating.unwanted else f"{near} to {far} m"
 
     @property
     def missed_by(self) -> float:
         short, over = self.rating.near - self.distance, self.distance - self.rating.far
-        return round(max(0, -over) if self.rating.name == "N" else max(0, short, over), 6)
+        return round(max(0, -over) if self.rating.unwanted else max(0, short, over), 6)
 
 
 def figure(shop: Workshop, plan: Plan, grounds: Mapping[str, Ground]) -> Figure:
@@ -212,8 +237,9 @@ def figure(shop: Workshop, plan: Plan, grounds: Mapping[str, Ground]) -> Figure:
         lines.append(tag("g", details, shape, data_joins=f"{numbers[first]} {numbers[second]}"))
     used = {pair.rating.name: pair.wanted for pair in pairs}
     key = legend((_marked(SAMPLE, name, met=True), f"{_SORTS[name][0]}: {used[name]}") for name in sorted(used))
+    between = "edge to edge" if plan.floor.edge_to_edge else "centre to centre"
     lead = (
-        f"In their range, from centre to centre: {sum(not pair.missed_by for pair in pairs):,} of {len(pairs):,}. "
+        f"In their range, from {between}: {sum(not pair.missed_by for pair in pairs):,} of {len(pairs):,}. "
         "A pair that is out of it has a dashed line and a hollow letter."
     )
     lead += f" Only {_MOST_LINES} are drawn, the costliest." * (len(pairs) > _MOST_LINES)
@@ -231,9 +257,10 @@ def listed(shop: Workshop, plan: Plan) -> Section:
 
 def _pairs(shop: Workshop, plan: Plan) -> list[_Pair]:
     def measured() -> Iterator[_Pair]:
-        for rated in shop.proximities:
-            distance = math.dist(plan.layout[rated.first].centre, plan.layout[rated.second].centre)
-            yield _Pair(rated, rating_of(shop.ratings, rated.rating), distance)
+        ratings = meanings(shop)
+        for rated in (rated for rated in shop.proximities if rated.rating != "U" or ratings["U"].weight):
+            distance = rated_distance(plan.floor, plan.layout[rated.first], plan.layout[rated.second])
+            yield _Pair(rated, ratings[rated.rating], distance)
 
     return sorted(measured(), key=lambda pair: -pair.missed_by * pair.rating.weight)
 
@@ -311,7 +338,14 @@ class _Layouts:
         return self._figure(title, lead, self._plan(layout.positions), layout.grounds)
 
     def _figure(self, title: str, lead: str, plan: Plan, grounds: Mapping[str, Ground]) -> Figure:
-        arrows = self.flows.drawn(plan.ends("output"), plan.ends("input"), plan.router())
+        ways = {}
+        if self.floor.ways:
+            walks = mesh_of(self.floor, plan.layout).walks(
+                {leg[:2]: 0 for leg in on_the_ground(self.shop)}, traced=True
+            )
+            ways = {pair: (walk.metres, [*map(plan.view, walk.corners)]) for pair, walk in walks.items()}
+        direct = self.flows.drawn(plan.ends("output"), plan.ends("input"), plan.router(), but=ways)
+        arrows = join(self.flows.walked(ways), direct)
         key = [legend([*self.flows.samples(), *plan.samples(grounds)])] if plan is self.best else []
         return Figure(title, lead, [*key, *plan.drawings(title, arrows, grounds)])
 

@@ -8,6 +8,8 @@ cdef class Clashes:
     cdef int barrier_count, row, near_count
     cdef readonly int count
     cdef long long clearance, work
+    cdef bint edge_to_edge
+    cdef int[::1] room, is_solid
     cdef double grain, bulk
     cdef long long[::1] parts, barriers
     cdef int[::1] first_part, barrier_zone, zone, is_plain, first_apart, apart_from, near, clash_count
@@ -17,6 +19,7 @@ cdef class Clashes:
     cdef void gather(self, int body) noexcept nogil
     cdef double _between(self, int body, int other) noexcept nogil
     cdef double _of_parts(self, int body, int other) noexcept nogil
+    cdef double _crowding(self, int body, int other) noexcept nogil
     cdef double _barred(self, int body) noexcept nogil
     cdef double _into(self, int body, int part, int barrier) noexcept nogil
     cdef double relief(self) noexcept nogil

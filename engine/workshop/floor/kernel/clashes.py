@@ -27,7 +27,13 @@ class Clashes:
         self.draft, self.clearance, self.grain, self.bulk = draft, problem.clearance, side / 50, 1 / side
         self.count, self.work, self.barrier_count, self.row = 0, 0, len(barriers), self.draft.count + 1
         shapes = [stance.parts for body in bodies for stance in body.stances]
-        self.parts, self.first_part = packed("q", [part for shape in shapes for part in shape]), starts(shapes)
+        # Operators' rooms follow the parts; `room` has where each body's four begin, or -1.
+        boxes, rooms = [part for shape in shapes for part in shape], []
+        for body in bodies:
+            rooms.append([len(boxes) if body.rooms else -1])
+            boxes += body.rooms
+        self.parts, self.first_part, self.room = packed("q", boxes), starts(shapes), packed("i", rooms)
+        self.is_solid, self.edge_to_edge = packed("i", [[barrier.solid] for barrier in barriers]), problem.edge_to_edge
         self.is_plain = packed("i", [[len(body.stances[0].parts) == 1] for body in bodies])
         self.zone = packed("i", [[body.zone] for body in bodies])
         self.barriers = packed("q", [barrier.box for barrier in barriers])
@@ -42,6 +48,13 @@ class Clashes:
             self.apart[first * self.row + second] = self.apart[second * self.row + first] = distance
             shunned[first].append(second)
             shunned[second].append(first)
+        # A room reaches past its machine's bounds, so these pairs are always looked at too.
+        for first in range(len(bodies)):
+            for second in range(len(bodies) if bodies[first].rooms else 0):
+                if first != second and self.apart[first * self.row + second] == 0:
+                    self.apart[first * self.row + second] = self.apart[second * self.row + first] = -1
+                    shunned[first].append(second)
+                    shunned[second].append(first)
         self.apart_from, self.first_apart = packed("i", shunned), starts(shunned)
 
     def survey(self) -> int:
@@ -93,7 +106,12 @@ class Clashes:
         if depth > 0 and body < self.draft.machines and not (self.is_plain[body] and self.is_plain[other]):
             depth = self._of_parts(body, other)
         least = self.apart[body * self.row + other]
-        if least > 0:
+        if least != 0:
+            depth += self._crowding(body, other) + self._crowding(other, body)
+        if least > 0 and self.edge_to_edge:
+            if self.draft.space_squared(body, other) < least * least:
+                depth += self.grain + least - sqrt(self.draft.space_squared(body, other))
+        elif least > 0:
             x = (self.draft.now[one] + self.draft.now[one + 2] - self.draft.now[two] - self.draft.now[two + 2]) / 2.0
             y = (
                 self.draft.now[one + 1] + self.draft.now[one + 3] - self.draft.now[two + 1] - self.draft.now[two + 3]
@@ -113,6 +131,18 @@ class Clashes:
                 self.work += 4
         return depth
 
+    def _crowding(self, body: int, other: int) -> float:
+        """How far the other stands in the room of this one's operator."""
+        depth = 0.0
+        if self.room[body] >= 0:
+            a, theirs = self.room[body] + self.draft.turn[body], 4 * other + self.draft.turn[other]
+            for b in range(self.first_part[theirs], self.first_part[theirs + 1]):
+                x = min(self.edge(body, a, 2) - self.edge(other, b, 0), self.edge(other, b, 2) - self.edge(body, a, 0))
+                y = min(self.edge(body, a, 3) - self.edge(other, b, 1), self.edge(other, b, 3) - self.edge(body, a, 1))
+                depth += self._depth(x, y)
+                self.work += 4
+        return depth
+
     def _barred(self, body: int) -> float:
         if body >= self.draft.machines or self.draft.is_fixed[body]:
             return 0.0
@@ -125,6 +155,8 @@ class Clashes:
             if signs < 0 and (self.barrier_zone[barrier] < 0 or self.barrier_zone[barrier] == self.zone[body]):
                 for part in range(self.first_part[own], self.first_part[own + 1]):
                     depth += self._into(body, part, barrier)
+            if self.room[body] >= 0 and self.is_solid[barrier]:
+                depth += self._into(body, self.room[body] + self.draft.turn[body], barrier)
         self.work += self.barrier_count
         return depth
 

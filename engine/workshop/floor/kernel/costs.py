@@ -15,7 +15,7 @@ if not cython.compiled:
 
 
 class Costs:
-    """The measures are those of `problem`, by number: 0 city-block, 1 straight, 2 circular, 3 band, 6 moved."""
+    """Measures go by their numbers in `problem`: 0 city-block, 1 straight, 2 circular, 3 band, 6 moved, 7 edges."""
 
     def __init__(self, problem: Problem, draft: _Draft) -> None:
         terms, ports = problem.terms, problem.ports
@@ -55,6 +55,9 @@ class Costs:
         if measure == 1 or measure == 3:
             distance = sqrt((x - u) * (x - u) + (y - v) * (y - v))
             return distance if measure == 1 else max(0.0, p - distance, distance - q)
+        if measure == 7:
+            distance = sqrt(self.draft.space_squared(self.ends[5 * term], self.ends[5 * term + 1]))
+            return max(0.0, p - distance, distance - q)
         if measure == 2:
             x, y, u, v = x - p, y - q, u - p, v - q
             one, other = sqrt(x * x + y * y), sqrt(u * u + v * v)

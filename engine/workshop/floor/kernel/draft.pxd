@@ -13,6 +13,7 @@ cdef class Draft:
     cdef void put(self, int body, long long x, long long y, int turn) noexcept nogil
     cdef long long shift(self, int body, int axis, long long distance) noexcept nogil
     cdef long long _snap(self, long long value, int at) noexcept nogil
+    cdef double space_squared(self, int body, int other) noexcept nogil
     cdef void wrap(self) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil

@@ -97,6 +97,15 @@ class Draft:
         value = max(low, min(value, self.reach[at + 2]))
         return value if self.step == 1 else value - (value - low) % self.step
 
+    def space_squared(self, body: int, other: int) -> float:
+        """Of the straight distance between the edges of two bodies."""
+        total = 0.0
+        for axis in range(2):
+            one, two = 4 * body + axis, 4 * other + axis
+            space = 1.0 * max(0, self.now[one] - self.now[two + 2], self.now[two] - self.now[one + 2])
+            total += space * space
+        return total
+
     def wrap(self) -> None:
         """Draws afresh the rectangle of each cell in which a machine has moved."""
         for index in range(self.moved_count):
