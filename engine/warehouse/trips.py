@@ -17,7 +17,7 @@ from timeway.engine.warehouse.result import Legs, Zone
 Array = NDArray[np.float64]
 
 
-def seconds(axis: Axis, metres: NDArray[Any]) -> Array:
+def seconds(axis: Axis, metres: NDArray[Any]) -> NDArray[Any]:
     """From rest to rest."""
     if not axis.speed:
         return np.zeros_like(metres)

@@ -37,7 +37,7 @@ def at_cursor(text):
     ("text", "offered"),
     [
         ("wor|", "line conveyor flowrack warehouse workshop param"),
-        ("conveyor C { grip 2; | }", "grip pallets window"),
+        ("conveyor C { grip 2; | }", "grip pallets wait window"),
         ("conveyor C { pallets A B A; pallets { B C| } }", "A B"),
         ("flowrack F { lane A B; products C\n demand 2 of |", "A B C"),
         ("warehouse W { aisles at | }", "most"),

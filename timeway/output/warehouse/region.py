@@ -21,7 +21,7 @@ def region_figure(warehouse: Warehouse, result: WarehouseResult) -> Iterator[Fig
     ranges = ", ".join(f"{name} {rounded(row[1])} to {rounded(row[3])}" for name, row in zip(names, rows))
     marks, own = {"best": best}, warehouse.end_to_end(result.rack.counts if result.rack else None)
     if warehouse.is_sized:
-        lead = f"Each dot is a rack, and the large one is the best: {ranges}. Not every mix of these counts is one of them."
+        lead = f"Each dot is a rack; the large one is the best. They have {ranges}, though not in every mix."
     else:
         lead = f"Continuous racks of the same volume, by their dual cycle's travel: {ranges}."
         marks["this rack"] = own
