@@ -17,12 +17,12 @@ from timeway.engine.warehouse.result import Legs, Zone
 Array = NDArray[np.float64]
 
 
-def seconds(axis: Axis, metres: NDArray[Any]) -> NDArray[Any]:
+def seconds(axis: Axis, metres: NDArray[Any]) -> Array:
     """From rest to rest."""
     if not axis.speed:
-        return np.zeros_like(metres)
+        return np.zeros(metres.shape)
     if not axis.acceleration:
-        return metres / axis.speed
+        return np.asarray(metres / axis.speed)
     ramp = axis.speed / axis.acceleration
     return np.where(metres < axis.speed * ramp, 2 * np.sqrt(metres / axis.acceleration), metres / axis.speed + ramp)
 
