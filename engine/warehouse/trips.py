@@ -24,7 +24,8 @@ def seconds(axis: Axis, metres: NDArray[Any]) -> Array:
     if not axis.acceleration:
         return np.asarray(metres / axis.speed)
     ramp = axis.speed / axis.acceleration
-    return np.where(metres < axis.speed * ramp, 2 * np.sqrt(metres / axis.acceleration), metres / axis.speed + ramp)
+    too_short = metres < axis.speed * ramp  # to reach full speed
+    return np.asarray(np.where(too_short, 2 * np.sqrt(metres / axis.acceleration), metres / axis.speed + ramp))
 
 
 def from_station(warehouse: Warehouse, counts: Sequence[int]) -> list[Array]:
