@@ -172,3 +172,9 @@ def test_the_chart_weighs_as_the_flows_do():
 def test_what_cannot_be_is_refused(text, cause):
     with pytest.raises(timeway.InputError, match=cause):
         solved(f"{text}; machine A size 1 x 1 m", solver="cpsat")
+
+
+def test_ways_go_with_cells_and_alternatives():
+    text = "floor 12 x 9 m { grid 0.5 m; ways 1 m }; " + "".join(f"machine {n} size 2 x 1 m; " for n in "PQRS")
+    result = solved(text + "part U volume 5: P Q; part V volume 3: R S; flow Q to R 1; cells count 2; alternatives 1")
+    assert len(result.grounds) == 2 and result.objective >= 18

@@ -157,7 +157,7 @@ class Plan:
         for name, standing in self.layout.items():
             if room := standing.room(self.floor):
                 outline = self.view.outline((room[x], room[y]) for x, y in ((0, 1), (2, 1), (2, 3), (0, 3)))
-                yield tag("polygon", tip(name, "standing room"), points=outline, **_ROOM)
+                yield tag("polygon", tip(f"Standing room at {name}"), points=outline, **_ROOM)
 
     def _area(self, area: Area) -> Markup:
         return tag("polygon", tip(area.title), points=self.view.outline(area.corners), **AREAS[area.sort])
