@@ -6,11 +6,12 @@ from timeway.dsl.flowrack.block import FlowRack, Item, Lane, Order, Simulation, 
 from timeway.engine.control import Options
 from timeway.engine.flowrack import simulation
 from timeway.engine.flowrack.observer import ImpossibleEvent, Marking, Observer
-from timeway.engine.flowrack.result import FlowRackResult, Retrieval
+from timeway.engine.flowrack.result import Expiring, FlowRackResult, Retrieval
 from timeway.engine.flowrack.simulation import Comparison, Run
 
 __all__ = [
     "Comparison",
+    "Expiring",
     "FlowRack",
     "FlowRackResult",
     "ImpossibleEvent",

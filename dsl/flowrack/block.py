@@ -32,6 +32,8 @@ LANES = 10_000
 DEPTH = 1_000
 ITEMS = 100_000
 SIMULATED_ITEMS = 200_000
+CUSTOMERS_TIMES_ITEMS = 5_000_000
+_PERIOD = 900
 
 
 def to_date(value: datetime.date | str | None, span: Span | None = None) -> datetime.date | None:
@@ -117,7 +119,10 @@ class Simulation:
     orders_every: float = _seconds(300, least=0.001)
     least_items: int = field(default=1, converter=plain, validator=is_count)
     most_items: int = field(default=5, converter=plain, validator=is_count)
-    period: float = _seconds(900, least=1)
+    period: float = _seconds(_PERIOD, least=1)
+    # In place of `period`: the items of a batch and the time to compute its plan, from which the period follows.
+    batch: int | None = field(default=None, converter=plain, validator=optional(in_range(1, ITEMS, whole=True)))
+    computing: float = _seconds(0)
     columns: int | None = field(default=None, converter=plain, validator=optional(is_count))
     across: float = _seconds(1)
     up: float = _seconds(2)
@@ -128,6 +133,8 @@ class Simulation:
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
+        if self.period != _PERIOD if self.batch else self.computing:
+            raise error("conflict", "give either a `period`, or a `batch` with its `computing` time", self.span)
         if self.least_items > self.most_items:
             message = f"items {self.least_items}..{self.most_items} is reversed"
             raise error("range", message, self.spans.get("most_items", self.span))
@@ -160,6 +167,12 @@ class FlowRack:
         default=None, kw_only=True, converter=plain, validator=optional(in_range(1, DEPTH, whole=True))
     )
     today: datetime.date | None = field(default=None, kw_only=True, converter=optional_date)
+    # No good item stays behind while a younger one of its product is delivered.
+    oldest_first: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    # Each customer's load is finished before the next is begun.
+    customers_in_turn: bool = field(default=False, kw_only=True, validator=is_a(bool))
+    # Undelivered items whose last day is at most so many days off are reported.
+    warn_ahead: int = field(default=3, kw_only=True, converter=plain, validator=in_range(0, 10_000, whole=True))
     simulation: Simulation | None = field(default=None, kw_only=True, validator=optional(is_a(Simulation)))
     span: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False, kw_only=True)
@@ -168,6 +181,10 @@ class FlowRack:
     def __attrs_post_init__(self) -> None:
         if len(self.lanes) > LANES or sum(len(lane.items) for lane in self.lanes) > ITEMS:
             raise error("limit", f"a flow rack may have {LANES:,} lanes and {ITEMS:,} items at most", self.span)
+        size = len({order.customer for order in self.orders}) * sum(len(lane.items) + 1 for lane in self.lanes)
+        if self.customers_in_turn and size > CUSTOMERS_TIMES_ITEMS:
+            message = f"with `customers in turn`, customers x (items + lanes) may be {CUSTOMERS_TIMES_ITEMS:,} at most"
+            raise error("limit", message, self.spans.get("customers_in_turn", self.span))
         faults = list(self._lane_faults())
         object.__setattr__(self, "orders", self._resolved_orders(faults))
         if faults:
@@ -196,10 +213,14 @@ class FlowRack:
         if not self.lanes:
             yield Fault("missing", f"flowrack {self.name} needs a lane, as in `lane A B C`", self.span)
         seen: set[str] = set()
+        words = {item.product for lane in self.lanes for item in lane.items if not item.product.isdecimal()}
         for index, lane in enumerate(self.lanes):
             if (name := self.lane_name(index)) in seen:
                 yield Fault("duplicate", f"two lanes are called {name}; one with no name goes by its number", lane.span)
             seen.add(name)
+            if lane.name in words and lane.items and (first := lane.items[0].product).isdecimal():
+                message = f"{name} is a product, but would name this lane; a count is written `{first} of {name}`"
+                yield Fault("ambiguous-name", message, lane.span)
             if len(lane.items) > (self.depth or DEPTH):
                 code, most = ("range", f"the depth of {self.depth}") if self.depth else ("limit", f"{DEPTH:,}")
                 yield Fault(code, f"lane {name} holds {len(lane.items):,} items, more than {most}", lane.span)

@@ -81,8 +81,10 @@ class _RackReading(Reading):
             self.once(word, span)
             if word == "simulation":
                 self.settings[word] = self._simulation(terms.statement)
+            elif word == "today":
+                self.settings[word] = to_date(str(parts[0]), span)
             else:
-                self.settings[word] = terms.value(parts[0]) if word == "depth" else to_date(str(parts[0]), span)
+                self.settings[word] = terms.value(parts[0]) if parts else True
 
     def _lane(self, terms: Terms, entries: list[list[Any]], name: str | None = None) -> Lane:
         runs, span = self.new_names.counted(terms, entries), terms.statement.span
@@ -101,9 +103,10 @@ class _RackReading(Reading):
 
         def setting(node: Node, terms: Terms) -> None:
             no_body(terms.statement)
-            self.once(f"simulation.{node.data}", terms.statement.span)
+            self.once(f"simulation.{'period' if node.data == 'batch' else node.data}", terms.statement.span)
             given = [terms.value(child) for child in node.children if child is not None]
-            keys = ("least_items", "most_items") if node.data == "items" else (str(node.data),)
+            pairs = {"items": ("least_items", "most_items"), "batch": ("batch", "computing")[: len(given)]}
+            keys = pairs.get(str(node.data), (str(node.data),))
             for key, value in zip(keys, (given[0], given[-1])):
                 values[key], spans[key] = value, terms.statement.span
 
@@ -117,9 +120,10 @@ def _want(terms: Terms, count: Any, product: Any) -> Want:
 
 def write_flowrack(rack: FlowRack) -> str:
     products = [f"products {row}" for row in rows(spelt(rack.products))]
+    warn = [f"warn {rack.warn_ahead} days ahead" for _ in options(rack, warn_ahead=number)]
     return braced(
         f"flowrack {quoted(rack.name)}",
-        options(rack, today=str, depth=number) + products,
+        options(rack, today=str, depth=number, oldest_first=str, customers_in_turn=str) + warn + products,
         map(_lane, rack.lanes),
         map(_order, rack.orders),
         [_simulation(rack.simulation)] if rack.simulation else [],
@@ -144,6 +148,9 @@ def _simulation(simulation: Simulation) -> str:
     given = options(simulation, duration=duration, orders_every=duration)
     if options(simulation, least_items=number, most_items=number):
         given.append("items " + "..".join(map(str, sorted({simulation.least_items, simulation.most_items}))))
+    if simulation.batch:
+        plus = f"plus {duration(simulation.computing)}" if simulation.computing else None
+        given.append(words(f"period for {simulation.batch} items", plus))
     given += options(simulation, period=duration, columns=number)
     given += options(simulation, **dict.fromkeys(("across", "up", "handling", "restock", "refill"), duration))
     return compact("simulation", given)

@@ -1,6 +1,5 @@
 """The closed loop on SimPy: orders arrive, a policy drives the retrieval machine, and items come back to the rack."""
 
-import math
 import random
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterable
@@ -12,6 +11,7 @@ from attrs import define
 from timeway.dsl.flowrack.block import FlowRack, Item, Simulation
 from timeway.engine.control import Budget
 from timeway.engine.flowrack.improve import improve
+from timeway.engine.flowrack.machine import Machine
 from timeway.engine.flowrack.observer import Observer
 from timeway.engine.flowrack.search import Batch, RetrievalSearch
 
@@ -43,7 +43,7 @@ class Loop:
         self.delivered = self.restocked = self.batches = 0
         self.busy = 0.0
         self._stock = [item.product for lane in rack.lanes for item in lane.items]
-        self._columns = setting.columns or math.ceil(math.sqrt(len(rack.lanes)))
+        self.machine = Machine(setting, len(rack.lanes))
         self._news = self.clock.event()
         self._returns = simpy.Store(self.clock)
 
@@ -61,7 +61,7 @@ class Loop:
 
     def retrieve(self, lane: int, deliver: bool) -> Process:
         """One cycle of the retrieval machine. A delivered item goes to the oldest order for its product."""
-        seconds = self._round_trip(lane)
+        seconds = self.machine.cycle(lane)
         self.busy += min(seconds, self.setting.duration - self.clock.now)
         yield self.clock.timeout(seconds)
         item = self.observer.retrieve(lane, deliver=deliver)
@@ -109,7 +109,7 @@ class Loop:
         while True:
             event, item = yield self._returns.get()
             lane = chance.choice(self.observer.lanes_with_room)
-            yield self.clock.timeout(self._round_trip(lane))
+            yield self.clock.timeout(self.machine.cycle(lane))
             event(item, lane)
             self._announce()
 
@@ -117,15 +117,10 @@ class Loop:
         self._news.succeed()
         self._news = self.clock.event()
 
-    def _round_trip(self, lane: int) -> float:
-        """From the station, a column before the first lane, and back. Both axes move at once."""
-        level, column = divmod(lane, self._columns)
-        return 2 * max((column + 1) * self.setting.across, level * self.setting.up) + self.setting.handling
-
 
 def fixed(loop: Loop) -> Process:
     """A batch at every multiple of the period; one that falls due while the machine works starts when it is free."""
-    period = loop.setting.period
+    period = loop.machine.period
     tick = 1
     while True:
         yield loop.clock.timeout(max(0, tick * period - loop.clock.now))
@@ -169,10 +164,8 @@ def _serve(loop: Loop, batch: Batch) -> Process:
     improve(search)
     loop.budget.check()
     loop.batches += bool(batch.due)
-    delivered = {(pick.lane, pick.depth) for pick in batch.deliveries(search.depths)}
-    for lane, depth in enumerate(search.depths):
-        for slot in range(1, depth + 1):
-            yield from loop.retrieve(lane, deliver=(lane, slot) in delivered)
+    for lane, _, delivers in search.cycles_in_order():
+        yield from loop.retrieve(lane, deliver=delivers)
 
 
 POLICIES: dict[str, Callable[[Loop], Process]] = {"fixed": fixed, "adaptive": adaptive, "first-come": first_come}

@@ -18,6 +18,16 @@ class Retrieval:
     customer: str | None = None
 
 
+@frozen
+class Expiring:
+    """An item that is not delivered, and whose last day is `days_left` days off. Its place is that before the batch."""
+
+    lane: int
+    slot: int
+    product: str
+    days_left: int
+
+
 @frozen(kw_only=True)
 class FlowRackResult(Result):
     """`objective` is the number of retrieval cycles, and `depths` how many items are taken from each lane."""
@@ -30,3 +40,8 @@ class FlowRackResult(Result):
     delivery_rate: float | None = None
     shortages: dict[str, int] = field(factory=dict, hash=False)
     steps: tuple[Retrieval, ...] = ()
+    # The retrieval machine's seconds; None unless the rack's `simulation` gives its times.
+    duration: float | None = None
+    # The cycles that `oldest first` adds; None without the rule, or if the figure is not proved.
+    oldest_first_cost: int | None = None
+    expiring: tuple[Expiring, ...] = ()

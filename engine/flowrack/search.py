@@ -2,13 +2,14 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from timeway.dsl.flowrack.block import Item
 from timeway.engine.control import Budget, Progress
 
 Depths = tuple[int, ...]
+Lot = tuple[str, bool]  # a product, and whether these are the items that are too old to stay
 Choices = list[list[int]]  # the depths that each lane may be given, in rising order
 
 _REPORT_SECONDS = 0.2
@@ -23,10 +24,18 @@ class Pick(NamedTuple):
 
 
 class Batch:
-    """`due` is the demand, cut down to the stock that has not expired."""
+    """`served` is the demand, cut down to the stock that has not expired. `due` is the same by lot.
+
+    Any item of a lot will do. With `oldest_first`, the items that must go are a lot of their own, those of the last
+    date needed are another, and younger ones are in none. So the solvers need not know of the rule.
+    """
 
     def __init__(
-        self, lanes: Sequence[Sequence[Item]], demand: Mapping[str, int], today: datetime.date | None = None
+        self,
+        lanes: Sequence[Sequence[Item]],
+        demand: Mapping[str, int],
+        today: datetime.date | None = None,
+        oldest_first: bool = False,
     ) -> None:
         found: dict[str, list[tuple[datetime.date | None, int, int]]] = {product: [] for product in demand}
         for lane, items in enumerate(lanes):
@@ -34,8 +43,17 @@ class Batch:
                 if item.product in found and not item.is_expired(today):
                     found[item.product].append((item.expires, depth, lane))
         self.lane_count = len(lanes)
-        self.picks = {product: _ranked(slots) for product, slots in found.items() if slots}
-        self.due = Counter({product: min(demand[product], len(picks)) for product, picks in self.picks.items()})
+        self.served = Counter({product: min(demand[product], len(slots)) for product, slots in found.items() if slots})
+        self.picks: dict[Lot, list[Pick]] = {}
+        self.due: Counter[Lot] = Counter()
+        for product, count in self.served.items():
+            picks = _ranked(found[product])
+            if oldest_first:
+                last = picks[count - 1].life
+                if older := [pick for pick in picks if pick.life < last]:
+                    self.picks[product, True], self.due[product, True] = older, len(older)
+                picks, count = [pick for pick in picks if pick.life == last], count - len(older)
+            self.picks[product, False], self.due[product, False] = picks, count
 
     @property
     def least_life(self) -> int:
@@ -97,14 +115,20 @@ class RetrievalSearch:
         self.depths, (self.cycles, self.life) = depths, rank
         return True
 
+    def cycles_in_order(self) -> Iterator[tuple[int, int, bool]]:
+        """The best plan, lane by lane: each cycle's lane and slot, and whether it delivers."""
+        delivered = {(pick.lane, pick.depth - 1) for pick in self.batch.deliveries(self.depths)}
+        for lane, depth in enumerate(self.depths):
+            yield from ((lane, slot, (lane, slot) in delivered) for slot in range(depth))
+
     def step(self, work: float = 0) -> None:
         """Raises OutOfBudget once the search must end."""
         self.budget.spend(work)
         self.report()
         self.budget.check()
 
-    def report(self, final: bool = False) -> None:
+    def report(self) -> None:
         progress = self.budget.options.progress
-        if progress and (final or self.budget.elapsed >= self._reported + _REPORT_SECONDS):
+        if progress and self.budget.elapsed >= self._reported + _REPORT_SECONDS:
             self._reported = self.budget.elapsed
             progress(Progress(self.name, self._reported, self.cycles, self.bound))

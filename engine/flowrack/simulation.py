@@ -9,6 +9,7 @@ from attrs import evolve, frozen
 from timeway.dsl.faults import error
 from timeway.dsl.flowrack.block import FlowRack, Simulation
 from timeway.engine.control import Budget, Options, OutOfBudget
+from timeway.engine.flowrack.machine import Machine
 
 if TYPE_CHECKING:
     from timeway.engine.flowrack.loop import Loop
@@ -80,6 +81,11 @@ def _caveats(rack: FlowRack) -> Iterator[str]:
         yield "the rack has no `simulation { }`, so the demand and the machines' times are the defaults"
     if any(item.expires for lane in rack.lanes for item in lane.items):
         yield "the simulation takes no account of expiry dates"
+    if rack.oldest_first or rack.customers_in_turn:
+        yield "the simulation takes no account of `oldest first` or `customers in turn`"
+    if rack.simulation and rack.simulation.batch:
+        period = Machine(rack.simulation, len(rack.lanes)).period
+        yield f"the period of {period:.10g} s counts no way back and no restocking, so a batch may take longer"
 
 
 def _run(policy: str, loop: "Loop") -> Run:

@@ -1,6 +1,8 @@
 """The observer never loses an item, and an impossible event changes nothing."""
 
+import itertools
 from collections import Counter
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
@@ -72,3 +74,26 @@ def test_a_wrong_sighting_and_an_item_that_has_since_expired_are_refused():
     observer.today = "2027-03-11"
     with pytest.raises(ImpossibleEvent, match="expired on 2027-03-10"):
         observer.retrieve(0)
+
+
+@given(RACKS, st.lists(EVENTS, max_size=20))
+def test_the_net_is_live_and_reversible(rack, events):
+    """From any reachable marking, every transition can fire in every lane, and the first stock can be restored."""
+    observer = Observer(rack)
+    first = observer.marking
+    for event in events:
+        with suppress(ImpossibleEvent):
+            fire(observer, *event)
+    for lane, items in enumerate(observer.lanes):
+        for _ in items:
+            observer.retrieve(lane, deliver=False)
+    observer.today = None  # the net knows no dates
+    for item in observer.marking.restocking:
+        observer.restock(item, 0)
+        observer.retrieve(0)
+    for lane, product in itertools.product(range(len(rack.lanes)), PRODUCTS):
+        for event in ("store", "send back", "restock", "deliver"):
+            fire(observer, event, lane, Item(product))
+    for item, lane, _ in first.occupied:
+        observer.store(item, lane)
+    assert evolve(observer.marking, delivered=()) == first

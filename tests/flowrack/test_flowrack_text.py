@@ -1,7 +1,7 @@
 """Flow racks as text, and on the command line."""
 
 import pytest
-from cli_support import DIP, ROOT, run
+from cli_support import ROOT, run
 
 import timeway
 from timeway.flowrack import FlowRack, Item, Order, Simulation
@@ -33,7 +33,8 @@ def test_text_and_python_build_the_same_rack():
         ("today 10/03/2027", "write year-month-day"),
         ("today 2027-02-30", "is not a date"),
         ("lane Milk expires", "expected a date"),
-        ("lane Milk : 2", "`expires`"),
+        ("lane Milk : 2", "a count is written `2 of Milk`"),
+        ("lane Milk Tea : 2", "`expires`"),
         ("depth 0", "at least 1"),
         ("depth 2; lane A B C", "more than the depth of 2"),
         ("depth 2; depth 3", "given twice"),
@@ -88,4 +89,4 @@ def test_simulate():
     (comparison,) = run("simulate", "-", "--json", "--seed", 3, stdin=text).json["results"]
     assert (comparison["seed"], comparison["complete"], len(comparison["runs"])) == (3, True, 3)
     assert run("simulate", "-", "--time-limit", 0, stdin=text).status == 3
-    assert run("simulate", "-", stdin=DIP).status == 2
+    assert run("simulate", "-", stdin="conveyor C { pallets A B; window 2 }").status == 2

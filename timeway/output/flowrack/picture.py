@@ -22,10 +22,10 @@ from timeway.output.drawing import (
     tip,
     width_of,
 )
-from timeway.output.flowrack.report import tables
+from timeway.output.flowrack.report import expiring_table, expiry_warning, tables
 from timeway.output.markup import Markup, join, short, tag
 from timeway.output.parts import bound, table, tabulated
-from timeway.output.text import counted, number
+from timeway.output.text import clock, counted, number
 
 # An item's fill, outline and ink. Without steps, a result does not say what becomes of an item that is taken.
 _FATES = {
@@ -51,7 +51,12 @@ def picture(rack: FlowRack, result: FlowRackResult) -> Picture:
         headlines.append(Headline("Restocked", f"{result.restocked:,}", detail="in the way of a wanted item"))
     if result.delivery_rate is not None:
         headlines.append(Headline("Delivery rate", number(100 * result.delivery_rate, 1), "%", "of the cycles"))
+    if result.duration is not None:
+        headlines.append(Headline("Duration", clock(result.duration), detail="of the retrieval machine"))
+    if result.oldest_first_cost is not None:
+        headlines.append(Headline("Oldest first", f"+{result.oldest_first_cost:,}", detail="cycles"))
     alarms = [f"Shortage: {missing:,} of the {ordered:,} ordered cannot be delivered."] if missing else []
+    alarms += [f"{warning}." for warning in expiry_warning(rack, result)]
     return picture_from([*headlines, *bound(result, "cycles")], _figures(rack, result), _tables(rack, result), alarms)
 
 
@@ -64,13 +69,16 @@ def _tables(rack: FlowRack, result: FlowRackResult) -> Iterator[Section]:
         demand = rack.demand
         rows = ((name, demand[name], demand[name] - short, short) for name, short in result.shortages.items())
         yield Section("Shortages", "", table(("Product", "Ordered", "Delivered", "Short"), rows))
+    if result.expiring:
+        yield Section("Expiring", "Not delivered, and near their last day.", tabulated(expiring_table(rack, result)))
     if result.steps:
         yield Section("Steps", "Lanes and slots count from 1.", tabulated(tables(rack, result).main))
 
 
 class _Lanes:
     def __init__(self, rack: FlowRack, result: FlowRackResult) -> None:
-        self.rack, self.depths = rack, result.depths
+        # With customers in turn, an item can come round again.
+        self.rack, self.depths = rack, [min(depth, len(lane.items)) for lane, depth in zip(rack.lanes, result.depths)]
         self.steps = {(step.lane, step.slot): (count, step) for count, step in enumerate(result.steps, 1)}
         products = {item.product for lane in rack.lanes for item in lane.items}
         self.roomy = len(rack.lanes) <= 20 and rack.slots_per_lane <= 16

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
+from datetime import date
 
 from timeway.dsl.flowrack.block import FlowRack, Simulation
+from timeway.engine.flowrack.machine import Machine
 from timeway.engine.flowrack.result import FlowRackResult, Retrieval
 from timeway.engine.flowrack.simulation import Comparison, Run
 from timeway.output.tables import Cell, Table, Tables
@@ -37,21 +39,58 @@ def report(rack: FlowRack, result: FlowRackResult, whole: bool) -> str:
         [heading, *_facts(rack, result), *outcome(result)],
         _shortages(rack, result, whole),
         listing + more,
+        _expiring(rack, result, whole),
         notes(result.notes),
     )
 
 
 def _facts(rack: FlowRack, result: FlowRackResult) -> list[str]:
     ordered, short = sum(rack.demand.values()), sum(result.shortages.values())
+    warnings = [fact("Warning", text, "yellow") for text in expiry_warning(rack, result)]
     if not ordered:
-        return [fact("Cycles", "0; nothing is ordered", bold=True)]
+        return [fact("Cycles", "0; nothing is ordered", bold=True), *warnings]
     cycles = sum(result.depths)
     facts = [fact("Cycles", f"{cycles:,}: {ordered - short:,} delivered, {result.restocked:,} restocked", bold=True)]
     if result.delivery_rate is not None:
         facts.append(fact("Delivery rate", f"{number(100 * result.delivery_rate, 1)}%"))
+    if result.duration is not None:
+        facts.append(fact("Duration", duration(result.duration)))
+    if result.oldest_first_cost is not None:
+        facts.append(fact("Oldest first", f"costs {counted(result.oldest_first_cost, 'cycle')}"))
+    if passed := _out_of_order(rack, result):
+        text = f"by {passed:,} of {ordered - short:,} deliveries; `oldest first` forbids that"
+        facts.append(fact("Older left", text, "yellow"))
     if short:
         facts.append(fact("Shortage", f"{short:,} of the {ordered:,} ordered", "yellow"))
-    return facts
+    return facts + warnings
+
+
+def expiry_warning(rack: FlowRack, result: FlowRackResult) -> list[str]:
+    when = f"within {counted(rack.warn_ahead, 'day')}" if rack.warn_ahead else "today"
+    return [f"{counted(len(result.expiring), 'item')} left in stock will expire {when}"] if result.expiring else []
+
+
+def _out_of_order(rack: FlowRack, result: FlowRackResult) -> int:
+    """The deliveries that leave an older good item of their product behind."""
+    gone = {(step.lane, step.slot) for step in result.steps if step.action == "deliver"}
+    oldest: dict[str, date] = {}
+    for index, lane in enumerate(rack.lanes):
+        for slot, item in enumerate(lane.items):
+            if item.expires and (index, slot) not in gone and not item.is_expired(rack.today):
+                oldest[item.product] = min(item.expires, oldest.get(item.product, date.max))
+    items = (rack.lanes[lane].items[slot] for lane, slot in gone)
+    return sum(oldest.get(item.product, date.max) < (item.expires or date.max) for item in items)
+
+
+def _expiring(rack: FlowRack, result: FlowRackResult, whole: bool) -> list[str]:
+    shown, more = shortened(result.expiring, whole, "item")
+    rows = ((item.product, rack.lane_name(item.lane), str(item.slot + 1), str(item.days_left)) for item in shown)
+    return table(("Expiring", ">Lane", ">Slot", ">Days left"), rows) + more
+
+
+def expiring_table(rack: FlowRack, result: FlowRackResult) -> Table:
+    rows = ((item.product, _lane(rack, item.lane), item.slot + 1, item.days_left) for item in result.expiring)
+    return Table("Expiring", ("Product", "Lane", "Slot", "Days left"), rows)
 
 
 def _shortages(rack: FlowRack, result: FlowRackResult, whole: bool) -> list[str]:
@@ -100,7 +139,7 @@ def simulation_report(rack: FlowRack, comparison: Comparison) -> str:
         return paragraphs(head, notes(comparison.notes))
     head += [
         fact("Simulated", f"{counted(runs[0].orders, 'order')} in {clock(setting.duration)}, seed {comparison.seed}"),
-        fact("Fixed period", duration(setting.period)),
+        fact("Fixed period", duration(Machine(setting, len(rack.lanes)).period)),
     ]
     rows = ((label, *map(cell, runs)) for label, cell in _ROWS.items())
     return paragraphs(head, table(("Policy", *(f">{run.policy}" for run in runs)), rows), notes(comparison.notes))
@@ -113,12 +152,15 @@ def tables(rack: FlowRack, result: FlowRackResult) -> Tables:
         "Restocked": result.restocked,
         "Delivery rate (%)": None if result.delivery_rate is None else round(100 * result.delivery_rate, 1),
     }
+    asked = {"Duration (s)": result.duration, "Cycles added by oldest first": result.oldest_first_cost}
+    figures |= {label: value for label, value in asked.items() if value is not None}
     steps = ((count, *_table_row(rack, step)) for count, step in enumerate(result.steps, 1))
     demand = rack.demand
     shortages = ((product, demand[product], short) for product, short in result.shortages.items())
     others = [
         Table("Lanes", ("Lane", "Items taken"), ((_lane(rack, k), depth) for k, depth in enumerate(result.depths))),
         Table("Shortages", ("Product", "Ordered", "Short"), shortages),
+        *([expiring_table(rack, result)] if result.expiring else []),
     ]
     return Tables(figures, Table("Retrievals", _RETRIEVALS, steps), others)
 
