@@ -1,7 +1,8 @@
 """Measures the heuristics against the expected.csv beside each file.
 
 A gap is the cycle time per mix over the best known one-mix cycle, less one. A pattern of several mixes can beat that
-cycle, and then its gap is negative. The exit status is 1 if a one-mix cycle beats a proved one, or a bound exceeds it.
+cycle, and then its gap is negative. The exit status is 1 if a one-mix cycle beats a proved one, or a bound exceeds it,
+or `genetic` does worse than the thesis on a long line.
 """
 
 import argparse
@@ -17,6 +18,8 @@ from timeway.engine.line.solvers.registry import HEURISTICS
 
 # El Amraoui (2011), chapter III, on the 180 lines of mateo.hsp.
 THESIS = {"ocmpest": "a mean gap of 7.6%", "genetic": "nearly always optimal"}
+# Its genetic algorithm on the lines of annex 15, in long-lines.hsp.
+LONG_LINES = {"long_20": 1111, "long_30": 1280, "long_40": 1783, "long_50": 2724}
 TOLERANCE = 1e-9
 
 
@@ -42,6 +45,9 @@ def measure(file: Path, solver: str, options: argparse.Namespace) -> bool:
         if not isinstance(result, LineResult) or result.objective is None:
             missed += 1
             continue
+        if solver == "genetic" and line.name in LONG_LINES:
+            print(f"{line.name}: {result.objective:g} s; the thesis has {LONG_LINES[line.name]} s")
+            sound &= result.objective <= LONG_LINES[line.name]
         gaps.append(result.objective / best - 1)
         seconds.append(result.seconds)
         patterns += result.repeats_after > 1

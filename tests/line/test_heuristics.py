@@ -16,6 +16,7 @@ from timeway.engine.line.solve import solve
 from timeway.engine.line.solvers.cycle import find_cycle
 from timeway.engine.line.solvers.heuristics.course import Course
 from timeway.engine.line.solvers.heuristics.patterns import entry_orders
+from timeway.engine.line.solvers.heuristics.solve import run
 from timeway.engine.line.solvers.registry import HEURISTICS
 from timeway.testing import FEATURES, lines
 
@@ -79,6 +80,14 @@ def test_fixed_soaks_cost_time_and_the_genetic_algorithm_finds_the_optimum():
     found = {solver: solved(THESIS, solver).objective for solver in (*HEURISTICS, "kernel")}
     assert found["genetic"] == found["kernel"] == 257
     assert found["ocmpest"] < found["est"] < solved(THESIS, "est", time_limit=0).objective
+
+
+def test_the_genetic_algorithm_fills_a_long_line_and_uses_its_budget():
+    line = row(*(" ".join(f"{30 + 4 * (n * k % 11)}..9000" for n in range(30)) for k in (3, 4)))
+    result = run(line, budget := Budget(Options(solver="genetic", work_limit=1.5)))
+    assert timeway.verify(line, result) == [] and budget.spent >= 1.5
+    # With every tank full, each of the 62 moves takes 10 s loaded, 10 s to the next and 5 s of the way back.
+    assert result.objective <= 62 * 25
 
 
 def test_a_pattern_of_several_mixes_is_reported_per_mix():

@@ -79,6 +79,17 @@ class Course:
                 return False
         return True
 
+    def all_have_room(self, order: Order) -> bool:
+        """`has_room` for all the tanks in one pass. The order must have every move."""
+        held, peaks, carried = ([0] * len(self.slots) for _ in range(3))
+        for move in order.moves:
+            for _, takes, pool, partner in self.marks[move]:
+                held[pool] += 1 if takes else -1
+                if takes:
+                    peaks[pool] = max(peaks[pool], held[pool])
+                    carried[pool] += order.laps[partner] - order.laps[move]
+        return all(a + b <= slots for a, b, slots, told in zip(peaks, carried, self.slots, self.by_order) if told)
+
     def solution(self, order: Order, timed: network.Limit) -> Solution:
         times = [0] * len(self.compiled.model.starts)
         for lift, phase, lap, length in zip(self.compiled.lifts, timed.times, order.laps, self.lengths):
