@@ -34,7 +34,7 @@ _PATIENCE = 8  # such runs with next to no gain
 _TIES = 40  # for each item, on average, that a search of many orders heeds
 _FEWEST_HELD = 10  # orders in each share
 _PRICES = (4, 2, 1, 0.5, 0.25, 0.1, 0.03, 0)  # of a move, in typical changes of cost
-_STEPS, _MOST_STEPS = 1_000, 1_200_000  # of the run at each price: for each item, and in all
+_STEPS, _MOST_STEPS = 1_000, 600_000  # of the run at each price: for each item, and in all
 _SURE = 2.5  # standard errors
 
 
