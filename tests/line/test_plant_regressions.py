@@ -103,3 +103,13 @@ def test_a_hoist_that_has_stood_since_its_move_sets_off_as_an_empty_one():
       recipe P { Load hold 0.1; B 3.2; A 0.2; Unload }; cycle 2 P
     }"""
     assert timeway.solve(timeway.parse(text)[0], workers=1).objective == 28.4
+
+
+def test_a_carrier_in_its_station_takes_a_slot_though_loading_takes_no_time():
+    text = """line L {
+      station Dock slots 1; tank A; tank B; travel empty 1 loaded 2
+      recipe P { Dock; B 5; Dock }; recipe Q { Dock; A 1..; Dock }
+      batch { J1: P in Dock step 0; J2: Q in A for 9 s; B down 0..20 }
+    }"""
+    moves = {(move.carrier, move.step): move for move in timeway.solve(timeway.parse(text)[0]).moves}
+    assert moves["J2", 1].end > moves["J1", 0].start

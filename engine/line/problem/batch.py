@@ -174,7 +174,9 @@ class Situation(Problem):
         """What a carrier on the line has until it leaves its place. Its loading or unloading is among the `fixed`."""
         assert carrier.place is not None
         steps, arrived, found = carrier.recipe.steps, self.timing.up(carrier.since), []
-        for claim in self.claims_at(carrier, carrier.step, carrier.place):
+        # Even where loading takes no time, a carrier that is there takes a slot.
+        waiting = [Claim(self.pools[carrier.place], 0, lifted(0), 0, lifted(0), 1)]
+        for claim in self.claims_at(carrier, carrier.step, carrier.place) or waiting:
             if claim.resource.places:
                 final = carrier.step
                 while final + 1 < len(steps) and steps[final + 1].place == steps[final].place:
