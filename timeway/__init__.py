@@ -157,9 +157,9 @@ if TYPE_CHECKING:
     from timeway.engine.line.result import LineResult, Move, Ride, Use
     from timeway.engine.result import EngineError, Result, Violation
     from timeway.formatting import dumps
+    from timeway.io.importing import import_tables
     from timeway.io.json.reading import from_json
     from timeway.io.json.writing import to_json
-    from timeway.io.importing import import_tables
     from timeway.output.files import write
     from timeway.replanning import replan
     from timeway.replaying import verify_shift

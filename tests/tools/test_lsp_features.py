@@ -64,7 +64,7 @@ def at_cursor(text):
         (SHOP + "part P: Saw -> |", "Saw Mill"),
         (SHOP + "machine Saw { within |", "Z"),
         (SHOP + "machine Saw at |", "S1"),
-        (SHOP + "rate Saw and Mill: |", "A O N"),
+        (SHOP + "rate Saw and Mill: |", "A E I O U X N"),
         (SHOP + "flows { |", "Saw Mill"),
     ],
     ids=lambda text: text[-24:],

@@ -88,7 +88,7 @@ def _delays(context: click.Context, option: click.Parameter, given: Sequence[str
 @click.option("--seeds", type=int, metavar="N", help="Shifts for each delay, from --seed on.  [default: 3]")
 @click.option("--out", multiple=True, metavar="PATH", help="Also write a file (.html draws a shift; .json, .txt).")
 def simulate_command(files: Sequence[str], as_json: bool, time_limit: float, seed: int, **of_lines: Any) -> int:
-    """Run a line through random shifts, or compare ways of picking from a flow rack.
+    """Simulate a line's shifts, or picking from a flow rack.
 
     A line's dispatcher meets late moves, arrivals and breakdowns: `--late 2 --delay 0,1,2` tells what margin it needs.
 

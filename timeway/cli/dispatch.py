@@ -23,7 +23,7 @@ from timeway.io.events import lines_of
 @click.option("--journal", metavar="PATH", help="Keep each event on disk, and go on from there after a restart.")
 @click.option("--start", type=inputs.FILE, metavar="CYCLE.json", help="Begin from a stored cycle of the line.")
 def command(file: str, delay: float | None, journal: str | None, start: str | None) -> int:
-    """Run a line live: answer each event with the hoists' next orders.
+    """Run a line live: answer events with the hoists' orders.
 
     FILE holds one line. Standard input has one JSON event a line, such as
     {"at": 0, "event": "job", "name": "J1", "recipe": "Bolt"}, and each is answered with one line, at once.

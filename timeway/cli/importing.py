@@ -69,7 +69,7 @@ def _by_header(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> d
 @click.option("--cross-speed", metavar="SPEED", help="Of every bridge hoist, from row to row.")
 @click.option("--lids", metavar="early|late", help="Whether lids open before the hoist comes to lift.")
 def command(files: Sequence[str], out: str | None, **options: Any) -> int:
-    """Turn tables into a line, workshop, store, conveyor, flow rack or warehouse.
+    """Turn tables into a line, or a block of another kind.
 
     The files are CSV, workbooks or JSON, in any order; `-` reads standard input. What was assumed goes to standard
     error, and into the description as comments.

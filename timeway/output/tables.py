@@ -16,7 +16,7 @@ class Table:
 
 @frozen
 class Tables:
-    """`figures` are the block's part of the summary. `main` is the table that a CSV file holds, unless another is named.
+    """`figures` are its part of the summary. `main` is the table that a CSV file holds, unless another is named.
 
     In a workbook, `leading` come before all else.
     """

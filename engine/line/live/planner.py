@@ -112,11 +112,11 @@ class Planner:
                 # The duty has to end some time, but no plan may wait for that.
                 for hoist in hoists if until == math.inf else ():
                     situation.note_outage(hoist, (end - self.plan.reach, FOREVER))
-        for hoist, queue in enumerate(self.plan.queues):
-            if not (queue and queue[0].begun) and (where := self.position(hoist)) is not None:
-                drive = timing.empty_drives[hoist]
-                braking = timing.up(drive.speed / drive.acceleration) * (where != self.stands[hoist])
-                situation.duties.append(standing(situation, hoist, where, situation.now, situation.now + braking))
+        for index, queue in enumerate(self.plan.queues):
+            if not (queue and queue[0].begun) and (where := self.position(index)) is not None:
+                drive = timing.empty_drives[index]
+                braking = timing.up(drive.speed / drive.acceleration) * (where != self.stands[index])
+                situation.duties.append(standing(situation, index, where, situation.now, situation.now + braking))
 
     def make_way(self, hoist: int, task: Task) -> None:
         """Notes that a hoist has got out of the way of another's move."""

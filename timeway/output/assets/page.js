@@ -11,9 +11,11 @@
     title.remove();
   }
 
-  // A thin line is hard to hit, so what lies just beside the pointer counts too.
+  // A thin or dashed line is hard to hit, so every pixel round the pointer counts too, the nearest first.
+  const steps = [-3, -2, -1, 0, 1, 2, 3];
+  const around = steps.flatMap((x) => steps.map((y) => [x, y])).sort((a, b) => Math.hypot(...a) - Math.hypot(...b));
   const tipNear = ({ clientX, clientY }) => {
-    for (const [x, y] of [[0, 0], [0, -3], [0, 3], [-3, 0], [3, 0]]) {
+    for (const [x, y] of around) {
       const found = document.elementFromPoint(clientX + x, clientY + y)?.closest("[data-tip]");
       if (found) return found.dataset.tip;
     }
